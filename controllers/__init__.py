@@ -1,0 +1,1 @@
+"""Control laws as pure steps with explicit state. Internal: import from `tuner`."""

@@ -1,0 +1,1 @@
+"""Readers and writers of turbine, wind and time-series files."""

@@ -1,0 +1,71 @@
+"""Settings that may carry a unit, such as `12.1 rpm`, and are stored in SI."""
+
+import re
+from dataclasses import dataclass
+from typing import Annotated, Any
+
+from pydantic import GetCoreSchemaHandler, GetJsonSchemaHandler
+from pydantic_core import CoreSchema, core_schema
+
+_QUANTITY = re.compile(r"\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:[eEdD][-+]?\d+)?)\s*(.*?)\s*")
+# OpenMDAO evaluates a unit as an expression, so only names, products and small powers reach it.
+_FACTOR = r"\(*(?:[A-Za-z]{1,8}|1)\)*(?:\*\*-?\d)?\)*"
+_UNIT = re.compile(rf"{_FACTOR}(?:[*/]{_FACTOR}){{0,8}}")
+_SPELLINGS = str.maketrans({"^": "**", "·": "*", "°": "deg", "²": "**2", "³": "**3", "\u00a0": " "})
+
+
+def to_si(value: object, unit: str) -> object:
+    """Return `value` as a number of `unit`; an empty `unit` means a pure number, which may be in %."""
+    if isinstance(value, bool):
+        raise ValueError("expected a number")
+    if not isinstance(value, str):
+        return value
+    match = _QUANTITY.fullmatch(value)
+    if not match or match[2].startswith(","):
+        raise ValueError(f"expected a number with a decimal point, such as {f'1.5 {unit}'.strip()}")
+    number, given = float(match[1].lower().replace("d", "e")), match[2]
+    if not given:
+        return number
+    if not unit:
+        if given == "%":
+            return number / 100
+        raise ValueError(f"expected a pure number. Remove '{given}'")
+    return number * _factor(given, unit)
+
+
+def _factor(given: str, unit: str) -> float:
+    from openmdao.utils.units import unit_conversion
+
+    text = re.sub(r"\s*([*/])\s*", r"\1", given.translate(_SPELLINGS))
+    text = re.sub(r"\b([kMG]?N)-?m\b", r"\1*m", re.sub(r"\s+", "*", text))
+    try:
+        if _UNIT.fullmatch(text):
+            return float(unit_conversion(text, unit)[0])
+    except (ValueError, TypeError, KeyError, SyntaxError, NameError, AttributeError):
+        pass
+    raise ValueError(f"but '{given}' does not convert to {unit}. Use {unit}, or a unit of the same kind")
+
+
+@dataclass(frozen=True)
+class Unit:
+    """Marks a float setting with its SI unit, in OpenMDAO's spelling: `Annotated[float, Unit("m/s")]`."""
+
+    name: str
+
+    def __get_pydantic_core_schema__(self, source: Any, handler: GetCoreSchemaHandler) -> CoreSchema:
+        return core_schema.no_info_before_validator_function(lambda v: to_si(v, self.name), handler(source))
+
+    def __get_pydantic_json_schema__(self, schema: CoreSchema, handler: GetJsonSchemaHandler) -> Any:
+        return {**handler(schema), "type": ["number", "string"], "unit": self.name}
+
+
+Number = Annotated[float, Unit("")]
+Metres = Annotated[float, Unit("m")]
+Seconds = Annotated[float, Unit("s")]
+Kilograms = Annotated[float, Unit("kg")]
+Inertia = Annotated[float, Unit("kg*m**2")]
+Radians = Annotated[float, Unit("rad")]
+Hertz = Annotated[float, Unit("Hz")]
+Watts = Annotated[float, Unit("W")]
+Speed = Annotated[float, Unit("m/s")]
+AngularSpeed = Annotated[float, Unit("rad/s")]

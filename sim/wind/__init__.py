@@ -1,0 +1,1 @@
+"""Wind fields: turbulent, deterministic, and as the rotor samples them."""

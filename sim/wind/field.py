@@ -1,0 +1,32 @@
+"""Wind on a grid across the flow, carried downwind frozen (Taylor's hypothesis)."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+
+@dataclass(frozen=True)
+class WindField:
+    """Total wind velocity at x = 0 (the tower's axis), mean and shear included.
+
+    Sample k is at time `start_time + k * time_step`. A point at x sees at time t what x = 0 sees at
+    t - x / `convection_speed`. Between samples and grid points the wind varies linearly.
+    """
+
+    velocity: NDArray[np.float32]  # [component u v w, y, z, time] in m/s
+    y: NDArray[np.float64]  # rising, positive to the left seen from upwind [m]
+    z: NDArray[np.float64]  # rising, above ground [m]
+    time_step: float
+    mean_speed: float  # at the hub [m/s]
+    hub_height: float
+    periodic: bool  # the first sample follows the last
+    convection_speed: float  # infinite for wind that is the same at every x
+    start_time: float = 0.0
+    tower_velocity: NDArray[np.float32] | None = None  # [component, tower_z, time] at y = 0, below the grid
+    tower_z: NDArray[np.float64] | None = None  # rising [m]
+
+    @property
+    def duration(self) -> float:
+        """The time that the samples cover [s]."""
+        return (self.velocity.shape[-1] - (not self.periodic)) * self.time_step

@@ -1,0 +1,1 @@
+"""Tune wind-turbine controllers."""

@@ -1,0 +1,1 @@
+"""The command line. Each command wraps one public function, and imports it only when it runs."""
