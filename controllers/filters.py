@@ -1,0 +1,33 @@
+"""Discrete filters with explicit state."""
+
+import math
+
+from controllers.fields import Fields
+
+
+class SecondOrder(Fields):
+    """The two integrators of a state-variable filter. At rest `low` equals the input and `band` is zero."""
+
+    band: float
+    low: float
+
+
+def second_order(
+    state: SecondOrder, x: float, frequency: float, damping: float, dt: float
+) -> tuple[float, float]:
+    """Return x through ω²/D and through 2ζωs/D, with D = s² + 2ζωs + ω², by the trapezoidal rule.
+
+    `frequency` is in Hz. This form keeps its accuracy in float32, where a direct-form biquad does not.
+    """
+    gain = math.pi * frequency * dt
+    high = (x - state.low - (2 * damping + gain) * state.band) / (1 + gain * (2 * damping + gain))
+    band = state.band + gain * high
+    low = state.low + gain * band
+    state.band = band + gain * high
+    state.low = low + gain * band
+    return low, 2 * damping * band
+
+
+def first_order(previous: float, x: float, time_constant: float, dt: float) -> float:
+    """Return the next output of the lag 1/(1 + τs)."""
+    return previous + (x - previous) * dt / (time_constant + dt)

@@ -1,0 +1,48 @@
+"""Memory access that only compiled kernels can make. `primitives` gives each its instructions."""
+
+LANES = 16
+
+
+class Doubles(list[float]):
+    """A pointer to float64 values, indexed like a list but without its length."""
+
+
+class Table:
+    """A position in a table whose entries are pairs of int16. It may differ from lane to lane."""
+
+
+class Tables:
+    """An array that holds the address of each lane's own table."""
+
+
+def own_table(tables: Tables) -> Table:
+    """Return the start of each lane's table."""
+    raise TypeError("own_table runs only in compiled code")
+
+
+def skip(table: Table, count: float, stride: int) -> Table:
+    """Return the position `count * stride` entries further on; `count` is a whole number."""
+    raise TypeError("skip runs only in compiled code")
+
+
+def read_two(table: Table) -> tuple[float, float, float, float]:
+    """Return the pair at this position and the next pair, in one 64-bit load per lane."""
+    raise TypeError("read_two runs only in compiled code")
+
+
+def write_own(rows: Doubles, first_row: int, row_length: int, column: float, value: float) -> None:
+    """Set rows[first_row * lanes + lane, column] = value in each lane."""
+    raise TypeError("write_own runs only in compiled code")
+
+
+def flush_denormals() -> int:
+    """Make the CPU round denormal numbers to zero, and return its former mode.
+
+    States that decay to zero would otherwise spend most of a run as denormals, which x86 handles slowly.
+    """
+    raise TypeError("flush_denormals runs only in compiled code")
+
+
+def restore_float_mode(mode: int) -> None:
+    """Undo `flush_denormals`."""
+    raise TypeError("restore_float_mode runs only in compiled code")
