@@ -1,9 +1,11 @@
 """From the figures of single runs to those of a turbine's life, weighted by the site's wind."""
 
+import warnings
+
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from sim.errors import InputError
+from sim.errors import InputError, ModelWarning
 
 Array = NDArray[np.float64]
 
@@ -31,7 +33,7 @@ def bin_probabilities(speeds: ArrayLike, scale: float, shape: float, cut_in: flo
 
 
 def check_coverage(speeds: ArrayLike, scale: float, shape: float, cut_in: float, cut_out: float) -> None:
-    """Raise InputError where `speeds` are too few or too far apart for an annual energy to mean much."""
+    """Raise InputError where `speeds` leave out too much of the year for an AEP; warn of wide gaps."""
     centres = np.asarray(speeds, float)
     operating = np.diff(_probability_below([cut_in, cut_out], scale, shape))[0]
     coverage = bin_probabilities(centres, scale, shape, cut_in, cut_out).sum() / operating
@@ -40,10 +42,9 @@ def check_coverage(speeds: ArrayLike, scale: float, shape: float, cut_in: float,
         raise InputError(
             f"the wind speeds cover {coverage:.0%} of the operating hours, too few for an AEP. {fix}"
         )
-    if np.diff(centres).max(initial=0) > _WIDEST_BIN:
-        raise InputError(
-            f"the wind speeds are up to {np.diff(centres).max():g} m/s apart, too far for an AEP. {fix}"
-        )
+    if (gap := np.diff(centres).max(initial=0)) > _WIDEST_BIN:
+        message = f"the wind speeds are up to {gap:g} m/s apart, so the AEP is rough. {fix}"
+        warnings.warn(message, ModelWarning, stacklevel=2)
 
 
 def lifetime_del(dels: ArrayLike, weights: ArrayLike, exponent: float) -> Array:
