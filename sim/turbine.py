@@ -18,6 +18,9 @@ GRAVITY = 9.80665  # [m/s^2]
 Column = tuple[float, ...]
 
 
+Polynomial = tuple[float, float, float, float, float]  # coefficients of x² to x⁶, for x from 0 to 1
+
+
 class Airfoil(Block):
     """A static polar over the full circle."""
 
@@ -63,6 +66,12 @@ class BladeStructure(Block):
     """Structural damping ratio of the edge mode."""
     flap_tuner: Number = Field(1.0, gt=0)
     """Factor on the flap mode's stiffness."""
+    second_flap_tuner: Number = Field(1.0, gt=0)
+    """Factor on the second flap mode's stiffness."""
+    flap_shapes: tuple[Polynomial, Polynomial] | None = None
+    """ElastoDyn's two flap shapes. With `edge_shape` they replace the beam's own modes, as in OpenFAST."""
+    edge_shape: Polynomial | None = None
+    """ElastoDyn's edge shape."""
     tip_mass: Kilograms = Field(0.0, ge=0)
     """Point mass at the tip."""
 
@@ -120,6 +129,10 @@ class TowerStructure(Block):
     """Factor on the fore-aft mode's stiffness."""
     side_side_tuner: Number = Field(1.0, gt=0)
     """Factor on the side-side mode's stiffness."""
+    fore_aft_shapes: tuple[Polynomial, ...] | None = Field(None, min_length=1, max_length=2)
+    """ElastoDyn's shapes. The mode is then their best combination, as in OpenFAST, not the beam's own."""
+    side_side_shapes: tuple[Polynomial, ...] | None = Field(None, min_length=1, max_length=2)
+    """The same, side to side."""
 
 
 class TowerShape(Block):
@@ -212,6 +225,8 @@ class Flexibility(Block):
 
     flap: bool = True
     """First flapwise blade mode."""
+    second_flap: bool = True
+    """Second flapwise blade mode."""
     edge: bool = True
     """First edgewise blade mode."""
     fore_aft: bool = True
