@@ -24,12 +24,21 @@ _NOT_FINITE = re.compile(r"[-+]?(?:nan|inf|infinity)", re.IGNORECASE | re.ASCII)
 
 
 @contextmanager
+def in_memory(source: object) -> Iterator[None]:
+    """Turn a lack of memory while reading `source` into an InputError."""
+    try:
+        yield
+    except MemoryError:
+        raise InputError(f"{source} does not fit in memory. Shorten it, or free some memory.") from None
+
+
+@contextmanager
 def opened(path: Path) -> Iterator[BinaryIO]:
     """Yield the open file. A failure to read it, or to hold it in memory, becomes an InputError."""
     if "\0" in str(path):
         raise InputError(f"{str(path)!r} is not a file name. Check the path.")
     try:
-        with path.open("rb") as stream:
+        with in_memory(path), path.open("rb") as stream:
             yield stream
     except FileNotFoundError:
         hint = suggest(path.name, _names_in(path.parent))
@@ -37,8 +46,6 @@ def opened(path: Path) -> Iterator[BinaryIO]:
         raise InputError(f"{path}: no such file. {hint}") from None
     except OSError as error:
         raise InputError(f"{path}: {error.strerror or error}. Check the path.") from None
-    except MemoryError:
-        raise InputError(f"{path} does not fit in memory. Shorten it, or free some memory.") from None
 
 
 def read_text(path: Path, limit: int = 64 * MEGABYTE) -> str:

@@ -13,7 +13,7 @@ from pathlib import Path
 from typing import Any, NoReturn
 
 from sim.errors import InputError
-from sim.files.text import MEGABYTE, read_text, to_float
+from sim.files.text import MEGABYTE, in_memory, read_text, to_float
 
 _LARGEST_FILE = 16 * MEGABYTE
 _DEEPEST = 50
@@ -129,7 +129,8 @@ def _load(text: str, source: object) -> Any:
     from ruamel.yaml import YAML, YAMLError
 
     try:
-        return _Builder(YAML(typ="safe").parse(text), source).document()
+        with in_memory(source):
+            return _Builder(YAML(typ="safe").parse(text), source).document()
     except InputError:
         raise
     except (
@@ -147,8 +148,6 @@ def _load(text: str, source: object) -> Any:
         if re.search(r'"[^"\n]*\\', text) and re.search("escape|hexa?decimal", problem):
             fix = "Put a path with backslashes in single quotes."
         raise InputError(f"{source}{where}: not valid YAML: {problem}. {fix}") from None
-    except MemoryError:
-        raise InputError(f"{source} does not fit in memory. Check that it is the right file.") from None
 
 
 def parse_yaml(text: str, source: object) -> Any:
