@@ -3,6 +3,7 @@
 import math
 
 from controllers.fields import Fields
+from controllers.maths import minimum
 
 
 class SecondOrder(Fields):
@@ -17,9 +18,11 @@ def second_order(
 ) -> tuple[float, float]:
     """Return x through ω²/D and through 2ζωs/D, with D = s² + 2ζωs + ω², by the trapezoidal rule.
 
-    `frequency` is in Hz. This form keeps its accuracy in float32, where a direct-form biquad does not.
+    `frequency` is in Hz, and is prewarped so that it does not shift with the step.
+    This form keeps its accuracy in float32, where a direct-form biquad does not.
     """
-    gain = math.pi * frequency * dt
+    angle = minimum(math.pi * frequency * dt, 1.4)
+    gain = angle * (15 - angle * angle) / (15 - 6 * angle * angle)  # its tangent
     high = (x - state.low - (2 * damping + gain) * state.band) / (1 + gain * (2 * damping + gain))
     band = state.band + gain * high
     low = state.low + gain * band

@@ -14,3 +14,9 @@ def place_poles(
     """
     omega = 2 * math.pi * frequency
     return -2 * damping * omega * inertia / sensitivity, -(omega**2) * inertia / sensitivity
+
+
+def placed_poles(kp: float, ki: float, inertia: float, sensitivity: float = -1.0) -> tuple[float, float]:
+    """Return the (frequency, damping) that `place_poles` turns into these gains."""
+    omega = math.sqrt(-ki * sensitivity / inertia)
+    return omega / (2 * math.pi), -kp * sensitivity / (2 * omega * inertia) if omega else math.inf

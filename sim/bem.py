@@ -94,8 +94,13 @@ def induction(
     return axial, np.clip(swirl / np.maximum(1 - swirl, 0.5), -1, 1)
 
 
-def coefficients(rotor: Rotor, tip_speed_ratio: ArrayLike, pitch: ArrayLike) -> tuple[Array, Array]:
-    """Return (Cp, Ct) in uniform wind; the arguments broadcast. Both refer to a disc of `tip_radius`."""
+def coefficients(
+    rotor: Rotor, tip_speed_ratio: ArrayLike, pitch: ArrayLike, sudden_pitch: float = 0.0
+) -> tuple[Array, Array]:
+    """Return (Cp, Ct) in uniform wind; the arguments broadcast. Both refer to a disc of `tip_radius`.
+
+    `sudden_pitch` is added to the pitch with the wake frozen.
+    """
     ratio, angle = np.broadcast_arrays(np.asarray(tip_speed_ratio, float), np.asarray(pitch, float))
     torque, thrust = np.zeros(ratio.shape), np.zeros(ratio.shape)
     for element in rotor.elements:
@@ -103,7 +108,7 @@ def coefficients(rotor: Rotor, tip_speed_ratio: ArrayLike, pitch: ArrayLike) -> 
         normal, in_plane = np.cos(rotor.tilt) * np.cos(element.cone), ratio * arm
         axial, tangential = induction(rotor, element, in_plane / normal, angle)
         normal, in_plane = normal * (1 - axial), in_plane * (1 + tangential)
-        lift, drag = element.polar(np.arctan2(normal, in_plane) - element.twist - angle)
+        lift, drag = element.polar(np.arctan2(normal, in_plane) - element.twist - angle - sudden_pitch)
         length = element.width / np.cos(element.cone - rotor.cone)
         scale = rotor.blades * element.chord * length * np.hypot(normal, in_plane)
         thrust += scale * (lift * in_plane + drag * normal) * np.cos(element.cone)
