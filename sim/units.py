@@ -2,9 +2,10 @@
 
 import re
 from dataclasses import dataclass
-from typing import Annotated, Any
+from typing import Annotated, Any, get_args
 
 from pydantic import GetCoreSchemaHandler, GetJsonSchemaHandler
+from pydantic.fields import FieldInfo
 from pydantic_core import CoreSchema, core_schema
 
 _QUANTITY = re.compile(r"\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:[eEdD][-+]?\d+)?)\s*(.*?)\s*")
@@ -57,6 +58,12 @@ class Unit:
 
     def __get_pydantic_json_schema__(self, schema: CoreSchema, handler: GetJsonSchemaHandler) -> Any:
         return {**handler(schema), "type": ["number", "string"], "unit": self.name}
+
+
+def unit_of(field: FieldInfo) -> str:
+    """Return the unit of a setting, optional or not; it is empty for anything but a dimensional number."""
+    marks = [*field.metadata, *(mark for member in get_args(field.annotation) for mark in get_args(member))]
+    return next((mark.name for mark in marks if isinstance(mark, Unit)), "")
 
 
 Number = Annotated[float, Unit("")]

@@ -1,1 +1,48 @@
-"""Tune wind-turbine controllers."""
+"""Tune wind-turbine controllers. This module and `tuner.site` are the whole public interface."""
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from sim.errors import InfeasibleError, InputError, ModelWarning, SimulationError
+    from sim.files.series import read_series, write_series
+    from sim.series import TimeSeries
+    from tuner.case.case import Case
+    from tuner.case.load import load_case
+    from tuner.case.template import init
+    from tuner.evaluation import evaluate
+    from tuner.optimise.components import CostComponent
+    from tuner.results.result import Result, read_result
+    from tuner.simulation import simulate
+    from tuner.tuning import tune
+
+# Names load on first use, so that `windtuner --help` and `tuner.site` do not wait for OpenMDAO.
+_HOMES = {
+    "Case": "tuner.case.case",
+    "CostComponent": "tuner.optimise.components",
+    "InfeasibleError": "sim.errors",
+    "InputError": "sim.errors",
+    "ModelWarning": "sim.errors",
+    "Result": "tuner.results.result",
+    "SimulationError": "sim.errors",
+    "TimeSeries": "sim.series",
+    "evaluate": "tuner.evaluation",
+    "init": "tuner.case.template",
+    "load_case": "tuner.case.load",
+    "read_result": "tuner.results.result",
+    "read_series": "sim.files.series",
+    "simulate": "tuner.simulation",
+    "tune": "tuner.tuning",
+    "write_series": "sim.files.series",
+}
+__all__ = list(_HOMES)
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'tuner' has no attribute '{name}'")
+    return getattr(importlib.import_module(_HOMES[name]), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

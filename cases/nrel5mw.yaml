@@ -1,0 +1,16 @@
+# The NREL 5MW turbine under the reference tuning of Tibaldi, Hansen and Henriksen (2012).
+format_version: 1
+turbine: nrel5mw
+
+controller:
+  pitch_kp: 0.925  # these four gains place each speed loop at 0.05 Hz with damping 0.7
+  pitch_ki: 0.207
+  torque_kp: 2.022 MN*m/rpm
+  torque_ki: 4.33e6
+  pitch_power_kp: 4.0e-9
+  pitch_power_ki: 4.0e-9
+  eta: 1
+  filter_frequency: 0.6 Hz
+  filter_damping: 0.7
+  k_opt: 2.1286e6  # Jonkman et al. (2009), as is the schedule
+  schedule_pitch: 0.11

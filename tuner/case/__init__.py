@@ -1,0 +1,1 @@
+"""Case files: their blocks of settings, and how they are read and written."""

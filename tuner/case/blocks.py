@@ -1,0 +1,218 @@
+"""The blocks of a case besides its controllers. docs/case.md is generated from them."""
+
+from typing import Any, Literal, Self
+
+from pydantic import Field, field_validator, model_validator
+
+from sim.kernel.records import MAX_ELEMENTS
+from sim.schema import Block
+from sim.units import AngularSpeed, Metres, Number, Seconds, Speed
+
+MAX_SEEDS = 10_000
+MAX_RUNS = 200_000  # of one tuning
+MAX_DURATION = 36_000.0  # [s]
+MAX_GRID_POINTS = 25
+MAX_BOX_VALUES = 2e8  # 0.8 GB
+
+
+class Wind(Block):
+    """The wind of normal operation (DLC 1.2)."""
+
+    speeds: tuple[Speed, ...] | None = Field(None, min_length=1, max_length=200)
+    """Mean wind speeds at the hub; every 2 m/s from cut-in to cut-out by default."""
+    seeds: int = Field(12, ge=1, le=MAX_SEEDS)
+    """Turbulence boxes per wind speed."""
+    first_seed: int = Field(1, ge=0, lt=2**31)
+    """The seeds are this number and those that follow it."""
+    turbulence_class: Literal["A", "B", "C"] = "B"
+    """Category of the IEC normal turbulence model."""
+    intensity: Number | None = None
+    """A turbulence intensity for every wind speed, in place of the class's."""
+    shear: Number = Field(0.2, ge=-0.5, le=1)
+    """Exponent of the power-law profile."""
+    start_up: Seconds = Field(60.0, ge=0, le=MAX_DURATION / 10)
+    """The first part of each run, which does not count."""
+    duration: Seconds = Field(600.0, ge=1, le=MAX_DURATION)
+    """The part that counts."""
+    grid_points: int = Field(13, ge=3, le=MAX_GRID_POINTS)
+    """Points along each side of a box."""
+    time_step: Seconds = Field(0.2, ge=0.01, le=1)
+    """Time between a box's samples."""
+    files: tuple[str, ...] = ()
+    """Wind files, or patterns such as `wind/*.bts`, to run in place of `speeds` and `seeds`."""
+
+    @field_validator("speeds", mode="before")
+    @classmethod
+    def _listed(cls, speeds: Any) -> Any:
+        if isinstance(speeds, str):
+            return speeds.split(",")
+        return [speeds] if isinstance(speeds, int | float) else speeds
+
+    @field_validator("speeds")
+    @classmethod
+    def _rising(cls, speeds: tuple[float, ...] | None) -> tuple[float, ...] | None:
+        if speeds and (min(speeds) < 1 or max(speeds) > 40 or len(set(speeds)) < len(speeds)):
+            raise ValueError("expected distinct wind speeds from 1 to 40 m/s")
+        return speeds and tuple(sorted(speeds))
+
+    @field_validator("intensity")
+    @classmethod
+    def _fraction(cls, intensity: float | None) -> float | None:
+        return _intensity(intensity)
+
+    @model_validator(mode="after")
+    def _fits_in_memory(self) -> Self:
+        values = 3 * self.grid_points**2 * (self.start_up + self.duration) / self.time_step
+        if values > MAX_BOX_VALUES:
+            raise ValueError(
+                f"a box would hold {values:.2g} values, and the limit is {MAX_BOX_VALUES:.0e}. "
+                "Lower grid_points or duration, or raise time_step"
+            )
+        return self
+
+
+def _intensity(value: float | None) -> float | None:
+    if value is not None and not 0 <= value < 1:
+        raise ValueError("expected a fraction between 0 and 1. For 14 %, write 0.14")
+    return value
+
+
+class LoadCases(Block):
+    """Further runs, at the same wind speeds and with as many seeds."""
+
+    extreme_turbulence: bool = False
+    """Count the extreme turbulence model (DLC 1.3) in the ultimate loads and the limits."""
+    operating_gust: bool = False
+    """Count the extreme operating gust in them. Each seed starts it at another rotor position."""
+    annual_mean: Speed = Field(10.0, gt=0, le=20)
+    """Of the turbine's IEC class, which sizes both: 10, 8.5 or 7.5 m/s for class I, II or III."""
+    energy_intensity: Number | None = None
+    """A turbulence intensity for the AEP alone. The normal model is a 90 % quantile, harsher than a site's mean."""
+
+    @field_validator("energy_intensity")
+    @classmethod
+    def _fraction(cls, intensity: float | None) -> float | None:
+        return _intensity(intensity)
+
+
+class Weights(Block):
+    """Each component's share of the cost (Tibaldi et al. 2012, table 1)."""
+
+    blade: Number = Field(0.311, ge=0)
+    """Resultant bending moment at the blade roots."""
+    tower: Number = Field(0.122, ge=0)
+    """Resultant bending moment at the tower's base."""
+    drivetrain: Number = Field(0.231, ge=0)
+    """Shaft torque."""
+    pitch: Number = Field(0.042, ge=0)
+    """Duty cycle of the pitch actuators."""
+
+    @model_validator(mode="after")
+    def _not_all_zero(self) -> Self:
+        if not any(self.model_dump().values()):
+            raise ValueError("all are zero. Give at least one a positive weight")
+        return self
+
+
+class Wohler(Block):
+    """Wöhler exponents of the damage-equivalent loads."""
+
+    blade: Number = Field(10.0, ge=1, le=20)
+    """For the blade roots."""
+    tower: Number = Field(4.0, ge=1, le=20)
+    """For the tower's base."""
+    shaft: Number = Field(4.0, ge=1, le=20)
+    """For the shaft."""
+
+
+class Cost(Block):
+    """How loads and energy make one number."""
+
+    weights: Weights = Weights()
+    wohler: Wohler = Wohler()
+    ultimate: Literal["mean_of_maxima", "largest"] = "mean_of_maxima"
+    """How ultimate loads and limits combine the seeds at the worst wind speed. The mean is the steadier."""
+
+
+class Limits(Block):
+    """What a tuning must not exceed. Set one to `null` to drop it."""
+
+    rotor_speed_ratio: Number | None = Field(1.0, gt=0)
+    """Peak rotor speed over the reference tuning's."""
+    rotor_speed: AngularSpeed | None = Field(None, gt=0)
+    """Peak rotor speed, in place of the ratio."""
+    tip_deflection_ratio: Number | None = Field(1.02, gt=0)
+    """Peak out-of-plane tip deflection over the reference tuning's."""
+    tip_deflection: Metres | None = Field(None, gt=0)
+    """Peak out-of-plane tip deflection, in place of the ratio."""
+    aep_ratio: Number | None = Field(None, gt=0)
+    """Least AEP over the reference tuning's."""
+    min_damping: Number | None = Field(None, ge=0, lt=1)
+    """Least damping ratio of the closed speed loop, at any wind speed."""
+
+
+class Variable(Block):
+    """A design variable. Bounds may carry the setting's unit."""
+
+    lower: float | str | None = None
+    """Least value; a thirtieth of the starting value by default."""
+    upper: float | str | None = None
+    """Greatest value; five times the starting value by default."""
+    step: Number | None = Field(None, gt=0, le=0.5)
+    """Finite-difference step: relative to the value, or to the range where `lower` is not above zero."""
+
+
+class Optimiser(Block):
+    """The search."""
+
+    variables: dict[str, Variable] | None = Field(None, min_length=1, max_length=40)
+    """Controller settings to tune: a list of names, or a block of them with bounds. The four PI gains by default."""
+    driver: Literal["slsqp", "evolution"] = "slsqp"
+    """SLSQP on finite-difference gradients, or differential evolution finished by SLSQP."""
+    starts: int = Field(1, ge=1, le=100)
+    """Searches to run: one from `controller`, and the others from points spread over the bounds."""
+    max_iterations: int = Field(12, ge=1, le=1000)
+    """Gradients per search."""
+    move_limit: Number = Field(2.0, gt=1)
+    """The factor by which a variable may change in one iteration."""
+    tolerance: Number = Field(2e-4, gt=0)
+    """A search ends once iterations gain less cost than this."""
+    population: int = Field(32, ge=8, le=2048)
+    """Candidates per generation of `evolution`."""
+    generations: int = Field(12, ge=1, le=1000)
+    """Generations of `evolution`."""
+
+    @field_validator("variables", mode="before")
+    @classmethod
+    def _as_blocks(cls, variables: Any) -> Any:
+        if isinstance(variables, str):
+            variables = variables.replace(",", " ").split()
+        if isinstance(variables, list | tuple) and all(isinstance(name, str) for name in variables):
+            variables = dict.fromkeys(variables)
+        if not isinstance(variables, dict):
+            return variables
+        return {name: _as_block(bounds) for name, bounds in variables.items()}
+
+
+def _as_block(bounds: Any) -> Any:
+    if isinstance(bounds, list | tuple) and len(bounds) == 2:
+        return {"lower": bounds[0], "upper": bounds[1]}
+    return {} if bounds is None else bounds
+
+
+class Validation(Block):
+    """The check on seeds that the optimiser never saw."""
+
+    seeds: int = Field(36, ge=4, le=MAX_SEEDS)
+    """Fresh boxes per wind speed."""
+    retries: int = Field(2, ge=0, le=10)
+    """How often to tune again, with more seeds or tighter limits, if the result does not hold."""
+
+
+class Simulation(Block):
+    """The numerical model."""
+
+    elements: int = Field(6, ge=3, le=MAX_ELEMENTS)
+    """Aerodynamic elements per blade."""
+    time_step: Seconds | None = Field(None, ge=0.001, le=0.1)
+    """Integration step; by default 0.05 s, or less where the turbine's modes need it."""

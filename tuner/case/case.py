@@ -1,0 +1,76 @@
+"""A case: a turbine, two controllers, the wind they meet and how they are judged."""
+
+from typing import Any
+
+from pydantic import Field, PrivateAttr
+
+from sim.files.yaml_file import yaml_text
+from sim.group import Window
+from sim.model import Model
+from sim.schema import Block
+from tuner.case.blocks import Cost, Limits, LoadCases, Optimiser, Simulation, Validation, Wind
+from tuner.case.classical import ClassicalController
+from tuner.site.climate import Site
+
+FORMAT_VERSION = 1
+
+AnyController = ClassicalController
+
+
+class Case(Block):
+    """The keys of a case file. `load_case` returns one with every default and path resolved."""
+
+    format_version: int = FORMAT_VERSION
+    """Version of the case format."""
+    turbine: str
+    """A bundled turbine's name, an OpenFAST .fst, a windIO 2 file, or a turbine file of our own."""
+    turbine_changes: dict[str, Any] = Field(default_factory=dict)
+    """Keys of the turbine format to change, such as `actuator: {max_rate: 4 deg/s}`."""
+    controller: AnyController = Field(default_factory=ClassicalController)
+    """The tuning under test, and where tuning starts."""
+    reference: AnyController = Field(default_factory=ClassicalController)
+    """The tuning whose cost is 1, with the keys of `controller`. It is `controller` as written by default."""
+    site: Site = Field(default_factory=lambda: Site(mean_speed=10))
+    """How often each wind speed blows; Rayleigh with a mean of 10 m/s (IEC class I) by default."""
+    wind: Wind = Wind()
+    load_cases: LoadCases = LoadCases()
+    cost: Cost = Cost()
+    limits: Limits = Limits()
+    optimiser: Optimiser = Optimiser()
+    validation: Validation = Validation()
+    simulation: Simulation = Simulation()
+
+    _source: str = PrivateAttr("case")
+    _model: Model = PrivateAttr()
+
+    def bound(self, model: Model, source: str, **changes: Any) -> "Case":
+        """Return a changed copy that knows its turbine's model, and its own name."""
+        copy = self.model_copy(update=changes)
+        copy._model, copy._source = model, source
+        return copy
+
+    @property
+    def source(self) -> str:
+        """The file or bundled name that the case came from, for messages."""
+        return self._source
+
+    @property
+    def model(self) -> Model:
+        """The reduced model of the case's turbine."""
+        return self._model
+
+    @property
+    def window(self) -> Window:
+        """The part of each run that counts, and how its fatigue is weighed."""
+        wohler = self.cost.wohler
+        return Window(self.wind.start_up, self.wind.duration, (wohler.blade, wohler.tower, wohler.shaft))
+
+    def to_dict(self) -> dict[str, Any]:
+        """Return the keys and values, in SI units."""
+        data = self.model_dump(mode="json", exclude_none=True)
+        data["limits"] = self.limits.model_dump(mode="json")  # null drops a limit that has a default
+        return data
+
+    def to_yaml(self) -> str:
+        """Return the case as a file that runs from any folder."""
+        return yaml_text(self.to_dict())

@@ -1,0 +1,172 @@
+"""The `controller` block of the classical controller, and the tuning that it derives for any turbine."""
+
+import math
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Annotated, Any, Self
+
+import numpy as np
+from pydantic import Field, model_validator
+
+from controllers.classical import CLASSICAL
+from controllers.placement import place_poles, placed_poles
+from sim.errors import InputError
+from sim.group import Tuning
+from sim.model import Model
+from sim.steady import Regulation, pitch_schedule
+from sim.units import AngularSpeed, Hertz, Number, Radians, Seconds, Unit, Watts
+from tuner.case.controller import Controller
+
+RATINGS = ("rated_power", "rated_speed", "min_speed", "min_pitch")
+_LOOPS = ("pitch", "torque")
+
+# The derived tuning scales Tibaldi et al.'s for the NREL 5MW by the rated rotor frequency and power.
+_POLE_FREQUENCY = 0.25  # per rated rotor frequency
+_POLE_DAMPING = 0.7
+_FILTER_FREQUENCY = 3.0  # per rated rotor frequency
+_POWER_GAIN = 0.02  # [rad] per relative power error
+
+
+class ClassicalController(Controller):
+    """The kΩ² and PI controller. Whatever is left out is derived from the turbine."""
+
+    pitch_kp: Annotated[float, Unit("rad/(rad/s)")] | None = Field(None, ge=0)
+    """Proportional gain from speed error to pitch, at zero pitch."""
+    pitch_ki: Annotated[float, Unit("rad/rad")] | None = Field(None, ge=0)
+    """Integral gain from speed error to pitch, at zero pitch."""
+    torque_kp: Annotated[float, Unit("N*m/(rad/s)")] | None = Field(None, ge=0)
+    """Proportional gain from speed error to generator torque."""
+    torque_ki: Annotated[float, Unit("N*m/rad")] | None = Field(None, ge=0)
+    """Integral gain from speed error to generator torque."""
+    pitch_frequency: Hertz | None = Field(None, gt=0)
+    """In place of the pitch gains: the loop's frequency. A quarter of the rated rotor frequency by default."""
+    pitch_damping: Number | None = Field(None, gt=0)
+    """In place of the pitch gains: the loop's damping ratio, 0.7 by default."""
+    torque_frequency: Hertz | None = Field(None, gt=0)
+    """In place of the torque gains: the loop's frequency, with the same default."""
+    torque_damping: Number | None = Field(None, gt=0)
+    """In place of the torque gains: the loop's damping ratio, 0.7 by default."""
+    pitch_power_kp: Annotated[float, Unit("rad/W")] | None = Field(None, ge=0)
+    """Proportional gain from power error to pitch; 0.02 rad over the rated power by default."""
+    pitch_power_ki: Annotated[float, Unit("rad/(W*s)")] | None = Field(None, ge=0)
+    """Integral gain from power error to pitch; 0.02 rad/s over the rated power by default."""
+    eta: Number = Field(1.0, gt=0, le=2)
+    """Factor on `k_opt`. Below 1 the rotor runs faster than its best tip-speed ratio."""
+    filter_frequency: Hertz | None = Field(None, gt=0, le=100)
+    """Of the low-pass filter on the generator speed; three times the rated rotor frequency by default."""
+    filter_damping: Number = Field(0.7, gt=0)
+    """Damping ratio of that filter."""
+    k_opt: Annotated[float, Unit("N*m/(rad/s)**2")] | None = Field(None, gt=0)
+    """The k of Q = k Ω² that holds the best tip-speed ratio."""
+    schedule_pitch: Radians | None = Field(None, gt=0)
+    """The pitch at which the pitch gains have halved."""
+    rated_power: Watts | None = Field(None, gt=0)
+    """Mechanical power into the generator: the electrical rating over the generator's efficiency."""
+    rated_speed: AngularSpeed | None = Field(None, gt=0)
+    """Rated rotor speed."""
+    min_speed: AngularSpeed | None = Field(None, ge=0)
+    """Least rotor speed in operation."""
+    min_pitch: Radians | None = None
+    """Pitch below rated wind."""
+    max_pitch: Radians = math.pi / 2
+    """Greatest pitch demand."""
+    switch_width: Radians = Field(math.radians(1), gt=0)
+    """The pitch range over which the torque loop goes over to constant power."""
+    switch_time: Seconds = Field(1.0, ge=0)
+    """Time constant of that switch."""
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        for loop in _LOOPS:
+            gains, poles = (
+                self._given(f"{loop}_kp", f"{loop}_ki"),
+                self._given(f"{loop}_frequency", f"{loop}_damping"),
+            )
+            if gains and poles:
+                raise ValueError(
+                    f"{gains[0]} and {poles[0]} both set the {loop} loop. Keep the gains or the poles"
+                )
+        if self.rated_speed and self.min_speed and self.min_speed >= self.rated_speed:
+            raise ValueError(
+                "min_speed must be below rated_speed. A bare number is in rad/s; for rpm write '6.9 rpm'"
+            )
+        if not math.radians(-10) <= (self.min_pitch or 0) < self.max_pitch <= math.radians(91):
+            raise ValueError(
+                "expected -10 deg <= min_pitch < max_pitch <= 90 deg. A bare number is in rad; for degrees write '2 deg'"
+            )
+        return self
+
+    def _given(self, *names: str) -> list[str]:
+        return [name for name in names if getattr(self, name) is not None]
+
+    def resolved(self, model: Model, folder: Path) -> Self:
+        values = model.turbine.rating.model_dump(include=set(RATINGS), exclude_none=True)
+        values |= self.model_dump(exclude_none=True)
+        if missing := [f"controller.{name}" for name in RATINGS if name not in values]:
+            raise InputError(
+                f"the turbine's files do not say where it is meant to run. Add {', '.join(missing)}."
+            )
+        if (tip_speed := values["rated_speed"] * model.turbine.tip_radius) > 200:
+            raise InputError(
+                f"controller.rated_speed gives a tip speed of {tip_speed:.0f} m/s. "
+                "A bare number is in rad/s on the low-speed shaft; for rpm write '12.1 rpm'."
+            )
+        rotor_frequency = values["rated_speed"] / math.tau
+        values.setdefault("filter_frequency", _FILTER_FREQUENCY * rotor_frequency)
+        values.setdefault("pitch_power_kp", _POWER_GAIN / values["rated_power"])
+        values.setdefault("pitch_power_ki", _POWER_GAIN / values["rated_power"])
+        if "k_opt" not in values:
+            best = model.surfaces.optimum(values["min_pitch"])[1]
+            values["k_opt"] = best * model.turbine.drivetrain.gearbox_efficiency
+        if "schedule_pitch" not in values:
+            values["schedule_pitch"] = _schedule(values, model)[1]
+        for loop in _LOOPS:
+            frequency = values.pop(f"{loop}_frequency", _POLE_FREQUENCY * rotor_frequency)
+            damping = values.pop(f"{loop}_damping", _POLE_DAMPING)
+            if f"{loop}_kp" not in values or f"{loop}_ki" not in values:
+                kp, ki = place_poles(frequency, damping, model.inertia, _sensitivity(loop, values, model))
+                values = {f"{loop}_kp": kp, f"{loop}_ki": ki, **values}
+        return self.model_validate(values)
+
+    def numbers(self, model: Model) -> dict[str, float]:
+        values = self.parameters()
+        for loop in _LOOPS:
+            gains = values[f"{loop}_kp"], values[f"{loop}_ki"]
+            poles = placed_poles(*gains, model.inertia, _sensitivity(loop, values, model))
+            values[f"{loop}_frequency"], values[f"{loop}_damping"] = poles
+        return values
+
+    def changed(self, values: Mapping[str, Any], model: Model, source: object = "tuning") -> Self:
+        """A new frequency or damping replaces its loop's gains, and leaves the other of the two as it was."""
+        implied: dict[str, float | None] = {}
+        for loop in _LOOPS:
+            poles = f"{loop}_frequency", f"{loop}_damping"
+            if any(name in values for name in poles):
+                implied |= {name: self.number(name, model) for name in poles}
+                implied |= {f"{loop}_kp": None, f"{loop}_ki": None}
+        return super().changed({**implied, **values}, model, source)
+
+    def default_variables(self) -> tuple[str, ...]:
+        return "pitch_kp", "pitch_ki", "torque_kp", "torque_ki"
+
+    def tuning(self, model: Model) -> Tuning:
+        values = self.parameters()
+        settings = np.array([values[name] for name in CLASSICAL.settings.names()])
+        return Tuning(CLASSICAL, settings, _regulation(values))
+
+
+def _regulation(values: Mapping[str, float]) -> Regulation:
+    return Regulation(torque_gain=values["eta"] * values["k_opt"], **{name: values[name] for name in RATINGS})
+
+
+def _schedule(values: Mapping[str, float], model: Model) -> tuple[float, float]:
+    turbine, regulation = model.turbine, _regulation({**values, "eta": 1.0})
+    return pitch_schedule(
+        model.surfaces, regulation, turbine.drivetrain.gearbox_efficiency, turbine.rating.cut_out
+    )
+
+
+def _sensitivity(loop: str, values: Mapping[str, float], model: Model) -> float:
+    return (
+        _schedule(values, model)[0] if loop == "pitch" else -1 / model.turbine.drivetrain.gearbox_efficiency
+    )

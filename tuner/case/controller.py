@@ -1,0 +1,57 @@
+"""What every kind of `controller` block offers to the rest of the tuner."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any, Self
+
+from sim.errors import InputError, suggest
+from sim.group import Tuning
+from sim.model import Model
+from sim.schema import Block, flattened, overridden, validate
+from sim.units import unit_of
+
+
+class Controller(Block):
+    """A controller's settings. Its numbers are addressed by dotted names, such as `pitch_kp`."""
+
+    def resolved(self, model: Model, folder: Path) -> Self:
+        """Return the block with nothing left to derive, and its paths, relative to `folder`, made absolute."""
+        raise NotImplementedError
+
+    def tuning(self, model: Model) -> Tuning:
+        """Return a resolved block as the simulator takes it."""
+        raise NotImplementedError
+
+    def default_variables(self) -> tuple[str, ...]:
+        """Return the settings that are tuned where the case names none."""
+        raise NotImplementedError
+
+    def parameters(self) -> dict[str, float]:
+        """Return the numeric settings that are written in a case file."""
+        settings = flattened(self.model_dump(exclude_none=True))
+        return {name: value for name, value in settings if isinstance(value, float)}
+
+    def numbers(self, model: Model) -> dict[str, float]:
+        """Return every number that can be varied, including any that follow from the others."""
+        return self.parameters()
+
+    def number(self, name: str, model: Model) -> float:
+        """Return one of `numbers`."""
+        numbers = self.numbers(model)
+        if name not in numbers:
+            raise InputError(f"'{name}' is not a numeric setting of the controller. {suggest(name, numbers)}")
+        return numbers[name]
+
+    def unit(self, name: str) -> str:
+        """Return a setting's unit in OpenMDAO's spelling; it is empty for a pure number."""
+        block: Any = self
+        *parents, last = name.split(".")
+        for parent in parents:
+            block = getattr(block, parent, None)
+        field = type(block).model_fields.get(last) if isinstance(block, Block) else None
+        return unit_of(field) if field else ""
+
+    def changed(self, values: Mapping[str, Any], model: Model, source: object = "tuning") -> Self:
+        """Return a resolved block with some settings changed. `source` names their origin in errors."""
+        data = overridden(self.model_dump(exclude_none=True), values)
+        return validate(type(self), data, source, "controller").resolved(model, Path.cwd())

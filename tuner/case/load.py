@@ -1,0 +1,141 @@
+"""From a case file, a bundled name or a dict to a resolved case."""
+
+import glob
+import os
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from pydantic import ValidationError
+
+import cases
+from sim.errors import InputError, suggest
+from sim.files.text import resolve
+from sim.files.turbine_file import read_turbine
+from sim.files.yaml_file import read_yaml
+from sim.model import Model, build_model
+from sim.schema import check_version, flattened, overridden, validate
+from sim.turbine import Turbine
+from tuner.case.blocks import MAX_RUNS, Wind
+from tuner.case.case import FORMAT_VERSION, Case
+from tuner.case.classical import RATINGS
+
+CaseLike = Case | str | os.PathLike[str] | Mapping[str, Any]
+Overrides = Mapping[str, Any] | None
+
+_CONTROLLERS = ("controller", "reference")
+
+
+def load_case(case: CaseLike, overrides: Overrides = None) -> Case:
+    """Return a case with every default derived and every path made absolute.
+
+    `case` is a YAML file, a bundled name, a dict of the same keys, or a case that is already loaded.
+    `overrides` maps dotted keys to values, as `--set` does. Those under `controller.` leave the reference
+    alone, and paths among them resolve against the working folder.
+    """
+    if isinstance(case, Case) and not overrides:
+        return case
+    data, source, folder = _read(case)
+    check_version(data.get("format_version", FORMAT_VERSION), FORMAT_VERSION, source)
+    changes = dict(overrides or {})
+    tweaks = {block: _take(changes, f"{block}.") for block in _CONTROLLERS}
+    data = overridden(data, changes)
+    written = validate(Case, {key: value for key, value in data.items() if value is not None}, source)
+
+    def folder_of(key: str) -> Path:
+        return Path.cwd() if any(f"{key}.".startswith(f"{changed}.") for changed in changes) else folder
+
+    name = written.turbine
+    if name not in cases.bundled("turbines"):
+        name = str(resolve(folder_of("turbine"), name).resolve())
+    turbine = (
+        case.model.turbine if isinstance(case, Case) and "turbine" not in changes else read_turbine(name)
+    )
+    if written.turbine_changes:
+        changed = overridden(turbine.model_dump(), dict(flattened(written.turbine_changes)))
+        turbine = validate(Turbine, changed, source, "turbine_changes")
+    with _naming(source):
+        model = build_model(turbine, written.simulation.elements, written.simulation.time_step)
+        wind = _resolve_wind(written.wind, turbine, folder_of("wind.files"))
+    site = written.site.resolved(Path.cwd() if any(key.startswith("site") for key in changes) else folder)
+    controllers = _resolve_controllers(written, tweaks, model, folder_of("controller"), source)
+    return written.bound(model, source, turbine=name, wind=wind, site=site, **controllers)
+
+
+def _read(case: CaseLike) -> tuple[dict[str, Any], str, Path]:
+    """Return the case's keys, its name for messages, and the folder that its paths resolve against."""
+    if isinstance(case, Case):
+        return case.to_dict(), case.source, Path.cwd()
+    if isinstance(case, Mapping):
+        return dict(case), "case", Path.cwd()
+    path, bundled = Path(case), cases.bundled()
+    if not path.is_file() and str(case) in bundled:
+        path = bundled[str(case)]
+    elif not path.exists() and not path.suffix:
+        raise InputError(f"{case} is neither a file nor a bundled case. {suggest(str(case), bundled)}")
+    elif path.suffix.lower() == ".fst":
+        return {"turbine": str(path)}, str(case), Path.cwd()
+    return read_yaml(path), str(case), path.absolute().parent
+
+
+def _take(changes: dict[str, Any], prefix: str) -> dict[str, Any]:
+    return {key.removeprefix(prefix): changes.pop(key) for key in list(changes) if key.startswith(prefix)}
+
+
+@contextmanager
+def _naming(source: str) -> Iterator[None]:
+    """Put the case's name before an error that only names a key."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{source}: {str(error).removeprefix(f'{source}: ')}") from None
+    except ValidationError as error:
+        raise InputError(f"{source}: {error.errors()[0]['msg'].removeprefix('Value error, ')}.") from None
+
+
+def _resolve_wind(wind: Wind, turbine: Turbine, folder: Path) -> Wind:
+    rating = turbine.rating
+    speeds = wind.speeds or tuple(np.arange(rating.cut_in, rating.cut_out + 1e-6, 2.0).tolist())
+    if not any(rating.cut_in <= speed <= rating.cut_out for speed in speeds):
+        raise InputError(
+            f"wind.speeds has none from cut-in to cut-out ({rating.cut_in:g} to {rating.cut_out:g} m/s)."
+        )
+    if len(speeds) * wind.seeds > MAX_RUNS:
+        raise InputError(
+            f"wind.speeds and wind.seeds ask for {len(speeds) * wind.seeds} runs, and the limit is {MAX_RUNS}. Use fewer."
+        )
+    files: list[str] = []
+    for pattern in wind.files:
+        path = resolve(folder, pattern)
+        relative = os.path.relpath(path, folder)
+        found = (
+            [path]
+            if path.exists()
+            else [folder / name for name in sorted(glob.glob(relative, root_dir=folder))]
+        )  # noqa: PTH207
+        if not found:
+            raise InputError(f"wind.files: there is no {path}. Check the path.")
+        files += [str(file.resolve()) for file in found]
+    return wind.model_copy(update={"speeds": speeds, "files": tuple(dict.fromkeys(files))})
+
+
+def _resolve_controllers(
+    case: Case, tweaks: Mapping[str, Mapping[str, Any]], model: Model, folder: Path, source: str
+) -> dict[str, Any]:
+    """A block that lacks a rating which the turbine lacks too takes it from `controller` or its overrides."""
+    ratings = {**case.controller.parameters(), **tweaks["controller"]}
+    lacking = {
+        name: ratings[name]
+        for name in RATINGS
+        if name in ratings and getattr(model.turbine.rating, name) is None
+    }
+    resolved = {}
+    for name in _CONTROLLERS:
+        block = getattr(case, name if name in case.model_fields_set else "controller")
+        known = {key: value for key, value in lacking.items() if key in type(block).model_fields}
+        block = validate(type(block), known | block.model_dump(exclude_none=True), source, name)
+        with _naming(source):
+            resolved[name] = block.resolved(model, folder).changed(tweaks[name], model, source)
+    return resolved

@@ -1,0 +1,189 @@
+"""The commands `init`, `simulate`, `evaluate` and `tune`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+import tuner
+from sim.errors import InfeasibleError, InputError
+from sim.files.output import refuse_overwrite
+from tuner.cli import options
+from tuner.cli.console import print_json, print_table, progress_bar
+
+
+def init(
+    case: Annotated[
+        str | None,
+        typer.Argument(metavar="[CASE]", help="The bundled case to start from; nrel5mw by default."),
+    ] = None,
+    source: Annotated[
+        str | None,
+        typer.Option("--from", metavar="FILE", help="An OpenFAST .fst, windIO or turbine file instead."),
+    ] = None,
+    out: Annotated[
+        Path | None, typer.Option("--out", metavar="FILE", help="The file to write; case.yaml by default.")
+    ] = None,
+    assignments: options.Set = None,
+    overwrite: options.Overwrite = False,
+    json: options.Json = False,
+) -> None:
+    """Write a case file to edit.
+
+    \b
+    Examples:
+      windtuner init
+      windtuner init --from my.fst --out my.yaml
+    """
+    if (
+        case
+        and out is None
+        and Path(case).suffix in (".yaml", ".yml")
+        and (source or not Path(case).exists())
+    ):
+        case, out = None, Path(case)  # a new file's name can only mean the file to write
+    if case and source:
+        raise InputError("give either CASE or --from FILE, and name the file to write with --out.")
+    overrides = options.overrides(assignments)
+    path = tuner.init(
+        source or case or "nrel5mw", out=out or "case.yaml", overrides=overrides, overwrite=overwrite
+    )
+    if json:
+        print_json({"case": path})
+    else:
+        print(f"Wrote {path}. Next: windtuner tune {path} --out results")
+
+
+def simulate(
+    case: options.CaseArgument,
+    out: Annotated[Path, typer.Option("--out", metavar="FILE", help="The time series: .csv, .h5 or .outb.")],
+    wind: Annotated[
+        Path | None, typer.Option("--wind", metavar="FILE", help="A wind file, such as a .bts.")
+    ] = None,
+    wind_speed: Annotated[
+        float | None, typer.Option(metavar="U", help="The case's turbulence at U m/s.")
+    ] = None,
+    seed: Annotated[
+        int | None, typer.Option(metavar="N", help="Its seed; wind.first_seed by default.")
+    ] = None,
+    steady: Annotated[
+        float | None, typer.Option(metavar="U", help="Uniform, constant wind of U m/s.")
+    ] = None,
+    step_to: Annotated[
+        float | None, typer.Option(metavar="U", help="After the start-up, step that to U m/s.")
+    ] = None,
+    assignments: options.Set = None,
+    overwrite: options.Overwrite = False,
+    json: options.Json = False,
+) -> None:
+    """Run the controller once, and write the time series.
+
+    \b
+    Examples:
+      windtuner simulate nrel5mw --wind-speed 14 --seed 2 --out run.csv
+      windtuner simulate nrel5mw --steady 13 --step-to 14 --out step.outb
+    """
+    from sim.files.series import check_series_path
+
+    check_series_path(out)
+    refuse_overwrite([out], overwrite)
+    loaded = tuner.load_case(case, options.overrides(assignments))
+    series = tuner.simulate(
+        loaded, wind=wind, wind_speed=wind_speed, seed=seed, steady=steady, step_to=step_to
+    )
+    tuner.write_series(out, series)
+    counted = series.time >= loaded.wind.start_up
+    statistics = {
+        name: {
+            "unit": unit,
+            **{key: float(getattr(series[name][counted], key)()) for key in ("mean", "std", "min", "max")},
+        }
+        for name, unit in series.units.items()
+    }
+    hub_wind = statistics["Wind1VelX"]
+    intensity = hub_wind["std"] / hub_wind["mean"]
+    if json:
+        print_json(
+            {
+                "out": out,
+                "wind_speed": hub_wind["mean"],
+                "turbulence_intensity": intensity,
+                "channels": statistics,
+            }
+        )
+        return
+    rows = (
+        [name, figures["unit"], *(f"{figures[key]:.6g}" for key in ("mean", "std", "min", "max"))]
+        for name, figures in statistics.items()
+        if name[-1] not in "23"
+    )
+    print_table(
+        f"From {loaded.wind.start_up:g} to {series.time[-1]:g} s",
+        ["channel", "unit", "mean", "std", "min", "max"],
+        rows,
+    )
+    print(f"Hub wind {hub_wind['mean']:.2f} m/s, turbulence intensity {100 * intensity:.1f} %. Wrote {out}.")
+
+
+def evaluate(
+    case: options.CaseArgument,
+    out: options.OptionalOut = None,
+    assignments: options.Set = None,
+    overwrite: options.Overwrite = False,
+    json: options.Json = False,
+) -> None:
+    """Show the cost, loads and limits of one tuning against the reference.
+
+    \b
+    Example:
+      windtuner evaluate nrel5mw --set controller.pitch_kp=1.3 --set wind.seeds=24
+    """
+    with progress_bar() as progress:
+        result = tuner.evaluate(
+            case, out=out, overrides=options.overrides(assignments), overwrite=overwrite, progress=progress
+        )
+    if json:
+        print_json(result.summary)
+        return
+    from tuner.cli.tables import print_comparison
+
+    print_comparison(result.summary, "against the reference")
+    print(result["verdict"])
+    if out:
+        print(f"Report: {out / 'report.html'}")
+
+
+def tune(
+    case: options.CaseArgument,
+    out: options.Out,
+    assignments: options.Set = None,
+    overwrite: options.Overwrite = False,
+    resume: options.Resume = False,
+    json: options.Json = False,
+) -> None:
+    """Find the cheapest tuning, and check it on fresh seeds.
+
+    \b
+    Examples:
+      windtuner tune nrel5mw --out results
+      windtuner tune case.yaml --set "optimiser.variables=[pitch_kp, pitch_ki, eta]" --out results
+    """
+    with progress_bar() as progress:
+        result = tuner.tune(
+            case,
+            out=out,
+            overrides=options.overrides(assignments),
+            overwrite=overwrite,
+            resume=resume,
+            progress=progress,
+        )
+    files = f"Case: {out / 'tuned.yaml'}\nReport: {out / 'report.html'}"
+    if json:
+        print_json(result.summary)
+    else:
+        from tuner.cli.tables import print_tuning
+
+        print_tuning(result.summary)
+        print(f"{result['verdict']}\n{files}" if result["feasible"] else files)
+    if not result["feasible"]:
+        raise InfeasibleError(result["verdict"])

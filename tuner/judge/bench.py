@@ -1,0 +1,96 @@
+"""Controllers against the reference, on one plan of runs."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from sim.errors import SimulationError
+from sim.group import Figures
+from tuner.case.case import Case
+from tuner.case.controller import Controller
+from tuner.judge.cost import Array, Lifetime, Limit, component_costs, lifetime, load_limits, total_cost
+from tuner.judge.plan import Plan
+from tuner.judge.runner import Runner
+from tuner.progress import Progress, silent
+
+ROUND_OFF = 1e-9  # by which a usage may exceed 1: the reference itself meets a ratio of 1
+
+
+class Scores(NamedTuple):
+    """How controllers did; each is a position on the first axis."""
+
+    runs: Figures
+    life: Lifetime
+    components: dict[str, Array]
+    cost: Array  # infinite where a run diverged, and the other figures then mean nothing
+    limits: dict[str, Limit]
+
+    @property
+    def feasible(self) -> Array:
+        """Whether each controller ran to the end and met every limit."""
+        met = [limit.usage.max(axis=-1) <= 1 + ROUND_OFF for limit in self.limits.values()]
+        return np.all([np.isfinite(self.cost), *met], axis=0)
+
+
+def score(case: Case, plan: Plan, runs: Figures, reference_runs: Figures) -> Scores:
+    """Return the scores of runs that have been made, by windtuner or by another simulator."""
+    life, reference = lifetime(case, plan, runs), lifetime(case, plan, reference_runs)
+    components = component_costs(life, reference)
+    cost = np.where(np.isinf(runs["failed_at"]).all(axis=-1), total_cost(case, components), np.inf)
+    return Scores(runs, life, components, cost, load_limits(case, life, reference))
+
+
+def failure(plan: Plan, runs: Figures) -> str | None:
+    """Return how one controller's runs diverged, or None if none did."""
+    failed = np.flatnonzero(np.isfinite(runs["failed_at"]))
+    if not len(failed):
+        return None
+    first = {name: column[failed[0]] for name, column in plan.columns().items()}
+    return (
+        f"{len(failed)} of {len(runs)} runs diverged, the first at {first['wind_speed']:g} m/s "
+        f"(seed {first['seed']}) after {runs['failed_at'][failed[0]]:.1f} s"
+    )
+
+
+class Bench:
+    """Scores any number of controllers on the same wind. The reference runs once, with the first of them."""
+
+    def __init__(self, case: Case, plan: Plan, runner: Runner, keep: bool = True) -> None:
+        """`keep` holds the wind in memory, for a bench that is used more than once."""
+        self.case, self.plan, self._runner, self._keep = case, plan, runner, keep
+        self._reference_runs: Figures | None = None
+
+    @property
+    def reference_runs(self) -> Figures:
+        """The reference's figures."""
+        if self._reference_runs is None:
+            self.score([self.case.reference])
+        assert self._reference_runs is not None
+        return self._reference_runs
+
+    def score(
+        self, controllers: Sequence[Controller], progress: Progress = silent, stage: str = "Simulating"
+    ) -> Scores:
+        """Run the controllers as one batch."""
+        reference = self.case.reference
+        batch = [controller for controller in controllers if controller != reference]
+        batch += [reference] if self._reference_runs is None else []
+        done, total = 0, len(batch) * len(self.plan.winds)
+
+        def advanced(count: int) -> None:
+            nonlocal done
+            done += count
+            progress(stage, done, total)
+
+        advanced(0)
+        made = list(self._runner.run(batch, self.plan.winds, self._keep, advanced)) if batch else []
+        if self._reference_runs is None:
+            if reason := failure(self.plan, made[-1]):
+                raise SimulationError(
+                    f"{self.case.source}: with the reference tuning, {reason}. Give a stable one."
+                )
+            self._reference_runs = made.pop()
+        fresh = iter(made)
+        runs = np.array([self._reference_runs if c == reference else next(fresh) for c in controllers])
+        return score(self.case, self.plan, runs, self._reference_runs)

@@ -1,0 +1,113 @@
+"""One controller against the reference, with 95 % intervals from a paired bootstrap over the seeds."""
+
+import warnings
+from typing import Any
+
+import numpy as np
+
+from sim.errors import InputError, ModelWarning
+from sim.group import Figures
+from tuner.case.case import Case
+from tuner.judge.bench import ROUND_OFF, Scores, failure, score
+from tuner.judge.cost import LIFETIME, LIMITED, Array, lifetime
+from tuner.judge.plan import NORMAL, Plan
+from tuner.lifetime import check_coverage
+
+_RESAMPLES = 2000
+_LEAST_SEEDS = 4
+_CHUNK_RUNS = 100_000  # resampled runs in memory at a time
+
+
+def _interval(samples: list[Array]) -> list[float]:
+    return [float(end) for end in np.percentile(np.concatenate(samples), [2.5, 97.5])]
+
+
+def _resampled(plan: Plan) -> Plan:
+    """Return the plan with a seed less in each group.
+
+    Drawing n - 1 of n makes the resamples' variance unbiased (McCarthy and Snowden, 1985).
+    """
+    groups = [
+        g._replace(runs=slice(g.runs.start - i, g.runs.stop - i - 1)) for i, g in enumerate(plan.groups)
+    ]
+    size = groups[-1].runs.stop
+    return Plan(plan.winds[:size], plan.seeds[:size], tuple(groups))
+
+
+def intervals(case: Case, plan: Plan, runs: Figures, reference_runs: Figures) -> dict[str, list[float]]:
+    """Return intervals of `cost`, each component's cost and each limit's usage; none with under 4 seeds.
+
+    Both controllers get the same draw of seeds, and so do the load cases at one wind speed.
+    """
+    sizes = [group.runs.stop - group.runs.start for group in plan.groups]
+    if min(sizes) < _LEAST_SEEDS or failure(plan, runs):
+        return {}
+    generator, smaller = np.random.default_rng(0), _resampled(plan)
+    chunk = min(max(_CHUNK_RUNS // len(runs), 1), _RESAMPLES)
+    samples: dict[str, list[Array]] = {}
+    for _ in range(-(-_RESAMPLES // chunk)):
+        keys = [(group.speed, size) for group, size in zip(plan.groups, sizes, strict=True)]
+        draws = {key: generator.integers(key[1], size=(chunk, key[1] - 1)) for key in dict.fromkeys(keys)}
+        picks = np.hstack(
+            [group.runs.start + draws[key] for group, key in zip(plan.groups, keys, strict=True)]
+        )
+        scores = score(case, smaller, runs.take(picks), reference_runs.take(picks))
+        for name, values in {"cost": scores.cost, **scores.components, **usages(scores)}.items():
+            samples.setdefault(name, []).append(values)
+    return {name: _interval(values) for name, values in samples.items()}
+
+
+def usages(scores: Scores) -> dict[str, Array]:
+    """Return the usage of each limit in its worst group of runs."""
+    return {name: limit.usage.max(axis=-1) for name, limit in scores.limits.items()}
+
+
+def _aep_gwh(case: Case, plan: Plan, aep: float) -> float | None:
+    turbine = case.model.turbine
+    speeds, weibull = [group.speed for group in plan.of(NORMAL)], case.site.weibull(turbine.hub_height)
+    try:
+        check_coverage(speeds, *weibull, turbine.rating.cut_in, turbine.rating.cut_out)
+    except InputError as error:
+        warnings.warn(f"{error} The cost holds for the given speeds only.", ModelWarning, stacklevel=1)
+        return None
+    return aep / 1e9
+
+
+def verdict(case: Case, plan: Plan, runs: Figures, reference_runs: Figures) -> dict[str, Any]:
+    """Return the summary of one controller's runs, as plain data; docs/results.md lists its keys."""
+    if reason := failure(plan, runs):
+        empty = dict.fromkeys(("cost", "interval", "aep_gwh", "max_rotor_speed", "max_tip_deflection"))
+        return {**empty, "feasible": False, "failure": reason, "components": {}, "figures": {}, "limits": {}}
+    scores, reference = score(case, plan, runs, reference_runs), lifetime(case, plan, reference_runs).figures
+    bands, figures = intervals(case, plan, runs, reference_runs), scores.life.figures
+    limits = {
+        name: {
+            "value": float(figures[LIMITED[name]]),
+            "limit": float(scores.limits[name].bound),
+            "unit": LIFETIME[LIMITED[name]][1],
+            "usage": float(usage),
+            "interval": bands.get(name),
+            "met": bool(usage <= 1 + ROUND_OFF),
+        }
+        for name, usage in usages(scores).items()
+    }
+    aep_gwh = _aep_gwh(case, plan, float(figures["aep"]))
+    return {
+        "cost": float(scores.cost),
+        "interval": bands.get("cost"),
+        "feasible": bool(scores.feasible),
+        "failure": None,
+        "aep_gwh": aep_gwh,
+        "max_rotor_speed": float(figures["speed_max"]),
+        "max_tip_deflection": float(figures["tip_max"]),
+        "components": {
+            name: {"cost": float(cost), "interval": bands.get(name)}
+            for name, cost in scores.components.items()
+        },
+        "figures": {
+            name: {"value": float(figures[name]), "reference": float(reference[name]), "unit": unit}
+            for name, (_, unit) in LIFETIME.items()
+            if name != "aep" or aep_gwh is not None
+        },
+        "limits": limits,
+    }

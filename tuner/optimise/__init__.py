@@ -1,0 +1,1 @@
+"""The search for a better tuning, and the proof that it holds."""

@@ -1,0 +1,124 @@
+"""OpenMDAO components: thin adapters around `Objective` and `Axis`."""
+
+import math
+from typing import Any
+
+import numpy as np
+from openmdao.core.explicitcomponent import ExplicitComponent
+
+from tuner.case.load import load_case
+from tuner.judge.bench import Bench
+from tuner.judge.plan import plan_runs
+from tuner.judge.runner import LocalRunner
+from tuner.optimise.objective import Objective, Point, Response, bench_responder
+from tuner.optimise.space import Array, Axis, design_axes
+
+_DIVERGED = 2.0  # the cost and usage that a driver sees of a design that cannot run
+
+
+def input_name(axis: Axis) -> str:
+    """Return the variable's name in OpenMDAO, which allows no dots or brackets."""
+    return axis.name.replace(".", ":").replace("[", ":").replace("]", "")
+
+
+def outputs_of(response: Response) -> dict[str, Array]:
+    """Return a response as finite component outputs."""
+    values = {"cost": np.array([response.cost]), **{f"{name}_usage": u for name, u in response.usage.items()}}
+    return (
+        {name: np.full_like(v, _DIVERGED) for name, v in values.items()}
+        if math.isinf(response.cost)
+        else values
+    )
+
+
+def differences(objective: Objective, point: Point, step: float | None = None) -> list[dict[str, Array]]:
+    """Return the derivative of each output by each setting: central differences, all in one batch.
+
+    A side that diverges gives way to the point itself.
+    """
+    sides = [
+        (*point[:index], value, *point[index + 1 :])
+        for index, axis in enumerate(objective.axes)
+        for value in axis.neighbours(point[index], step)
+    ]
+    responses = objective([point, *sides])[1:]
+    sides = [
+        side if math.isfinite(response.cost) else point
+        for side, response in zip(sides, responses, strict=True)
+    ]
+    derivatives = []
+    for index, axis in enumerate(objective.axes):
+        below, above = sides[2 * index : 2 * index + 2]
+        low, high = map(outputs_of, objective([below, above]))
+        width = (axis.coordinate(above[index]) - axis.coordinate(below[index])) * axis.slope(point[index])
+        derivatives.append({name: (high[name] - low[name]) / (width or 1.0) for name in low})
+    return derivatives
+
+
+class ObjectiveComponent(ExplicitComponent):
+    """Settings in; `cost` and each limit's `<limit>_usage` out."""
+
+    def __init__(self, objective: Objective) -> None:
+        super().__init__()
+        self._objective = objective
+
+    def setup(self) -> None:
+        axes = self._objective.axes
+        for axis in axes:
+            self.add_input(input_name(axis), axis.start, units=axis.unit or None)
+        for name, value in outputs_of(self._objective([tuple(axis.start for axis in axes)])[0]).items():
+            meaning = (
+                "relative to the reference tuning" if name == "cost" else "at most 1 where the limit is met"
+            )
+            self.add_output(name, value, units="unitless", desc=meaning)
+        self.declare_partials("*", "*")
+
+    def _point(self, inputs: Any) -> Point:
+        return tuple(float(inputs[input_name(axis)][0]) for axis in self._objective.axes)
+
+    def compute(self, inputs: Any, outputs: Any) -> None:
+        for name, value in outputs_of(self._objective([self._point(inputs)])[0]).items():
+            outputs[name] = value
+
+    def compute_partials(self, inputs: Any, partials: Any) -> None:
+        derivatives = differences(self._objective, self._point(inputs))
+        for axis, by_output in zip(self._objective.axes, derivatives, strict=True):
+            for name, derivative in by_output.items():
+                partials[name, input_name(axis)] = derivative
+
+
+class CostComponent(ObjectiveComponent):
+    """A case as an OpenMDAO component, for a model of your own.
+
+    Its inputs are the case's `optimiser.variables`, with their units. Its outputs are `cost` and, for each
+    limit, `<limit>_usage`: a value per wind speed, at most 1 where the limit is met.
+    """
+
+    def __init__(self, case: Any, overrides: dict[str, Any] | None = None) -> None:
+        case = load_case(case, overrides)
+        axes = design_axes(case)
+        super().__init__(
+            Objective(axes, bench_responder(Bench(case, plan_runs(case), LocalRunner(case)), axes))
+        )
+
+
+class Coordinates(ExplicitComponent):
+    """The driver's coordinates `x` in; settings out."""
+
+    def __init__(self, axes: list[Axis]) -> None:
+        super().__init__()
+        self._axes = axes
+
+    def setup(self) -> None:
+        self.add_input("x", np.zeros(len(self._axes)), units="unitless")
+        for index, axis in enumerate(self._axes):
+            self.add_output(input_name(axis), axis.start, units=axis.unit or None)
+            self.declare_partials(input_name(axis), "x", rows=[0], cols=[index])
+
+    def compute(self, inputs: Any, outputs: Any) -> None:
+        for axis, coordinate in zip(self._axes, inputs["x"], strict=True):
+            outputs[input_name(axis)] = axis.value(float(coordinate))
+
+    def compute_partials(self, inputs: Any, partials: Any) -> None:
+        for axis, coordinate in zip(self._axes, inputs["x"], strict=True):
+            partials[input_name(axis), "x"] = axis.slope(axis.value(float(coordinate)))

@@ -1,0 +1,77 @@
+"""The function being minimised: evaluated in batches, and never twice at one point."""
+
+import math
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from sim.errors import InputError
+from tuner.judge.bench import ROUND_OFF, Bench
+from tuner.optimise.space import Array, Axis
+
+Point = tuple[float, ...]  # a value for each axis
+
+
+class Response(NamedTuple):
+    """What the optimiser learns at a point."""
+
+    cost: float  # infinite for a design that cannot run
+    usage: dict[str, Array]  # of each limit; at most 1 where it is met
+    figures: dict[str, float]  # anything else worth keeping
+
+    @property
+    def excess(self) -> float:
+        """How far the worst limit is exceeded; 0 for a feasible design."""
+        worst = max((float(usage.max()) for usage in self.usage.values()), default=0.0) - 1
+        return math.inf if math.isinf(self.cost) else worst if worst > ROUND_OFF else 0.0
+
+    @property
+    def rank(self) -> tuple[float, float]:
+        """Sorts feasible designs by cost, and after them the others by how near they come."""
+        return self.excess, self.cost
+
+
+Responder = Callable[[list[Point]], list[Response]]
+
+
+class Objective:
+    """Remembers every response of `respond`, in the order asked."""
+
+    def __init__(self, axes: Sequence[Axis], respond: Responder) -> None:
+        self.axes, self._respond = list(axes), respond
+        self.seen: dict[Point, Response] = {}
+
+    def __call__(self, points: Sequence[Point]) -> list[Response]:
+        """Return the responses, finding those that are new in one batch."""
+        if new := [point for point in dict.fromkeys(points) if point not in self.seen]:
+            self.seen.update(zip(new, self._respond(new), strict=True))
+        return [self.seen[point] for point in points]
+
+
+def bench_responder(bench: Bench, axes: Sequence[Axis]) -> Responder:
+    """Return the responder that simulates the case's controller with the axes' settings changed."""
+    case = bench.case
+
+    def respond(points: list[Point]) -> list[Response]:
+        controllers, valid = [], []
+        for point in points:
+            try:
+                settings = {axis.name: value for axis, value in zip(axes, point, strict=True)}
+                controllers.append(case.controller.changed(settings, case.model))
+                valid.append(True)
+            except InputError:  # settings that are allowed one by one, but not together
+                controllers.append(case.reference)
+                valid.append(False)
+        scores = bench.score(controllers)
+        figures = {f"{name}_cost": cost for name, cost in scores.components.items()} | scores.life.figures
+        return [
+            Response(
+                float(np.where(valid[row], scores.cost[row], math.inf)),
+                {name: limit.usage[row] for name, limit in scores.limits.items()},
+                {name: float(values[row]) for name, values in figures.items()},
+            )
+            for row in range(len(points))
+        ]
+
+    return respond

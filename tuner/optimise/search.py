@@ -1,0 +1,132 @@
+"""The OpenMDAO problem, and the searches that drive it."""
+
+import contextlib
+import io
+import math
+import warnings
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+from openmdao.core.driver import Driver
+from openmdao.core.problem import Problem
+from openmdao.drivers.scipy_optimizer import ScipyOptimizeDriver
+
+from tuner.case.blocks import Optimiser
+from tuner.optimise.components import Coordinates, ObjectiveComponent
+from tuner.optimise.objective import Objective, Point, Response
+from tuner.optimise.space import Array, bounds, coordinates, settings_at
+
+_COST_SCALE = 100.0  # SLSQP's first step is the scaled gradient; this makes it about one move limit
+_BACK_OFF = 3e-4  # SLSQP aims this far inside each limit, since it approaches a limit from outside
+_ROUND = 2  # iterations between moves of the box
+_SMALLEST_BOX = 0.06  # in coordinates
+
+
+class Search(NamedTuple):
+    """One search: the best point at its start and after each iteration."""
+
+    path: list[Point]
+
+    @property
+    def best(self) -> Point:
+        """The best point that it saw: the cheapest feasible one, or else the nearest to feasible."""
+        return self.path[-1]
+
+
+def _drive(objective: Objective, driver: Driver, place: Array, lower: Array, upper: Array) -> None:
+    """Run `driver` from `place` within a box of coordinates."""
+    problem = Problem(driver=driver, reports=False)
+    problem.model.add_subsystem("coordinates", Coordinates(objective.axes), promotes=["*"])
+    problem.model.add_subsystem("turbine", ObjectiveComponent(objective), promotes=["*"])
+    problem.model.add_design_var("x", lower=lower, upper=upper)
+    problem.model.add_objective("cost", scaler=_COST_SCALE)
+    for limit in objective([settings_at(objective.axes, place)])[0].usage:
+        problem.model.add_constraint(f"{limit}_usage", upper=1 - _BACK_OFF, scaler=_COST_SCALE)
+    problem.setup(mode="fwd")
+    problem.set_val("x", place)
+    with warnings.catch_warnings(), contextlib.redirect_stdout(io.StringIO()):
+        warnings.filterwarnings("ignore", module="openmdao|scipy")  # the search judges its own progress
+        problem.run_driver()
+
+
+def _gain(old: Response, new: Response) -> float:
+    return old.excess - new.excess if old.excess else old.cost - new.cost
+
+
+def _descend(
+    objective: Objective, start: Point, settings: Optimiser, iterated: Callable[[], object]
+) -> Search:
+    """SLSQP inside a box that follows the best point, and shrinks when a round gains nothing.
+
+    The cost is rough at small scales. Left alone, SLSQP trusts a quadratic model of it too far and wanders.
+    """
+    axes, path = objective.axes, [start]
+
+    def respond(points: list[Point]) -> list[Response]:
+        responses = objective(points)
+        best = min([path[-1], *points], key=lambda point: objective([point])[0].rank)
+        if len(points) > 1:  # a gradient, so a new iteration
+            path.append(best)
+            iterated()
+        elif len(path) > 1:
+            path[-1] = best
+        return responses
+
+    own, (lower, upper), radius = Objective(axes, respond), bounds(axes), math.log(settings.move_limit)
+    while len(path) <= settings.max_iterations and radius > _SMALLEST_BOX:
+        before, place = path[-1], np.clip(coordinates(axes, path[-1]), lower, upper)
+        iterations = min(_ROUND, settings.max_iterations + 1 - len(path))
+        driver = ScipyOptimizeDriver(
+            optimizer="SLSQP", maxiter=iterations, tol=1e-3, disp=False, singular_jac_behavior="ignore"
+        )
+        _drive(own, driver, place, np.maximum(place - radius, lower), np.minimum(place + radius, upper))
+        if not _gain(*objective([before, path[-1]])) > settings.tolerance:
+            radius /= 3
+    return Search(path)
+
+
+def _evolve(
+    objective: Objective, start: Point, settings: Optimiser, seed: int, iterated: Callable[[], object]
+) -> list[Point]:
+    """Return the best point at the start and after each generation."""
+    from tuner.optimise.evolution import BatchEvolutionDriver
+
+    axes, path = objective.axes, [start]
+
+    def prefetch(places: Array) -> None:
+        points = [path[-1], *(settings_at(axes, place) for place in places)]
+        path.append(min(zip((response.rank for response in objective(points)), points, strict=True))[1])
+        iterated()
+
+    driver = BatchEvolutionDriver(prefetch, settings.population, settings.generations, seed)
+    _drive(objective, driver, coordinates(axes, start), *bounds(axes))
+    return path
+
+
+def starting_points(objective: Objective, first: Point, count: int) -> list[Point]:
+    """Return `first` and the best of a spread of points over the bounds, which is run as one batch."""
+    if count == 1:
+        return [first]
+    from scipy.stats import qmc
+
+    lower, upper = bounds(objective.axes)
+    spread = qmc.LatinHypercube(len(lower), seed=0).random(2 * (count - 1))
+    points = [settings_at(objective.axes, lower + (upper - lower) * share) for share in spread]
+    ranked = sorted(zip((response.rank for response in objective(points)), points, strict=True))
+    return [first, *(point for _, point in ranked[: count - 1])]
+
+
+def search(
+    objective: Objective, first: Point, settings: Optimiser, iterated: Callable[[], object] = lambda: None
+) -> list[Search]:
+    """Return a search for each of `settings.starts`. `iterated` is called at each iteration or generation."""
+    searches = []
+    for number, start in enumerate(starting_points(objective, first, settings.starts)):
+        lead = (
+            _evolve(objective, start, settings, number, iterated)
+            if settings.driver == "evolution"
+            else [start]
+        )
+        searches.append(Search(lead[:-1] + _descend(objective, lead[-1], settings, iterated).path))
+    return searches

@@ -1,0 +1,52 @@
+"""The check on fresh seeds, and what it means."""
+
+from typing import Any, NamedTuple
+
+from sim.group import Figures
+from tuner.case.blocks import MAX_SEEDS
+from tuner.case.case import Case
+from tuner.case.controller import Controller
+from tuner.judge.bench import ROUND_OFF, Bench
+from tuner.judge.plan import Plan, plan_runs
+from tuner.judge.runner import Runner
+from tuner.judge.verdict import verdict
+from tuner.progress import Progress, silent
+
+_SEED_STRIDE = 10 * MAX_SEEDS  # between the first seeds of the optimiser and of each validation
+
+
+class Validated(NamedTuple):
+    """A tuning's runs on fresh seeds."""
+
+    summary: dict[str, Any]
+    plan: Plan
+    runs: Figures
+    reference_runs: Figures
+
+
+def fresh_seeds(case: Case, attempt: int = 0) -> range:
+    """Return seeds that neither the optimiser nor an earlier attempt's validation has seen."""
+    first = case.wind.first_seed + _SEED_STRIDE * (attempt + 1)
+    return range(first, first + case.validation.seeds)
+
+
+def validate_tuning(
+    case: Case, controller: Controller, runner: Runner, attempt: int = 0, progress: Progress = silent
+) -> Validated:
+    """Run the controller and the reference on fresh seeds.
+
+    An optimum lies on its limits, so fresh seeds put it just over them half the time. A limit therefore counts
+    as broken only if its whole interval lies above it.
+    """
+    seeds = fresh_seeds(case, attempt)
+    bench = Bench(case, plan_runs(case, seeds), runner, keep=False)
+    runs = bench.score([controller], progress, "Validating on fresh seeds").runs[0]
+    summary = verdict(case, bench.plan, runs, bench.reference_runs)
+    for limit in summary["limits"].values():
+        limit["broken"] = (limit["interval"] or [limit["usage"]])[0] > 1 + ROUND_OFF
+    summary["feasible"] = not summary["failure"] and not any(
+        limit["broken"] for limit in summary["limits"].values()
+    )
+    summary["holds"] = summary["feasible"] and summary["interval"][1] < 1
+    summary |= {"seeds": len(seeds), "first_seed": seeds.start}
+    return Validated(summary, bench.plan, runs, bench.reference_runs)

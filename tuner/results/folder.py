@@ -1,0 +1,86 @@
+"""The `--out` folder of a command: nothing in it is overwritten unasked, and long work can be resumed."""
+
+import os
+import time
+from collections.abc import Callable, Iterable
+from pathlib import Path
+
+from sim.errors import InputError
+from sim.files.output import refuse_overwrite
+from sim.files.turbine_file import turbine_text
+from sim.files.yaml_file import parse_yaml
+from sim.schema import flattened
+from tuner.case.case import Case
+from tuner.results.result import Result, read_result, write_result
+
+OutPath = str | os.PathLike[str] | None
+
+_SAVE_INTERVAL = 1.0  # [s] at most this much finished work is lost to a kill
+
+
+def new_result(kind: str, case: Case) -> Result:
+    """Return an empty, incomplete result that records its inputs."""
+    return Result(kind, case.to_yaml(), turbine_text(case.model.turbine), complete=False)
+
+
+class Folder:
+    """Where a result is kept as it grows. With no path, nothing is written."""
+
+    def __init__(
+        self,
+        out: OutPath,
+        result: Result,
+        files: Iterable[str] = (),
+        overwrite: bool = False,
+        resume: bool | None = None,
+    ) -> None:
+        """Claim `out` for `result` and the other `files`. `resume` is None for work that cannot be resumed."""
+        self.path = None if out is None else Path(out)
+        self.previous: Result | None = None  # what an interrupted command left
+        self._saved_at = -_SAVE_INTERVAL
+        if resume and (overwrite or self.path is None):
+            raise InputError("--resume needs the --out of the earlier run, and does not go with --overwrite.")
+        if self.path is None:
+            return
+        stored = self.path / "result.h5"
+        others = [self.path / name for name in ("report.html", *files)]
+        if resume and stored.exists():
+            self.previous = read_result(stored)
+            _check_same_inputs(stored, self.previous, result)
+            return
+        refuse_overwrite([stored, *others], overwrite, "" if resume is None else "--resume or ")
+        self.save(result)  # so that a folder which cannot be written fails before the work
+        for stale in others:
+            stale.unlink(missing_ok=True)
+
+    def save(self, result: Result) -> None:
+        """Write result.h5."""
+        if self.path:
+            write_result(self.path / "result.h5", result)
+        self._saved_at = time.monotonic()
+
+    def checkpoint(self, snapshot: Callable[[], Result]) -> None:
+        """Save a snapshot, unless one has just been saved."""
+        if self.path and time.monotonic() - self._saved_at >= _SAVE_INTERVAL:
+            self.save(snapshot())
+
+    def finish(self, result: Result) -> Result:
+        """Mark the result complete, and save it."""
+        result.complete = True
+        self.save(result)
+        return result
+
+
+def _check_same_inputs(path: Path, previous: Result, result: Result) -> None:
+    old, new = (dict(flattened(parse_yaml(each.case, path))) for each in (previous, result))
+    differences = [key for key in {**old, **new} if old.get(key) != new.get(key)]
+    differences += [
+        name
+        for name in ("kind", "turbine", "package_version")
+        if getattr(previous, name) != getattr(result, name)
+    ]
+    if differences:
+        raise InputError(
+            f"cannot resume {path}: it was made with another {', '.join(differences[:5])}. "
+            "Repeat the same command, or start afresh with --overwrite."
+        )

@@ -1,0 +1,105 @@
+"""A command's result, and its file. docs/results.md describes the format."""
+
+import io
+import json
+import os
+from dataclasses import dataclass, field
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+import h5py
+import numpy as np
+from numpy.typing import NDArray
+
+from sim.errors import InputError
+from sim.files.output import replacing
+from sim.files.text import opened
+from sim.schema import check_version
+
+FORMAT = "windtuner-result"
+FORMAT_VERSION = 1
+
+Table = dict[str, NDArray[Any]]  # columns of equal length, numbers or text
+
+
+@dataclass
+class Result:
+    """What a command found. `result["cost"]` is short for `result.summary["cost"]`."""
+
+    kind: str  # the command, such as "tune"
+    case: str  # the resolved case, as YAML
+    turbine: str  # the turbine's data, as YAML
+    summary: dict[str, Any] = field(default_factory=dict)  # what --json prints
+    tables: dict[str, Table] = field(default_factory=dict)
+    units: dict[str, str] = field(default_factory=dict)  # of the tables' columns, by name
+    complete: bool = True  # false while the work goes on, or after an interruption
+    package_version: str = field(default_factory=lambda: version("windtuner"))
+
+    def __getitem__(self, key: str) -> Any:
+        return self.summary[key]
+
+    def __repr__(self) -> str:
+        return f"Result(kind={self.kind!r}, summary={list(self.summary)}, tables={list(self.tables)})"
+
+
+def table_of(rows: list[dict[str, Any]]) -> Table:
+    """Return rows that have the same keys as columns."""
+    return {name: np.array([row[name] for row in rows]) for name in (rows[0] if rows else ())}
+
+
+def write_result(path: Path, result: Result) -> None:
+    """Replace the file in one step, so that a kill or a full disk leaves the previous one whole."""
+    image = io.BytesIO()  # HDF5 does not survive a failed write, so it writes to memory
+    with h5py.File(image, "w", track_order=True) as file:
+        file.attrs.update(format=FORMAT, format_version=FORMAT_VERSION, kind=result.kind)
+        file.attrs.update(package_version=result.package_version, complete=result.complete)
+        file["case"], file["turbine"], file["summary"] = (
+            result.case,
+            result.turbine,
+            json.dumps(result.summary),
+        )
+        tables = file.create_group("tables", track_order=True)
+        for name, table in result.tables.items():
+            group = tables.create_group(name, track_order=True)
+            for column, values in table.items():
+                is_text = values.dtype.kind in "UO"
+                group[column] = values.astype(object).astype(h5py.string_dtype()) if is_text else values
+                if column in result.units:
+                    group[column].attrs["unit"] = result.units[column]
+    with replacing(path) as partial, partial.open("wb") as stream:
+        stream.write(image.getbuffer())
+        stream.flush()
+        os.fsync(stream.fileno())
+
+
+def _column(dataset: h5py.Dataset) -> NDArray[Any]:
+    return np.array(dataset.asstr()[()], str) if h5py.check_string_dtype(dataset.dtype) else dataset[()]
+
+
+def read_result(path: str | os.PathLike[str]) -> Result:
+    """Read a result.h5, or the one in a folder."""
+    path = Path(path) / "result.h5" if Path(path).is_dir() else Path(path)
+    with opened(path) as stream:
+        try:
+            with h5py.File(stream, "r") as file:
+                if file.attrs["format"] != FORMAT:
+                    raise KeyError("format")
+                check_version(int(file.attrs["format_version"]), FORMAT_VERSION, path)
+                tables = file["tables"]
+                return Result(
+                    kind=file.attrs["kind"],
+                    case=file["case"].asstr()[()],
+                    turbine=file["turbine"].asstr()[()],
+                    summary=json.loads(file["summary"].asstr()[()]),
+                    tables={
+                        name: {c: _column(d) for c, d in group.items()} for name, group in tables.items()
+                    },
+                    units={
+                        c: d.attrs["unit"] for t in tables.values() for c, d in t.items() if "unit" in d.attrs
+                    },
+                    complete=bool(file.attrs["complete"]),
+                    package_version=file.attrs["package_version"],
+                )
+        except (OSError, KeyError, RuntimeError, json.JSONDecodeError, UnicodeError):
+            raise InputError(f"{path} is not a windtuner result, or is damaged. Give a result.h5.") from None
