@@ -2,6 +2,8 @@
 
 import os
 import re
+from collections.abc import Sequence
+from datetime import datetime
 from pathlib import Path
 
 import numpy as np
@@ -12,15 +14,30 @@ from sim.files.outb import Channel, read_outb, write_outb
 from sim.files.table import Table, read_table, write_csv
 from sim.series import TimeSeries
 
-__all__ = ["TimeSeries", "check_series_path", "read_series", "table_time", "write_series"]
+__all__ = ["TimeSeries", "check_rising", "check_series_path", "read_series", "table_time", "write_series"]
 
 _HDF5 = (".h5", ".hdf5")
 _SECONDS = {"": 1, "s": 1, "sec": 1, "seconds": 1, "ms": 1e-3, "min": 60, "h": 3600}
 
 
+def _elapsed(table: Table, index: int) -> NDArray[np.float64]:
+    cells, seconds = table.text(index), []
+    for line, cell in zip(table.lines, cells, strict=True):
+        try:
+            seconds.append((datetime.fromisoformat(cell) - datetime.fromisoformat(cells[0])).total_seconds())
+        except (ValueError, TypeError):
+            raise InputError(
+                f"{table.path}, line {line}: {table.names[index]} is {cell[:40]!r}, expected seconds or a "
+                "timestamp such as 2024-01-31 12:00:00.05."
+            ) from None
+    return np.array(seconds)
+
+
 def table_time(table: Table) -> tuple[int, NDArray[np.float64]]:
     """Return the index of the table's time column, and its values in seconds."""
-    index = table.find("time", "t", "time_s", "seconds")
+    index = table.find("time", "t", "time_s", "seconds", "timestamp")
+    if index is not None and index in table.textual:
+        return index, _elapsed(table, index)
     if index is None and table.units[0].lower() not in ("s", "sec"):
         found = ", ".join(table.names[:8])
         raise InputError(f"{table.path} has no time column, only {found}. Head it 'Time_[s]'.")
@@ -28,6 +45,22 @@ def table_time(table: Table) -> tuple[int, NDArray[np.float64]]:
     if unit.lower() not in _SECONDS:
         raise InputError(f"{table.path}: time is in '{unit}'. Give it in s, ms, min or h.")
     return index or 0, table.numbers(index or 0) * _SECONDS[unit.lower()]
+
+
+def check_rising(time: NDArray[np.float64], path: Path, lines: Sequence[int] = ()) -> None:
+    """Refuse times that are missing or do not rise. `lines` gives each row's line in a text file."""
+    good = np.isfinite(time)
+    good[1:] &= time[1:] > time[:-1]
+    if good.all():
+        return
+    row = int(good.argmin())
+    where = f"line {lines[row]}" if lines else f"row {row + 1}"
+    if not np.isfinite(time[row]):
+        raise InputError(f"{path}, {where}: Time is not a number. Fill it in or remove the row.")
+    raise InputError(
+        f"{path}, {where}: Time goes from {time[row - 1]:g} to {time[row]:g} s, but must rise. "
+        "Keep one run in a file, and write time with enough digits."
+    )
 
 
 def _read_delimited(path: Path) -> tuple[NDArray[np.float64], list[Channel]]:
@@ -67,15 +100,7 @@ def read_series(path: str | os.PathLike[str]) -> TimeSeries:
         time, channels = read_outb(path) if path.suffix.lower() == ".outb" else _read_delimited(path)
     if not channels:
         raise InputError(f"{path} holds no channel but time. Add a column of numbers.")
-    if not np.isfinite(time).all():
-        row = np.isfinite(time).argmin() + 1
-        raise InputError(f"{path}: Time is not a number in row {row}. Fill it in or remove the row.")
-    if (back := np.flatnonzero(time[1:] <= time[:-1])).size:
-        row = back[0] + 1
-        raise InputError(
-            f"{path}: Time goes from {time[row - 1]:g} to {time[row]:g} s in row {row + 1}, but must rise. "
-            "Keep one run in a file, and write time with enough digits."
-        )
+    check_rising(time, path)
     return _assemble(time, channels)
 
 

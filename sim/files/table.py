@@ -176,7 +176,7 @@ def read_table(path: Path, allow_missing: bool = False) -> Table:
         if layout is None:
             raise InputError(
                 f"{path}: found no row of column names with rows of numbers under it. Give each column a "
-                "name, and separate the columns with commas, or with semicolons if numbers have decimal commas."
+                "name, and separate columns with commas, or with semicolons if numbers have decimal commas."
             )
         return Table(
             path, layout, [r for r in rows[layout.first_row :] if not is_comment(r[1])], allow_missing

@@ -8,10 +8,8 @@ from typing import NamedTuple
 
 SAMPLE = 300  # rows looked at
 MISSING = re.compile(r"|-+|\*+|\?|n/?a|#n/[av]|null|none|[-+]?nan|[-+]?inf(?:inity)?", re.IGNORECASE)
-_NUMERIC = re.compile(
-    r"[-+−]?(?:[.,]?\d+|\d+(?:[.,'’ \u00a0\u202f]\d{3})*[.,]\d*|\d+(?:[.,'’ \u00a0\u202f]\d{3})+)(?:[ed][-+]?\d+|[-+]\d{3})?",
-    re.IGNORECASE,
-)
+_THOUSANDS = r"(?:[.,'’ \u00a0\u202f]\d{3})*"
+_NUMERIC = re.compile(rf"[-+−]?(?:\d+{_THOUSANDS}(?:[.,]\d*)?|[.,]\d+)(?:[eEdD][-+]?\d+|[-+]\d{{3}})?")
 _UNIT = re.compile(
     r"[(\[].*[)\]]|-|%|°c?|s|sec|ms|min|h|hz|rpm|(?:m|km|deg|rad)(?:/\S+)?|[km]?(?:w|wh|n|n.?m)|h?pa|kg\S*",
     re.IGNORECASE,
