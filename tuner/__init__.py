@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from tuner.case.template import init
     from tuner.evaluation import evaluate
     from tuner.optimise.components import CostComponent
+    from tuner.postprocess.loads import loads
     from tuner.results.result import Result, read_result
     from tuner.simulation import simulate
     from tuner.tuning import tune
@@ -29,6 +30,7 @@ _HOMES = {
     "evaluate": "tuner.evaluation",
     "init": "tuner.case.template",
     "load_case": "tuner.case.load",
+    "loads": "tuner.postprocess.loads",
     "read_result": "tuner.results.result",
     "read_series": "sim.files.series",
     "simulate": "tuner.simulation",

@@ -8,13 +8,14 @@ from typing import Annotated
 import typer
 
 from sim.errors import InfeasibleError, InputError, ModelWarning, SimulationError
-from tuner.cli import tuning
+from tuner.cli import loads, tuning
 
 app = typer.Typer(
     no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None
 )
 for _command in (tuning.init, tuning.simulate, tuning.evaluate, tuning.tune):
     app.command()(_command)
+app.command()(loads.loads)
 
 _EXIT_STATUS = {SimulationError: 1, InputError: 2, InfeasibleError: 3}
 

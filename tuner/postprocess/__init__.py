@@ -1,0 +1,1 @@
+"""Loads from any time series: statistics, fatigue, extremes, pitch duty and energy."""

@@ -1,0 +1,52 @@
+"""How much of a turbine's life each run stands for."""
+
+import math
+import warnings
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+from sim.errors import InputError, ModelWarning
+from tuner.lifetime import bin_probabilities, check_coverage
+
+Array = NDArray[np.float64]
+
+_SEED_SCATTER = 0.45  # [m/s] the means of one wind speed's seeds lie closer than this
+
+
+def nominal_speeds(mean_speeds: Sequence[float]) -> Array:
+    """Return each run's bin centre: the mean of the runs near it, or whole m/s if they do not cluster."""
+    speeds = np.asarray(mean_speeds, float)
+    order = np.argsort(speeds)
+    groups = np.split(order, np.flatnonzero(np.diff(speeds[order]) > _SEED_SCATTER) + 1)
+    if any(np.ptp(speeds[group]) > 1 for group in groups):
+        return np.rint(speeds)
+    centres = np.empty_like(speeds)
+    for group in groups:
+        centres[group] = round(speeds[group].mean(), 1)
+    return centres
+
+
+def lifetime_weights(
+    speeds: Array, durations: Array, mean_speed: float, shape: float, cut_in: float, cut_out: float
+) -> tuple[Array, bool]:
+    """Return each run's probability, and whether the runs cover enough of the year for an AEP.
+
+    The runs of one bin share its probability by their length, so the number of seeds does not matter.
+    """
+    centres, bins = np.unique(speeds, return_inverse=True)
+    climate = mean_speed / math.gamma(1 + 1 / shape), shape, cut_in, cut_out
+    weights = bin_probabilities(centres, *climate)[bins] * durations / np.bincount(bins, durations)[bins]
+    if not weights.sum() > 0:
+        raise InputError(f"no run is between {cut_in:g} and {cut_out:g} m/s. Check --cut-in and --cut-out.")
+    if not weights.all():
+        idle = ", ".join(f"{speed:g}" for speed in np.unique(speeds[weights == 0]))
+        message = f"the runs at {idle} m/s have no weight between --cut-in and --cut-out."
+        warnings.warn(message, ModelWarning, stacklevel=3)
+    try:
+        check_coverage(centres, *climate)
+    except InputError as error:
+        warnings.warn(f"{error} The lifetime DELs hold for those hours only.", ModelWarning, stacklevel=3)
+        return weights, False
+    return weights, True
