@@ -11,11 +11,9 @@ from sim import bem, blade, cache, modal
 from sim.errors import InputError
 from sim.kernel import records
 from sim.steady import Surfaces
+from sim.stepping import collective_frequencies, set_time_step
 from sim.turbine import BLADES, Turbine
 
-_TIME_STEPS = (0.05, 0.04, 0.025, 0.02, 0.0125, 0.01, 0.005)
-_MAX_PHASE_PER_STEP = 1.5  # [rad] of the fastest mode; the scheme is stable up to √6
-_RIGID_SHAFT_FREQUENCY = 8.0  # [Hz] a shaft mode above this is far from every load and controller
 _TYPICAL_INDUCTION = 0.25  # sets the wake's skew angle, (1 + 0.6 a) × tilt
 _TOWER_POINTS = 12
 
@@ -32,6 +30,13 @@ class Model:
     surfaces: Surfaces
     tower_heights: NDArray[np.float64]  # where the wind on the tower is sampled
     tower_weights: NDArray[np.float64]  # each height's share of the drag's moment
+    drivetrain_frequency: float  # of the free drivetrain with the blades' edge mode [Hz]
+
+    @property
+    def tower_frequency(self) -> float:
+        """Of the first fore-aft mode under a rigid rotor [Hz]."""
+        mode = self.constants.tower_modes[0]
+        return math.sqrt(mode.stiffness / mode.mass) / math.tau
 
     @property
     def time_step(self) -> float:
@@ -57,7 +62,7 @@ def _build(turbine_json: str, elements: int, time_step: float | None) -> Model:
     constants = records.Constants()
     _set_rotor(constants, turbine, reduced)
     heights, weights = _set_tower(constants, turbine, reduced)
-    _set_integration(constants, turbine, reduced, time_step)
+    set_time_step(constants, turbine, reduced, time_step)
     polars = np.array([[element.lift, element.drag] for element in rotor.elements]).transpose(0, 2, 1)
     polar_unit = np.abs(polars).max() / np.iinfo(np.int16).max
     _set_elements(constants, rotor, reduced, polar_unit)
@@ -66,7 +71,12 @@ def _build(turbine_json: str, elements: int, time_step: float | None) -> Model:
     )
     induction = np.frombuffer(cache.remember("induction", key, lambda: _induction_table(rotor)), np.int16)
     polar_table = np.ascontiguousarray(np.rint(polars / polar_unit), np.int16)
-    return Model(turbine, rotor, constants, induction, polar_table, Surfaces(rotor), heights, weights)
+    drivetrain = float(
+        collective_frequencies(turbine, constants.rotor_inertia, reduced.modes[1:2])[0] / math.tau
+    )
+    return Model(
+        turbine, rotor, constants, induction, polar_table, Surfaces(rotor), heights, weights, drivetrain
+    )
 
 
 def _pair(vector: NDArray[np.float64]) -> dict[str, float]:
@@ -154,72 +164,6 @@ def _hub_motion(
     if fore_aft:
         return {"axial": cosine * level - sine * rise, "upward": sine * level + cosine * rise, "nod": slope}
     return {"sideways": level, "yaw": -slope * sine}
-
-
-def _fastest_frequency(
-    constants: records.Constants, modes: list[modal.BladeMode], rigid_shaft: bool
-) -> float:
-    """Return that of the collective motion of rotor, generator and blades [rad/s], at any pitch."""
-    inertias = [
-        constants.rotor_inertia + rigid_shaft * constants.generator_inertia,
-        constants.generator_inertia,
-    ]
-    mass = np.diag([*inertias, *(BLADES * mode.mass for mode in modes)])
-    stiffness = np.diag([0.0, 0.0, *(BLADES * mode.stiffness for mode in modes)])
-    stiffness[:2, :2] = (not rigid_shaft) * constants.shaft_stiffness * np.array([[1, -1], [-1, 1]])
-    fastest = 0.0
-    for direction in ([0, 1], [math.sqrt(0.5)] * 2):
-        mass[0, 2:] = mass[2:, 0] = [BLADES * mode.second_moment @ direction for mode in modes]
-        fastest = max(fastest, np.linalg.eigvals(np.linalg.solve(mass, stiffness)).real.max())
-    return math.sqrt(fastest)
-
-
-def _set_integration(
-    constants: records.Constants, turbine: Turbine, reduced: modal.Blade, time_step: float | None
-) -> None:
-    """Choose the step, and add dt²/12 of each stiffness to its mass, which cancels the scheme's detuning."""
-    drivetrain, actuator = turbine.drivetrain, turbine.actuator
-    stiffness, inertia = drivetrain.stiffness or math.inf, drivetrain.generator_inertia
-    rigid = stiffness > inertia * (math.tau * _RIGID_SHAFT_FREQUENCY) ** 2
-    constants.shaft_stiffness = 1e12 if rigid else stiffness  # a rigid shaft's cancels out
-    flexible = turbine.flexibility.flap, turbine.flexibility.edge, turbine.flexibility.second_flap
-    modes = reduced.modes
-    fastest = _fastest_frequency(
-        constants, [m for m, moves in zip(modes, flexible, strict=True) if moves], rigid
-    )
-    longest = _MAX_PHASE_PER_STEP / max(fastest, 1.0)
-    dt = time_step or next((step for step in _TIME_STEPS if step <= longest), _TIME_STEPS[-1])
-    if dt > 1.5 * longest:
-        raise InputError(
-            f"simulation.time_step is {dt:g} s, too long for {turbine.name}'s mode at {fastest / math.tau:.3g} Hz. "
-            f"Use {longest:.2g} s or less."
-        )
-    for record, mode, moves in zip(constants.blade_modes, modes, flexible, strict=True):
-        record.mobility = moves / (mode.mass + dt**2 / 12 * mode.stiffness)
-    for tower in constants.tower_modes:
-        # Blades that flex carry less of the rotor along. A mode that is then too fast for the step gets
-        # dt²/4 instead, which slows it but keeps it stable and its static response right.
-        shed = sum(
-            BLADES
-            * ((m.first_moment[0] * tower.hub.axial) ** 2 + (m.second_moment[0] * tower.hub.nod) ** 2 / 2)
-            / m.mass
-            for m in modes
-        )
-        resolved = tower.stiffness * dt**2 < (tower.mass - shed) * _MAX_PHASE_PER_STEP**2
-        tower.mass += dt**2 / (12 if resolved else 4) * tower.stiffness
-    implicit = dt**2 / 12 * constants.shaft_stiffness + dt / 2 * drivetrain.damping
-    omega = math.tau * actuator.frequency
-    # An actuator too fast for the step becomes the fastest that the step can follow: it arrives at once.
-    actuator_mass = 1 + actuator.damping * omega * dt + (omega * dt) ** 2 / 12
-    follows = omega * dt < _MAX_PHASE_PER_STEP
-    constants.update(
-        dt=dt,
-        shaft_damping=drivetrain.damping,
-        shaft_rigidity=1.0 if rigid else implicit / (implicit + inertia),
-        actuator_stiffness=omega**2 * dt / actuator_mass if follows else 1 / dt,
-        actuator_memory=1 - 2 * actuator.damping * omega * dt / actuator_mass if follows else 0.0,
-        max_pitch_rate=actuator.max_rate,
-    )
 
 
 def _set_elements(

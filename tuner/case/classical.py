@@ -15,6 +15,7 @@ from sim.group import Tuning
 from sim.model import Model
 from sim.steady import Regulation, pitch_schedule
 from sim.units import AngularSpeed, Hertz, Number, Radians, Seconds, Unit, Watts
+from tuner.case import parts
 from tuner.case.controller import Controller
 
 RATINGS = ("rated_power", "rated_speed", "min_speed", "min_pitch")
@@ -74,6 +75,13 @@ class ClassicalController(Controller):
     """The pitch range over which the torque loop goes over to constant power."""
     switch_time: Seconds = Field(1.0, ge=0)
     """Time constant of that switch."""
+    tower_damper: parts.TowerDamper | None = None
+    drivetrain_damper: parts.DrivetrainDamper | None = None
+    notch: parts.Notch | None = None
+    second_notch: parts.Notch | None = None
+    peak_shaving: parts.PeakShaving | None = None
+    exclusion_zone: parts.ExclusionZone | None = None
+    individual_pitch: parts.IndividualPitch | None = None
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -126,6 +134,17 @@ class ClassicalController(Controller):
             if f"{loop}_kp" not in values or f"{loop}_ki" not in values:
                 kp, ki = place_poles(frequency, damping, model.inertia, _sensitivity(loop, values, model))
                 values = {f"{loop}_kp": kp, f"{loop}_ki": ki, **values}
+        for part, defaults in parts.derived_defaults(model, values["rated_speed"]).items():
+            if part in values:
+                values[part] = defaults | values[part]
+        if (
+            self.exclusion_zone
+            and values["exclusion_zone"]["speed"] * (1 + self.exclusion_zone.width / 2)
+            >= values["rated_speed"]
+        ):
+            raise InputError(
+                "controller.exclusion_zone reaches the rated speed. Lower its speed or its width."
+            )
         return self.model_validate(values)
 
     def numbers(self, model: Model) -> dict[str, float]:
@@ -151,7 +170,9 @@ class ClassicalController(Controller):
 
     def tuning(self, model: Model) -> Tuning:
         values = self.parameters()
-        settings = np.array([values[name] for name in CLASSICAL.settings.names()])
+        settings = np.array(
+            [values.get(name, 0.0) for name in CLASSICAL.settings.names()]
+        )  # zeros turn a part off
         return Tuning(CLASSICAL, settings, _regulation(values))
 
 

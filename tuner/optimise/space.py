@@ -25,6 +25,9 @@ _NARROW_FACTORS = {
     "speed": (0.9, 1.1),
     "rated_power": (0.9, 1.0),
     "max_pitch": (0.3, 1.0),
+    "depth": (0.01, 1.0),
+    "start": (0.4, 1.35),
+    "width": (0.1, 2.0),
 }
 _STEP = 0.1  # in coordinates
 

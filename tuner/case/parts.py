@@ -1,0 +1,93 @@
+"""The blocks that switch on the classical controller's optional parts. An empty block takes every default."""
+
+import math
+from typing import Annotated, Any
+
+from pydantic import Field
+
+from sim.model import Model
+from sim.schema import Block
+from sim.units import AngularSpeed, Hertz, Number, Radians, Seconds, Unit
+
+
+class TowerDamper(Block):
+    """Above rated wind, pitch against the tower's fore-aft velocity."""
+
+    gain: Annotated[float, Unit("rad/(m/s)")] = Field(0.02, ge=0)
+    """Pitch per velocity of the tower's top."""
+    frequency: Hertz | None = Field(None, gt=0)
+    """Of the filter that turns acceleration into velocity; 1.4 times the tower's frequency by default."""
+    damping: Number = Field(0.7, gt=0)
+    """Damping ratio of that filter."""
+
+
+class DrivetrainDamper(Block):
+    """Add torque in phase with the generator's vibration."""
+
+    gain: Annotated[float, Unit("N*m/(rad/s)")] | None = Field(None, ge=0)
+    """Torque per band-passed speed; by default enough for about 10 % damping."""
+    frequency: Hertz | None = Field(None, gt=0)
+    """Centre of the band; the drivetrain's frequency by default."""
+    damping: Number = Field(1.0, gt=0)
+    """Damping ratio of the band-pass filter, which sets its width."""
+
+
+class Notch(Block):
+    """Remove a narrow band from the speed that both PI loops see."""
+
+    depth: Number = Field(1.0, ge=0, le=1)
+    """The share that is removed at the centre."""
+    frequency: Hertz | None = Field(None, gt=0)
+    """The centre. By default rated 3P for `notch`, and the tower's frequency for `second_notch`."""
+    damping: Number = Field(0.3, gt=0)
+    """Damping ratio of the filter, which sets its width."""
+
+
+class PeakShaving(Block):
+    """Raise the minimum pitch as the power nears its rating."""
+
+    pitch: Radians = Field(math.radians(2), ge=0, le=0.35)
+    """The rise at rated power."""
+    start: Number = Field(0.7, ge=0, lt=1)
+    """The share of the rated power at which the rise starts."""
+    time_constant: Seconds = Field(3.0, ge=0)
+    """Of the filter on the power."""
+
+
+class ExclusionZone(Block):
+    """Keep the rotor out of a band of speeds. One that reaches below `min_speed` just raises that."""
+
+    speed: AngularSpeed | None = Field(None, gt=0)
+    """Centre of the band; by default the speed at which 3P meets the tower's frequency."""
+    width: Number = Field(0.2, ge=0, le=0.6)
+    """Width of the band over its centre."""
+    crossing_time: Seconds = Field(10.0, gt=0)
+    """How long the set point takes to cross it."""
+
+
+class IndividualPitch(Block):
+    """Above rated wind, pitch each blade against its once-per-revolution root moment."""
+
+    gain: Annotated[float, Unit("rad/(N*m*s)")] | None = Field(None, ge=0)
+    """Integral gain from the tilt and yaw moments to cyclic pitch; by default it settles in about 10 s."""
+    max_amplitude: Radians = Field(math.radians(2), ge=0, le=0.35)
+    """Of the cyclic pitch."""
+    lead: Radians = Field(0.4, ge=-math.pi, le=math.pi)
+    """The azimuth by which the pitch leads, to make up for the lag of actuator and blade."""
+
+
+def derived_defaults(model: Model, rated_speed: float) -> dict[str, dict[str, Any]]:
+    """Return the defaults that follow from the turbine, by part."""
+    tower, drivetrain = model.tower_frequency, model.drivetrain_frequency
+    # The root moment that a radian of pitch takes away, with the lift slope of a thin airfoil.
+    strips = sum(element.chord * element.width * element.radius**3 for element in model.rotor.elements)
+    moment_per_pitch = math.pi * model.turbine.aerodynamics.air_density * rated_speed**2 * strips
+    damper_gain = 0.2 * math.tau * drivetrain * model.turbine.drivetrain.generator_inertia
+    return {
+        "tower_damper": {"frequency": 1.4 * tower},
+        "drivetrain_damper": {"gain": damper_gain, "frequency": drivetrain},
+        "notch": {"frequency": 3 * rated_speed / math.tau},
+        "second_notch": {"frequency": tower},
+        "exclusion_zone": {"speed": math.tau * tower / 3},
+        "individual_pitch": {"gain": float(0.1 / moment_per_pitch)},
+    }
