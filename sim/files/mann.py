@@ -66,8 +66,8 @@ def read_mann(path: Path, hub_height: float) -> WindField:
         parts = [_component(resolve(path.parent, name), box, path) for name in (box.u, box.v, box.w)]
         velocity = np.array(parts, np.float32, order="C")
     (_, ny, nz), (dx, dy, dz) = box.points, box.spacing
-    y = dy * (np.arange(ny) - (ny - 1) / 2)
-    z = dz * (np.arange(nz) - (nz - 1) / 2) + (box.centre_height or hub_height)
+    y = np.linspace(-0.5, 0.5, ny) * dy * (ny - 1)
+    z = np.linspace(-0.5, 0.5, nz) * dz * (nz - 1) + (box.centre_height or hub_height)
     if box.turbulence_intensity is not None:
         deviation = velocity[0, abs(y).argmin(), abs(z - hub_height).argmin()].std(dtype=float)
         if deviation == 0:

@@ -50,9 +50,10 @@ class Table:
         self.names: list[str] = []  # without the unit
         self.units: list[str] = []  # from `name [unit]`, `name (unit)` or a row of units; may be empty
         for name, unit in zip(layout.names, layout.units, strict=True):
+            name = " ".join(name.split())
             if len(name) < 200 and (match := _NAME_AND_UNIT.fullmatch(name)):
-                name, unit = match[1].rstrip("_ \n"), match[2]
-            self.names.append(" ".join(re.sub(r"^'(?=[=+@-])", "", name).split()))
+                name, unit = match[1].rstrip("_ "), match[2]
+            self.names.append(re.sub(r"^'(?=[=+@-])", "", name))
             self.units.append((unit[1:-1] if unit[:1] + unit[-1:] in ("()", "[]") else unit).strip())
         self.numeric = layout.numeric  # the indices of the columns that hold mostly numbers
         self.textual = layout.textual  # and of those that hold mostly text

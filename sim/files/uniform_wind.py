@@ -59,7 +59,8 @@ def _field(
     y, z = np.array([-radius, radius]), hub_height + np.array([-radius, 0, radius])
     if columns.shear_exponent.any() or columns.vertical_shear.any():  # down to the tower's foot
         dz = radius / _ROWS_PER_RADIUS
-        z = hub_height + dz * np.arange(1 - math.ceil(hub_height / dz - 0.01), _ROWS_PER_RADIUS + 1)
+        rows = np.arange(1 - math.ceil(hub_height / dz - 0.01), _ROWS_PER_RADIUS + 1)
+        z = np.asarray(hub_height + dz * rows, float)
     times = _time_axis(time, duration, 3 * len(y) * len(z), path)
     unwrapped = columns._replace(direction=np.unwrap(columns.direction, period=360))
     at = _Columns(*(np.interp(times, time, column) for column in unwrapped))

@@ -13,7 +13,8 @@ def equivalent_range(
     """Return (Σ n rangeᵐ / N)^(1/m) of the exact rainflow cycles.
 
     The residue counts as half cycles, or if `closed` as the full cycles that it makes when the signal
-    repeats. With an `ultimate` load, Goodman's line takes each range to zero mean: range / (1 − |mean| / ultimate).
+    repeats. With an `ultimate` load, Goodman's line takes each range to zero mean:
+    range / (1 − |mean| / ultimate).
     """
     if closed:  # from the highest peak round to itself, the half cycles pair up
         peak = int(signal.argmax())

@@ -48,8 +48,8 @@ class Record:
         if (gaps := np.flatnonzero(np.diff(self.time) > 1.6 * step)).size:
             row = first + gaps[0] + 1
             raise InputError(
-                f"{source}: Time has a gap in row {row + 1}, from {time[row - 1]:g} to {time[row]:g} s, where "
-                f"the step is {step:g} s. Fill the gap, or leave it out with --start or --end."
+                f"{source}: Time has a gap in row {row + 1}, from {time[row - 1]:g} to {time[row]:g} s; "
+                f"the step is {step:g} s. Fill it, or leave it out with --start or --end."
             )
         self.duration = float(self.time[-1] - self.time[0])
         self.units, self._components = dict(series.units), {}
@@ -82,7 +82,7 @@ class Record:
         if not (good := np.abs(values) < 1e100).all():
             bad = int(good.argmin())
             raise InputError(
-                f"{self.source}: {name} is {'missing or NaN' if np.isnan(values[bad]) else values[bad]} in row "
+                f"{self.source}: {name} is {'NaN or empty' if np.isnan(values[bad]) else values[bad]} in row "
                 f"{self._rows.start + bad + 1} (t = {self.time[bad]:g} s). Mend it, or leave it out with "
                 "--channel, --start or --end."
             )
