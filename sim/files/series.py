@@ -17,7 +17,7 @@ from sim.series import TimeSeries
 __all__ = ["TimeSeries", "check_rising", "check_series_path", "read_series", "table_time", "write_series"]
 
 _HDF5 = (".h5", ".hdf5")
-_SECONDS = {"": 1, "s": 1, "sec": 1, "seconds": 1, "ms": 1e-3, "min": 60, "h": 3600}
+_SECONDS = {"": 1, "-": 1, "s": 1, "sec": 1, "seconds": 1, "ms": 1e-3, "min": 60, "h": 3600}
 
 
 def _elapsed(table: Table, index: int) -> NDArray[np.float64]:

@@ -14,7 +14,8 @@ _UNIT = re.compile(
     r"[(\[].*[)\]]|-|%|°c?|s|sec|ms|min|h|hz|rpm|(?:m|km|deg|rad)(?:/\S+)?|[km]?(?:w|wh|n|n.?m)|h?pa|kg\S*",
     re.IGNORECASE,
 )
-_COMMENT = re.compile(r"\s*(?:#(?!n/[av])|//|!)+", re.IGNORECASE)
+_CELL_ERROR = re.compile(r"\s*#(?:N/[AV]|[A-Z]+(?:/0)?[!?])")  # a spreadsheet's, such as #DIV/0!
+_COMMENT = re.compile(rf"(?!{_CELL_ERROR.pattern})\s*(?:#|//|!)+")
 
 
 class Layout(NamedTuple):
@@ -95,6 +96,8 @@ def _layout(texts: Sequence[str], delimiter: str | None) -> Layout | None:
     )
     first = header + 1
     while first < data and is_text(rows[first]) and (comments[first] or not rows[first][0][:1].isdigit()):
+        if _CELL_ERROR.match(rows[first][0]):
+            break
         if not comments[first] and all(map(MISSING.fullmatch, rows[first])) and set(rows[first]) - {"", "-"}:
             break
         first += 1

@@ -138,7 +138,7 @@ def read_wnd(path: Path, hub_height: float, radius: float, duration: float | Non
 def _speeds(table: Table, index: int | None) -> Array:
     if index is None:
         return np.zeros(len(table.lines))
-    unit = table.units[index]
+    unit = table.units[index].strip("-")
     if unit.lower() not in _METRES_PER_SECOND:
         choices = ", ".join(filter(None, _METRES_PER_SECOND))
         raise InputError(f"{table.path}: {table.names[index]} is in '{unit}'. Give it in one of {choices}.")

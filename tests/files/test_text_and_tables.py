@@ -77,6 +77,7 @@ def test_tables_as_people_save_them(tmp_path, text):
         ("time,load\n0,x\n1,2\n2,3\n", "line 2: load is 'x'"),
         ("time,load\n0,1\n1,2\n2\n", "line 4: 1 values"),
         ("time,lode\n0,1\n", "Did you mean 'lode'"),
+        ("load,time\n#DIV/0!,0\n1,1\n2,2\n", "line 2: load is '#DIV/0!'"),
         ("load,load\n0,1\n", "2 columns"),
         ("0,1\n1,2\n", "no row of column names"),
     ],
