@@ -1,0 +1,34 @@
+"""The swap array of the Bladed interface, as OpenFAST's ServoDyn fills and reads it.
+
+Each constant is an index from 0, so it is the record's number less one. Units are SI, and the generator's speed
+and torque are those of the high-speed shaft.
+"""
+
+STATUS = 0  # 0 on the first call, 1 on later ones, -1 on the last
+TIME = 1
+TIME_STEP = 2
+PITCH_1 = 3
+GENERATOR_SPEED = 19
+ROTOR_SPEED = 20
+GENERATOR_TORQUE = 22
+HUB_WIND = 26
+INDIVIDUAL_PITCH = 27  # 1 if the simulator reads each blade's demand, 0 if the collective one
+ROOT_MOMENT_1 = 29  # out of the rotor plane; blades 2 and 3 follow
+PITCH_2 = 32  # blade 3 follows
+CONTACTOR = 34
+BRAKE = 35
+YAW_TORQUE_DEMAND = 40
+PITCH_DEMAND_1 = 41  # blades 2 and 3 follow
+PITCH_DEMAND = 44  # collective
+PITCH_RATE_DEMAND = 45
+TORQUE_DEMAND = 46
+YAW_RATE_DEMAND = 47
+MESSAGE_SIZE = 48  # the three sizes count the closing NUL
+INPUT_NAME_SIZE = 49
+OUTPUT_NAME_SIZE = 50
+FORE_AFT_ACCELERATION = 52
+PITCH_OVERRIDE = 54
+TORQUE_OVERRIDE = 55
+AZIMUTH = 59
+BLADE_COUNT = 60
+LOGGED_COUNT = 64
