@@ -66,6 +66,15 @@ def unit_of(field: FieldInfo) -> str:
     return next((mark.name for mark in marks if isinstance(mark, Unit)), "")
 
 
+def setting_unit(block: object, dotted: str) -> str:
+    """Return `unit_of` the setting that a dotted name leads to from `block`."""
+    *parents, last = dotted.split(".")
+    for parent in parents:
+        block = getattr(block, parent, None)
+    field = getattr(type(block), "model_fields", {}).get(last)
+    return unit_of(field) if field else ""
+
+
 Number = Annotated[float, Unit("")]
 Metres = Annotated[float, Unit("m")]
 Seconds = Annotated[float, Unit("s")]

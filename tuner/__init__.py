@@ -13,8 +13,13 @@ if TYPE_CHECKING:
     from tuner.evaluation import evaluate
     from tuner.optimise.components import CostComponent
     from tuner.postprocess.loads import loads
+    from tuner.reports.contents import report
     from tuner.results.result import Result, read_result
     from tuner.simulation import simulate
+    from tuner.studies.reproduction import reproduce
+    from tuner.studies.steps import step_study
+    from tuner.studies.sweeps import sweep
+    from tuner.studies.trade_off import pareto
     from tuner.tuning import tune
 
 # Names load on first use, so that `windtuner --help` and `tuner.site` do not wait for OpenMDAO.
@@ -33,6 +38,11 @@ _HOMES = {
     "loads": "tuner.postprocess.loads",
     "read_result": "tuner.results.result",
     "read_series": "sim.files.series",
+    "pareto": "tuner.studies.trade_off",
+    "report": "tuner.reports.contents",
+    "reproduce": "tuner.studies.reproduction",
+    "step_study": "tuner.studies.steps",
+    "sweep": "tuner.studies.sweeps",
     "simulate": "tuner.simulation",
     "tune": "tuner.tuning",
     "write_series": "sim.files.series",

@@ -33,5 +33,6 @@ def evaluate(
     result.summary = verdict(case, plan, runs, bench.reference_runs)
     result.summary |= {"parameters": case.controller.parameters(), "reference": case.reference.parameters()}
     result.summary["verdict"] = evaluation_verdict(result.summary)
+    result.units |= {name: case.controller.unit(name) for name in result["parameters"]}
     add_comparison(result, case, plan, case.controller, runs, bench.reference_runs)
     return folder.finish(result)

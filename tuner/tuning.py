@@ -172,22 +172,19 @@ def tune(
     overrides: Overrides = None,
     overwrite: bool = False,
     resume: bool = False,
+    scheduler: str | None = None,
     progress: Progress = silent,
 ) -> Result:
     """Tune the case's controller, and validate the result on seeds that the optimiser never saw.
 
     With `out`, that folder gets result.h5, tuned.yaml and report.html, and `resume` carries on from an
     interrupted result there. Where no design meets the limits, the result holds the nearest one, and
-    `result["feasible"]` is false.
+    `result["feasible"]` is false. `scheduler` is the address of a Dask cluster to run on.
     """
     case = load_case(case, overrides)
     tuning = _Tuning(case, out, overwrite, resume, progress)
-    try:
-        with open_runner(case) as runner:
-            tuned = tuning.run(runner)
-    except KeyboardInterrupt:
-        tuning.folder.save(tuning.snapshot())
-        raise
+    with tuning.folder.saving(tuning.snapshot), open_runner(case, scheduler) as runner:
+        tuned = tuning.run(runner)
     result = tuning.snapshot()
     result.summary |= {"verdict": tuning_verdict(result.summary), "warnings": _warnings(result.summary)}
     for warning in result["warnings"]:

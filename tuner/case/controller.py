@@ -8,7 +8,7 @@ from sim.errors import InputError, suggest
 from sim.group import Tuning
 from sim.model import Model
 from sim.schema import Block, flattened, overridden, validate
-from sim.units import unit_of
+from sim.units import setting_unit
 
 
 class Controller(Block):
@@ -44,12 +44,7 @@ class Controller(Block):
 
     def unit(self, name: str) -> str:
         """Return a setting's unit in OpenMDAO's spelling; it is empty for a pure number."""
-        block: Any = self
-        *parents, last = name.split(".")
-        for parent in parents:
-            block = getattr(block, parent, None)
-        field = type(block).model_fields.get(last) if isinstance(block, Block) else None
-        return unit_of(field) if field else ""
+        return setting_unit(self, name)
 
     def changed(self, values: Mapping[str, Any], model: Model, source: object = "tuning") -> Self:
         """Return a resolved block with some settings changed. `source` names their origin in errors."""

@@ -9,11 +9,11 @@ from typing import Any
 
 import numpy as np
 from pydantic import ValidationError
+from sim.files.turbine_file import read_turbine
 
 import cases
 from sim.errors import InputError, suggest
 from sim.files.text import resolve
-from sim.files.turbine_file import read_turbine
 from sim.files.yaml_file import read_yaml
 from sim.model import Model, build_model
 from sim.schema import check_version, flattened, overridden, validate
@@ -114,7 +114,7 @@ def _resolve_wind(wind: Wind, turbine: Turbine, folder: Path) -> Wind:
             [path]
             if path.exists()
             else [folder / name for name in sorted(glob.glob(relative, root_dir=folder))]
-        )  # noqa: PTH207
+        )
         if not found:
             raise InputError(f"wind.files: there is no {path}. Check the path.")
         files += [str(file.resolve()) for file in found]

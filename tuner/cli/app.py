@@ -8,14 +8,24 @@ from typing import Annotated
 import typer
 
 from sim.errors import InfeasibleError, InputError, ModelWarning, SimulationError
-from tuner.cli import loads, tuning
+from tuner.cli import loads, reproduce, studies, tuning
 
 app = typer.Typer(
     no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None
 )
-for _command in (tuning.init, tuning.simulate, tuning.evaluate, tuning.tune):
+for _command in (
+    tuning.init,
+    tuning.simulate,
+    tuning.evaluate,
+    tuning.tune,
+    studies.sweep,
+    studies.pareto,
+    studies.steps,
+    studies.report,
+):
     app.command()(_command)
 app.command()(loads.loads)
+app.add_typer(reproduce.app, name="reproduce")
 
 _EXIT_STATUS = {SimulationError: 1, InputError: 2, InfeasibleError: 3}
 

@@ -5,6 +5,7 @@ import math
 import sys
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from pathlib import Path
 from typing import Any
 
 from tuner.progress import Progress, silent
@@ -40,6 +41,26 @@ def print_table(title: str, header: Sequence[str], rows: Iterable[Sequence[str]]
     for row in body:
         table.add_row(*map(Text, row))
     Console(width=None if sys.stdout.isatty() else 160).print(table)
+
+
+def print_outcome(
+    summary: Mapping[str, Any],
+    as_json: bool,
+    tables: Iterable[tuple[str, list[str], list[list[str]]]],
+    out: Path | None = None,
+    *files: str,
+) -> None:
+    """Print a result's summary as JSON, or else its tables, its verdict and the files that it left in `out`."""
+    if as_json:
+        print_json(summary)
+        return
+    for title, header, rows in tables:
+        if rows:
+            print_table(title, header, rows)
+    if "verdict" in summary:
+        print(summary["verdict"])
+    if out:
+        print("Wrote " + ", ".join(str(out / name) for name in (*files, "report.html", "result.h5")))
 
 
 @contextmanager

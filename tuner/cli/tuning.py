@@ -9,7 +9,7 @@ import tuner
 from sim.errors import InfeasibleError, InputError
 from sim.files.output import refuse_overwrite
 from tuner.cli import options
-from tuner.cli.console import print_json, print_table, progress_bar
+from tuner.cli.console import print_json, print_outcome, print_table, progress_bar
 
 
 def init(
@@ -142,15 +142,13 @@ def evaluate(
         result = tuner.evaluate(
             case, out=out, overrides=options.overrides(assignments), overwrite=overwrite, progress=progress
         )
-    if json:
-        print_json(result.summary)
-        return
-    from tuner.cli.tables import print_comparison
+    from tuner.results import listings
 
-    print_comparison(result.summary, "against the reference")
-    print(result["verdict"])
-    if out:
-        print(f"Report: {out / 'report.html'}")
+    tables = [
+        listings.changed_settings(result),
+        *listings.comparison(result.summary, "Cost against the reference"),
+    ]
+    print_outcome(result.summary, json, tables, out)
 
 
 def tune(
@@ -159,6 +157,7 @@ def tune(
     assignments: options.Set = None,
     overwrite: options.Overwrite = False,
     resume: options.Resume = False,
+    scheduler: options.Scheduler = None,
     json: options.Json = False,
 ) -> None:
     """Find the cheapest tuning, and check it on fresh seeds.
@@ -175,15 +174,14 @@ def tune(
             overrides=options.overrides(assignments),
             overwrite=overwrite,
             resume=resume,
+            scheduler=scheduler,
             progress=progress,
         )
-    files = f"Case: {out / 'tuned.yaml'}\nReport: {out / 'report.html'}"
-    if json:
-        print_json(result.summary)
-    else:
-        from tuner.cli.tables import print_tuning
+    from tuner.results import listings
 
-        print_tuning(result.summary)
-        print(f"{result['verdict']}\n{files}" if result["feasible"] else files)
+    summary, fresh = result.summary, result["validation"]
+    tables = [listings.variables(summary), listings.starts(summary), listings.attempts(summary)]
+    tables += listings.comparison(fresh, f"Cost on {fresh['seeds']} fresh seeds per wind speed")
+    print_outcome(summary, json, tables, out, "tuned.yaml")
     if not result["feasible"]:
         raise InfeasibleError(result["verdict"])

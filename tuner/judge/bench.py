@@ -9,7 +9,7 @@ from sim.errors import SimulationError
 from sim.group import Figures
 from tuner.case.case import Case
 from tuner.case.controller import Controller
-from tuner.judge.cost import Array, Lifetime, Limit, component_costs, lifetime, load_limits, total_cost
+from tuner.judge.cost import Array, Lifetime, Limit, component_costs, lifetime, load_limits, ratio, total_cost
 from tuner.judge.plan import Plan
 from tuner.judge.runner import Runner
 from tuner.progress import Progress, silent
@@ -22,14 +22,20 @@ class Scores(NamedTuple):
 
     runs: Figures
     life: Lifetime
+    reference: Lifetime
     components: dict[str, Array]
     cost: Array  # infinite where a run diverged, and the other figures then mean nothing
     limits: dict[str, Limit]
 
     @property
+    def usages(self) -> dict[str, Array]:
+        """The usage of each limit in its worst group of runs."""
+        return {name: limit.usage.max(axis=-1) for name, limit in self.limits.items()}
+
+    @property
     def feasible(self) -> Array:
         """Whether each controller ran to the end and met every limit."""
-        met = [limit.usage.max(axis=-1) <= 1 + ROUND_OFF for limit in self.limits.values()]
+        met = [usage <= 1 + ROUND_OFF for usage in self.usages.values()]
         return np.all([np.isfinite(self.cost), *met], axis=0)
 
 
@@ -38,7 +44,19 @@ def score(case: Case, plan: Plan, runs: Figures, reference_runs: Figures) -> Sco
     life, reference = lifetime(case, plan, runs), lifetime(case, plan, reference_runs)
     components = component_costs(life, reference)
     cost = np.where(np.isinf(runs["failed_at"]).all(axis=-1), total_cost(case, components), np.inf)
-    return Scores(runs, life, components, cost, load_limits(case, life, reference))
+    return Scores(runs, life, reference, components, cost, load_limits(case, life, reference))
+
+
+def statistics(scores: Scores) -> dict[str, Array]:
+    """Return every number of the scores under its column name in a table."""
+    figures, reference = scores.life.figures, scores.reference.figures
+    return {
+        "cost": scores.cost,
+        **{f"{name}_cost": cost for name, cost in scores.components.items()},
+        **{f"{name}_usage": usage for name, usage in scores.usages.items()},
+        **figures,
+        **{f"{name}_ratio": ratio(figures[name], reference[name]) for name in figures},
+    }
 
 
 def failure(plan: Plan, runs: Figures) -> str | None:

@@ -50,6 +50,12 @@ class LocalRunner:
 
 
 @contextmanager
-def open_runner(case: Case) -> Iterator[Runner]:
-    """Yield a runner for the case."""
+def open_runner(case: Case, scheduler: str | None = None) -> Iterator[Runner]:
+    """Yield a runner for the case: on this machine, or on the Dask cluster at `scheduler`."""
+    if scheduler:
+        from tuner.judge.cluster import cluster_runner
+
+        with cluster_runner(case, scheduler) as runner:
+            yield runner
+        return
     yield LocalRunner(case)

@@ -8,13 +8,12 @@ import numpy as np
 from sim.errors import InputError, ModelWarning
 from sim.group import Figures
 from tuner.case.case import Case
-from tuner.judge.bench import ROUND_OFF, Scores, failure, score
-from tuner.judge.cost import LIFETIME, LIMITED, Array, lifetime
+from tuner.judge.bench import ROUND_OFF, failure, score, statistics
+from tuner.judge.cost import LIFETIME, LIMITED, Array
 from tuner.judge.plan import NORMAL, Plan
 from tuner.lifetime import check_coverage
 
 _RESAMPLES = 2000
-_LEAST_SEEDS = 4
 _CHUNK_RUNS = 100_000  # resampled runs in memory at a time
 
 
@@ -34,43 +33,41 @@ def _resampled(plan: Plan) -> Plan:
     return Plan(plan.winds[:size], plan.seeds[:size], tuple(groups))
 
 
-def intervals(case: Case, plan: Plan, runs: Figures, reference_runs: Figures) -> dict[str, list[float]]:
-    """Return intervals of `cost`, each component's cost and each limit's usage; none with under 4 seeds.
+def intervals(
+    case: Case, plan: Plan, runs: Figures, reference_runs: Figures, resamples: int = _RESAMPLES
+) -> dict[str, list[float]]:
+    """Return an interval of each of the `statistics`; none if a wind speed has a single seed.
 
     Both controllers get the same draw of seeds, and so do the load cases at one wind speed.
     """
     sizes = [group.runs.stop - group.runs.start for group in plan.groups]
-    if min(sizes) < _LEAST_SEEDS or failure(plan, runs):
+    if min(sizes) < 2:
         return {}
     generator, smaller = np.random.default_rng(0), _resampled(plan)
-    chunk = min(max(_CHUNK_RUNS // len(runs), 1), _RESAMPLES)
+    chunk = min(max(_CHUNK_RUNS // len(runs), 1), resamples)
     samples: dict[str, list[Array]] = {}
-    for _ in range(-(-_RESAMPLES // chunk)):
+    for _ in range(-(-resamples // chunk)):
         keys = [(group.speed, size) for group, size in zip(plan.groups, sizes, strict=True)]
         draws = {key: generator.integers(key[1], size=(chunk, key[1] - 1)) for key in dict.fromkeys(keys)}
         picks = np.hstack(
             [group.runs.start + draws[key] for group, key in zip(plan.groups, keys, strict=True)]
         )
         scores = score(case, smaller, runs.take(picks), reference_runs.take(picks))
-        for name, values in {"cost": scores.cost, **scores.components, **usages(scores)}.items():
+        for name, values in statistics(scores).items():
             samples.setdefault(name, []).append(values)
     return {name: _interval(values) for name, values in samples.items()}
 
 
-def usages(scores: Scores) -> dict[str, Array]:
-    """Return the usage of each limit in its worst group of runs."""
-    return {name: limit.usage.max(axis=-1) for name, limit in scores.limits.items()}
-
-
-def _aep_gwh(case: Case, plan: Plan, aep: float) -> float | None:
+def covers_the_year(case: Case, plan: Plan) -> bool:
+    """Return whether the plan's wind speeds are enough for an AEP, and warn if not."""
     turbine = case.model.turbine
     speeds, weibull = [group.speed for group in plan.of(NORMAL)], case.site.weibull(turbine.hub_height)
     try:
         check_coverage(speeds, *weibull, turbine.rating.cut_in, turbine.rating.cut_out)
     except InputError as error:
         warnings.warn(f"{error} The cost holds for the given speeds only.", ModelWarning, stacklevel=1)
-        return None
-    return aep / 1e9
+        return False
+    return True
 
 
 def verdict(case: Case, plan: Plan, runs: Figures, reference_runs: Figures) -> dict[str, Any]:
@@ -78,7 +75,8 @@ def verdict(case: Case, plan: Plan, runs: Figures, reference_runs: Figures) -> d
     if reason := failure(plan, runs):
         empty = dict.fromkeys(("cost", "interval", "aep_gwh", "max_rotor_speed", "max_tip_deflection"))
         return {**empty, "feasible": False, "failure": reason, "components": {}, "figures": {}, "limits": {}}
-    scores, reference = score(case, plan, runs, reference_runs), lifetime(case, plan, reference_runs).figures
+    scores = score(case, plan, runs, reference_runs)
+    reference = scores.reference.figures
     bands, figures = intervals(case, plan, runs, reference_runs), scores.life.figures
     limits = {
         name: {
@@ -86,12 +84,12 @@ def verdict(case: Case, plan: Plan, runs: Figures, reference_runs: Figures) -> d
             "limit": float(scores.limits[name].bound),
             "unit": LIFETIME[LIMITED[name]][1],
             "usage": float(usage),
-            "interval": bands.get(name),
+            "interval": bands.get(f"{name}_usage"),
             "met": bool(usage <= 1 + ROUND_OFF),
         }
-        for name, usage in usages(scores).items()
+        for name, usage in scores.usages.items()
     }
-    aep_gwh = _aep_gwh(case, plan, float(figures["aep"]))
+    aep_gwh = float(figures["aep"]) / 1e9 if covers_the_year(case, plan) else None
     return {
         "cost": float(scores.cost),
         "interval": bands.get("cost"),
@@ -101,7 +99,7 @@ def verdict(case: Case, plan: Plan, runs: Figures, reference_runs: Figures) -> d
         "max_rotor_speed": float(figures["speed_max"]),
         "max_tip_deflection": float(figures["tip_max"]),
         "components": {
-            name: {"cost": float(cost), "interval": bands.get(name)}
+            name: {"cost": float(cost), "interval": bands.get(f"{name}_cost")}
             for name, cost in scores.components.items()
         },
         "figures": {

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from sim.errors import InputError
-from tuner.judge.bench import ROUND_OFF, Bench
+from tuner.judge.bench import ROUND_OFF, Bench, statistics
 from tuner.optimise.space import Array, Axis
 
 Point = tuple[float, ...]  # a value for each axis
@@ -64,7 +64,9 @@ def bench_responder(bench: Bench, axes: Sequence[Axis]) -> Responder:
                 controllers.append(case.reference)
                 valid.append(False)
         scores = bench.score(controllers)
-        figures = {f"{name}_cost": cost for name, cost in scores.components.items()} | scores.life.figures
+        figures = {
+            name: v for name, v in statistics(scores).items() if name != "cost" and "_usage" not in name
+        }
         return [
             Response(
                 float(np.where(valid[row], scores.cost[row], math.inf)),

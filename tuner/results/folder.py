@@ -1,13 +1,16 @@
 """The `--out` folder of a command: nothing in it is overwritten unasked, and long work can be resumed."""
 
+import logging
 import os
 import time
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
+
+from sim.files.turbine_file import turbine_text
 
 from sim.errors import InputError
 from sim.files.output import refuse_overwrite
-from sim.files.turbine_file import turbine_text
 from sim.files.yaml_file import parse_yaml
 from sim.schema import flattened
 from tuner.case.case import Case
@@ -64,10 +67,26 @@ class Folder:
         if self.path and time.monotonic() - self._saved_at >= _SAVE_INTERVAL:
             self.save(snapshot())
 
+    @contextmanager
+    def saving(self, snapshot: Callable[[], Result]) -> Iterator[None]:
+        """Save a snapshot if the work is interrupted."""
+        try:
+            yield
+        except KeyboardInterrupt:
+            if self.path:
+                self.save(snapshot())
+                logging.getLogger("windtuner").info("Interrupted. The same command with --resume carries on.")
+            raise
+
     def finish(self, result: Result) -> Result:
-        """Mark the result complete, and save it."""
+        """Mark the result complete, and write it and its report."""
         result.complete = True
         self.save(result)
+        if self.path:
+            from tuner.reports.contents import has_report, report  # matplotlib takes a while to import
+
+            if has_report(result):
+                report(result, out=self.path, overwrite=True)
         return result
 
 

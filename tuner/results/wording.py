@@ -3,6 +3,8 @@
 import math
 from typing import Any
 
+from tuner.judge.cost import LIFETIME
+
 _SHOWN_UNITS = {
     "rad/s": (30 / math.pi, "rpm"),
     "N*m": (1e-6, "MN m"),
@@ -89,3 +91,17 @@ def tuning_verdict(summary: dict[str, Any]) -> str:
         return f"No gain is proven. {figure} That interval does not lie below zero."
     exact = all(limit["met"] for limit in fresh["limits"].values())
     return f"The tuning holds. {figure} Every limit is met{'' if exact else ' within sampling error'}."
+
+
+def own_seeds_note(summary: dict[str, Any]) -> str:
+    """Return what a search found on the seeds that it was fitted to."""
+    found = change(summary["cost"]) if summary["cost"] else "no stable design"
+    return (
+        f"On the optimiser's own {summary['seeds']} seeds per wind speed: {found}, after "
+        f"{summary['iterations']} iterations and {summary['evaluations']} evaluations."
+    )
+
+
+def figure_label(name: str) -> str:
+    """Return the words for a lifetime figure, for `cost`, or for a component's cost."""
+    return LIFETIME[name][0] if name in LIFETIME else name.replace("_", " ")

@@ -1,0 +1,42 @@
+"""The command `reproduce`, with a sub-command for each study."""
+
+from typing import Annotated
+
+import typer
+
+import tuner
+from tuner.cli import options
+from tuner.cli.console import print_outcome, progress_bar
+
+app = typer.Typer(no_args_is_help=True, help="Repeat a published study, and judge its claims.")
+
+
+@app.command()
+def nrel5mw(
+    out: options.Out,
+    seeds: Annotated[
+        int, typer.Option(metavar="N", min=2, help="Further seeds that tell trends from noise.")
+    ] = 24,
+    assignments: options.Set = None,
+    overwrite: options.Overwrite = False,
+    json: options.Json = False,
+) -> None:
+    """Repeat the sweeps and the tuning of Tibaldi et al. (2012).
+
+    \b
+    Example:
+      windtuner reproduce nrel5mw --out study
+    """
+    with progress_bar() as progress:
+        result = tuner.reproduce(
+            seeds=seeds,
+            out=out,
+            overrides=options.overrides(assignments),
+            overwrite=overwrite,
+            progress=progress,
+        )
+    from tuner.results import listings
+
+    print_outcome(
+        result.summary, json, [listings.claims(result), listings.choices(result)], out, "claims.csv"
+    )

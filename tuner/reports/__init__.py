@@ -1,0 +1,1 @@
+"""The self-contained report.html of a result, drawn from the result alone."""

@@ -1,0 +1,190 @@
+"""What the report of each kind of result holds."""
+
+import os
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from sim.errors import InputError
+from sim.figures import house_style
+from sim.files.output import refuse_overwrite
+from sim.files.yaml_file import parse_yaml
+from tuner.reports import study_figures, tuning_figures
+from tuner.reports.page import Page, Section, write_page
+from tuner.results import listings
+from tuner.results.result import Result, Table, read_result
+from tuner.results.wording import own_seeds_note
+
+_MOST_ROWS = 200
+
+
+def _comparison(result: Result, summary: dict[str, Any], seeds: str) -> list[Section]:
+    if summary["failure"]:
+        return []
+    sections = [
+        Section(
+            "Component costs",
+            f"On {seeds}. Black bars are 95 % intervals from a paired bootstrap over the seeds.",
+            {"component_costs": tuning_figures.component_costs(summary)},
+            [listings.costs(summary, ""), listings.figures(summary)],
+        ),
+        Section(
+            "Loads against wind speed",
+            "Lines are means over the seeds; bands hold 80 % of them. A DEL is a range at 1 Hz equivalent.",
+            {"loads": tuning_figures.loads_by_speed(result)},
+        ),
+    ]
+    if summary["limits"]:
+        sections.append(
+            Section(
+                "Constraint margins",
+                "",
+                {"margins": tuning_figures.margins(summary)},
+                [listings.limits(summary)],
+            )
+        )
+    start_up, shown = parse_yaml(result.case, "case")["wind"]["start_up"], result["series"]
+    text = f"Both controllers in the same wind: {shown['wind_speed']:g} m/s, seed {shown['seed']}."
+    return [
+        *sections,
+        Section(
+            "Time series and spectra", text, {"series": tuning_figures.series_and_spectra(result, start_up)}
+        ),
+    ]
+
+
+def _evaluation(result: Result) -> list[Section]:
+    return [
+        Section("", listings=[listings.changed_settings(result)]),
+        *_comparison(result, result.summary, "the case's own wind"),
+    ]
+
+
+def _tuning(result: Result, summary: dict[str, Any] | None = None) -> list[Section]:
+    summary = summary or result.summary
+    convergence = tuning_figures.convergence(result.tables["iterations"], summary["variables"])
+    return [
+        Section("", listings=[listings.variables(summary)]),
+        Section(
+            "Convergence",
+            own_seeds_note(summary),
+            {"convergence": convergence},
+            [listings.starts(summary), listings.attempts(summary)],
+        ),
+        *_comparison(
+            result, summary["validation"], f"{summary['validation']['seeds']} fresh seeds per wind speed"
+        ),
+    ]
+
+
+def _rows_of(table: Table, key: str) -> Table:
+    """Return the rows in which `key` is varied."""
+    return {name: column[np.isin(table["varied"], (key, ""))] for name, column in table.items()}
+
+
+def _sweep(result: Result) -> list[Section]:
+    table, keys, figures = result.tables["sweep"], result["keys"], {}
+    together = len(keys) > 1 and result["mode"] != "one-at-a-time"
+    if (
+        together
+        and len(keys) == 2
+        and all(table[k].dtype.kind != "U" and np.ptp(table[k]) for k in keys)
+        and len(table["cost"]) > 3
+    ):
+        figures["contours"] = study_figures.sweep_contours(table, keys, result.units)
+    for number, key in enumerate([] if figures else keys, start=1):
+        figures[f"sweep_{number}"] = study_figures.sweep_lines(
+            _rows_of(table, key), key, result.units.get(key), not together
+        )
+    text = "Changes are against the reference under the same conditions. Bands are 95 % intervals over the seeds."
+    return [
+        Section("Cost and margins", text, figures),
+        Section("Points", "sweep.csv has every figure.", listings=[listings.sweep_rows(result, _MOST_ROWS)]),
+    ]
+
+
+def _pareto(result: Result) -> list[Section]:
+    return [Section("", "", {"pareto": study_figures.pareto_front(result)}, [listings.front(result)])]
+
+
+def _reproduction(result: Result) -> list[Section]:
+    many, few, figures = result.tables["sweep_many_seeds"], result.tables["sweep"], {}
+    for index, key in enumerate(dict.fromkeys(few["varied"])):
+        figure = study_figures.sweep_lines(
+            _rows_of(many, key), key, result.units.get(key), few_seeds=_rows_of(few, key)
+        )
+        figure.suptitle(f"The paper's figures {2 * index + 2} (left and middle) and {2 * index + 3} (right)")
+        figures[f"figures_{2 * index + 2:02d}_{2 * index + 3:02d}"] = figure
+    text = f"Dashed: the paper's 4 seeds. Solid, with 95 % bands: {result['many_seeds']} other seeds. Margins are against the reference's peaks."
+    tuning = _tuning(result, result["tuning"])
+    tuning[0].title, tuning[0].text = "Section 5: the automatic tuning", result["tuning"]["verdict"]
+    tuning[1].title = "Convergence (the paper's figures 14 and 15)"
+    return [
+        Section("", listings=[listings.claims(result), listings.choices(result)]),
+        Section("Section 4: the six sweeps", text, figures),
+        *tuning,
+    ]
+
+
+_KINDS: dict[str, tuple[str, Callable[[Result], list[Section]]]] = {
+    "evaluate": ("Evaluation", _evaluation),
+    "tune": ("Tuning", _tuning),
+    "sweep": ("Sweep", _sweep),
+    "pareto": ("Trade-off", _pareto),
+    "reproduce": ("Tibaldi et al. (2012) reproduced", _reproduction),
+}
+
+
+def has_report(result: Result) -> bool:
+    """Return whether this kind of result has a report."""
+    return result.kind in _KINDS
+
+
+def _repeat(result: Result) -> Section:
+    command = result.summary.get("command", f"windtuner {result.kind} case.yaml --out again")
+    text = f"Made by windtuner {result.package_version}. Save the case below as case.yaml, and run: {command}"
+    return Section("To repeat this run", text, verbatim={"The resolved case": result.case})
+
+
+def report(
+    result: Result | str | os.PathLike[str],
+    *,
+    out: str | os.PathLike[str] | None = None,
+    overwrite: bool = False,
+) -> Path:
+    """Draw a result's report.html and figures/ in `out`, and return the report's path.
+
+    By default it is drawn beside the result file, in place of that result's earlier report.
+    """
+    if not isinstance(result, Result):
+        path = Path(result)
+        home = path if path.is_dir() else path.parent
+        overwrite |= Path(out or home).resolve() == home.resolve()
+        result, out = read_result(path), out or home
+    refuse_overwrite([Path(out or ".") / "report.html"], overwrite)
+    if not has_report(result):
+        raise InputError(f"a result of `{result.kind}` has no report. Give one of: {', '.join(_KINDS)}.")
+    title, contents = _KINDS[result.kind]
+    verdict, good, sections = (
+        "The work was interrupted. Repeat its command, with --resume if it has that option.",
+        False,
+        [],
+    )
+    with house_style():
+        if result.complete:
+            summary, sections = result.summary, contents(result)
+            verdict, good = (
+                summary["verdict"],
+                summary.get("feasible") and summary.get("validation", {}).get("holds", True),
+            )
+        name = parse_yaml(result.case, "case")["turbine"]
+        page = Page(
+            f"{title}: {Path(name).stem}",
+            verdict,
+            good,
+            [*sections, _repeat(result)],
+            result.summary.get("warnings", []),
+        )
+        return write_page(page, Path(out or "."))

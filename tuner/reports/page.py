@@ -1,0 +1,47 @@
+"""The parts of a report, and its HTML. Everything that is not a figure is escaped as text."""
+
+import base64
+from dataclasses import dataclass, field
+from pathlib import Path
+
+import jinja2
+from matplotlib.figure import Figure
+
+from sim.figures import save_figure
+from sim.files.output import write_text
+from tuner.results.listings import Listing
+
+
+@dataclass
+class Section:
+    """A heading and what stands under it."""
+
+    title: str
+    text: str = ""
+    figures: dict[str, Figure] = field(default_factory=dict)  # by file name
+    listings: list[Listing] = field(default_factory=list)
+    verbatim: dict[str, str] = field(default_factory=dict)  # folded blocks of text, by label
+
+
+@dataclass
+class Page:
+    """A whole report."""
+
+    title: str
+    verdict: str
+    good: bool | None  # colours the verdict; None is neutral
+    sections: list[Section]
+    warnings: list[str] = field(default_factory=list)
+
+
+def write_page(page: Page, folder: Path) -> Path:
+    """Write report.html with its figures inside it, and the figures again under figures/."""
+    images = {
+        name: base64.b64encode(save_figure(figure, folder / "figures" / f"{name}.png")).decode()
+        for section in page.sections
+        for name, figure in section.figures.items()
+    }
+    source = Path(__file__).with_name("page.html").read_text(encoding="utf-8")
+    template = jinja2.Environment(autoescape=True, trim_blocks=True, lstrip_blocks=True).from_string(source)
+    write_text(folder / "report.html", template.render(page=page, images=images))
+    return folder / "report.html"

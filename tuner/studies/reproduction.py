@@ -1,0 +1,130 @@
+"""The NREL 5MW study of Tibaldi, Hansen and Henriksen (2012), repeated and judged claim by claim."""
+
+import time
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+from sim.files.table import write_csv
+from tuner.case.case import Case
+from tuner.case.load import Overrides, load_case
+from tuner.optimise.validation import fresh_seeds
+from tuner.progress import Progress, silent
+from tuner.results.folder import Folder, OutPath, new_result
+from tuner.results.result import Result
+from tuner.studies import claims
+from tuner.studies.sweeps import sweep
+from tuner.tuning import tune
+
+# What the paper leaves open, and another way to settle each.
+CHOICES: dict[str, dict[str, Any]] = {
+    "class A": {"wind.turbulence_class": "A"},
+    "class C": {"wind.turbulence_class": "C"},
+    "7.5 m/s site": {"site.mean_speed": 7.5},
+    "abrupt switch": {"switch_width": "0.1 deg", "switch_time": 0.0},
+    "no power feedback": {"pitch_power_kp": 0.0, "pitch_power_ki": 0.0},
+    "5 × power feedback": {"pitch_power_kp": 2e-8, "pitch_power_ki": 2e-8},
+}
+
+
+def _sweeps(
+    case: Case, factors: Mapping[str, Iterable[float]], stage: str, progress: Progress
+) -> tuple[Result, claims.Sweeps]:
+    vary = {f"controller.{name}": "x" + ",".join(map(str, values)) for name, values in factors.items()}
+    result = sweep(
+        case, vary, mode="one-at-a-time", progress=lambda _, done, total: progress(stage, done, total)
+    )
+    places = [(name, factor) for name, values in factors.items() for factor in values]
+    return result, dict(zip(places, result["rows"], strict=True))
+
+
+def _under(case: Case, choice: dict[str, Any]) -> Case:
+    """Return the case with a choice made; a controller's setting changes in the reference too."""
+    blocks = ("controller.", "reference.")
+    return load_case(
+        case, {b + key: value for key, value in choice.items() for b in (("",) if "." in key else blocks)}
+    )
+
+
+def _try_choices(case: Case, unconfirmed: dict[claims.Trend, dict[str, Any]], progress: Progress) -> None:
+    """Judge again, under each open choice, the trends that do not agree with the paper."""
+    factors: dict[str, set[float]] = {}
+    for trend in unconfirmed:
+        factors.setdefault(trend.setting, set()).update({trend.factor, trend.baseline} - {1})
+    for name, choice in CHOICES.items() if unconfirmed else ():
+        _, rows = _sweeps(
+            _under(case, choice),
+            {key: sorted(values) for key, values in factors.items()},
+            f"Trying {name}",
+            progress,
+        )
+        for trend, claim in unconfirmed.items():
+            judged = claims.judge_trend(trend, rows)
+            claim.setdefault("choices", {})[name] = (
+                f"{judged['verdict']}, {judged['measured'].split(' (')[0]}"
+            )
+
+
+def reproduce(
+    *,
+    seeds: int = 24,
+    out: OutPath = None,
+    overrides: Overrides = None,
+    overwrite: bool = False,
+    progress: Progress = silent,
+) -> Result:
+    """Repeat the paper's six sweeps and its tuning, and judge each of its claims.
+
+    The sweeps run on the paper's 4 seeds and again on `seeds` others, which tell trends from noise. With
+    `out`, that folder gets result.h5, claims.csv and report.html.
+    """
+    case = load_case("nrel5mw-paper", overrides)
+    # A figure's mean over the seeds has an honest band; the largest of them has not.
+    steadier = {
+        "wind.seeds": seeds,
+        "wind.first_seed": fresh_seeds(case).start,
+        "cost.ultimate": "mean_of_maxima",
+    }
+    many_case = load_case(case, steadier)
+    result = new_result("reproduce", case)
+    folder = Folder(out, result, ["claims.csv"], overwrite)
+
+    started = time.process_time()
+    tuning = tune(case, overrides={"validation.seeds": max(seeds, 4)}, progress=progress)
+    cpu_seconds = time.process_time() - started
+    few_result, few = _sweeps(case, claims.SWEEPS, "Sweeping on the paper's seeds", progress)
+    many_result, many = _sweeps(many_case, claims.SWEEPS, "Sweeping on many seeds", progress)
+    trends = {trend: claims.judge_trend(trend, many) for trend in claims.TRENDS}
+    _try_choices(
+        many_case,
+        {trend: claim for trend, claim in trends.items() if claim["verdict"] != claims.AGREES},
+        progress,
+    )
+
+    found = [
+        *claims.model_claims(case, many["eta", 1]),
+        *trends.values(),
+        *claims.sweep_claims(case, many, few),
+        *claims.tuning_claims(tuning.summary, tuning.tables["iterations"]["cost"].tolist(), few, cpu_seconds),
+    ]
+    found.sort(key=lambda claim: claim["section"])
+    agree, differ, noise = (
+        sum(c["verdict"] == v for c in found) for v in (claims.AGREES, claims.DIFFERS, claims.NOISE)
+    )
+    result.summary = {
+        "verdict": f"Of the paper's {len(found)} claims, {agree} agree with our runs, {differ} differ and {noise} are within noise.",
+        "claims": found,
+        "choices": list(CHOICES),
+        "many_seeds": seeds,
+        "tuning": tuning.summary,
+        "series": tuning["series"],
+        "command": f"windtuner reproduce nrel5mw --seeds {seeds} --out again",
+    }
+    result.tables = tuning.tables | {
+        "sweep": few_result.tables["sweep"],
+        "sweep_many_seeds": many_result.tables["sweep"],
+    }
+    result.units = tuning.units | few_result.units
+    if folder.path:
+        header = ["section", "claim", "measured", "verdict"]
+        write_csv(folder.path / "claims.csv", header, ([claim[key] for key in header] for claim in found))
+    return folder.finish(result)

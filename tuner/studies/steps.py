@@ -1,0 +1,36 @@
+"""How the cost's finite-difference slopes depend on the step."""
+
+from tuner.case.load import CaseLike, Overrides, load_case
+from tuner.judge.bench import Bench
+from tuner.judge.plan import plan_runs
+from tuner.judge.runner import open_runner
+from tuner.optimise.components import differences
+from tuner.optimise.objective import Objective, bench_responder
+from tuner.optimise.space import design_axes
+from tuner.progress import Progress, silent
+from tuner.results.folder import new_result
+from tuner.results.result import Result
+
+_STEPS = (0.001, 0.003, 0.01, 0.03, 0.1, 0.3)
+
+
+def step_study(case: CaseLike, *, overrides: Overrides = None, progress: Progress = silent) -> Result:
+    """Return the central-difference slope of the cost by each design variable, for a range of steps.
+
+    Steps and slopes are relative to the variable's value, or to its range if it need not be positive. A good
+    step lies where the slopes stop jumping about, but before they bend away.
+    """
+    case = load_case(case, overrides)
+    axes, result, slopes = design_axes(case), new_result("steps", case), []
+    with open_runner(case) as runner:
+        objective = Objective(axes, bench_responder(Bench(case, plan_runs(case), runner), axes))
+        for done, step in enumerate((*_STEPS, None)):
+            progress("Differencing", done, len(_STEPS) + 1)
+            slopes.append(differences(objective, tuple(axis.start for axis in axes), step))
+    variables = {}
+    for index, axis in enumerate(axes):
+        size = axis.start if axis.lower > 0 else axis.upper - axis.lower
+        *studied, used = (float(found[index]["cost"][0] * size) for found in slopes)
+        variables[axis.name] = {"slopes": studied, "step": axis.step, "slope": used}
+    result.summary, result.complete = {"steps": list(_STEPS), "variables": variables}, True
+    return result

@@ -1,0 +1,192 @@
+"""Parametric sweeps of any case key."""
+
+import json
+import math
+import shlex
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from sim.errors import InputError, SimulationError
+from sim.files.table import write_csv
+from sim.group import Figures
+from tuner.case.case import Case
+from tuner.case.controller import Controller
+from tuner.case.load import CaseLike, Overrides, load_case
+from tuner.judge.bench import Bench, failure, statistics
+from tuner.judge.cost import LIFETIME
+from tuner.judge.plan import plan_runs
+from tuner.judge.runner import open_runner
+from tuner.judge.verdict import covers_the_year, intervals
+from tuner.progress import Progress, silent
+from tuner.results.folder import Folder, OutPath, new_result
+from tuner.results.result import Result, Table
+from tuner.results.wording import change
+from tuner.studies.variation import Variation, points, variations
+
+Row = dict[str, Any]
+
+_CHUNK = 16  # controllers per batch, and so between checkpoints
+_RESAMPLES = 400
+_PREFIX = "controller."
+
+
+def _banded(name: str, value: float, interval: list[float] | None) -> Row:
+    low, high = interval or (None, None)
+    return {name: value, f"{name}_low": low, f"{name}_high": high}
+
+
+def _figures(bench: Bench, runs: Figures, found: dict[str, float], feasible: bool) -> Row:
+    if reason := failure(bench.plan, runs):
+        return {"status": "unstable", "reason": reason}
+    bands = intervals(bench.case, bench.plan, runs, bench.reference_runs, _RESAMPLES)
+    row: Row = {"status": "feasible" if feasible else "infeasible", "reason": ""}
+    for name, value in found.items():
+        band = bands.get(name)
+        if name.endswith("_usage"):
+            row |= _banded(name.replace("_usage", "_margin"), 1 - value, band and [1 - band[1], 1 - band[0]])
+        elif name != "aep" or covers_the_year(bench.case, bench.plan):
+            row |= _banded(name, value, band)
+    return row
+
+
+def _measure(bench: Bench, controllers: list[Controller]) -> list[Row]:
+    try:
+        scores = bench.score(controllers)
+    except SimulationError as error:  # the reference itself diverges here
+        return [{"status": "unstable", "reason": str(error)}] * len(controllers)
+    found, feasible = statistics(scores), scores.feasible
+    return [
+        _figures(
+            bench, runs, {name: float(values[row]) for name, values in found.items()}, bool(feasible[row])
+        )
+        for row, runs in enumerate(scores.runs)
+    ]
+
+
+def _table(rows: list[Row], keys: list[str]) -> Table:
+    """Return columns of numbers, with NaN for what a row lacks, or else of text."""
+    columns = {"point": None, **dict.fromkeys(keys), "varied": None, "status": None, "reason": None}
+    columns |= dict.fromkeys(("cost", "cost_low", "cost_high"))
+    table = {}
+    for name in columns | {name: None for row in rows for name in row}:
+        cells = [row.get(name) for row in rows]
+        if all(cell is None or type(cell) in (int, float) for cell in cells):
+            table[name] = np.array([math.nan if cell is None else cell for cell in cells])
+        else:
+            table[name] = np.array([cell if isinstance(cell, str) else json.dumps(cell) for cell in cells])
+    return table
+
+
+def _rows(table: Table) -> list[Row]:
+    cells = ([None if cell != cell else cell for cell in column.tolist()] for column in table.values())
+    return [dict(zip(table, row, strict=True)) for row in zip(*cells, strict=True)]
+
+
+def _benches(case: Case, all_points: list[Row]) -> list[tuple[Case, dict[int, Controller]]]:
+    """Return the points by the case that they share, since those that differ only in `controller` run together."""
+    groups: dict[str, tuple[Case, dict[int, Controller]]] = {}
+    for index, point in enumerate(all_points):
+        others = {key: value for key, value in point.items() if not key.startswith(_PREFIX)}
+        if repr(others) not in groups:
+            groups[repr(others)] = load_case(case, others), {}
+        shared, controllers = groups[repr(others)]
+        own = {key.removeprefix(_PREFIX): value for key, value in point.items() if key not in others}
+        controllers[index] = shared.controller.changed(own, shared.model, f"{case.source} with --vary")
+    return list(groups.values())
+
+
+def _verdict(rows: list[Row], keys: list[str]) -> str:
+    counts = {
+        status: sum(row["status"] == status for row in rows)
+        for status in ("feasible", "infeasible", "unstable")
+    }
+    text = (
+        f"{len(rows)} points: "
+        + ", ".join(f"{count} {status}" for status, count in counts.items() if count)
+        + "."
+    )
+    if counts["feasible"]:
+        best = min((row for row in rows if row["status"] == "feasible"), key=lambda row: row["cost"])
+        where = ", ".join(
+            f"{key} = {best[key]:.5g}" if isinstance(best[key], float) else f"{key} = {best[key]}"
+            for key in keys
+        )
+        text += f" The cheapest feasible one is {where}, at {change(best['cost'])} on these seeds."
+    return text
+
+
+def _command(vary: Mapping[str, str | Sequence[Any]], mode: str, samples: int) -> str:
+    specs = {key: spec if isinstance(spec, str) else ",".join(map(str, spec)) for key, spec in vary.items()}
+    words = [word for key, spec in specs.items() for word in ("--vary", f"{key}={spec}")]
+    words += ["--mode", mode] + (["--samples", str(samples)] if mode == "sobol" else [])
+    return f"windtuner sweep case.yaml {shlex.join(words)} --out again"
+
+
+def _place(axes: list[Variation], index: int, point: Row) -> Row:
+    varied = next(iter(point)) if len(point) == 1 else ""
+    return {"point": index, **{axis.key: point.get(axis.key, axis.own) for axis in axes}, "varied": varied}
+
+
+def sweep(
+    case: CaseLike,
+    vary: Mapping[str, str | Sequence[Any]],
+    *,
+    mode: str = "grid",
+    samples: int = 64,
+    out: OutPath = None,
+    overrides: Overrides = None,
+    overwrite: bool = False,
+    resume: bool = False,
+    scheduler: str | None = None,
+    progress: Progress = silent,
+) -> Result:
+    """Evaluate the case at many points. Each row equals `evaluate` with that point's overrides.
+
+    `vary` maps dotted keys to lists of values, or to text as `--vary` takes it. `mode` is "grid",
+    "one-at-a-time", or "sobol" with `samples` points. With `out`, that folder gets result.h5, sweep.csv and
+    report.html. `scheduler` is the address of a Dask cluster to run on.
+    """
+    case = load_case(case, overrides)
+    axes = variations(case, vary, mode)
+    all_points, keys = points(axes, mode, samples), list(vary)
+    groups = _benches(case, all_points)
+    result = new_result("sweep", case)
+    result.summary = {"keys": keys, "mode": mode, "command": _command(vary, mode, samples)}
+    result.units = {axis.key: axis.unit or "-" for axis in axes}
+    result.units |= {
+        name + end: unit for name, (_, unit) in LIFETIME.items() for end in ("", "_low", "_high")
+    }
+    folder = Folder(out, result, ["sweep.csv"], overwrite, resume)
+    done: dict[int, Row] = {}
+    if folder.previous:
+        if folder.previous.summary.get("command") != result["command"]:
+            raise InputError(
+                f"cannot resume {out}: it varied other values. Repeat the same command, or use --overwrite."
+            )
+        done = {row["point"]: row for row in _rows(folder.previous.tables.get("sweep", {}))}
+
+    def snapshot() -> Result:
+        result.tables["sweep"] = _table(
+            [done[i] | _place(axes, i, all_points[i]) for i in sorted(done)], keys
+        )
+        return result
+
+    with folder.saving(snapshot):
+        for shared, controllers in groups:
+            waiting = [index for index in controllers if index not in done]
+            with open_runner(shared, scheduler) as runner:
+                bench = Bench(shared, plan_runs(shared), runner, keep=len(waiting) > _CHUNK)
+                for first in range(0, len(waiting), _CHUNK):
+                    progress("Sweeping", len(done), len(all_points))
+                    chunk = waiting[first : first + _CHUNK]
+                    done.update(
+                        zip(chunk, _measure(bench, [controllers[index] for index in chunk]), strict=True)
+                    )
+                    folder.checkpoint(snapshot)
+    rows = _rows(snapshot().tables["sweep"])
+    result.summary |= {"verdict": _verdict(rows, keys), "rows": rows}
+    if folder.path:
+        write_csv(folder.path / "sweep.csv", list(rows[0]), (list(row.values()) for row in rows))
+    return folder.finish(result)

@@ -1,0 +1,156 @@
+"""The Pareto front between two figures, by the ε-constraint method."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from sim.errors import InfeasibleError, InputError, suggest
+from tuner.case.blocks import Weights
+from tuner.case.load import CaseLike, Overrides, load_case
+from tuner.judge.bench import Bench
+from tuner.judge.cost import LIFETIME, LIMITED
+from tuner.judge.plan import plan_runs
+from tuner.judge.runner import open_runner
+from tuner.optimise.journal import Journal
+from tuner.optimise.objective import Objective, Point, Response, bench_responder
+from tuner.optimise.search import search
+from tuner.optimise.space import design_axes
+from tuner.optimise.validation import fresh_seeds
+from tuner.progress import Progress, silent
+from tuner.results.folder import Folder, OutPath, new_result
+from tuner.results.result import Result, table_of
+from tuner.results.wording import change, figure_label
+
+FIGURES = ("cost", *(f"{part}_cost" for part in Weights.model_fields), *LIFETIME)
+MAX_POINTS = 50
+_ITERATIONS = 6  # per design; each starts from its neighbour
+
+
+def _ratio(response: Response, name: str) -> float:
+    return (
+        response.cost if name == "cost" else response.figures[f"{name}_ratio" if name in LIFETIME else name]
+    )
+
+
+def _badness(response: Response, name: str) -> float:
+    """Return the figure over the reference's, turned so that less is better."""
+    return 2 - _ratio(response, name) if name == "aep" else _ratio(response, name)
+
+
+def _posed(base: Objective, names: tuple[str, str], minimised: int, level: float | None = None) -> Objective:
+    """Return the problem of one figure, with the other held to `level`. The limits on the two are dropped."""
+
+    def pose(found: Response) -> Response:
+        usage = {limit: values for limit, values in found.usage.items() if LIMITED.get(limit) not in names}
+        if level is not None:
+            usage["other"] = np.array([1 + _badness(found, names[1 - minimised]) - level])
+        return Response(
+            math.inf if math.isinf(found.cost) else _badness(found, names[minimised]), usage, found.figures
+        )
+
+    return Objective(base.axes, lambda points: [pose(found) for found in base(points)])
+
+
+def _best(problem: Objective, points: list[Point]) -> Point:
+    return min(points, key=lambda point: problem([point])[0].rank)
+
+
+def _undominated(base: Objective, names: tuple[str, str], points: list[Point]) -> list[Point]:
+    ranked = sorted(
+        set(points), key=lambda point: ([_badness(base.seen[point], name) for name in names], point)
+    )
+    front: list[Point] = []
+    for point in ranked:
+        if not front or _badness(base.seen[point], names[1]) < _badness(base.seen[front[-1]], names[1]):
+            front.append(point)
+    return front
+
+
+def pareto(
+    case: CaseLike,
+    first: str = "cost",
+    second: str = "speed_max",
+    *,
+    points: int = 7,
+    out: OutPath = None,
+    overrides: Overrides = None,
+    overwrite: bool = False,
+    resume: bool = False,
+    scheduler: str | None = None,
+    progress: Progress = silent,
+) -> Result:
+    """Return up to `points` designs along which neither figure can improve without the other getting worse.
+
+    A figure is `cost`, a component's cost such as `tower_cost`, or a lifetime figure such as `tower_del`, `adc`
+    or `speed_max`. The case's limits hold, except those on the two figures. Each design is also run on fresh
+    seeds. With `out`, that folder gets result.h5 and report.html.
+    """
+    names = first, second
+    for name in names:
+        if name not in FIGURES:
+            raise InputError(f"'{name}' is not a figure. {suggest(name, FIGURES)}")
+    if first == second or not 2 <= points <= MAX_POINTS:
+        raise InputError(f"give two different figures, and --points from 2 to the limit of {MAX_POINTS}.")
+    case = load_case(case, overrides)
+    axes, plan, result = design_axes(case), plan_runs(case), new_result("pareto", case)
+    folder = Folder(out, result, overwrite=overwrite, resume=resume)
+    journal = Journal(axes, folder.previous.tables.get("evaluations") if folder.previous else None)
+    settings = case.optimiser.model_copy(
+        update={"max_iterations": min(case.optimiser.max_iterations, _ITERATIONS)}
+    )
+
+    def snapshot() -> Result:
+        result.tables["evaluations"] = journal.table()
+        return result
+
+    with folder.saving(snapshot), open_runner(case, scheduler) as runner:
+        respond = bench_responder(Bench(case, plan, runner), axes)
+        base = Objective(
+            axes, journal.recording(case.wind.seeds, respond, lambda: folder.checkpoint(snapshot))
+        )
+        base([tuple(axis.start for axis in axes)])
+        problems = [_posed(base, names, 0), _posed(base, names, 1)]
+        for done in range(points):
+            progress("Tracing the front", done, points)
+            if done == 2:
+                ends = [_badness(base.seen[_best(problem, list(base.seen))], second) for problem in problems]
+                problems += [_posed(base, names, 0, level) for level in np.linspace(*ends, points)[1:-1]]
+            search(problems[done], _best(problems[done], list(base.seen)), settings)
+        allowed = [point for point in base.seen if not problems[0]([point])[0].excess]
+        if not allowed:
+            raise InfeasibleError(
+                f"{case.source}: no design meets the limits that are not traded. Loosen them."
+            )
+        front = _undominated(base, names, [_best(problem, allowed) for problem in problems])
+        progress("Validating on fresh seeds", points, points)
+        fresh = bench_responder(Bench(case, plan_runs(case, fresh_seeds(case)), runner, keep=False), axes)(
+            front
+        )
+
+    def ratios(found: Response) -> dict[str, Any] | None:
+        return {name: _ratio(found, name) for name in names} if math.isfinite(found.cost) else None
+
+    variables = [axis.name for axis in axes]
+    designs = [
+        {
+            "parameters": dict(zip(variables, point, strict=True)),
+            "own": ratios(base.seen[point]),
+            "fresh": ratios(found),
+        }
+        for point, found in zip(front, fresh, strict=True)
+    ]
+    spans = (
+        f"{figure_label(n)} from {change(designs[0]['own'][n])} to {change(designs[-1]['own'][n])}"
+        for n in names
+    )  # type: ignore[index]
+    snapshot().tables["designs"] = table_of([ratios(base.seen[point]) or {} for point in allowed])
+    result.summary = {
+        "figures": list(names),
+        "variables": variables,
+        "front": designs,
+        "evaluations": len(journal),
+        "verdict": f"The front has {len(designs)} designs. Along it, {' as '.join(spans).replace(' from ', ' goes from ')}.",
+        "command": f"windtuner pareto case.yaml {first} {second} --points {points} --out again",
+    }
+    return folder.finish(result)

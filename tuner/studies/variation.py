@@ -1,0 +1,131 @@
+"""The values that a sweep gives each key, and the points that they make together."""
+
+import itertools
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from sim.errors import InputError, suggest
+from sim.files.yaml_file import parse_yaml
+from sim.schema import flattened
+from sim.units import setting_unit, to_si
+from tuner.case.case import Case
+
+MODES = ("grid", "one-at-a-time", "sobol")
+MAX_POINTS = 100_000
+_FORMS = "start:stop:count, start:stop:count:log or a list a,b,c; an x in front makes them factors of the reference"
+
+
+@dataclass(frozen=True)
+class Variation:
+    """One key of a sweep."""
+
+    key: str
+    unit: str
+    own: Any  # its value in the case, which it keeps while another key is varied alone
+    values: tuple[Any, ...]
+    span: tuple[float, float, bool] | None = None  # start, stop, and whether logarithmic, unless listed
+
+    def at(self, share: float) -> Any:
+        """Return the value that lies `share` of the way through the variation."""
+        if self.span is None:
+            return self.values[min(int(share * len(self.values)), len(self.values) - 1)]
+        start, stop, log = self.span
+        value = start * (stop / start) ** share if log else start + (stop - start) * share
+        return round(value) if type(self.own) is int else float(f"{value:.12g}")
+
+
+def _lookup(case: Case, key: str, block: str) -> tuple[Any, str]:
+    """Return a key's present value and its unit; a controller's comes from `block`."""
+    head, _, rest = key.partition(".")
+    if head in ("controller", "reference"):
+        controller = getattr(case, block if head == "controller" else head)
+        try:
+            return controller.number(rest, case.model), controller.unit(rest)
+        except InputError:  # such as a part that is off; loading the points finds a wrong key
+            return None, ""
+    root, name = (case.model.turbine, rest) if head == "turbine_changes" else (case, key)
+    return dict(flattened(root.model_dump())).get(name), setting_unit(root, name)
+
+
+def _number(value: Any, unit: str) -> float:
+    try:
+        number = float(to_si(value, unit))  # type: ignore[arg-type]
+    except (ValueError, TypeError) as error:
+        raise InputError(f"{value!r} is not a number here: {error}.") from None
+    if not math.isfinite(number):
+        raise InputError(f"{value!r} is not a finite number.")
+    return number
+
+
+def _parse(case: Case, key: str, spec: str | Sequence[Any], counted: bool) -> Variation:
+    own, unit = _lookup(case, key, "controller")
+    scale = None
+    if isinstance(spec, str) and spec[:1] == "x" and spec[1:2] in "0123456789.":
+        scale, spec = _lookup(case, key, "reference")[0], spec[1:]
+        if not scale or not isinstance(scale, int | float):
+            raise InputError(
+                "the reference has no number here to take factors of. Give the values themselves."
+            )
+
+    def number(value: Any) -> float:
+        return _number(value, unit) if scale is None else scale * _number(value, "")
+
+    if isinstance(spec, str) and ":" in spec and not any(mark in spec for mark in ",[{"):
+        start, stop, *rest = spec.split(":")
+        log = rest[-1:] == ["log"]
+        count = "".join(rest[: len(rest) - log]) if counted else "2"
+        if len(rest) > 1 + log or not count.isdecimal() or not 1 <= int(count) <= MAX_POINTS:
+            raise InputError(f"expected {_FORMS}. The limit of count is {MAX_POINTS}.")
+        span = number(start), number(stop), log
+        if log and min(span[:2]) <= 0:
+            raise InputError("a logarithmic range needs a positive start and stop.")
+        ranged = Variation(key, unit, own, (), span)
+        return Variation(
+            key, unit, own, tuple(dict.fromkeys(map(ranged.at, np.linspace(0, 1, int(count))))), span
+        )
+    values = (
+        parse_yaml(f"[{spec}]", "the list") if isinstance(spec, str) else np.asarray(spec, object).tolist()
+    )
+    if not values:
+        raise InputError(f"expected {_FORMS}.")
+    numeric = scale is not None or isinstance(own, float)
+    return Variation(key, unit, own, tuple(map(number, values) if numeric else values))
+
+
+def variations(case: Case, vary: Mapping[str, str | Sequence[Any]], mode: str) -> list[Variation]:
+    """Return what each entry of `vary` asks for."""
+    if mode not in MODES:
+        raise InputError(f"--mode is '{mode}'. {suggest(mode, MODES)}")
+    if not vary:
+        raise InputError("nothing is varied. Give --vary KEY=START:STOP:COUNT.")
+    found = []
+    for key, spec in vary.items():
+        try:
+            found.append(_parse(case, key, spec, counted=mode != "sobol"))
+        except InputError as error:
+            raise InputError(f"--vary {key}={spec}: {error}") from None
+    return found
+
+
+def points(axes: list[Variation], mode: str, samples: int) -> list[dict[str, Any]]:
+    """Return the overrides of each point of the sweep."""
+    sizes = [len(axis.values) for axis in axes]
+    count = {"grid": math.prod(sizes), "one-at-a-time": sum(sizes), "sobol": samples}[mode]
+    if not 1 <= count <= MAX_POINTS:
+        raise InputError(
+            f"the sweep has {count} points, and the limit is 1 to {MAX_POINTS}. Use fewer, or --mode sobol."
+        )
+    if mode == "one-at-a-time":
+        return [{axis.key: value} for axis in axes for value in axis.values]
+    if mode == "grid":
+        rows: Any = itertools.product(*(axis.values for axis in axes))
+    else:
+        from scipy.stats import qmc
+
+        shares = qmc.Sobol(len(axes), seed=0).random_base2(math.ceil(math.log2(count)))[:count]
+        rows = ([axis.at(share) for axis, share in zip(axes, row, strict=True)] for row in shares)
+    return [{axis.key: value for axis, value in zip(axes, row, strict=True)} for row in rows]
