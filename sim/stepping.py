@@ -6,6 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
+from controllers.actuator import coefficients
 from sim import modal
 from sim.errors import InputError
 from sim.kernel.records import Constants
@@ -73,15 +74,12 @@ def set_time_step(
         resolved = tower.stiffness * dt**2 < (tower.mass - shed) * _MAX_PHASE_PER_STEP**2
         tower.mass += dt**2 / (12 if resolved else 4) * tower.stiffness
     implicit = dt**2 / 12 * constants.shaft_stiffness + dt / 2 * drivetrain.damping
-    omega = math.tau * actuator.frequency
-    # An actuator too fast for the step becomes the fastest that the step can follow: it arrives at once.
-    actuator_mass = 1 + actuator.damping * omega * dt + (omega * dt) ** 2 / 12
-    follows = omega * dt < _MAX_PHASE_PER_STEP
+    stiffness, memory = coefficients(actuator.frequency, actuator.damping, dt)
     constants.update(
         dt=dt,
         shaft_damping=drivetrain.damping,
         shaft_rigidity=1.0 if rigid else implicit / (implicit + inertia),
-        actuator_stiffness=omega**2 * dt / actuator_mass if follows else 1 / dt,
-        actuator_memory=1 - 2 * actuator.damping * omega * dt / actuator_mass if follows else 0.0,
+        actuator_stiffness=stiffness,
+        actuator_memory=memory,
         max_pitch_rate=actuator.max_rate,
     )

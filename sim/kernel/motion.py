@@ -2,8 +2,9 @@
 
 import math
 
+from controllers.actuator import next_rate
 from controllers.interface import Commands
-from controllers.maths import clip, floor
+from controllers.maths import floor
 from sim.kernel.records import BLADE_MODES, TOWER_MODES, Constants, Motion, Plant
 
 
@@ -55,7 +56,8 @@ def advance(model: Constants, plant: Plant, commands: Commands) -> None:
         blade = plant.blades[b]
         for k in range(BLADE_MODES):
             _leap(blade.modes[k], dt)
-        rate = model.actuator_memory * blade.pitch_rate
-        rate += model.actuator_stiffness * (commands.blades[b].pitch - blade.pitch)
-        blade.pitch_rate = clip(rate, -model.max_pitch_rate, model.max_pitch_rate)
+        error = commands.blades[b].pitch - blade.pitch
+        blade.pitch_rate = next_rate(
+            blade.pitch_rate, error, model.actuator_stiffness, model.actuator_memory, model.max_pitch_rate
+        )
         blade.pitch += dt * blade.pitch_rate

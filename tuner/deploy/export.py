@@ -1,0 +1,37 @@
+"""A tuning as a Bladed-interface library and its parameter file."""
+
+import os
+from pathlib import Path
+
+from sim.errors import InputError
+from sim.files.output import replacing, write_text
+from tuner.case.load import CaseLike, Overrides, load_case
+from tuner.deploy.library import LIBRARY_NAME, build_library
+from tuner.deploy.parameters import parameter_text
+
+PARAMETERS_NAME = "DISCON.IN"
+
+
+def export(
+    case: CaseLike,
+    *,
+    discon: str | os.PathLike[str],
+    actuator: bool = True,
+    overrides: Overrides = None,
+    overwrite: bool = False,
+) -> dict[str, Path]:
+    """Write the case's `controller` into the folder `discon`; return the paths `library` and `parameters`.
+
+    With `actuator`, the library passes its pitch demands through the turbine's actuator, for a simulator
+    that has none. That is a line of the parameter file, which the library reads when a run starts.
+    """
+    case = load_case(case, overrides)
+    paths = {"library": Path(discon) / LIBRARY_NAME, "parameters": Path(discon) / PARAMETERS_NAME}
+    for path in paths.values():
+        if path.exists() and not overwrite:
+            raise InputError(f"{path} exists. Choose another --discon, or pass --overwrite.")
+    library = build_library(case.controller.tuning(case.model).law)
+    with replacing(paths["library"]) as partial:
+        partial.write_bytes(library)
+        write_text(paths["parameters"], parameter_text(case.controller, case.model, actuator))
+    return paths

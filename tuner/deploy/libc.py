@@ -1,0 +1,62 @@
+"""What the exported library uses of C: four standard functions, string constants and static storage.
+
+These exist only in compiled code.
+"""
+
+from typing import Any
+
+from llvmlite import ir
+from numba import types
+from numba.core import cgutils
+from numba.extending import intrinsic
+
+Pointer = Any
+CHARS = types.CPointer(types.uint8)
+
+fopen = types.ExternalFunction("fopen", types.intp(CHARS, CHARS))
+fgetc = types.ExternalFunction("fgetc", types.intc(types.intp))
+fclose = types.ExternalFunction("fclose", types.intc(types.intp))
+_STRTOD = ir.FunctionType(ir.DoubleType(), [cgutils.voidptr_t, cgutils.voidptr_t.as_pointer()])
+
+
+@intrinsic
+def strtod(typing: Any, word: Any) -> Any:
+    """Return the number that the whole of `word` spells, or NaN."""
+
+    def emit(context: Any, builder: ir.IRBuilder, call: Any, values: Any) -> ir.Value:
+        end = cgutils.alloca_once(builder, cgutils.voidptr_t)
+        function = cgutils.get_or_insert_function(builder.module, _STRTOD, "strtod")
+        number = builder.call(function, [values[0], end])
+        whole = cgutils.is_null(builder, builder.load(builder.load(end)))
+        return builder.select(whole, number, ir.DoubleType()(float("nan")))
+
+    return types.float64(CHARS), emit
+
+
+@intrinsic(prefer_literal=True)
+def text(typing: Any, literal: Any) -> Any:
+    """Return a constant string as C holds it."""
+
+    def emit(context: Any, builder: ir.IRBuilder, call: Any, values: Any) -> ir.Value:
+        return context.insert_const_string(builder.module, literal.literal_value)
+
+    return CHARS(literal), emit
+
+
+def static(name: str, size: int, kind: types.Type) -> Any:
+    """Return a function that gives a `kind` of pointer to `size` doubles, which outlive the call.
+
+    Within one compiled function, the same `name` means the same storage.
+    """
+
+    @intrinsic
+    def pointer(typing: Any) -> Any:
+        def emit(context: Any, builder: ir.IRBuilder, call: Any, values: Any) -> ir.Value:
+            if name not in builder.module.globals:
+                storage = ir.GlobalVariable(builder.module, ir.ArrayType(ir.DoubleType(), size), name)
+                storage.linkage, storage.initializer = "internal", storage.value_type(None)
+            return builder.bitcast(builder.module.globals[name], context.get_value_type(kind))
+
+        return kind(), emit
+
+    return pointer
