@@ -59,6 +59,8 @@ def rotor_wind(model: Model, wind: Wind, duration: float) -> rings.RotorWind:
 class Simulator:
     """Runs batches on one model. Results do not depend on the threads, or on a run's place in a batch."""
 
+    _width = LANES  # runs in a group
+
     def __init__(self, model: Model, window: Window) -> None:
         self.model, self.window = model, window
         self._kept: dict[Wind, rings.RotorWind] = {}
@@ -88,9 +90,9 @@ class Simulator:
                         self._kept.update(zip(recipes, tables, strict=True))
                     # Neighbouring lanes share a wind, so that they share its cache lines.
                     pairs = [(tuning, table) for table in tables for tuning in tunings]
-                    groups = [pairs[first : first + LANES] for first in range(0, len(pairs), LANES)]
+                    groups = [pairs[at : at + self._width] for at in range(0, len(pairs), self._width)]
                     done = []
-                    for group, _ in pool.map(lambda g: run_group(self.model, g, self.window), groups):
+                    for group in pool.map(self._run_group, groups):
                         done.append(group)
                         advanced(len(group))
                     figures[start : start + wave] = np.concatenate(done).reshape(len(tables), -1)
@@ -98,6 +100,9 @@ class Simulator:
         finally:
             pool.shutdown(cancel_futures=True)
         return figures.T
+
+    def _run_group(self, pairs: Sequence[tuple[Tuning, rings.RotorWind]]) -> Figures:
+        return run_group(self.model, pairs, self.window)[0]
 
     @property
     def _duration(self) -> float:

@@ -43,12 +43,23 @@ Figures = NDArray[np.void]
 _RUNAWAY = 2.0  # times the rated speed
 
 
+class Library(NamedTuple):
+    """A Bladed-interface library, and what it finds in the folder where it runs."""
+
+    path: str
+    procedure: str
+    input_name: str
+    files: tuple[tuple[str, bytes], ...]  # by relative path; the input file is among them
+    timeout: float  # a call that takes longer has hung [s]
+
+
 class Tuning(NamedTuple):
     """A controller, ready to run."""
 
     law: Law
     settings: NDArray[np.float64]  # laid out as `law.settings`
     regulation: Regulation  # gives the trim that a run starts from
+    library: Library | None = None  # what the law calls; such a tuning runs only through `sim.library`
 
 
 class Window(NamedTuple):

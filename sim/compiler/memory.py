@@ -35,6 +35,21 @@ def write_own(rows: Doubles, first_row: int, row_length: int, column: float, val
     raise TypeError("write_own runs only in compiled code")
 
 
+def read_single(address: float, index: int) -> float:
+    """Return an item of the float32 array at `address`. Not for lanes: only a float64 holds an address."""
+    raise TypeError("read_single runs only in compiled code")
+
+
+def write_single(address: float, index: int, value: float) -> None:
+    """Set an item of the float32 array at `address`."""
+    raise TypeError("write_single runs only in compiled code")
+
+
+def call_procedure(address: float, swap: float, flag: float, source: float, name: float, text: float) -> int:
+    """Call the C function at `address` with five pointers, and return the int that it leaves at `flag`."""
+    raise TypeError("call_procedure runs only in compiled code")
+
+
 def flush_denormals() -> int:
     """Make the CPU round denormal numbers to zero, and return its former mode.
 

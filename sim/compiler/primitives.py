@@ -119,6 +119,27 @@ def _write_own(
     call_intrinsic(builder, name, ir.VoidType(), doubles, pointers, I32(8), _ALL_LANES)
 
 
+def _pointer(builder: ir.IRBuilder, address: ir.Value, item: ir.Type) -> ir.Value:
+    return builder.inttoptr(builder.fptosi(address, I64), item.as_pointer())
+
+
+def _read_single(builder: ir.IRBuilder, address: ir.Value, index: ir.Value) -> ir.Value:
+    item = builder.gep(_pointer(builder, address, ir.FloatType()), [index])
+    return builder.fpext(builder.load(item), ir.DoubleType())
+
+
+def _write_single(builder: ir.IRBuilder, address: ir.Value, index: ir.Value, value: ir.Value) -> None:
+    item = builder.gep(_pointer(builder, address, ir.FloatType()), [index])
+    builder.store(builder.fptrunc(value, ir.FloatType()), item)
+
+
+def _call_procedure(builder: ir.IRBuilder, address: ir.Value, *arguments: ir.Value) -> ir.Value:
+    pointers = [_pointer(builder, argument, I32) for argument in arguments]
+    kind = ir.FunctionType(ir.VoidType(), [pointer.type for pointer in pointers])
+    builder.call(_pointer(builder, address, kind), pointers)
+    return builder.load(pointers[1])
+
+
 def _control_register(builder: ir.IRBuilder, instruction: str, mode: ir.Value) -> ir.Value:
     """Load or store x86's floating-point mode, and return it; other CPUs need no change."""
     slot = cgutils.alloca_once_value(builder, mode)
@@ -150,6 +171,13 @@ _PRIMITIVES: dict[Callable[..., Any], tuple[int, Callable[..., Any], Callable[..
     memory.skip: (3, _type_skip, _skip),
     memory.read_two: (1, _type_read_two, _read_two),
     memory.write_own: (5, _type_write_own, _write_own),
+    memory.read_single: (2, lambda *_: (types.float64, types.float64, types.int64), _read_single),
+    memory.write_single: (
+        3,
+        lambda *_: (types.none, types.float64, types.int64, types.float64),
+        _write_single,
+    ),
+    memory.call_procedure: (6, lambda *_: (types.int32, *[types.float64] * 6), _call_procedure),
     memory.flush_denormals: (0, lambda: (types.int32,), _flush_denormals),
     memory.restore_float_mode: (1, lambda mode: (types.none, types.int32), _restore_float_mode),
 }
