@@ -1,4 +1,4 @@
-"""The pitch actuator: second order, with a rate limit. The simulator and the exported library both step it."""
+"""The pitch actuator: second order, with a rate limit. The simulator and exported libraries share it."""
 
 import math
 

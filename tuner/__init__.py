@@ -10,6 +10,7 @@ if TYPE_CHECKING:
     from tuner.case.case import Case
     from tuner.case.load import load_case
     from tuner.case.template import init
+    from tuner.deploy.export import export
     from tuner.evaluation import evaluate
     from tuner.optimise.components import CostComponent
     from tuner.postprocess.loads import loads
@@ -33,6 +34,7 @@ _HOMES = {
     "SimulationError": "sim.errors",
     "TimeSeries": "sim.series",
     "evaluate": "tuner.evaluation",
+    "export": "tuner.deploy.export",
     "init": "tuner.case.template",
     "load_case": "tuner.case.load",
     "loads": "tuner.postprocess.loads",

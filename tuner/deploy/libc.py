@@ -6,16 +6,17 @@ These exist only in compiled code.
 from typing import Any
 
 from llvmlite import ir
-from numba import types
+from numba import extending, types
 from numba.core import cgutils
-from numba.extending import intrinsic
+
+intrinsic: Any = extending.intrinsic  # its annotations describe the typing function, not the result
 
 Pointer = Any
 CHARS = types.CPointer(types.uint8)
 
-fopen = types.ExternalFunction("fopen", types.intp(CHARS, CHARS))
-fgetc = types.ExternalFunction("fgetc", types.intc(types.intp))
-fclose = types.ExternalFunction("fclose", types.intc(types.intp))
+fopen: Any = types.ExternalFunction("fopen", types.intp(CHARS, CHARS))
+fgetc: Any = types.ExternalFunction("fgetc", types.intc(types.intp))
+fclose: Any = types.ExternalFunction("fclose", types.intc(types.intp))
 _STRTOD = ir.FunctionType(ir.DoubleType(), [cgutils.voidptr_t, cgutils.voidptr_t.as_pointer()])
 
 

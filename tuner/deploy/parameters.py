@@ -60,20 +60,20 @@ def names(law: Law) -> list[str]:
 
 def parameter_text(controller: Controller, model: Model, actuator: bool) -> str:
     """Return the file. Its numbers read back exactly."""
-    law, settings, regulation = controller.tuning(model)
+    tuning = controller.tuning(model)
     turbine = Turbine().update(
         format_version=FORMAT_VERSION,
         gear_ratio=model.turbine.drivetrain.gear_ratio,
         actuator={"enabled": actuator, **model.turbine.actuator.model_dump(include=set(Actuator.slots))},
-        start={name: getattr(regulation, name) for name in Start.slots},
+        start={name: getattr(tuning.regulation, name) for name in Start.slots},
     )
     notes = _NOTES | {name: controller.unit(name) for name in controller.parameters()}
     lines = [
-        f"# Parameters of a controller library from windtuner {version('windtuner')}: `name value`, once each.",
+        f"# Controller parameters from windtuner {version('windtuner')}: `name value`, once each.",
         "# Speeds and torques are those of the low-speed shaft. A part whose numbers are all 0 is off.",
     ]
-    width = max(map(len, names(law)))
-    for name, value in zip(names(law), [*turbine.array, *settings], strict=True):
+    width = max(map(len, names(tuning.law)))
+    for name, value in zip(names(tuning.law), [*turbine.array, *tuning.settings], strict=True):
         line = f"{name:{width}}  {repr(float(value)).removesuffix('.0')}"
         lines.append(f"{line:{width + 24}}  # {notes[name]}" if notes.get(name) else line)
     return "\n".join(lines) + "\n"

@@ -1,0 +1,30 @@
+/* A simulator's side of the Bladed interface: host LIBRARY PARAMETERS < calls > answers.
+   Each call is a swap array of float32. Its answer is that array after DISCON, and then aviFAIL. */
+#include <dlfcn.h>
+#include <stdio.h>
+#include <string.h>
+
+enum { RECORDS = 100, MESSAGE = 1024 };
+typedef void Discon(float *swap, int *fail, const char *parameters, char *name, char *message);
+
+int main(int count, char **arguments) {
+    void *library = count == 3 ? dlopen(arguments[1], RTLD_NOW) : NULL;
+    Discon *discon = library ? (Discon *)dlsym(library, "DISCON") : NULL;
+    if (!discon) {
+        fprintf(stderr, "%s\n", dlerror());
+        return 1;
+    }
+    float swap[RECORDS + 1];
+    char name[] = "run", message[MESSAGE + 1];
+    while (fread(swap, sizeof *swap, RECORDS, stdin) == RECORDS) {
+        int fail = 99;
+        memset(message, '~', MESSAGE);
+        message[MESSAGE] = 0;
+        discon(swap, &fail, arguments[2], name, message);
+        if (message[(int)swap[48]] != '~') return 2; /* written beyond the size that it was given */
+        if (fail) fprintf(stderr, "%s\n", message);
+        swap[RECORDS] = (float)fail;
+        fwrite(swap, sizeof *swap, RECORDS + 1, stdout);
+    }
+    return 0;
+}
