@@ -11,6 +11,7 @@ from controllers.fields import Fields
 from controllers.interface import Law
 from sim.compiler.memory import LANES
 from sim.compiler.native import native
+from sim.errors import InputError
 from sim.kernel.loop import Run, time_loop
 from sim.kernel.monitor import FATIGUE_CHANNELS, Sample, Totals
 from sim.model import Model
@@ -51,6 +52,7 @@ class Library(NamedTuple):
     input_name: str
     files: tuple[tuple[str, bytes], ...]  # by relative path; the input file is among them
     timeout: float  # a call that takes longer has hung [s]
+    pitch_actuator: bool  # whether its demands pass through the turbine's actuator
 
 
 class Tuning(NamedTuple):
@@ -114,6 +116,8 @@ def run_group(
 ) -> tuple[Figures, Sample | None]:
     """Run pairs that share a law. Return their figures and, on request, samples as [run, step] arrays."""
     width, law = LANES if vector else 1, pairs[0][0].law
+    if vector and pairs[0][0].library:
+        raise InputError("this needs the controller's equations, so it does not work with controller.library.")
     lanes = [*pairs, *[pairs[-1]] * (width - len(pairs))]
     first = round(window.start_up / model.time_step)
     last = first + max(round(window.duration / model.time_step), 1)

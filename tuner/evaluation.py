@@ -32,6 +32,8 @@ def evaluate(
         runs = bench.score([case.controller], progress).runs[0]
     result.summary = verdict(case, plan, runs, bench.reference_runs)
     result.summary |= {"parameters": case.controller.parameters(), "reference": case.reference.parameters()}
+    known = case.reference.numbers(case.model)  # such as a library's entries that only `controller` changes
+    result["reference"].update({name: known[name] for name in result["parameters"] if name in known})
     result.summary["verdict"] = evaluation_verdict(result.summary)
     result.units |= {name: case.controller.unit(name) for name in result["parameters"]}
     add_comparison(result, case, plan, case.controller, runs, bench.reference_runs)

@@ -2,6 +2,7 @@
 
 import math
 import os
+from contextlib import closing
 from pathlib import Path
 
 import numpy as np
@@ -10,6 +11,7 @@ from sim.batch import Wind, rotor_wind
 from sim.errors import InputError, SimulationError
 from sim.group import run_group
 from sim.kernel.monitor import Sample
+from sim.library.simulator import LibrarySimulator
 from sim.model import Model
 from sim.series import TimeSeries
 from sim.wind.events import Steady, Step
@@ -52,8 +54,14 @@ def _series(model: Model, sample: Sample) -> TimeSeries:
 def run_series(case: Case, controller: Controller, wind: Wind) -> TimeSeries:
     """Return one run from t = 0, start-up included. Raise SimulationError if it diverges."""
     model, window = case.model, case.window
-    pair = controller.tuning(model), rotor_wind(model, wind, window.start_up + window.duration)
-    figures, sample = run_group(model, [pair], window, keep_samples=True)
+    tuning = controller.tuning(model)
+    sample: Sample | None
+    if tuning.library:
+        with closing(LibrarySimulator(model, window)) as simulator:
+            figures, sample = simulator.series(tuning, wind)
+    else:
+        pair = tuning, rotor_wind(model, wind, window.start_up + window.duration)
+        figures, sample = run_group(model, [pair], window, keep_samples=True)
     if math.isfinite(failed_at := figures["failed_at"][0]):
         raise SimulationError(
             f"{case.source}: the run diverged after {failed_at:.1f} s. The tuning is unstable."

@@ -2,12 +2,13 @@
 
 import itertools
 import warnings
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from sim.errors import ModelWarning
-from sim.files.output import write_text
+from sim.files.output import replacing, write_text
 from tuner.case.blocks import MAX_SEEDS
 from tuner.case.case import Case
 from tuner.case.controller import Controller
@@ -39,7 +40,8 @@ class _Tuning:
         plan_runs(case)  # reads any wind files, so that bad ones are refused before the folder is touched
         self.result = new_result("tune", case)
         self.result.units |= {axis.name: axis.unit or "-" for axis in self.axes}
-        self.folder = Folder(out, self.result, ["tuned.yaml"], overwrite, resume)
+        own_files = {} if out is None else case.controller.own_files(case.model, Path(out))
+        self.folder = Folder(out, self.result, ["tuned.yaml", *own_files], overwrite, resume)
         previous = self.folder.previous
         self.journal = Journal(self.axes, previous.tables.get("evaluations") if previous else None)
         self.iterations: list[dict[str, Any]] = []
@@ -86,8 +88,8 @@ class _Tuning:
             for iteration, (point, found) in enumerate(zip(each.path, respond(each.path), strict=True)):
                 place = {"attempt": len(self.attempts) + 1, "start": number, "iteration": iteration}
                 self.iterations.append(place | row_of(self.axes, point, found))
-        runs = bench.score([self.controller(winner.best)]).runs[0]
-        summary = verdict(case, bench.plan, runs, bench.reference_runs)
+        best = self.controller(winner.best)
+        summary = verdict(case, bench.plan, bench.score([best]).runs[0], bench.reference_runs, best)
         del summary["interval"]  # on the optimiser's own seeds it would mislead
         summary |= {"seeds": seeds, "iterations": len(winner.path) - 1}
         return winner.best, summary | self._agreement(searches, respond([each.best for each in searches]))
@@ -192,4 +194,9 @@ def tune(
     if tuning.folder.path:
         text = case.bound(case.model, case.source, controller=tuned).to_yaml()
         write_text(tuning.folder.path / "tuned.yaml", f"# {result['verdict']}\n{text}")
+        own_files = tuned.own_files(case.model, tuning.folder.path)
+        for name, content in own_files.items():
+            with replacing(tuning.folder.path / name) as partial:
+                partial.write_bytes(content)
+        result.summary["files"] = [*reversed(own_files), "tuned.yaml"]
     return tuning.folder.finish(result)

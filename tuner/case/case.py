@@ -1,8 +1,8 @@
 """A case: a turbine, two controllers, the wind they meet and how they are judged."""
 
-from typing import Any
+from typing import Annotated, Any
 
-from pydantic import Field, PrivateAttr
+from pydantic import Discriminator, Field, PrivateAttr, Tag
 
 from sim.files.yaml_file import yaml_text
 from sim.group import Window
@@ -10,11 +10,22 @@ from sim.model import Model
 from sim.schema import Block
 from tuner.case.blocks import Cost, Limits, LoadCases, Optimiser, Simulation, Validation, Wind
 from tuner.case.classical import ClassicalController
+from tuner.case.library import LibraryController
 from tuner.site.climate import Site
 
 FORMAT_VERSION = 1
 
-AnyController = ClassicalController
+
+def _kind(block: Any) -> str:
+    """Choose by the keys, so that an error speaks of one kind of controller only."""
+    keys = block.keys() if isinstance(block, dict) else getattr(type(block), "model_fields", {}).keys()
+    return "a library" if keys & {"library", "input"} else "the classical law"
+
+
+AnyController = Annotated[
+    Annotated[ClassicalController, Tag("the classical law")] | Annotated[LibraryController, Tag("a library")],
+    Discriminator(_kind),
+]
 
 
 class Case(Block):

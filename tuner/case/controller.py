@@ -26,6 +26,10 @@ class Controller(Block):
         """Return the settings that are tuned where the case names none."""
         raise NotImplementedError
 
+    def own_files(self, model: Model, folder: Path) -> dict[str, bytes]:
+        """Return what `tune` writes to `folder` besides tuned.yaml, by relative path."""
+        return {}
+
     def parameters(self) -> dict[str, float]:
         """Return the numeric settings that are written in a case file."""
         settings = flattened(self.model_dump(exclude_none=True))

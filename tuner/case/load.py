@@ -2,7 +2,8 @@
 
 import glob
 import os
-from collections.abc import Iterator, Mapping
+import warnings
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
@@ -12,7 +13,7 @@ from pydantic import ValidationError
 from sim.files.turbine_file import read_turbine
 
 import cases
-from sim.errors import InputError, suggest
+from sim.errors import InputError, ModelWarning, suggest
 from sim.files.text import resolve
 from sim.files.yaml_file import read_yaml
 from sim.model import Model, build_model
@@ -40,6 +41,7 @@ def load_case(case: CaseLike, overrides: Overrides = None) -> Case:
     data, source, folder = _read(case)
     check_version(data.get("format_version", FORMAT_VERSION), FORMAT_VERSION, source)
     changes = dict(overrides or {})
+    data = _with_library(data, changes)
     tweaks = {block: _take(changes, f"{block}.") for block in _CONTROLLERS}
     data = overridden(data, changes)
     written = validate(Case, {key: value for key, value in data.items() if value is not None}, source)
@@ -60,7 +62,11 @@ def load_case(case: CaseLike, overrides: Overrides = None) -> Case:
         model = build_model(turbine, written.simulation.elements, written.simulation.time_step)
         wind = _resolve_wind(written.wind, turbine, folder_of("wind.files"))
     site = written.site.resolved(Path.cwd() if any(key.startswith("site") for key in changes) else folder)
-    controllers = _resolve_controllers(written, tweaks, model, folder_of("controller"), source)
+    controllers = _resolve_controllers(written, tweaks, model, folder_of, source)
+    idle = not any(getattr(block, "pitch_actuator", True) for block in controllers.values())
+    if idle and any(key.startswith("actuator") for key in written.turbine_changes):
+        message = "turbine_changes.actuator acts on a library only with controller.pitch_actuator: true."
+        warnings.warn(f"{source}: {message}", ModelWarning, stacklevel=1)
     return written.bound(model, source, turbine=name, wind=wind, site=site, **controllers)
 
 
@@ -78,6 +84,17 @@ def _read(case: CaseLike) -> tuple[dict[str, Any], str, Path]:
     elif path.suffix.lower() == ".fst":
         return {"turbine": str(path)}, str(case), Path.cwd()
     return read_yaml(path), str(case), path.absolute().parent
+
+
+def _with_library(data: dict[str, Any], changes: dict[str, Any]) -> dict[str, Any]:
+    """Let overrides put a library in place of the classical law. A written one stays the reference."""
+    for name in _CONTROLLERS:
+        block = data.get(name)
+        if f"{name}.library" in changes and not (isinstance(block, Mapping) and "library" in block):
+            data = {**data, "reference": data.get("reference") or data.get("controller")}
+            keys = [f"{name}.{key}" for key in ("library", "input", "files", "procedure")]
+            changes[name] = {key.partition(".")[2]: changes.pop(key) for key in keys if key in changes}
+    return data
 
 
 def _take(changes: dict[str, Any], prefix: str) -> dict[str, Any]:
@@ -122,7 +139,11 @@ def _resolve_wind(wind: Wind, turbine: Turbine, folder: Path) -> Wind:
 
 
 def _resolve_controllers(
-    case: Case, tweaks: Mapping[str, Mapping[str, Any]], model: Model, folder: Path, source: str
+    case: Case,
+    tweaks: Mapping[str, Mapping[str, Any]],
+    model: Model,
+    folder_of: Callable[[str], Path],
+    source: str,
 ) -> dict[str, Any]:
     """A block that lacks a rating which the turbine lacks too takes it from `controller` or its overrides."""
     ratings = {**case.controller.parameters(), **tweaks["controller"]}
@@ -133,7 +154,8 @@ def _resolve_controllers(
     }
     resolved = {}
     for name in _CONTROLLERS:
-        block = getattr(case, name if name in case.model_fields_set else "controller")
+        origin = name if name in case.model_fields_set else "controller"
+        block, folder = getattr(case, origin), folder_of(origin)
         known = {key: value for key, value in lacking.items() if key in type(block).model_fields}
         block = validate(type(block), known | block.model_dump(exclude_none=True), source, name)
         with _naming(source):

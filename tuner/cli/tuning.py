@@ -182,6 +182,6 @@ def tune(
     summary, fresh = result.summary, result["validation"]
     tables = [listings.variables(summary), listings.starts(summary), listings.attempts(summary)]
     tables += listings.comparison(fresh, f"Cost on {fresh['seeds']} fresh seeds per wind speed")
-    print_outcome(summary, json, tables, out, "tuned.yaml")
+    print_outcome(summary, json, tables, out, *summary["files"])
     if not result["feasible"]:
         raise InfeasibleError(result["verdict"])

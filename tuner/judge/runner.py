@@ -1,15 +1,20 @@
 """Where runs are made."""
 
+import warnings
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 from typing import Protocol
 
 import numpy as np
 
 from sim.batch import Simulator, Wind
+from sim.errors import ModelWarning, SimulationError
 from sim.group import FIGURES, Figures
+from sim.library.simulator import LibrarySimulator
 from tuner.case.case import Case
 from tuner.case.controller import Controller
+
+_MOST_WARNINGS = 3  # of candidates whose library failed; the results record them all as diverged
 
 
 class Runner(Protocol):
@@ -29,10 +34,12 @@ class Runner(Protocol):
 
 
 class LocalRunner:
-    """Runs on this machine's threads."""
+    """Runs on this machine's threads, and libraries in worker processes."""
 
     def __init__(self, case: Case) -> None:
-        self._simulator = Simulator(case.model, case.window)
+        self._case, self._simulator = case, Simulator(case.model, case.window)
+        self._libraries = LibrarySimulator(case.model, case.window)
+        self._warnings_left = _MOST_WARNINGS
 
     def run(
         self,
@@ -45,8 +52,27 @@ class LocalRunner:
         figures = np.empty((len(tunings), len(winds)), FIGURES)
         for law in dict.fromkeys(tuning.law for tuning in tunings):
             rows = [row for row, tuning in enumerate(tunings) if tuning.law == law]
-            figures[rows] = self._simulator.run([tunings[row] for row in rows], winds, keep, advanced)
+            simulator = self._libraries if tunings[rows[0]].library else self._simulator
+            figures[rows] = simulator.run([tunings[row] for row in rows], winds, keep, advanced)
+        for controller, tuning in reversed(
+            [*zip(controllers, tunings, strict=True)]
+        ):  # the reference is last
+            if reason := self._libraries.failure(tuning):
+                self._report(controller, reason)
         return figures
+
+    def _report(self, controller: Controller, reason: str) -> None:
+        if controller.model_dump() == self._case.reference.model_dump():
+            raise SimulationError(f"{self._case.source}: with the reference tuning, {reason}.")
+        if self._warnings_left:
+            self._warnings_left -= 1
+            settings = ", ".join(f"{name} = {value:.4g}" for name, value in controller.parameters().items())
+            message = f"the tuning{f' with {settings}' if settings else ''} counts as diverged: {reason}."
+            warnings.warn(message, ModelWarning, stacklevel=1)
+
+    def close(self) -> None:
+        """End the worker processes. They also end when the runner is collected."""
+        self._libraries.close()
 
 
 @contextmanager
@@ -58,4 +84,5 @@ def open_runner(case: Case, scheduler: str | None = None) -> Iterator[Runner]:
         with cluster_runner(case, scheduler) as runner:
             yield runner
         return
-    yield LocalRunner(case)
+    with closing(LocalRunner(case)) as local:
+        yield local
