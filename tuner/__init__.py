@@ -11,12 +11,14 @@ if TYPE_CHECKING:
     from tuner.case.load import load_case
     from tuner.case.template import init
     from tuner.deploy.export import export
+    from tuner.deploy.verify import verify
     from tuner.evaluation import evaluate
     from tuner.optimise.components import CostComponent
     from tuner.postprocess.loads import loads
     from tuner.reports.contents import report
     from tuner.results.result import Result, read_result
     from tuner.simulation import simulate
+    from tuner.stability import modes
     from tuner.studies.reproduction import reproduce
     from tuner.studies.steps import step_study
     from tuner.studies.sweeps import sweep
@@ -38,6 +40,7 @@ _HOMES = {
     "init": "tuner.case.template",
     "load_case": "tuner.case.load",
     "loads": "tuner.postprocess.loads",
+    "modes": "tuner.stability",
     "read_result": "tuner.results.result",
     "read_series": "sim.files.series",
     "pareto": "tuner.studies.trade_off",
@@ -47,6 +50,7 @@ _HOMES = {
     "sweep": "tuner.studies.sweeps",
     "simulate": "tuner.simulation",
     "tune": "tuner.tuning",
+    "verify": "tuner.deploy.verify",
     "write_series": "sim.files.series",
 }
 __all__ = list(_HOMES)

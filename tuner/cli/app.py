@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 from sim.errors import InfeasibleError, InputError, ModelWarning, SimulationError
-from tuner.cli import deploy, loads, reproduce, studies, tuning
+from tuner.cli import deploy, loads, modes, reproduce, studies, tuning
 
 app = typer.Typer(
     no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None
@@ -18,11 +18,13 @@ for _command in (
     tuning.simulate,
     tuning.evaluate,
     tuning.tune,
+    modes.modes,
     studies.sweep,
     studies.pareto,
     studies.steps,
     studies.report,
     deploy.export,
+    deploy.verify,
 ):
     app.command()(_command)
 app.command()(loads.loads)

@@ -26,11 +26,17 @@ def export(
     that has none. That is a line of the parameter file, which the library reads when a run starts.
     """
     case = load_case(case, overrides)
+    tuning = case.controller.tuning(case.model)
+    if tuning.library:
+        raise InputError(
+            f"{case.source}: the controller is already a library, {tuning.library.path}, so there is nothing "
+            "to export. Deploy it with the input file that `windtuner tune` writes."
+        )
     paths = {"library": Path(discon) / LIBRARY_NAME, "parameters": Path(discon) / PARAMETERS_NAME}
     for path in paths.values():
         if path.exists() and not overwrite:
             raise InputError(f"{path} exists. Choose another --discon, or pass --overwrite.")
-    library = build_library(case.controller.tuning(case.model).law)
+    library = build_library(tuning.law)
     with replacing(paths["library"]) as partial:
         partial.write_bytes(library)
         write_text(paths["parameters"], parameter_text(case.controller, case.model, actuator))

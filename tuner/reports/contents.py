@@ -11,10 +11,11 @@ from sim.errors import InputError
 from sim.figures import house_style
 from sim.files.output import refuse_overwrite
 from sim.files.yaml_file import parse_yaml
-from tuner.reports import study_figures, tuning_figures
+from tuner.reports import mode_figures, study_figures, tuning_figures
 from tuner.reports.page import Page, Section, write_page
-from tuner.results import listings
+from tuner.results import listings, mode_listings
 from tuner.results.result import Result, Table, read_result
+from tuner.results.verify_listings import side_by_side
 from tuner.results.wording import own_seeds_note
 
 _MOST_ROWS = 200
@@ -62,6 +63,15 @@ def _evaluation(result: Result) -> list[Section]:
     ]
 
 
+def _verification(result: Result) -> list[Section]:
+    return [
+        Section(
+            "", "The sections below these tables show OpenFAST's runs.", listings=side_by_side(result.summary)
+        ),
+        *_comparison(result, result["openfast"], "the wind of the verification"),
+    ]
+
+
 def _tuning(result: Result, summary: dict[str, Any] | None = None) -> list[Section]:
     summary = summary or result.summary
     convergence = tuning_figures.convergence(result.tables["iterations"], summary["variables"])
@@ -75,6 +85,32 @@ def _tuning(result: Result, summary: dict[str, Any] | None = None) -> list[Secti
         ),
         *_comparison(
             result, summary["validation"], f"{summary['validation']['seeds']} fresh seeds per wind speed"
+        ),
+    ]
+
+
+def _modes(result: Result) -> list[Section]:
+    summary, margins = result.summary, {"margins": mode_figures.margins(result)}
+    if "loop_gain" in result.tables:
+        margins["bode"] = mode_figures.loop_gains(result)
+    return [
+        Section(
+            "Campbell diagram",
+            "Torque and pitch demands are held. Frequencies are as seen from the tower.",
+            {"campbell": mode_figures.modes_by_speed(result, "open_loop")},
+            [mode_listings.parked(summary)],
+        ),
+        Section(
+            "Closed loop",
+            "With the controller, its filters and the pitch actuator.",
+            {"closed_loop": mode_figures.modes_by_speed(result, "closed_loop")},
+            [mode_listings.closed_loop(summary)],
+        ),
+        Section(
+            "Margins",
+            "The active loop is broken at its demand, and every other loop stays closed.",
+            margins,
+            [mode_listings.margins(summary)],
         ),
     ]
 
@@ -131,6 +167,8 @@ def _reproduction(result: Result) -> list[Section]:
 _KINDS: dict[str, tuple[str, Callable[[Result], list[Section]]]] = {
     "evaluate": ("Evaluation", _evaluation),
     "tune": ("Tuning", _tuning),
+    "modes": ("Modes and margins", _modes),
+    "verify": ("Verification in OpenFAST", _verification),
     "sweep": ("Sweep", _sweep),
     "pareto": ("Trade-off", _pareto),
     "reproduce": ("Tibaldi et al. (2012) reproduced", _reproduction),

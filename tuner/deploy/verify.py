@@ -1,0 +1,167 @@
+"""A tuning against the reference in OpenFAST, beside windtuner's own answer for the same wind."""
+
+import logging
+import os
+import warnings
+from pathlib import Path
+
+import numpy as np
+
+from sim.errors import InputError, ModelWarning, SimulationError
+from sim.files.output import refuse_overwrite
+from sim.group import FIGURES, Figures
+from sim.series import TimeSeries
+from tuner.case.blocks import MAX_SEEDS
+from tuner.case.case import Case
+from tuner.case.load import CaseLike, Overrides, load_case
+from tuner.deploy.deck import Deck
+from tuner.deploy.figures import run_figures
+from tuner.deploy.launch import find_openfast, run_openfast
+from tuner.deploy.runs import JOBS_NAME, Run, lay_out, prepare, write_jobs
+from tuner.judge.bench import Bench
+from tuner.judge.plan import Plan, plan_runs
+from tuner.judge.runner import open_runner
+from tuner.judge.verdict import verdict
+from tuner.optimise.validation import fresh_seeds
+from tuner.progress import Progress, silent
+from tuner.results.folder import Folder, new_result
+from tuner.results.result import Result, read_result
+from tuner.results.tables import add_comparison, add_runs
+from tuner.results.verify_listings import verification_verdict
+
+PathLike = str | os.PathLike[str]
+
+
+def _plan(case: Case, seeds: int | None) -> Plan:
+    if seeds is not None and not 1 <= seeds <= MAX_SEEDS:
+        raise InputError(f"--seeds is {seeds}, expected a count from 1 to {MAX_SEEDS}.")
+    if case.wind.files and seeds is None:
+        return plan_runs(case)
+    first = fresh_seeds(case).start
+    return plan_runs(case, range(first, first + (seeds or 1)))
+
+
+def _deck(case: Case, path: PathLike | None) -> Deck:
+    if path is None and not case.turbine.lower().endswith(".fst"):
+        raise InputError(f"{case.source}: the turbine is not an OpenFAST deck. Give one with --deck my.fst.")
+    return Deck(Path(path or case.turbine), case.model.turbine)
+
+
+def _is_verification(out: Path) -> bool:
+    return (out / "result.h5").is_file() and read_result(out).kind == "verify"
+
+
+def _claim(out: Path, result: Result, runs: list[Run], overwrite: bool) -> Folder:
+    """Carry on in the folder of an earlier verification, unless that would replace a run of other inputs."""
+    ours = overwrite or _is_verification(out)
+    refuse_overwrite([out / "runs"], ours)
+    other = next((run for run in runs if run.stored_stamp() not in (None, run.stamp)), None)
+    if other and not overwrite:
+        raise InputError(
+            f"{other.folder} was made with another controller, deck or wind. Choose another --out, or pass "
+            "--overwrite to replace the runs that differ."
+        )
+    return Folder(out, result, [JOBS_NAME], overwrite=ours)
+
+
+def _collect(case: Case, runs: list[Run]) -> dict[Run, Figures]:
+    """Return the figures of the runs that are finished."""
+    rate = case.model.turbine.actuator.max_rate
+    ready = (run for run in runs if run.stored_stamp() == run.stamp)
+    return {run: run_figures(series, case.window, rate) for run in ready if (series := run.series())}
+
+
+def _unfinished(runs: list[Run], total: int) -> SimulationError:
+    error = next(filter(None, (run.error() for run in runs)), None)
+    advice = f"Run the commands of {JOBS_NAME}, or give --openfast PATH to run them here."
+    return SimulationError(
+        f"OpenFAST has not finished {len(runs)} of {total} runs; any others are kept. {error or advice}"
+    )
+
+
+def verify(
+    case: CaseLike,
+    *,
+    openfast: PathLike | None = None,
+    deck: PathLike | None = None,
+    out: PathLike = "verification",
+    seeds: int | None = None,
+    prepare_only: bool = False,
+    overrides: Overrides = None,
+    overwrite: bool = False,
+    progress: Progress = silent,
+) -> Result:
+    """Run the case's reference and controller in OpenFAST, and return its verdict beside windtuner's.
+
+    `deck` is the turbine's .fst, by default the case's turbine. The wind is `seeds` boxes per wind speed that
+    the optimiser never saw; by default one, or the case's `wind.files`. Runs that are finished in `out` are
+    kept, so the same call resumes. `prepare_only` writes the run folders and jobs.txt and returns; a call
+    without `openfast` collects them. A run that fails raises SimulationError with OpenFAST's own message.
+    """
+    case, out = load_case(case, overrides), Path(out)
+    program = find_openfast(openfast) if openfast and not prepare_only else None
+    plan, source = _plan(case, seeds), _deck(case, deck)
+    if not (program or prepare_only or _is_verification(out)):
+        raise InputError(
+            f"{out} has no runs to collect. Give --openfast PATH, or --prepare-only for a cluster."
+        )
+    blocks = {"reference": case.reference}
+    if case.controller != case.reference:
+        blocks["controller"] = case.controller
+    else:
+        warnings.warn("the controller is the reference, so its cost is 1.", ModelWarning, stacklevel=2)
+    sides = lay_out(case, plan, source, out, blocks)
+    runs = [run for same_wind in zip(*sides.values(), strict=True) for run in same_wind]
+    sides.setdefault("controller", sides["reference"])
+
+    result = new_result("verify", case)
+    folder, figures = _claim(out, result, runs, overwrite), _collect(case, runs)
+    pending = [run for run in runs if run not in figures]
+    prepare(case, source, out, pending)
+    write_jobs(out, pending)
+    result.summary = {"runs": len(runs), "pending": len(pending), "jobs": str(out / JOBS_NAME)}
+    if prepare_only:
+        return result
+
+    with open_runner(case) as runner:  # first, so that an unstable reference costs no time in OpenFAST
+        bench = Bench(case, plan, runner, keep=False)
+        own_runs = bench.score([case.controller], progress).runs[0]
+    if program and pending:
+        logging.getLogger("windtuner").info(
+            "Making %d of %d runs in OpenFAST. After an interruption, the same command carries on.",
+            *(len(pending), len(runs)),
+        )
+        kept = len(figures)
+        run_openfast(
+            program,
+            [run.folder for run in pending],
+            lambda done: progress("OpenFAST", kept + done, len(runs)),
+        )
+        figures |= _collect(case, pending)
+        pending = [run for run in pending if run not in figures]
+        write_jobs(out, pending)
+    if pending:
+        raise _unfinished(pending, len(runs))
+
+    theirs = {side: np.array([figures[run] for run in made], FIGURES) for side, made in sides.items()}
+    found = verdict(case, plan, theirs["controller"], theirs["reference"])
+    result.summary = {
+        **{key: found[key] for key in ("cost", "interval", "feasible")},
+        "openfast": found,
+        "windtuner": verdict(case, plan, own_runs, bench.reference_runs),
+        "runs": len(runs),
+        "seeds": sorted(set(plan.seeds)),
+        "command": f"windtuner verify case.yaml --openfast openfast --deck {source.main.path.name}"
+        + (f" --seeds {seeds}" if seeds else ""),
+    }
+    result.summary["verdict"] = verification_verdict(result.summary)
+
+    def series_of(side: str, index: int) -> TimeSeries:
+        series = sides[side][index].series()
+        assert series is not None
+        return series
+
+    add_comparison(result, case, plan, case.controller, theirs["controller"], theirs["reference"], series_of)
+    add_runs(result, "windtuner_runs_reference", plan, bench.reference_runs)
+    add_runs(result, "windtuner_runs_controller", plan, own_runs)
+    return folder.finish(result)
