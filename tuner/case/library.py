@@ -246,7 +246,8 @@ class LibraryController(Controller):
         if not self._is_rosco:
             raise InputError(f"add optimiser.variables, naming the entries of {self._input.name} to tune.")
         by_gains = any(gain.lower() in self._changes for gain in rosco.GAINS["pitch"])
-        return tuple(f"{gain}.{FACTOR}" for gain in rosco.GAINS["pitch"]) if by_gains else _POLES["pitch"]
+        pitch = [f"{gain}.{FACTOR}" for gain in rosco.GAINS["pitch"]] if by_gains else _POLES["pitch"]
+        return *pitch, "F_LPFCornerFreq"
 
     def tuning(self, model: Model) -> Tuning:
         values, drivetrain = self._values(model), model.turbine.drivetrain

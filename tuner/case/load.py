@@ -22,6 +22,7 @@ from sim.turbine import Turbine
 from tuner.case.blocks import MAX_RUNS, Wind
 from tuner.case.case import FORMAT_VERSION, Case
 from tuner.case.classical import RATINGS
+from tuner.case.library import LibraryController
 
 CaseLike = Case | str | os.PathLike[str] | Mapping[str, Any]
 Overrides = Mapping[str, Any] | None
@@ -45,6 +46,8 @@ def load_case(case: CaseLike, overrides: Overrides = None) -> Case:
     tweaks = {block: _take(changes, f"{block}.") for block in _CONTROLLERS}
     data = overridden(data, changes)
     written = validate(Case, {key: value for key, value in data.items() if value is not None}, source)
+    if isinstance(written.controller, LibraryController):
+        written = _with_fewer_runs(written)
 
     def folder_of(key: str) -> Path:
         return Path.cwd() if any(f"{key}.".startswith(f"{changed}.") for changed in changes) else folder
@@ -95,6 +98,20 @@ def _with_library(data: dict[str, Any], changes: dict[str, Any]) -> dict[str, An
             keys = [f"{name}.{key}" for key in ("library", "input", "files", "procedure")]
             changes[name] = {key.partition(".")[2]: changes.pop(key) for key in keys if key in changes}
     return data
+
+
+def _with_fewer_runs(case: Case) -> Case:
+    """A library's run takes far longer than the classical law's, so it has leaner defaults."""
+    lean = {"wind": {"seeds": 6}, "optimiser": {"max_iterations": 6}}
+    blocks = {name: getattr(case, name) for name in lean}
+    return case.model_copy(
+        update={
+            name: block.model_copy(
+                update={k: v for k, v in lean[name].items() if k not in block.model_fields_set}
+            )
+            for name, block in blocks.items()
+        }
+    )
 
 
 def _take(changes: dict[str, Any], prefix: str) -> dict[str, Any]:

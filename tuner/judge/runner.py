@@ -54,9 +54,7 @@ class LocalRunner:
             rows = [row for row, tuning in enumerate(tunings) if tuning.law == law]
             simulator = self._libraries if tunings[rows[0]].library else self._simulator
             figures[rows] = simulator.run([tunings[row] for row in rows], winds, keep, advanced)
-        for controller, tuning in reversed(
-            [*zip(controllers, tunings, strict=True)]
-        ):  # the reference is last
+        for controller, tuning in zip(controllers[::-1], tunings[::-1], strict=True):  # the reference is last
             if reason := self._libraries.failure(tuning):
                 self._report(controller, reason)
         return figures
