@@ -11,6 +11,7 @@ from pydantic import BaseModel
 
 import cases
 from sim.errors import InputError, suggest
+from sim.files.deck.fst import read_deck
 from sim.files.yaml_file import read_yaml
 from sim.schema import check_version, validate
 from sim.turbine import Turbine
@@ -30,7 +31,15 @@ def read_turbine(name_or_path: str | Path) -> Turbine:
     path = bundled.get(str(name_or_path), Path(name_or_path))
     if not path.suffix and not path.is_file():
         raise InputError(f"{path} is neither a file nor a bundled turbine. {suggest(path.name, bundled)}")
+    if path.suffix.lower() == ".fst":
+        return read_deck(path)
+    if path.suffix.lower() in (".dat", ".in", ".fstf"):
+        raise InputError(f"{path} does not describe one whole turbine. Name the deck's .fst file.")
     data = read_yaml(path)
+    if "windIO_version" in data or "components" in data:
+        from sim.files.windio.turbine import read_windio  # loads scipy
+
+        return read_windio(data, path)
     check_version(data.get("format_version", FORMAT_VERSION), FORMAT_VERSION, path)
     return validate(Turbine, {"name": path.stem, **data}, path)
 

@@ -1,0 +1,1 @@
+"""Turbines in windIO 2."""
