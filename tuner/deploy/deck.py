@@ -77,6 +77,8 @@ class Deck:
             raise InputError(f"{self.main.path}: verify reads ElastoDyn's blade loads. Set CompElast to 1.")
         if self.main.number("CompAero") == 0:
             raise InputError(f"{self.main.path}: CompAero is 0, so no wind drives the rotor. Set it to 2.")
+        if not 0 < (step := self.main.number("DT")) < 1:
+            raise InputError(f"{self.main.path}: DT is {step:g}, expected a time step such as 0.01 s.")
         structure = self.modules["EDFile"]
         ours = {"NumBl": BLADES, "GBRatio": turbine.drivetrain.gear_ratio, "TipRad": turbine.tip_radius}
         for key, value in ours.items():

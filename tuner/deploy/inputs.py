@@ -5,7 +5,7 @@ import math
 from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -84,7 +84,7 @@ def wind_box(case: Case, wind: Wind) -> tuple[WindField, float]:
         return field, start_speed
     end = case.wind.start_up + case.wind.duration + turbine.tip_radius / speed  # with room upwind
     missing = max(math.ceil((end - field.start_time - field.duration) / field.time_step), 0)
-    held = {
+    held: dict[str, Any] = {
         name: np.concatenate([values, values[..., -1:].repeat(missing, axis=-1)], axis=-1)
         for name in ("velocity", "tower_velocity")
         if (values := getattr(field, name)) is not None
