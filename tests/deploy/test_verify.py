@@ -117,7 +117,7 @@ def test_a_run_gets_our_box_our_trim_and_only_the_files_that_it_needs(verify, tm
     verify({"load_cases.operating_gust": True}, prepare_only=True)
     (folder,) = (tmp_path / "out").glob("runs/controller_normal_u16_*")
     given, case = values(folder), tuner.load_case("nrel5mw", CASE)
-    expected = {"TMax": "24", "DT_Out": "0.05", "RotSpeed": "12.1", "Azimuth": "0", "PitchDOF": "False"}
+    expected = {"TMax": "24.0", "DT_Out": "0.05", "RotSpeed": "12.1", "Azimuth": "0", "PitchDOF": "False"}
     expected |= {"WindType": "3", "PCMode": "5", "VSContrl": "5", "Ptch_Cntrl": "1", "TPitManS(1)": "1000000"}
     assert given.items() >= expected.items()
     # Jonkman et al. (2009), table 7-1, for a rigid rotor without cone or tilt.
@@ -195,9 +195,9 @@ def test_bad_input_is_named_before_anything_is_written(verify, fake, deck, tmp_p
             verify(**options)
     for name, old, new, message in [
         ("shared/ed.dat", "97 GBRatio", "1 GBRatio", "GBRatio is 1, but the case's turbine has 97"),
-        ("model/servo.dat", "PCMode", "Other", "servo.dat has no PCMode"),
-        ("model/wind.dat", "END", "", "no OutList that is closed"),
-        ("model/main.fst", "1 CompElast", "2 CompElast", "Set CompElast to 1"),
+        ("model/servo.dat", "PCMode", "Other", "servo.dat: PCMode is missing"),
+        ("model/wind.dat", "END", "", "no OutList that closes"),
+        ("model/main.fst", "1 CompElast", "2 CompElast", "CompElast is 2"),
         ("model/main.fst", "0.00625 DT", "0 DT", "DT is 0"),
         ("model/main.fst", "servo.dat", "absent.dat", "ServoFile: .*absent.dat: no such file"),
     ]:
@@ -245,7 +245,7 @@ def test_decks_of_each_version_are_prepared_whole(version, request, verify, tmp_
     verify(deck=deck, prepare_only=True)
     (folder,) = (tmp_path / "out").glob("runs/controller_normal_u16_*")
     given = values(folder)
-    assert (given["TMax"], given["WindType"], given["DLL_FileName"]) == ("24", "3", "DISCON.so")
+    assert (given["TMax"], given["WindType"], given["DLL_FileName"]) == ("24.0", "3", "DISCON.so")
     for key in ("EDFile", "AeroFile", "TwrFile", "FileName_BTS", "DLL_InFile"):
         assert (folder / given[key]).is_file()
     assert len(list((folder / given["AeroFile"]).parent.glob("Airfoils/*"))) == 16

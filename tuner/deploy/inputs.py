@@ -20,21 +20,20 @@ from tuner.case.controller import Controller
 from tuner.deploy.deck import MODULES, Deck
 from tuner.deploy.export import PARAMETERS_NAME
 from tuner.deploy.figures import CHANNELS
-from tuner.deploy.keywords import Value
 from tuner.deploy.library import LIBRARY_NAME, build_library
 from tuner.deploy.parameters import parameter_text
 
 MAIN_NAME = "run.fst"
-OUTPUT_STEP = 0.05  # [s] at most, unless the deck's own step is longer
 
-_NEVER = 1e6  # [s]
+_OUTPUT_STEP = 0.05  # [s] at most, unless the deck's own step is longer
+_NEVER = 1_000_000  # [s]
 _BLADES = "(1)", "(2)", "(3)"
 
 
 class Servo(NamedTuple):
     """A controller as ServoDyn loads it."""
 
-    keywords: dict[str, Value]
+    keywords: dict[str, Any]
     files: Callable[[], dict[str, bytes]]  # for the run's folder; collecting finished runs needs no linker
     digest: str
     regulation: Regulation
@@ -92,21 +91,24 @@ def wind_box(case: Case, wind: Wind) -> tuple[WindField, float]:
     return replace(field, **held), start_speed
 
 
-def input_files(case: Case, deck: Deck, control: Servo, wind_name: str, start_speed: float) -> dict[str, str]:
-    """Return the text of the files that make the deck one run of normal operation, starting from our trim."""
-    model, step = case.model, deck.main.number("DT")
+def input_files(
+    case: Case, deck: Deck, control: Servo, wind_name: str, start_speed: float
+) -> dict[str, bytes]:
+    """Return the files that make the deck one run of normal operation, starting from our trim."""
+    model, step = case.model, deck.main.positive("DT", high=1)
     efficiency = model.turbine.drivetrain.gearbox_efficiency
     trim = operating_points(model.surfaces, control.regulation, efficiency, (start_speed,))
-    main = deck.main.changed(
+    main = deck.for_run(
+        deck.main,
         {
             "TMax": case.wind.start_up + case.wind.duration,
-            "DT_Out": step * max(math.floor(OUTPUT_STEP / step + 1e-6), 1),
+            "DT_Out": round(step * max(math.floor(_OUTPUT_STEP / step + 1e-6), 1), 12),
             **{"CompInflow": 1, "CompServo": 1, "TStart": 0, "OutFileFmt": 2},
             **MODULES,
         },
         {"Echo": False, "SttsTime": 30, "ChkptTime": _NEVER, "Linearize": False, "WrVTK": 0},
     )
-    required: dict[str, dict[str, Value]] = {
+    required: dict[str, dict[str, Any]] = {
         "EDFile": {
             "RotSpeed": round(trim.speed[0] * 30 / math.pi, 3),
             **{f"BlPitch{blade}": round(math.degrees(trim.pitch[0]), 3) for blade in _BLADES},
@@ -114,11 +116,16 @@ def input_files(case: Case, deck: Deck, control: Servo, wind_name: str, start_sp
         },
         "InflowFile": {
             **{"WindType": 3, "FileName_BTS": wind_name, "PropagationDir": 0},
-            **{"NWindVel": 1, "WindVxiList": 0, "WindVyiList": 0, "WindVziList": model.turbine.hub_height},
+            **{
+                "NWindVel": 1,
+                "WindVxiList": 0,
+                "WindVyiList": 0,
+                "WindVziList": round(model.turbine.hub_height, 3),
+            },
         },
         "ServoFile": {"PCMode": 5, "VSContrl": 5, **control.keywords},
     }
-    optional: dict[str, dict[str, Value]] = {
+    optional: dict[str, dict[str, Any]] = {
         "EDFile": {"PitchDOF": False} if control.exported else {},  # our library has the case's actuator
         "InflowFile": {"VFlowAng": 0},
         "ServoFile": {
@@ -126,7 +133,7 @@ def input_files(case: Case, deck: Deck, control: Servo, wind_name: str, start_sp
             **dict.fromkeys(["TimGenOf", "THSSBrDp", "TYawManS", *(f"TPitManS{b}" for b in _BLADES)], _NEVER),
         },
     }
-    return {MAIN_NAME: main.text} | {
-        name: deck.modules[key].changed(required[key], optional[key]).listing(CHANNELS[key]).text
+    return {MAIN_NAME: main} | {
+        name: deck.for_run(deck.modules[key], {**required[key], "OutList": CHANNELS[key]}, optional[key])
         for key, name in MODULES.items()
     }

@@ -24,7 +24,7 @@ def find_openfast(name: str | os.PathLike[str]) -> Path:
 
 
 def _start(program: Path, folder: Path) -> subprocess.Popen[bytes]:
-    environment = {"OMP_NUM_THREADS": "1", **os.environ}
+    environment = {"OMP_NUM_THREADS": "1", "GFORTRAN_UNBUFFERED_PRECONNECTED": "y", **os.environ}
     try:
         with (folder / LOG_NAME).open("wb") as log:
             streams = {"stdin": subprocess.DEVNULL, "stdout": log, "stderr": subprocess.STDOUT}

@@ -40,13 +40,13 @@ class Run:
     control: Servo
     wind: Wind
     wind_path: Path
-    texts: dict[str, str]  # OpenFAST's input files
+    inputs: dict[str, bytes]  # OpenFAST's input files
     end: float  # [s]
 
     @functools.cached_property
     def stamp(self) -> str:
         """A hash of the run's inputs. The input files name the wind and the deck by their hashes."""
-        return cache.digest(self.texts, self.control.digest)
+        return cache.digest(self.inputs, self.control.digest)
 
     def stored_stamp(self) -> str | None:
         """Return the hash of the inputs that the folder holds, if it has been prepared."""
@@ -96,8 +96,8 @@ def lay_out(
                 f"{name}_{cache.digest(identity, end, turbine.hub_height, turbine.tip_radius)[:8]}.bts",
             )
             for side, control in controls.items():
-                texts = input_files(case, deck, control, f"../../{box.as_posix()}", start_speed)
-                runs[side].append(Run(out / "runs" / f"{side}_{name}", control, wind, out / box, texts, end))
+                inputs = input_files(case, deck, control, f"../../{box.as_posix()}", start_speed)
+                runs[side].append(Run(out / "runs" / f"{side}_{name}", control, wind, out / box, inputs, end))
     return runs
 
 
@@ -121,10 +121,9 @@ def prepare(case: Case, deck: Deck, out: Path, runs: list[Run]) -> None:
             controller_files[run.control.digest] = run.control.files()
         for stale in (_STAMP_NAME, _OUTPUT_NAME, LOG_NAME):
             (run.folder / stale).unlink(missing_ok=True)
-        for file, content in controller_files[run.control.digest].items():
+        for file, content in (controller_files[run.control.digest] | run.inputs).items():
             _write(run.folder / file, content)
-        for file, text in {**run.texts, _STAMP_NAME: f"{run.stamp}\n"}.items():  # the stamp comes last
-            write_text(run.folder / file, text)
+        write_text(run.folder / _STAMP_NAME, f"{run.stamp}\n")  # last, so that it vouches for the rest
 
 
 def write_jobs(out: Path, runs: Iterable[Run]) -> None:

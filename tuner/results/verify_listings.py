@@ -34,9 +34,9 @@ def side_by_side(summary: dict[str, Any]) -> list[Listing]:
             change(limit["usage"]),
             limit_status(limit),
         ]
-        for name in first["limits"]
+        for name in LIMIT_LABELS
         for label, each in found.items()
-        for limit in [each["limits"][name]]
+        if (limit := each["limits"].get(name))
     ]
     columns = [f"{what}, {label}" for what in ("reference", "change") for label in found]
     return [
