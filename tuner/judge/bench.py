@@ -10,6 +10,7 @@ from sim.group import Figures
 from tuner.case.case import Case
 from tuner.case.controller import Controller
 from tuner.judge.cost import Array, Lifetime, Limit, component_costs, lifetime, load_limits, ratio, total_cost
+from tuner.judge.damping import damping_limits
 from tuner.judge.plan import Plan
 from tuner.judge.runner import Runner
 from tuner.progress import Progress, silent
@@ -91,7 +92,7 @@ class Bench:
         self, controllers: Sequence[Controller], progress: Progress = silent, stage: str = "Simulating"
     ) -> Scores:
         """Run the controllers as one batch."""
-        reference = self.case.reference
+        reference, damping = self.case.reference, damping_limits(self.case, self.plan, controllers)
         batch = [controller for controller in controllers if controller != reference]
         batch += [reference] if self._reference_runs is None else []
         done, total = 0, len(batch) * len(self.plan.winds)
@@ -111,4 +112,5 @@ class Bench:
             self._reference_runs = made.pop()
         fresh = iter(made)
         runs = np.array([self._reference_runs if c == reference else next(fresh) for c in controllers])
-        return score(self.case, self.plan, runs, self._reference_runs)
+        scores = score(self.case, self.plan, runs, self._reference_runs)
+        return scores._replace(limits=scores.limits | damping)

@@ -8,8 +8,10 @@ import numpy as np
 from sim.errors import InputError, ModelWarning
 from sim.group import Figures
 from tuner.case.case import Case
+from tuner.case.controller import Controller
 from tuner.judge.bench import ROUND_OFF, failure, score, statistics
 from tuner.judge.cost import LIFETIME, LIMITED, Array
+from tuner.judge.damping import damping_limits
 from tuner.judge.plan import NORMAL, Plan
 from tuner.lifetime import check_coverage
 
@@ -70,8 +72,10 @@ def covers_the_year(case: Case, plan: Plan) -> bool:
     return True
 
 
-def verdict(case: Case, plan: Plan, runs: Figures, reference_runs: Figures) -> dict[str, Any]:
-    """Return the summary of one controller's runs, as plain data; docs/results.md lists its keys."""
+def verdict(
+    case: Case, plan: Plan, runs: Figures, reference_runs: Figures, controller: Controller | None = None
+) -> dict[str, Any]:
+    """Return the summary of `controller`'s runs (the case's by default); docs/results.md lists its keys."""
     if reason := failure(plan, runs):
         empty = dict.fromkeys(("cost", "interval", "aep_gwh", "max_rotor_speed", "max_tip_deflection"))
         return {**empty, "feasible": False, "failure": reason, "components": {}, "figures": {}, "limits": {}}
@@ -89,11 +93,21 @@ def verdict(case: Case, plan: Plan, runs: Figures, reference_runs: Figures) -> d
         }
         for name, usage in scores.usages.items()
     }
+    for name, limit in damping_limits(case, plan, [controller or case.controller]).items():
+        worst = float(limit.usage.max())
+        limits[name] = {
+            "value": float(limit.bound) + 1 - worst,
+            "limit": float(limit.bound),
+            "unit": "-",
+            "usage": worst,
+            "interval": None,  # no seed enters it
+            "met": worst <= 1 + ROUND_OFF,
+        }
     aep_gwh = float(figures["aep"]) / 1e9 if covers_the_year(case, plan) else None
     return {
         "cost": float(scores.cost),
         "interval": bands.get("cost"),
-        "feasible": bool(scores.feasible),
+        "feasible": all(limit["met"] for limit in limits.values()),
         "failure": None,
         "aep_gwh": aep_gwh,
         "max_rotor_speed": float(figures["speed_max"]),

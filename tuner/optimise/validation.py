@@ -41,7 +41,7 @@ def validate_tuning(
     seeds = fresh_seeds(case, attempt)
     bench = Bench(case, plan_runs(case, seeds), runner, keep=False)
     runs = bench.score([controller], progress, "Validating on fresh seeds").runs[0]
-    summary = verdict(case, bench.plan, runs, bench.reference_runs)
+    summary = verdict(case, bench.plan, runs, bench.reference_runs, controller)
     for limit in summary["limits"].values():
         limit["broken"] = (limit["interval"] or [limit["usage"]])[0] > 1 + ROUND_OFF
     summary["feasible"] = not summary["failure"] and not any(

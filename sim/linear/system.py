@@ -1,0 +1,132 @@
+"""Linear systems in discrete time, and the transform that takes the rotor's turning out of them."""
+
+import functools
+import math
+import re
+from collections.abc import Sequence
+from contextlib import AbstractContextManager
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+from threadpoolctl import ThreadpoolController
+
+Array = NDArray[np.float64]
+Complex = NDArray[np.complex128]
+Names = tuple[str, ...]
+
+# The places of blades 1, 2 and 3 hold these after Coleman's transform, which leaves the names as they are.
+COLLECTIVE, COSINE, SINE = "blades.0.", "blades.1.", "blades.2."
+
+_blas = functools.cache(ThreadpoolController)
+
+
+class System(NamedTuple):
+    """x[k+1] = a x[k] + b u[k] and y[k] = c x[k] + d u[k], in deviations from an operating point."""
+
+    a: Array
+    b: Array
+    c: Array
+    d: Array
+    states: Names
+    dt: float
+
+    def keeping(self, kept: NDArray[np.bool_]) -> "System":
+        """Return the system without the other states."""
+        states = tuple(name for name, keep in zip(self.states, kept, strict=True) if keep)
+        return System(self.a[kept][:, kept], self.b[kept], self.c[:, kept], self.d, states, self.dt)
+
+
+def one_thread() -> AbstractContextManager[object]:
+    """Keep the linear algebra on one thread. On matrices this small, more only wait for each other."""
+    return _blas().limit(limits=1)
+
+
+def is_cyclic(name: str) -> bool:
+    """Return whether a name stands for a cosine or sine coordinate."""
+    return COSINE in name or SINE in name
+
+
+@functools.cache
+def _triples(names: Names) -> NDArray[np.intp]:
+    firsts = [name for name in names if re.search(r"(^|\.)blades\.0\.", name)]
+    places = [[names.index(n.replace(COLLECTIVE, b)) for b in (COLLECTIVE, COSINE, SINE)] for n in firsts]
+    return np.array(places, np.intp).reshape(-1, 3)
+
+
+def _coleman(names: Names, azimuth: float, inverse: bool = False) -> Array:
+    """Return the matrix from multi-blade coordinates to the blades' own: q = q0 + qc cos ψ + qs sin ψ."""
+    angles = azimuth + np.arange(3) * math.tau / 3
+    block = np.column_stack([np.ones(3), np.cos(angles), np.sin(angles)])
+    matrix, triples = np.eye(len(names)), _triples(names)
+    matrix[triples[:, :, None], triples[:, None, :]] = (block * [1, 2, 2]).T / 3 if inverse else block
+    return matrix
+
+
+def in_fixed_frame(system: System, inputs: Names, outputs: Names, azimuth: float, speed: float) -> System:
+    """Return a step that starts at `azimuth`, in multi-blade coordinates. The rotor turns on during it."""
+    of_states, of_inputs = _coleman(system.states, azimuth), _coleman(inputs, azimuth)
+    to_next = _coleman(system.states, azimuth + speed * system.dt, inverse=True)
+    to_outputs = _coleman(outputs, azimuth, inverse=True)
+    return system._replace(
+        a=to_next @ system.a @ of_states,
+        b=to_next @ system.b @ of_inputs,
+        c=to_outputs @ system.c @ of_states,
+        d=to_outputs @ system.d @ of_inputs,
+    )
+
+
+def averaged(systems: Sequence[System]) -> System:
+    """Return the mean of systems that have the same states."""
+    a, b, c, d = (np.mean([getattr(system, matrix) for system in systems], axis=0) for matrix in "abcd")
+    return systems[0]._replace(a=a, b=b, c=c, d=d)
+
+
+def _spread(links: NDArray[np.bool_], reached: NDArray[np.bool_]) -> NDArray[np.bool_]:
+    while ((further := reached | (links @ reached)) != reached).any():
+        reached = further
+    return reached
+
+
+def pruned(system: System) -> System:
+    """Drop states that no input moves or no output shows: rigid modes, idle parts, clamped integrators."""
+    links, moved, shown = system.a != 0, abs(system.b).sum(axis=1) > 0, abs(system.c).sum(axis=0) > 0
+    return system.keeping(_spread(links, moved) & _spread(links.T, shown))
+
+
+def quasi_steady(system: System, fast: NDArray[np.bool_]) -> System:
+    """Return the system in which the `fast` states follow the others at once."""
+    slow, rest = ~fast, system.keeping(~fast)
+    drives = np.hstack([system.a[fast][:, slow], system.b[fast]])
+    settled = np.linalg.solve(np.eye(fast.sum()) - system.a[fast][:, fast], drives)
+    a, b = np.hsplit(system.a[slow][:, fast] @ settled, [slow.sum()])
+    c, d = np.hsplit(system.c[:, fast] @ settled, [slow.sum()])
+    return rest._replace(a=rest.a + a, b=rest.b + b, c=rest.c + c, d=rest.d + d)
+
+
+def connected(plant: System, control: System, opened: int | None = None) -> System:
+    """Return the closed loop. The commands are the plant's first inputs, and it has no feedthrough.
+
+    The inputs are added to the plant's; the outputs are the plant's, then the commands. The command `opened`
+    does not reach the plant.
+    """
+    commands, inputs = len(control.c), plant.b.shape[1]
+    sensed = np.hstack([plant.c, np.zeros((len(plant.c), len(control.a)))])
+    demanded = np.hstack([control.d @ plant.c, control.c])
+    passed = np.flatnonzero(np.arange(commands) != opened)
+    upper = plant.b[:, passed] @ demanded[passed]
+    upper[:, : len(plant.a)] += plant.a
+    a = np.vstack([upper, np.hstack([control.b @ plant.c, control.a])])
+    b, c = np.vstack([plant.b, np.zeros((len(control.a), inputs))]), np.vstack([sensed, demanded])
+    return System(a, b, c, np.zeros((len(c), inputs)), plant.states + control.states, plant.dt)
+
+
+def continuous(eigenvalues: NDArray[np.inexact], dt: float) -> Complex:
+    """Return the poles s [1/s] for which exp(s dt) are these eigenvalues."""
+    return (np.log(np.maximum(np.abs(eigenvalues), 1e-30)) + 1j * np.angle(eigenvalues)) / dt
+
+
+def damping_ratios(poles: Complex) -> Array:
+    """Return each pole's damping ratio: 1 for a real pole that decays or rests, and -1 for one that grows."""
+    resting = np.abs(poles) < 1e-6  # nearer to zero than differencing can tell
+    return np.where(resting, 1.0, -poles.real / np.where(resting, 1.0, np.abs(poles)))

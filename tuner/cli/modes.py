@@ -1,0 +1,29 @@
+"""The command `modes`."""
+
+import tuner
+from tuner.cli import options
+from tuner.cli.console import print_outcome
+
+
+def modes(
+    case: options.CaseArgument,
+    out: options.OptionalOut = None,
+    assignments: options.Set = None,
+    overwrite: options.Overwrite = False,
+    json: options.Json = False,
+) -> None:
+    """Show the modes, their damping, and the speed loop's margins.
+
+    With --out it also draws the Campbell and Bode diagrams.
+
+    \b
+    Examples:
+      windtuner modes nrel5mw --out modes
+      windtuner modes nrel5mw --set controller.pitch_kp=2 --set "wind.speeds=[12, 14]"
+    """
+    result = tuner.modes(case, out=out, overrides=options.overrides(assignments), overwrite=overwrite)
+    from tuner.results.mode_listings import closed_loop, margins, parked
+
+    print_outcome(
+        result.summary, json, [table(result.summary) for table in (parked, closed_loop, margins)], out
+    )
