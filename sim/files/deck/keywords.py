@@ -77,6 +77,9 @@ class KeywordFile:
         self.lines = [split_line(text) for text in self._texts]
         self.channel_lists: list[range] = []  # the lines between each OutList and its END
         self._places: dict[str, list[int]] = {}
+        written = (index for index, text in enumerate(self._texts) if text.strip())
+        has_banner = self._texts[next(written, 0)].lstrip().startswith(("--", "=="))
+        self._title = next(written, None) if has_banner else None  # free text follows OpenFAST's banner
         heading = None
         for index, line in enumerate(self.lines):
             first = _unquoted(line.values[0]).lower() if line.values else ""
@@ -85,12 +88,8 @@ class KeywordFile:
                 heading = None
             elif first.startswith("outlist"):
                 heading = index
-            elif heading is None and line.key and not self._is_title(index):
+            elif heading is None and line.key and index != self._title:
                 self._places.setdefault(_plain(line.key), []).append(index)
-
-    def _is_title(self, index: int) -> bool:
-        """OpenFAST's second line is free text."""
-        return index == 1 and self._texts[0].lstrip().startswith(("--", "=="))
 
     def __contains__(self, key: str) -> bool:
         return _plain(key) in self._places
@@ -245,7 +244,7 @@ class KeywordFile:
         words = (
             _unquoted(word)
             for index, line in enumerate(self.lines)
-            if index not in channels and not self._is_title(index)
+            if index not in channels and index != self._title
             for word in line.values
             if not is_number(word)
         )

@@ -1,0 +1,37 @@
+import shutil
+
+import pytest
+from published import published
+
+from sim.files.deck.editing import edited
+from sim.files.deck.keywords import KeywordFile, deck_files
+
+
+class Deck:
+    """A copy of the NREL 5MW deck, whose files are known by the ends of their names."""
+
+    def __init__(self, source, folder):
+        self.folder, self.fst = folder, folder / source.name
+        for file in deck_files(source):
+            if not file.is_relative_to(source.parent.resolve()):
+                continue  # the wind
+            target = folder / file.relative_to(source.parent.resolve())
+            target.parent.mkdir(exist_ok=True, parents=True)
+            shutil.copyfile(file, target)
+
+    def __getitem__(self, ending):
+        (path,) = self.folder.rglob(f"*{ending}")
+        return path
+
+    def set(self, ending, changes):
+        self[ending].write_bytes(edited(KeywordFile(self[ending]), changes))
+
+    def replace(self, ending, old, new):
+        text = self[ending].read_text()
+        assert old in text
+        self[ending].write_text(text.replace(old, new, 1))
+
+
+@pytest.fixture
+def deck(tmp_path):
+    return Deck(published("NREL 5MW deck"), tmp_path / "deck")
