@@ -1,6 +1,7 @@
 """A parameter file such as ROSCO's DISCON.IN: read by name, and edited with every other byte kept.
 
-An entry is a line `VALUES ! Name - remark`, where the `!` is optional, or `Name = VALUES`.
+An entry is a line `VALUES ! Name - remark`, or `Name = VALUES ! remark`. Its first `!` or its `=` may be
+left out.
 """
 
 import functools
@@ -13,10 +14,10 @@ from sim.files.text import to_float
 
 _VALUE = r"""(?:"[^"]*"|'[^']*'|[-+]?\.?\d[\d.]*+(?:[eEdD][-+]?\d+)?(?![^\s,!#;]))"""
 _VALUES = rf"(?P<values>{_VALUE}(?:[ \t,]+{_VALUE})*+)"
-_NAME = r"(?P<name>[A-Za-z]\w*)"
+_NAME = r"(?P<name>[A-Za-z]\w*(?:\.\w+)*)"
 _LAYOUTS = [
     re.compile(rf"[ \t]*{_VALUES}[ \t,]*[!#;]?[ \t]*{_NAME}", re.ASCII),
-    re.compile(rf"[ \t]*{_NAME}[ \t]*[=:][ \t]*{_VALUES}", re.ASCII),
+    re.compile(rf"[ \t]*{_NAME}(?:[ \t]*[=:]|[ \t])[ \t]*{_VALUES}[ \t,]*(?:[!#;]|$)", re.ASCII),
 ]
 _BYTE_ORDER_MARK = "\xef\xbb\xbf"
 
@@ -24,7 +25,7 @@ _BYTE_ORDER_MARK = "\xef\xbb\xbf"
 class Entry(NamedTuple):
     """A named line: numbers, or one quoted text."""
 
-    name: str  # as the file spells it
+    name: str  # as the file spells it, but with _ for a dot
     numbers: tuple[float, ...]
     text: str | None
     spans: tuple[tuple[int, int], ...]  # where each value stands in the file
@@ -35,14 +36,13 @@ def _entry(line: str, offset: int) -> Entry | None:
     match = next(filter(None, (layout.match(line, start) for layout in _LAYOUTS)), None)
     if not match:
         return None
+    name = match["name"].replace(".", "_")
     words = list(re.compile(_VALUE, re.ASCII).finditer(line, *match.span("values")))
     spans = tuple((offset + word.start(), offset + word.end()) for word in words)
     if len(words) == 1 and words[0][0][0] in "\"'":
-        return Entry(
-            match["name"], (), words[0][0][1:-1].encode("latin-1").decode(errors="surrogateescape"), spans
-        )
+        return Entry(name, (), words[0][0][1:-1].encode("latin-1").decode(errors="surrogateescape"), spans)
     try:
-        return Entry(match["name"], tuple(to_float(word[0]) for word in words), None, spans)
+        return Entry(name, tuple(to_float(word[0]) for word in words), None, spans)
     except ValueError:
         return None
 

@@ -127,6 +127,10 @@ class LibraryController(Controller):
                 raise InputError(f"controller.{entry.name} is given twice, in two spellings. Keep one.")
             if given is not None:
                 changes[entry.name] = checked_change(entry, given)
+        for name in self._entries.keys() & self.model_dump(include=set(RATINGS), exclude_none=True).keys():
+            _warn_once(
+                f"controller.{name} only trims the start of a run. Edit {name} in {self._input.name} too."
+            )
         block = self.model_validate(self.model_dump(include=set(type(self).model_fields)) | changes)
         block._input = self._input
         if block._is_rosco:
