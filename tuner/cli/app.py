@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 from sim.errors import InfeasibleError, InputError, ModelWarning, SimulationError
-from tuner.cli import deploy, loads, modes, reproduce, studies, tuning
+from tuner.cli import deploy, loads, modes, reproduce, site, studies, tuning
 
 app = typer.Typer(
     no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None
@@ -29,6 +29,7 @@ for _command in (
     app.command()(_command)
 app.command()(loads.loads)
 app.add_typer(reproduce.app, name="reproduce")
+app.add_typer(site.app, name="site")
 
 _EXIT_STATUS = {SimulationError: 1, InputError: 2, InfeasibleError: 3}
 

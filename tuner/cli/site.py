@@ -1,0 +1,64 @@
+"""The `site` commands, which size a turbine for a site, a grid and a budget."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+import tuner.site
+from tuner.cli import options
+from tuner.cli.console import print_json, print_table
+
+if TYPE_CHECKING:
+    from tuner.site import Study
+
+app = typer.Typer(no_args_is_help=True, help="Size a turbine for a site, a grid and a budget.")
+
+
+def present(study: "Study", out: Path | None, overwrite: bool, as_json: bool) -> None:
+    """Write a study's files if asked to, and print it."""
+    written = study.write(out, overwrite) if out else []
+    if as_json:
+        print_json(study.summary)
+        return
+    for title, header, rows in study.listings():
+        print_table(title, header, rows)
+    for note in study.summary["notes"]:
+        print(note)
+    if written:
+        print(f"Wrote {', '.join(path.name for path in written)} in {out}")
+
+
+@app.command()
+def init(
+    file: Annotated[Path, typer.Argument(metavar="FILE", help="The case file to write.")],
+    example: Annotated[str, typer.Option(metavar="NAME", help="The bundled site case to copy.")] = "example",
+    overwrite: options.Overwrite = False,
+) -> None:
+    """Write a site case to edit.
+
+    \b
+    Example:
+      windtuner site init my-site.yaml
+    """
+    tuner.site.init(file, example=example, overwrite=overwrite)
+    print(f"Wrote {file}. Edit it, then run: windtuner site design {file}")
+
+
+def _add_study(name: str, purpose: str, example: str) -> None:
+    @app.command(name, help=f"{purpose}\n\n\b\nExample:\n  windtuner site {name} {example}")
+    def command(
+        case: options.CaseArgument,
+        assignments: options.Set = None,
+        out: options.OptionalOut = None,
+        overwrite: options.Overwrite = False,
+        json: options.Json = False,
+    ) -> None:
+        present(getattr(tuner.site, name)(case, options.overrides(assignments)), out, overwrite, json)
+
+
+_add_study("wind", "Show the site's wind, or fit it to a measured file.", "example --out wind")
+_add_study("design", "Find the turbines that suit a site, and the best.", "paper-design --out designs")
+_add_study("grid", "Find the largest rating that a weak grid takes.", "paper-grid --set grid.x_over_r=2")
+_add_study("blade", "Design a fixed-pitch blade and choose its control.", "paper-blade --out blade")
+_add_study("budget", "Choose diameter and hub height under a budget.", "paper-budget --set budget.amount=5e5")

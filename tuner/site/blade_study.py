@@ -1,0 +1,115 @@
+"""`site blade`: the design wind speed and control strategy of a small fixed-pitch turbine."""
+
+from typing import Any
+
+import numpy as np
+
+import cases
+from sim.files.text import resolve
+from tuner.site.blocks import BladeProblem
+from tuner.site.case import CaseLike, Overrides, load
+from tuner.site.climate import mean_speed
+from tuner.site.fixed_pitch import FixedPitchRotor, annual_energy, read_polar
+from tuner.site.study import Columns, Study, columns_of, joined, taken
+
+
+def _labelled(labels: dict[str, Any], table: Columns) -> Columns:
+    count = len(next(iter(table.values())))
+    return {name: np.full(count, value) for name, value in labels.items()} | table
+
+
+def blade(case: CaseLike, overrides: Overrides = None) -> Study:
+    """Return the blade, the curves and the AEP for each design wind speed and strategy, and the site's best."""
+    loaded = load(case, overrides)
+    problem: BladeProblem = loaded.block("blade")
+    site = loaded.site()
+    if site.height is not None and problem.hub_height is None:
+        raise loaded.error(f"add blade.hub_height, since the site's wind is given at {site.height:g} m.")
+    scale, shape = map(float, site.weibull(problem.hub_height))
+    bundled = cases.FOLDER / "site" / "du21.csv"
+    polar = read_polar(
+        bundled if problem.airfoil == "du21" else resolve(loaded.folder_of("blade.airfoil"), problem.airfoil)
+    )
+    strategies = {
+        "constant-speed": problem.rotor_speed,
+        "over-speed": problem.rotor_speed * (1 + problem.over_speed),
+    }
+    means = [mean for mean, _ in problem.mean_speeds.pieces()]
+    rotors, options, energies = [], [], []
+    parts: dict[str, list[Columns]] = {"blade": [], "cp": [], "curves": []}
+    for design_speed, _ in problem.design_wind_speed.pieces():
+        rotor, label = FixedPitchRotor(problem, polar, design_speed), {"design_wind_speed": design_speed}
+        radii = np.linspace(problem.root_radius, problem.radius, 31)
+        chord, twist = rotor.shape(radii)
+        parts["blade"].append(
+            _labelled(label, {"radius_m": radii, "chord_m": chord, "twist_deg": np.degrees(twist)})
+        )
+        parts["cp"].append(
+            _labelled(label, {"tip_speed_ratio": rotor.ratios, "cp": rotor.cp, "ct": rotor.ct})
+        )
+        rotors.append(
+            label
+            | {
+                "tip_speed_ratio": rotor.ratio,
+                "cp": rotor.design_cp,
+                "design_angle_deg": float(np.degrees(rotor.angle)),
+            }
+            | {
+                "mean_chord_m": float(rotor.shape(rotor.radii)[0].mean()),
+                "root_twist_deg": float(np.degrees(twist[0])),
+            }
+        )
+        for strategy, top_speed in strategies.items():
+            curves, key = rotor.curves(top_speed), label | {"strategy": strategy}
+            rated = curves["wind_speed"][curves["power_kw"] >= problem.rated_power / 1e3]
+            parts["curves"].append(_labelled(key, taken(curves, slice(None, None, 10))))
+            options.append(
+                key
+                | {
+                    "aep_kwh": annual_energy(problem, curves, scale, shape),
+                    "rated_wind_speed": float(rated[0]) if len(rated) else np.nan,
+                }
+                | {f"max_{name}": float(curves[name].max()) for name in ("power_kw", "torque_nm", "thrust_n")}
+            )
+            energies += [
+                key
+                | {
+                    "mean_speed": mean,
+                    "aep_kwh": annual_energy(problem, curves, mean / mean_speed(1, shape), shape),
+                }
+                for mean in means
+            ]
+    best = max(options, key=lambda row: row["aep_kwh"])
+    notes = [
+        f"Best for this site (mean {mean_speed(scale, shape):.3g} m/s at the hub): a design wind speed of "
+        f"{best['design_wind_speed']:g} m/s with {best['strategy']} control, {best['aep_kwh']:,.0f} kWh a year."
+    ]
+    cautions = {
+        "The best design wind speed is at the end of those tried.": len(rotors) > 1
+        and best["design_wind_speed"] in (rotors[0]["design_wind_speed"], rotors[-1]["design_wind_speed"]),
+        "Designs without a rated wind speed never reach their rating.": any(
+            np.isnan(r["rated_wind_speed"]) for r in options
+        ),
+        "The polar is extended beyond its last angle by Viterna's method.": polar.extended,
+        f"Power, torque and AEP use Cp curves scaled to {problem.peak_cp} at the design point.": problem.peak_cp,
+        "Rated power is assumed in all winds above the first that reaches it.": problem.hold_rated_power,
+    }
+    notes += [caution for caution, applies in cautions.items() if applies]
+    summary = {"best": best, "rotors": rotors, "options": options, "aep": energies, "notes": notes}
+    tables = {name: joined(part) for name, part in parts.items()}
+    tables |= {"options": columns_of(options), "aep": columns_of(energies)}
+    winners = [
+        max((r for r in energies if r["mean_speed"] == mean), key=lambda r: r["aep_kwh"]) for mean in means
+    ]
+    shown = {
+        "Rotors": rotors,
+        "Best by mean wind speed": [{"mean_speed": 0} | r for r in winners],
+        "At this site": options,
+    }
+
+    def draw() -> dict[str, Any]:
+        from tuner.site import plots
+
+        return plots.blade(tables)
+
+    return Study(summary, tables, shown, draw)

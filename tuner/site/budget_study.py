@@ -1,0 +1,140 @@
+"""`site budget`: the diameter and hub height that make the most of a sum of money."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from sim.errors import InfeasibleError
+from tuner.site.blocks import BudgetProblem
+from tuner.site.case import CaseLike, Overrides, load
+from tuner.site.climate import Site, density, mean_speed
+from tuner.site.energy import HOURS, Design
+from tuner.site.sizing import within
+from tuner.site.study import Row, Study, columns_of
+
+OBJECTIVES = {"power": "wind_power_kw", "aep": "aep_gwh"}
+_NODES, _WEIGHTS = np.polynomial.legendre.leggauss(24)
+
+
+@dataclass(frozen=True)
+class Purchase:
+    """A budget problem at a site."""
+
+    problem: BudgetProblem
+    site: Site
+
+    def design(self, diameter: Any, height: Any) -> Design:
+        """Return the three-bladed, variable-speed turbine of a size."""
+        rating = self.problem.specific_power * np.pi / 4 * diameter**2
+        return Design(diameter, rating, None, height, None, 3, "variable-speed")
+
+    def cost(self, diameter: Any, height: Any) -> Any:
+        """Return the cost of a size."""
+        return self.problem.cost.total(self.design(diameter, height))
+
+    def wind_power_kw(self, diameter: Any, height: Any) -> Any:
+        """Return the power in the wind through the rotor, at the hub's mean wind speed."""
+        return (
+            np.pi / 8e3 * self.problem.air_density * diameter**2 * mean_speed(*self.site.weibull(height)) ** 3
+        )
+
+    def aep_gwh(self, diameter: Any, height: Any) -> Any:
+        """Return the annual energy of a power curve that is cubic up to the rating, and flat beyond."""
+        problem = self.problem
+        rated = (2 * problem.specific_power / (problem.air_density * problem.efficiency)) ** (1 / 3)
+        knee = np.clip(rated, problem.cut_in, problem.cut_out)
+        spans = (problem.cut_in, knee), (knee, problem.cut_out)
+        speeds = np.concatenate([a + (b - a) * (_NODES + 1) / 2 for a, b in spans])
+        weights = (
+            np.concatenate([(b - a) / 2 * _WEIGHTS for a, b in spans]) * np.minimum(speeds / rated, 1) ** 3
+        )
+        chances = density(speeds, *self.site.weibull(np.asarray(height)[..., None]))
+        return self.design(diameter, height).rating * (chances @ weights) * HOURS / 1e9
+
+    def lowest(self, diameter: Any) -> Any:
+        """Return the hub height that just keeps the clearance."""
+        return diameter / 2 + self.problem.clearance
+
+    def _largest(self, low: Any, high: Any, affordable: Any) -> Any:
+        top = high
+        for _ in range(45):
+            middle = (low + high) / 2
+            within_budget = affordable(middle)
+            low, high = np.where(within_budget, middle, low), np.where(within_budget, high, middle)
+        return np.where(affordable(top), top, low)
+
+    def optimum(self, amount: float) -> Row:
+        """Return the best size for an amount. Cost rises with both sizes, so this searches one boundary."""
+        problem, merit = self.problem, getattr(self, OBJECTIVES[self.problem.objective])
+        low, top = problem.min_diameter, problem.max_hub_height
+        if self.lowest(low) > top:
+            raise InfeasibleError(
+                "no feasible design: min_diameter, clearance and max_hub_height exclude each other."
+            )
+        if (least := self.cost(low, self.lowest(low))) > amount:
+            raise InfeasibleError(
+                f"no feasible design: the smallest turbine that min_diameter and clearance allow costs {least:,.0f}, "
+                f"above the budget of {amount:,.0f}. Raise budget.amount, or lower budget.min_diameter."
+            )
+        widest = min(problem.max_diameter, 2 * (top - problem.clearance))
+        high = float(self._largest(low, widest, lambda d: self.cost(d, self.lowest(d)) <= amount))
+        for _ in range(5):
+            diameters = np.linspace(low, high, 61)[:, None]
+            lowest = self.lowest(diameters)
+            tallest = self._largest(lowest, top, lambda h, d=diameters: self.cost(d, h) <= amount)
+            heights = lowest + (tallest - lowest) * np.linspace(0, 1, 9)
+            row, column = np.unravel_index(merit(diameters, heights).argmax(), heights.shape)
+            low, high = diameters[max(row - 1, 0), 0], diameters[min(row + 1, 60), 0]
+        diameter, height = float(diameters[row, 0]), float(heights[row, column])
+        design, cost = self.design(diameter, height), float(self.cost(diameter, height))
+        gaps = {
+            "budget": cost / amount,
+            "clearance": height / self.lowest(diameter),
+            "max_hub_height": height / top,
+            "min_diameter": diameter / problem.min_diameter,
+            "max_diameter": diameter / problem.max_diameter,
+        }
+        return {
+            "budget": amount,
+            "diameter_m": diameter,
+            "hub_height_m": height,
+            "wind_power_kw": float(self.wind_power_kw(diameter, height)),
+            "aep_gwh": float(self.aep_gwh(diameter, height)),
+            "cost": cost,
+            "active_limits": ", ".join(name for name, ratio in gaps.items() if abs(ratio - 1) < 1e-6),
+            "outside_cost_model": not within(design._asdict(), problem.cost.valid_range()),
+        }
+
+
+def budget(case: CaseLike, overrides: Overrides = None) -> Study:
+    """Return the diameter and hub height with the most power or AEP for the budget, and for other budgets.
+
+    Raises InfeasibleError if the budget does not buy the smallest turbine allowed.
+    """
+    loaded = load(case, overrides)
+    problem: BudgetProblem = loaded.block("budget")
+    purchase = Purchase(problem, loaded.site(height_matters=True))
+    best = purchase.optimum(problem.amount)
+    least = purchase.cost(problem.min_diameter, purchase.lowest(problem.min_diameter))
+    amounts = [problem.amount * eighths / 8 for eighths in range(2, 25)]
+    sweep = [purchase.optimum(amount) for amount in amounts if amount >= least]
+    model = problem.cost.describe()
+    parts = problem.cost.components(purchase.design(best["diameter_m"], best["hub_height_m"]))
+    costs = {name: float(cost) for name, cost in parts.items()}
+    notes = [
+        f"Costs: {model['label']}.",
+        f"The most {'AEP' if problem.objective == 'aep' else 'power in the wind'} comes from a {best['diameter_m']:.2f} m "
+        f"rotor on a {best['hub_height_m']:.2f} m hub.",
+    ]
+    notes += ["That design lies outside the cost model's valid range."] * best["outside_cost_model"]
+    summary = {"objective": problem.objective, "cost_model": model, "best": best, "cost_breakdown": costs}
+    summary |= {"against_budget": sweep, "notes": notes}
+    tables = {"budgets": columns_of(sweep), "costs": columns_of([{"design": "best"} | costs])}
+
+    def draw() -> dict[str, Any]:
+        from tuner.site import plots
+
+        return plots.budget(tables, summary, OBJECTIVES[problem.objective])
+
+    return Study(summary, tables, {"Against the budget": sweep[::2], "Best for this budget": [best]}, draw)

@@ -1,0 +1,196 @@
+"""Cost models: named coefficients, the components that they price, and where they can be trusted."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Any, ClassVar, Self
+
+import numpy as np
+from pydantic import model_validator
+
+from sim.errors import suggest
+from sim.schema import Block
+from sim.units import Number
+from tuner.site.energy import SERVICE_FACTOR, Design
+
+Coefficients = Mapping[str, float]
+
+# Fingersh, Hand and Laxson (2006), NREL/TP-500-40566, baseline technology.
+_ROTOR_AND_TOWER = {
+    "blade_material": 0.4019, "blade_offset": -955.24, "blade_labour": 2.7445,
+    "blade_mass": 0.1452, "blade_mass_exponent": 2.9158, "hub": 4.25, "pitch": 2.28 * 0.2106, "spinner": 5.57,
+    "shaft": 0.1, "yaw": 0.0678, "tower": 1.5, "tower_mass": 0.3973, "tower_offset": -1414.0,
+}  # fmt: skip
+_ADVANCED = {
+    "blade_offset": -21051.0, "blade_mass": 0.4948, "blade_mass_exponent": 2.53,
+    "tower_mass": 0.2694, "tower_offset": 1779.0,
+}  # fmt: skip
+_TURBINE = _ROTOR_AND_TOWER | {
+    "bearings": 35.2, "gearbox": 16.45, "frame": 9.489, "platform": 8.7, "generator": 65.0, "converter": 79.0,
+    "cabling": 40.0, "cooling": 12.0, "brake": 1.9894, "cover": 11.537, "controls": 35000.0,
+    "foundation": 303.24, "markup": 1.1,
+}  # fmt: skip
+_SINGLE_STAGE = {"frame": 303.96, "frame_exponent": 1.067}
+_CALIBRATION = {
+    "base": 380e3, "diameter_exponent": 1.719, "rating_exponent": 0.301,
+    "two_blades": 0.925, "variable_speed": 0.924, "stall": 0.973,
+}  # fmt: skip
+_PRINTED = {
+    "blades": 0.06, "hub": 2.65, "pitch": 0.48, "spinner": 103.05, "frame": 303.96, "shaft": 0.01,
+    "tower": 3.17, "fixed": 384000 - 360089.4,
+}  # fmt: skip
+
+
+def _rotor_and_tower(design: Design, c: Coefficients) -> dict[str, Any]:
+    d, radius = design.diameter, design.diameter / 2
+    blade = c["blade_material"] * radius**3 + c["blade_offset"] + c["blade_labour"] * radius**2.5025
+    return {
+        "blades": design.blades * blade / 0.72,
+        "hub": c["hub"] * (0.954 * c["blade_mass"] * radius ** c["blade_mass_exponent"] + 5680.3),
+        "pitch": c["pitch"] * (design.control != "stall") * d**2.6578 * design.blades / 3,
+        "spinner": np.maximum(c["spinner"] * (18.5 * d - 520.5), 0),
+        "shaft": c["shaft"] * d**2.887,
+        "yaw": c["yaw"] * d**2.964,
+        "tower": c["tower"]
+        * (c["tower_mass"] * np.pi * np.square(radius) * design.hub_height + c["tower_offset"]),
+    }
+
+
+def _turbine(design: Design, c: Coefficients) -> dict[str, Any]:
+    d, kilowatts = design.diameter, design.rating / 1e3
+    parts = _rotor_and_tower(design, c) | {
+        "bearings": c["bearings"] * (8 * d / 600 - 0.033) * 0.0092 * d**2.5,
+        "gearbox": c["gearbox"] * SERVICE_FACTOR[design.control] / 1.75 * kilowatts**1.249,
+        "frame": (c["frame"] + c["platform"] * 0.125 * 2.233) * d**1.953,
+        "generator": c["generator"] * kilowatts,
+        "converter": c["converter"] * (design.control == "variable-speed") * kilowatts,
+        "cabling": c["cabling"] * kilowatts,
+        "cooling": c["cooling"] * kilowatts,
+        "brake": c["brake"] * kilowatts - 0.1141,
+        "cover": c["cover"] * kilowatts + 3849.7,
+        "controls": c["controls"],
+        "foundation": c["foundation"] * (design.hub_height * np.pi / 4 * np.square(d)) ** 0.4037,
+    }
+    return {name: c["markup"] * cost for name, cost in parts.items()}
+
+
+def _calibrated(design: Design, c: Coefficients) -> dict[str, Any]:
+    control = {"stall": c["stall"], "pitch": 1.0, "variable-speed": c["variable_speed"]}[design.control]
+    size = (design.diameter / 39) ** c["diameter_exponent"] * (design.rating / 500e3) ** c["rating_exponent"]
+    return {"turbine": c["base"] * control * size * (1 + (c["two_blades"] - 1) * (3 - design.blades))}
+
+
+def _sized_parts(design: Design, c: Coefficients) -> dict[str, Any]:
+    return _rotor_and_tower(design, c) | {"frame": c["frame"] * design.diameter ** c["frame_exponent"]}
+
+
+def _printed(design: Design, c: Coefficients) -> dict[str, Any]:
+    exponents = {
+        "blades": 2.96,
+        "hub": 2.35,
+        "pitch": 2.65,
+        "spinner": 1,
+        "frame": 1.06,
+        "shaft": 2.88,
+        "fixed": 0,
+    }
+    tower = c["tower"] * design.diameter**2 * design.hub_height
+    return {name: c[name] * design.diameter**exponent for name, exponent in exponents.items()} | {
+        "tower": tower
+    }
+
+
+@dataclass(frozen=True)
+class _Model:
+    title: str
+    currency: str
+    components: Callable[[Design, Coefficients], dict[str, Any]]
+    coefficients: Coefficients
+    diameters: tuple[float, float] = (0, np.inf)  # the valid ranges
+    ratings: tuple[float, float] = (0, np.inf)
+
+
+_DOLLARS, _RATINGS = "2002 USD", (750e3, 5e6)
+# Below these diameters the blade's material cost is negative.
+_BASELINE_SIZES, _ADVANCED_SIZES = (26.7, 130.0), (74.8, 130.0)
+
+
+class Cost(Block):
+    """The cost model of a whole turbine."""
+
+    models: ClassVar[dict[str, _Model]] = {
+        "fingersh": _Model("Fingersh 2006", _DOLLARS, _turbine, _TURBINE, _BASELINE_SIZES, _RATINGS),
+        "fingersh-advanced": _Model(
+            "Fingersh 2006, advanced blades and tower", _DOLLARS, _turbine, _TURBINE | _ADVANCED, _ADVANCED_SIZES, _RATINGS
+        ),
+        "calibration": _Model(
+            "calibration to the table of Arbaoui and Asbik, not a validated model",
+            "EUR of the 2010 paper, which states no year", _calibrated, _CALIBRATION, (30, 60), (500e3, 2e6),
+        ),
+    }  # fmt: skip
+
+    model: str = "fingersh"
+    """The name of the model."""
+    coefficients: dict[str, Number] = {}  # noqa: RUF012
+    """Coefficients that replace the model's own."""
+    currency: str | None = None
+    """The currency and year of the costs, where changed coefficients have moved them."""
+
+    @model_validator(mode="after")
+    def _known(self) -> Self:
+        if self.model not in self.models:
+            raise ValueError(f"unknown model '{self.model}'. {suggest(self.model, self.models)}")
+        for name, value in self.coefficients.items():
+            if name not in (known := self.models[self.model].coefficients):
+                raise ValueError(f"unknown coefficient '{name}'. {suggest(name, known)}")
+            if value < 0 and not name.endswith("offset"):
+                raise ValueError(f"the coefficient '{name}' is negative. Give 0 or more")
+        if self.currency and not self.coefficients:
+            raise ValueError("currency only labels changed coefficients. Change them too, or remove it")
+        return self
+
+    def describe(self) -> dict[str, Any]:
+        """Return the model's name, currency and coefficients, and a label for every output."""
+        model = self.models[self.model]
+        currency = self.currency or model.currency
+        changed = f", with changed {', '.join(self.coefficients)}" if self.coefficients else ""
+        return {
+            "name": self.model,
+            "currency": currency,
+            "label": f"{model.title}{changed} ({currency})",
+            "coefficients": {**model.coefficients, **self.coefficients},
+        }
+
+    def components(self, design: Design) -> dict[str, Any]:
+        """Return the cost of each component; they add up to the total."""
+        model = self.models[self.model]
+        return model.components(design, {**model.coefficients, **self.coefficients})
+
+    def total(self, design: Design) -> Any:
+        """Return the sum of the components."""
+        return sum(self.components(design).values())
+
+    def valid_range(self) -> dict[str, tuple[float, float]]:
+        """Return the diameters [m] and ratings [W] for which the model holds."""
+        model = self.models[self.model]
+        return {"diameter": model.diameters, "rating": model.ratings}
+
+
+class BudgetCost(Cost):
+    """The cost of the parts that grow with diameter and height, or of a whole turbine."""
+
+    models: ClassVar[dict[str, _Model]] = {
+        "fingersh": _Model(
+            "Fingersh 2006, rotor, shaft, yaw, frame and tower", _DOLLARS, _sized_parts,
+            _ROTOR_AND_TOWER | _SINGLE_STAGE, _BASELINE_SIZES,
+        ),
+        "fingersh-advanced": _Model(
+            "Fingersh 2006, advanced rotor, shaft, yaw, frame and tower", _DOLLARS, _sized_parts,
+            _ROTOR_AND_TOWER | _SINGLE_STAGE | _ADVANCED, _ADVANCED_SIZES,
+        ),
+        "fingersh-turbine": Cost.models["fingersh"],
+        "paper-printed": _Model("the budget paper's printed constraint, misprints included", _DOLLARS, _printed, _PRINTED),
+        "paper-sums": _Model(
+            "the budget paper's own sums, misprints included", _DOLLARS, _printed,
+            _PRINTED | {"hub": 1.45, "frame": 0, "shaft": 0},
+        ),
+    }  # fmt: skip

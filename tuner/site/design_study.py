@@ -1,0 +1,155 @@
+"""`site design`: the turbines that suit a site (Arbaoui and Asbik, 2010)."""
+
+from typing import Any
+
+import numpy as np
+
+from sim.errors import InfeasibleError, SimulationError
+from tuner.site.blocks import Standard
+from tuner.site.case import CaseLike, Overrides, load
+from tuner.site.energy import Design
+from tuner.site.search import Found, pieces_of, search
+from tuner.site.sizing import Sizing, within
+from tuner.site.study import Columns, Row, Study, columns_of, rows_of, taken
+
+_FRONT_SHOWN = 12
+_BRIEF = (
+    "diameter_m", "rating_kw", "design_wind_speed", "hub_height_m", "rotor_speed_rpm", "blades", "control",
+    "aep_gwh", "cost", "quality_index", "relevance",
+)  # fmt: skip
+_FLAGS = {
+    "never_rated": ("R", "would reach its rating only above cut-out"),
+    "outside_energy_model": ("E", "lies outside the energy model's valid range"),
+    "outside_cost_model": ("C", "lies outside the cost model's valid range"),
+}
+
+
+def pareto_front(cost: Any, energy: Any) -> Any:
+    """Return the indices, by rising cost, of the designs that no other beats in both cost and energy."""
+    order = np.lexsort((-energy, cost))
+    best_before = np.concatenate([[-np.inf], np.maximum.accumulate(energy[order])[:-1]])
+    return order[energy[order] > best_before]
+
+
+def _scenarios(sizing: Sizing, standard: Standard, whole: Found) -> tuple[dict[str, Columns], list[str]]:
+    """Return the best design of each redesign, which frees some variables and keeps the standard's others."""
+    ranges = pieces_of(sizing.problem)
+    fixed = {name: [(float(getattr(standard, name)),) * 2] for name in ranges}
+    blades = 2.0 if standard.blades == 3 else 3.0
+    control: str = standard.control
+    changes: dict[str, tuple[Any, str]] = {
+        "1 rotor": ({name: ranges[name] for name in ("diameter", "design_wind_speed")}, control),
+        "2 drivetrain": ({name: ranges[name] for name in ("rating", "rotor_speed")}, control),
+        "3 blade count": ({"blades": [(blades, blades)]}, control),
+        "4 rotor control": ({}, "pitch" if control == "stall" else "stall"),
+        "5 speed control": ({}, "pitch" if control == "variable-speed" else "variable-speed"),
+    }
+    best, notes = {}, []
+    for name, (freed, kind) in changes.items():
+        try:
+            best[name] = taken(search(sizing, fixed | freed, [kind], with_boxes=False).designs, [0])
+        except (InfeasibleError, SimulationError) as error:
+            notes.append(f"Scenario {name}: {error}")
+    return best | {"6 everything": taken(whole.designs, [0])}, notes
+
+
+def _breakdown(sizing: Sizing, one: Columns) -> dict[str, float]:
+    costs = sizing.problem.cost.components(Design._make(one[name][0] for name in Design._fields))
+    return {name: float(cost) for name, cost in costs.items()}
+
+
+def _brief(row: Row) -> Row:
+    flags = "".join(letter for flag, (letter, _) in _FLAGS.items() if row[flag])
+    return {name: row[name] for name in ("design", *_BRIEF) if name in row} | {"flags": flags}
+
+
+def _notes(sizing: Sizing, facts: dict[str, Any], designs: Columns, varied: set[str]) -> list[str]:
+    if facts["method"] == "grid":
+        notes = [f"{facts['feasible']:,} of {facts['points']:,} designs are feasible."]
+    else:
+        low, high = facts["best_index"]
+        notes = [
+            f"The best quality index is proved to lie between {np.floor(low * 1e4) / 1e4} and {np.ceil(high * 1e4) / 1e4}."
+            + ("" if facts["converged"] else " Raise design.max_boxes to reach design.tolerance."),
+            f"{facts['boxes']:,} boxes enclose every solution: {facts['proved_share']:.1%} of the domain is proved "
+            f"feasible and {facts['undecided_share']:.1%} is undecided. The front comes from a sample of designs.",
+        ]
+    notes.append("The quality index is GWh a year per million of cost.")
+    for flag, (letter, meaning) in _FLAGS.items():
+        if designs[flag].any():
+            best = ", the best among them" if designs[flag][0] else ""
+            notes.append(f"Flag {letter}: {meaning} ({designs[flag].sum():,} designs{best}).")
+    if any(designs[flag][0] for flag in _FLAGS):
+        notes.append("Set design.exclude_flagged to true to leave flagged designs out.")
+    if sizing.problem.cost.model == "calibration" and varied & {"hub_height", "rotor_speed"}:
+        notes.append(
+            "Do not choose hub height or rotor speed from this: the calibration puts no cost on either."
+        )
+    if sizing.grid and set(sizing.problem.control) != {"variable-speed"}:
+        notes += sizing.grid.cautions()
+    return notes
+
+
+def design(case: CaseLike, overrides: Overrides = None) -> Study:
+    """Return the feasible designs of a case, the best, the energy-cost front and the redesign scenarios.
+
+    `case` is a YAML file, a bundled name or a dict, and `overrides` maps dotted keys to values. A `grid` block
+    adds its limits. Raises InfeasibleError, naming the limits, if no design meets them.
+    """
+    loaded = load(case, overrides)
+    problem = loaded.block("design")
+    pieces = pieces_of(problem)
+    varied = {name for name, ranges in pieces.items() if ranges[0][0] < ranges[-1][1]}
+    sizing = Sizing(problem, loaded.site("hub_height" in varied), loaded.case.grid)
+    found = search(sizing, pieces, problem.control)
+    named, remarks, index = {"best": taken(found.designs, [0])}, [], None
+    if standard := problem.standard:
+        own = sizing.evaluate(
+            np.array([[getattr(standard, name) for name in pieces]], float), standard.control
+        )
+        broken = [name for name, bounds in sizing.limits.items() if not within(own, {name: bounds})[0]]
+        if own["rating_ratio"][0] <= 1 or own["efficiency"][0] <= 0:
+            raise loaded.error("design.standard: the model needs a rating above the power at the design wind "
+                               "speed, and a positive Cp. Lower design_wind_speed, or check the units.")  # fmt: skip
+        scenarios, remarks = _scenarios(sizing, standard, found)
+        named, index = {"standard": own} | scenarios, own["quality_index"][0]
+        remarks += [f"The standard turbine itself breaks a limit: {sizing.wording(name)}." for name in broken]
+
+    def table(designs: Columns) -> Columns:
+        return sizing.table(designs) | ({"relevance": designs["quality_index"] / index} if index else {})
+
+    designs = table(found.designs)
+    front = taken(designs, pareto_front(designs["cost"], designs["aep_gwh"]))
+    compared = [{"design": name} | rows_of(table(one))[0] for name, one in named.items()]
+    costs = {name: _breakdown(sizing, one) for name, one in named.items()}
+    model = problem.cost.describe()
+    summary = {
+        **found.facts,
+        "cost_model": model,
+        "site": sizing.site.model_dump(exclude_none=True),
+        "flagged": {flag: int(designs[flag].sum()) for flag in _FLAGS},
+        "best": rows_of(taken(designs, [0]))[0],
+        "standard": compared[0] if standard else None,
+        "scenarios": compared[1:],
+        "cost_breakdown": costs,
+        "pareto": rows_of(front),
+        "notes": [f"Costs: {model['label']}.", *_notes(sizing, found.facts, designs, varied), *remarks],
+    }
+    tables = {"designs": designs, "pareto": front, "scenarios": columns_of(compared), "boxes": found.boxes}
+    tables["costs"] = columns_of([{"design": name} | parts for name, parts in costs.items()])
+    count = len(front["cost"])
+    spread = np.unique(np.linspace(0, count - 1, _FRONT_SHOWN).round().astype(int))
+    shown = {
+        "Best designs": [_brief(row) for row in rows_of(taken(designs, slice(1 if found.boxes else 5)))],
+        f"Energy-cost front ({len(spread)} of {count} designs)": [
+            _brief(row) for row in rows_of(taken(front, spread))
+        ],
+        "Redesigns of the standard turbine": [_brief(row) for row in compared] if standard else [],
+    }
+
+    def draw() -> dict[str, Any]:
+        from tuner.site import plots
+
+        return plots.design(tables, summary)
+
+    return Study(summary, tables, shown, draw)

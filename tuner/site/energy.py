@@ -1,0 +1,108 @@
+"""The energy model of Arbaoui and Asbik (2010), corrected. Formulas take arrays or intervals alike."""
+
+from typing import Annotated, Any, Literal, NamedTuple, Self
+
+import numpy as np
+from pydantic import Field, model_validator
+
+from sim.schema import Block
+from sim.units import Number, Speed, Unit
+from tuner.site.climate import Site, density
+
+Control = Literal["stall", "pitch", "variable-speed"]
+SERVICE_FACTOR = {"stall": 2.0, "pitch": 1.75, "variable-speed": 1.25}
+HOURS = 8760.0
+RPM = np.pi / 30
+_NODES, _WEIGHTS = np.polynomial.legendre.leggauss(48)
+
+
+class Operation(Block):
+    """The air, and the wind speeds between which the turbine runs."""
+
+    air_density: Annotated[float, Unit("kg/m**3")] = Field(1.225, ge=0.5, le=2)
+    """Air density."""
+    cut_in: Speed = Field(4, ge=0.5)
+    """Lowest wind speed of operation."""
+    cut_out: Speed = Field(25, le=50)
+    """Highest wind speed of operation."""
+
+    @model_validator(mode="after")
+    def _ordered(self) -> Self:
+        if self.cut_in >= self.cut_out:
+            raise ValueError("cut_in must be below cut_out")
+        return self
+
+    def bins(self) -> tuple[Any, float]:
+        """Return the middles and the width of wind speed bins of about 0.01 m/s."""
+        edges = np.linspace(self.cut_in, self.cut_out, round((self.cut_out - self.cut_in) * 100) + 2)
+        return (edges[1:] + edges[:-1]) / 2, float(edges[1] - edges[0])
+
+
+class EnergyModel(Operation):
+    """What the energy model needs beside the design."""
+
+    lift_to_drag: Number = Field(100, ge=25, le=1000)
+    """The blades' lift-to-drag ratio."""
+
+
+class Design(NamedTuple):
+    """Designs of one control type, in SI units. Arrays are columns, so that wind speeds can run along rows."""
+
+    diameter: Any
+    rating: Any
+    design_wind_speed: Any
+    hub_height: Any
+    rotor_speed: Any
+    blades: Any
+    control: str
+
+
+def wilson(ratio: Any, blades: Any, lift_to_drag: float) -> Any:
+    """Return Wilson's fit to the greatest power coefficient at a tip-speed ratio."""
+    b = blades**0.67
+    ideal = b / (1.48 / ratio + (b - 0.04) + 0.0025 * ratio)
+    return 0.593 * (ideal - 1.92 * ratio / (2 + 1 / (blades * ratio)) / lift_to_drag)
+
+
+def efficiencies(rating: Any, control: str) -> tuple[Any, Any]:
+    """Return the efficiencies of the gearbox and the generator at a rated power [W]."""
+    gearbox, best = 0.89 * (rating / 1e3) ** 0.012, 0.87 * (rating / 1e3) ** 0.014
+    load = 1 / (best * SERVICE_FACTOR[control])
+    return gearbox, 1 - (1 - best) * (5 * load + 1 / load) / 6
+
+
+def power_share(speed: Any, rated_speed: Any, rating_ratio: Any) -> Any:
+    """Return P/Pn = exp(-ln²(V/Vr) / 2L), with L = (2/9) ln(Pn/Pdes). It falls again above Vr."""
+    steepness = -2.25 / np.log(np.maximum(rating_ratio, 1 + 1e-9))
+    return np.exp(np.square(np.log(speed) - np.log(rated_speed)) * steepness)
+
+
+def performance(design: Design, site: Site, model: EnergyModel) -> dict[str, Any]:
+    """Return the aerodynamic and energy figures. They mean something only where `rating_ratio` exceeds 1."""
+    tip_speed = design.rotor_speed * design.diameter / 2
+    ratio = tip_speed / design.design_wind_speed
+    cp = wilson(ratio, design.blades, model.lift_to_drag)
+    gearbox, generator = efficiencies(design.rating, design.control)
+    efficiency = cp * gearbox * generator
+    specific_power = design.rating / (np.pi / 4 * np.square(design.diameter))
+    # Vr = Vdes exp(3L), arranged so that Vdes occurs once, which keeps intervals narrow.
+    cube = specific_power / np.maximum(model.air_density / 2 * efficiency, 1e-9)
+    rating_ratio, rated_speed = cube / design.design_wind_speed**3, cube ** (2 / 3) / design.design_wind_speed
+    # Gauss-Legendre quadrature in ln V, in which the power curve is a Gaussian.
+    half = np.log(model.cut_out / model.cut_in) / 2
+    speeds = model.cut_in * np.exp(half * (_NODES + 1))
+    chances = density(speeds, *site.weibull(design.hub_height)) * (half * _WEIGHTS * speeds)
+    capacity_factor = (power_share(speeds, rated_speed, rating_ratio) * chances).sum(-1, keepdims=True)
+    return {
+        "aep_gwh": capacity_factor * design.rating * (HOURS / 1e9),
+        "capacity_factor": capacity_factor,
+        "clearance": design.hub_height - design.diameter / 2,
+        "tip_height": design.hub_height + design.diameter / 2,
+        "tip_speed": tip_speed,
+        "tip_speed_ratio": ratio,
+        "power_coefficient": cp,
+        "efficiency": efficiency,
+        "specific_power": specific_power,
+        "rating_ratio": rating_ratio,
+        "rated_wind_speed": rated_speed,
+    }

@@ -1,0 +1,109 @@
+"""What every site study returns, and how it is written."""
+
+import json
+import math
+import os
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from sim.files.output import refuse_overwrite, write_text
+from sim.files.table import write_csv
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+Columns = dict[str, NDArray[Any]]
+Row = dict[str, Any]
+
+
+def columns_of(rows: Sequence[Mapping[str, Any]]) -> Columns:
+    """Return rows as columns."""
+    return {name: np.array([row[name] for row in rows]) for name in (rows[0] if rows else ())}
+
+
+def rows_of(columns: Columns) -> list[Row]:
+    """Return columns as rows of plain Python values."""
+    return [
+        dict(zip(columns, row, strict=True))
+        for row in zip(*(c.tolist() for c in columns.values()), strict=True)
+    ]
+
+
+def taken(columns: Columns, index: Any) -> Columns:
+    """Return some rows of a table."""
+    return {name: column[index] for name, column in columns.items()}
+
+
+def joined(tables: Iterable[Columns]) -> Columns:
+    """Return the rows of several tables as one."""
+    parts = list(tables)
+    return {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
+
+
+def _finite(value: Any) -> Any:
+    if isinstance(value, Mapping):
+        return {key: _finite(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_finite(item) for item in value]
+    return None if isinstance(value, float) and not math.isfinite(value) else value
+
+
+def _cell(value: Any) -> str:
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if isinstance(value, float) and math.isfinite(value):
+        return f"{float(f'{value:.5g}'):.12g}"
+    return "-" if _finite(value) is None else str(value)
+
+
+@dataclass(frozen=True, repr=False)
+class Study:
+    """The result of a site study.
+
+    `summary` is what `--json` prints. `tables` maps names to {column: array}, which pandas.DataFrame accepts.
+    """
+
+    summary: dict[str, Any]
+    tables: dict[str, Columns]
+    _shown: Mapping[str, Sequence[Row]]  # the tables to print, by title
+    _draw: Callable[[], dict[str, "Figure"]] = field(default=dict)
+
+    def figures(self) -> dict[str, "Figure"]:
+        """Return the study's matplotlib figures by name."""
+        from sim.figures import house_style
+
+        with house_style():
+            return self._draw()
+
+    def listings(self) -> Iterator[tuple[str, list[str], list[list[str]]]]:
+        """Yield the title, header and cells of each short table, to five significant digits."""
+        for title, rows in self._shown.items():
+            if rows:
+                yield (
+                    title,
+                    [name.replace("_", " ") for name in rows[0]],
+                    [list(map(_cell, r.values())) for r in rows],
+                )
+
+    def write(self, out: str | os.PathLike[str], overwrite: bool = False) -> list[Path]:
+        """Write summary.json, a CSV file per table and a PNG file per figure, and return their paths."""
+        from sim.figures import save_figure
+
+        summary = Path(out) / "summary.json"
+        tables = {Path(out) / f"{name}.csv": table for name, table in self.tables.items() if table}
+        figures = {Path(out) / f"{name}.png": figure for name, figure in self.figures().items()}
+        refuse_overwrite([summary, *tables, *figures], overwrite)
+        label = self.summary.get("cost_model", {}).get("label")
+        for path, table in tables.items():
+            extra = {"cost_model": label} if label else {}
+            rows = zip(*(column.tolist() for column in table.values()), strict=True)
+            write_csv(path, [*table, *extra], ([*_finite(row), *extra.values()] for row in rows))
+        for path, figure in figures.items():
+            save_figure(figure, path)
+        write_text(summary, json.dumps(_finite(self.summary), indent=2) + "\n")
+        return [summary, *tables, *figures]
