@@ -14,3 +14,12 @@ controller:
   filter_damping: 0.7
   k_opt: 2.1286e6  # Jonkman et al. (2009), as is the schedule
   schedule_pitch: 0.11
+
+optimiser:
+  variables:
+    pitch_kp:
+    pitch_ki:
+    torque_kp:
+    torque_ki:
+    schedule_pitch:
+    min_pitch: [-1 deg, 3 deg]

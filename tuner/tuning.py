@@ -58,7 +58,7 @@ class _Tuning:
     def optimise(
         self, runner: Runner, start: Point, seeds: int, margins: dict[str, float]
     ) -> tuple[Point, dict[str, Any]]:
-        """Search on `seeds` seeds with limits tightened by `margins`. Return the best point and its summary."""
+        """Search with the limits tightened by `margins`. Return the best point and its summary."""
         case, settings = self.case, self.case.optimiser
         case = case.bound(case.model, case.source, wind=case.wind.model_copy(update={"seeds": seeds}))
         bench = Bench(case, plan_runs(case), runner)

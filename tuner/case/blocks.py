@@ -148,7 +148,11 @@ class Limits(Block):
     aep_ratio: Number | None = Field(None, gt=0)
     """Least AEP over the reference tuning's."""
     min_damping: Number | None = Field(None, ge=0, lt=1)
-    """Least damping ratio of the closed speed loop, at any wind speed."""
+    """Least damping ratio of every closed-loop mode below half the tower's fore-aft frequency.
+
+    Those are the speed loop's. The demand fades out by 0.9 of that frequency, so faster modes need only be
+    stable. Side-side and cyclic modes do not count. It holds at `wind.speeds` and just above rated wind.
+    """
 
 
 class Variable(Block):
@@ -158,7 +162,7 @@ class Variable(Block):
     """Least value; a thirtieth of the starting value by default."""
     upper: float | str | None = None
     """Greatest value; five times the starting value by default."""
-    step: Number | None = Field(None, gt=0, le=0.5)
+    step: Number | None = Field(None, gt=0, le=1)
     """Finite-difference step: relative to the value, or to the range where `lower` is not above zero."""
 
 
@@ -166,7 +170,8 @@ class Optimiser(Block):
     """The search."""
 
     variables: dict[str, Variable] | None = Field(None, min_length=1, max_length=40)
-    """Controller settings to tune: a list of names, or a block of them with bounds. The four PI gains by default."""
+    """Controller settings to tune: a list of names, or a block of them with bounds. By default the four PI
+    gains and `schedule_pitch`."""
     driver: Literal["slsqp", "evolution"] = "slsqp"
     """SLSQP on finite-difference gradients, or differential evolution finished by SLSQP."""
     starts: int = Field(1, ge=1, le=100)

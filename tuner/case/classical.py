@@ -166,7 +166,7 @@ class ClassicalController(Controller):
         return super().changed({**implied, **values}, model, source)
 
     def default_variables(self) -> tuple[str, ...]:
-        return "pitch_kp", "pitch_ki", "torque_kp", "torque_ki"
+        return "pitch_kp", "pitch_ki", "torque_kp", "torque_ki", "schedule_pitch"
 
     def tuning(self, model: Model) -> Tuning:
         values = self.parameters()

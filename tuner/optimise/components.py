@@ -31,8 +31,8 @@ def outputs_of(response: Response) -> dict[str, Array]:
     )
 
 
-def differences(objective: Objective, point: Point, step: float | None = None) -> list[dict[str, Array]]:
-    """Return the derivative of each output by each setting: central differences, all in one batch.
+def stencil(objective: Objective, point: Point, step: float | None = None) -> list[tuple[Point, Point]]:
+    """Return each axis's two points of a central difference, having run them all as one batch.
 
     A side that diverges gives way to the point itself.
     """
@@ -42,13 +42,15 @@ def differences(objective: Objective, point: Point, step: float | None = None) -
         for value in axis.neighbours(point[index], step)
     ]
     responses = objective([point, *sides])[1:]
-    sides = [
-        side if math.isfinite(response.cost) else point
-        for side, response in zip(sides, responses, strict=True)
-    ]
+    sides = [side if math.isfinite(found.cost) else point for side, found in zip(sides, responses, strict=True)]
+    return list(zip(sides[::2], sides[1::2], strict=True))
+
+
+def differences(objective: Objective, point: Point, step: float | None = None) -> list[dict[str, Array]]:
+    """Return the derivative of each output by each setting."""
     derivatives = []
-    for index, axis in enumerate(objective.axes):
-        below, above = sides[2 * index : 2 * index + 2]
+    for index, (below, above) in enumerate(stencil(objective, point, step)):
+        axis = objective.axes[index]
         low, high = map(outputs_of, objective([below, above]))
         width = (axis.coordinate(above[index]) - axis.coordinate(below[index])) * axis.slope(point[index])
         derivatives.append({name: (high[name] - low[name]) / (width or 1.0) for name in low})
@@ -58,19 +60,19 @@ def differences(objective: Objective, point: Point, step: float | None = None) -
 class ObjectiveComponent(ExplicitComponent):
     """Settings in; `cost` and each limit's `<limit>_usage` out."""
 
-    def __init__(self, objective: Objective) -> None:
+    def __init__(self, objective: Objective, start: Point) -> None:
         super().__init__()
-        self._objective = objective
+        self._objective, self._start = objective, start
 
     def setup(self) -> None:
         axes = self._objective.axes
-        for axis in axes:
-            self.add_input(input_name(axis), axis.start, units=axis.unit or None)
-        for name, value in outputs_of(self._objective([tuple(axis.start for axis in axes)])[0]).items():
+        for axis, value in zip(axes, self._start, strict=True):
+            self.add_input(input_name(axis), value, units=axis.unit or None)
+        for name, values in outputs_of(self._objective([self._start])[0]).items():
             meaning = (
                 "relative to the reference tuning" if name == "cost" else "at most 1 where the limit is met"
             )
-            self.add_output(name, value, units="unitless", desc=meaning)
+            self.add_output(name, values, units="unitless", desc=meaning)
         self.declare_partials("*", "*")
 
     def _point(self, inputs: Any) -> Point:
@@ -97,9 +99,8 @@ class CostComponent(ObjectiveComponent):
     def __init__(self, case: Any, overrides: dict[str, Any] | None = None) -> None:
         case = load_case(case, overrides)
         axes = design_axes(case)
-        super().__init__(
-            Objective(axes, bench_responder(Bench(case, plan_runs(case), LocalRunner(case)), axes))
-        )
+        respond = bench_responder(Bench(case, plan_runs(case), LocalRunner(case)), axes)
+        super().__init__(Objective(axes, respond), tuple(axis.start for axis in axes))
 
 
 class Coordinates(ExplicitComponent):

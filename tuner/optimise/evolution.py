@@ -8,9 +8,9 @@ from openmdao.core.driver import Driver, RecordingDebugging
 from scipy.optimize import differential_evolution
 from scipy.stats import qmc
 
+from tuner.optimise.objective import PENALTY
 from tuner.optimise.space import Array
 
-_PENALTY = 10.0  # cost per unit of a limit's excess; far above what exceeding one can gain
 
 
 class BatchEvolutionDriver(Driver):
@@ -40,7 +40,7 @@ class BatchEvolutionDriver(Driver):
         self.iter_count += 1
         usages = self.get_constraint_values(driver_scaling=False).values()
         excess = max((usage.max() - 1 for usage in usages), default=0.0)
-        return float(self.get_objective_values(driver_scaling=False)["cost"][0] + _PENALTY * max(excess, 0.0))
+        return float(self.get_objective_values(driver_scaling=False)["cost"][0] + PENALTY * max(excess, 0.0))
 
     def _merits(self, columns: Array) -> Array:
         self._prefetch(columns.T)

@@ -12,6 +12,8 @@ from tuner.optimise.space import Array, Axis
 
 Point = tuple[float, ...]  # a value for each axis
 
+PENALTY = 2.0
+
 
 class Response(NamedTuple):
     """What the optimiser learns at a point."""
@@ -25,6 +27,11 @@ class Response(NamedTuple):
         """How far the worst limit is exceeded; 0 for a feasible design."""
         worst = max((float(usage.max()) for usage in self.usage.values()), default=0.0) - 1
         return math.inf if math.isinf(self.cost) else worst if worst > ROUND_OFF else 0.0
+
+    @property
+    def merit(self) -> float:
+        """The cost plus a penalty for the excess, well above what exceeding a limit can gain."""
+        return self.cost + PENALTY * self.excess
 
     @property
     def rank(self) -> tuple[float, float]:

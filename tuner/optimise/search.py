@@ -13,13 +13,15 @@ from openmdao.core.problem import Problem
 from openmdao.drivers.scipy_optimizer import ScipyOptimizeDriver
 
 from tuner.case.blocks import Optimiser
-from tuner.optimise.components import Coordinates, ObjectiveComponent
+from tuner.optimise.components import Coordinates, ObjectiveComponent, stencil
 from tuner.optimise.objective import Objective, Point, Response
 from tuner.optimise.space import Array, bounds, coordinates, settings_at
 
-_COST_SCALE = 100.0  # SLSQP's first step is the scaled gradient; this makes it about one move limit
+_COST_SCALE = 100.0  # SLSQP works in per cent
 _BACK_OFF = 3e-4  # SLSQP aims this far inside each limit, since it approaches a limit from outside
+_FLATTEST = 1e-3  # curvature; below this a second difference is mostly noise
 _ROUND = 2  # iterations between moves of the box
+_LAST_BOX = 0.15  # of the round that steps back inside the limits
 _SMALLEST_BOX = 0.06  # in coordinates
 
 
@@ -34,12 +36,12 @@ class Search(NamedTuple):
         return self.path[-1]
 
 
-def _drive(objective: Objective, driver: Driver, place: Array, lower: Array, upper: Array) -> None:
-    """Run `driver` from `place` within a box of coordinates."""
+def _drive(objective: Objective, driver: Driver, place: Array, lower: Array, upper: Array, scale: Array | None = None) -> None:
+    """Run `driver` from `place` within a box of coordinates, which it sees multiplied by `scale`."""
     problem = Problem(driver=driver, reports=False)
     problem.model.add_subsystem("coordinates", Coordinates(objective.axes), promotes=["*"])
-    problem.model.add_subsystem("turbine", ObjectiveComponent(objective), promotes=["*"])
-    problem.model.add_design_var("x", lower=lower, upper=upper)
+    problem.model.add_subsystem("turbine", ObjectiveComponent(objective, settings_at(objective.axes, place)), promotes=["*"])
+    problem.model.add_design_var("x", lower=lower, upper=upper, scaler=scale)
     problem.model.add_objective("cost", scaler=_COST_SCALE)
     for limit in objective([settings_at(objective.axes, place)])[0].usage:
         problem.model.add_constraint(f"{limit}_usage", upper=1 - _BACK_OFF, scaler=_COST_SCALE)
@@ -50,16 +52,22 @@ def _drive(objective: Objective, driver: Driver, place: Array, lower: Array, upp
         problem.run_driver()
 
 
-def _gain(old: Response, new: Response) -> float:
-    return old.excess - new.excess if old.excess else old.cost - new.cost
+def _curvatures(objective: Objective, point: Point) -> Array:
+    """Return the cost's second derivative along each coordinate, from the points of its central differences."""
+    found = []
+    for index, (axis, pair) in enumerate(zip(objective.axes, stencil(objective, point), strict=True)):
+        places = [axis.coordinate(each[index]) for each in (pair[0], point, pair[1])]
+        costs = [response.cost for response in objective([pair[0], point, pair[1]])]
+        whole = point not in pair and np.isfinite(costs).all()
+        found.append(2 * np.polyfit(places, costs, 2)[0] if whole else 0.0)
+    return np.maximum(found, _FLATTEST)
 
 
-def _descend(
-    objective: Objective, start: Point, settings: Optimiser, iterated: Callable[[], object]
-) -> Search:
-    """SLSQP inside a box that follows the best point, and shrinks when a round gains nothing.
+def _descend(objective: Objective, start: Point, settings: Optimiser, iterated: Callable[[], object]) -> Search:
+    """SLSQP inside a box that follows the search, and shrinks when a round gains nothing.
 
     The cost is rough at small scales. Left alone, SLSQP trusts a quadratic model of it too far and wanders.
+    The box may be centred slightly outside a limit, which lets it slide along a curved one.
     """
     axes, path = objective.axes, [start]
 
@@ -73,16 +81,30 @@ def _descend(
             path[-1] = best
         return responses
 
-    own, (lower, upper), radius = Objective(axes, respond), bounds(axes), math.log(settings.move_limit)
-    while len(path) <= settings.max_iterations and radius > _SMALLEST_BOX:
-        before, place = path[-1], np.clip(coordinates(axes, path[-1]), lower, upper)
-        iterations = min(_ROUND, settings.max_iterations + 1 - len(path))
-        driver = ScipyOptimizeDriver(
-            optimizer="SLSQP", maxiter=iterations, tol=1e-3, disp=False, singular_jac_behavior="ignore"
-        )
-        _drive(own, driver, place, np.maximum(place - radius, lower), np.minimum(place + radius, upper))
-        if not _gain(*objective([before, path[-1]])) > settings.tolerance:
-            radius /= 3
+    own, (lower, upper) = Objective(axes, respond), bounds(axes)
+
+    def run_round(centre: Point, radius: float) -> None:
+        place = np.clip(coordinates(axes, centre), lower, upper)
+        # SLSQP starts from unit curvature, so it sees each coordinate in units that make that true.
+        scale = np.sqrt(_COST_SCALE * _curvatures(own, settings_at(axes, place)))
+        iterations = min(_ROUND, max(settings.max_iterations + 1 - len(path), 1))
+        options = {"maxiter": iterations, "tol": 1e-3, "disp": False, "singular_jac_behavior": "ignore"}
+        driver = ScipyOptimizeDriver(optimizer="SLSQP", **options)
+        _drive(own, driver, place, np.maximum(place - radius, lower), np.minimum(place + radius, upper), scale)
+
+    def standing(point: Point) -> float:
+        """Until a design is feasible, only coming nearer to that counts."""
+        return own.seen[point].excess if own.seen[path[-1]].excess else own.seen[point].merit
+
+    centre, radius = start, math.log(settings.move_limit)
+    own([start])
+    while len(path) < settings.max_iterations and radius > _SMALLEST_BOX:
+        run_round(centre, radius)
+        before, centre = centre, min(own.seen, key=standing)
+        if not standing(before) - standing(centre) > settings.tolerance:
+            radius /= 2.5
+    if centre != path[-1] or len(path) == 1:
+        run_round(centre, radius if len(path) == 1 else min(radius, _LAST_BOX))
     return Search(path)
 
 

@@ -28,8 +28,17 @@ _NARROW_FACTORS = {
     "depth": (0.01, 1.0),
     "start": (0.4, 1.35),
     "width": (0.1, 2.0),
+    # ROSCO's entries
+    "Freq": (1 / 3, 3.0),
+    "TSRopt": (0.8, 1.25),
+    "Rgn2K": (0.6, 1.1),
+    "RefSpd": (0.9, 1.1),
+    "PS_BldPitchMin.factor": (0.5, 1.2),
 }
-_STEP = 0.1  # in coordinates
+# The cost is rough, since any change shifts the rotor's phase against the gusts. So a step is as wide as the
+# cost's curvature allows: widest for the settings that it depends on least.
+_STEPS = {"pitch_kp": 0.15, "pitch_ki": 0.3, **dict.fromkeys(("torque_kp", "torque_ki", "pitch_power_kp"), 0.6)}
+_STEP = 0.2  # in coordinates
 
 
 @dataclass(frozen=True)
@@ -52,11 +61,11 @@ class Axis:
     @property
     def step(self) -> float:
         """The finite-difference step, in the terms of `own_step`."""
-        return self.own_step or _STEP * (self._scale if self.lower > 0 else 1 / _SPAN)
+        return self.own_step or _STEPS.get(self.name, _STEP) * (self._scale if self.lower > 0 else 1 / _SPAN)
 
     def value(self, coordinate: float) -> float:
         """Return the setting at a coordinate, within the bounds."""
-        move = coordinate * self._scale
+        move = round(coordinate, 9) * self._scale  # so that round-off does not make a new point
         return min(
             max(self.start * math.exp(move) if self.lower > 0 else self.start + move, self.lower), self.upper
         )

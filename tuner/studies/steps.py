@@ -11,7 +11,7 @@ from tuner.progress import Progress, silent
 from tuner.results.folder import new_result
 from tuner.results.result import Result
 
-_STEPS = (0.001, 0.003, 0.01, 0.03, 0.1, 0.3)
+_STEPS = (0.001, 0.01, 0.03, 0.1, 0.3, 0.6)
 
 
 def step_study(case: CaseLike, *, overrides: Overrides = None, progress: Progress = silent) -> Result:

@@ -141,7 +141,7 @@ def pareto(
         for point, found in zip(front, fresh, strict=True)
     ]
     spans = (
-        f"{figure_label(n)} from {change(designs[0]['own'][n])} to {change(designs[-1]['own'][n])}"
+        f"{figure_label(n)} goes from {change(designs[0]['own'][n])} to {change(designs[-1]['own'][n])}"
         for n in names
     )  # type: ignore[index]
     snapshot().tables["designs"] = table_of([ratios(base.seen[point]) or {} for point in allowed])
@@ -150,7 +150,7 @@ def pareto(
         "variables": variables,
         "front": designs,
         "evaluations": len(journal),
-        "verdict": f"The front has {len(designs)} designs. Along it, {' as '.join(spans).replace(' from ', ' goes from ')}.",
+        "verdict": f"The front has {len(designs)} designs. Along it, {' as '.join(spans)}.",
         "command": f"windtuner pareto case.yaml {first} {second} --points {points} --out again",
     }
     return folder.finish(result)

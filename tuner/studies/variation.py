@@ -16,7 +16,7 @@ from tuner.case.case import Case
 
 MODES = ("grid", "one-at-a-time", "sobol")
 MAX_POINTS = 100_000
-_FORMS = "start:stop:count, start:stop:count:log or a list a,b,c; an x in front makes them factors of the reference"
+_FORMS = "start:stop:count, start:stop:count:log or a list a,b,c, with an x in front for factors"
 
 
 @dataclass(frozen=True)
