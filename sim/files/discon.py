@@ -1,7 +1,7 @@
 """A parameter file such as ROSCO's DISCON.IN: read by name, and edited with every other byte kept.
 
 An entry is a line `VALUES ! Name - remark`, or `Name = VALUES ! remark`. Its first `!` or its `=` may be
-left out.
+left out. HAWC2's `constant 5 VALUE` is the entry `constant_5`.
 """
 
 import functools
@@ -14,7 +14,7 @@ from sim.files.text import to_float
 
 _VALUE = r"""(?:"[^"]*"|'[^']*'|[-+]?\.?\d[\d.]*+(?:[eEdD][-+]?\d+)?(?![^\s,!#;]))"""
 _VALUES = rf"(?P<values>{_VALUE}(?:[ \t,]+{_VALUE})*+)"
-_NAME = r"(?P<name>[A-Za-z]\w*(?:\.\w+)*)"
+_NAME = r"(?P<name>constant[ \t]+\d+(?=[ \t]+[-+.\d])|[A-Za-z]\w*(?:\.\w+)*)"
 _LAYOUTS = [
     re.compile(rf"[ \t]*{_VALUES}[ \t,]*[!#;]?[ \t]*{_NAME}", re.ASCII),
     re.compile(rf"[ \t]*{_NAME}(?:[ \t]*[=:]|[ \t])[ \t]*{_VALUES}[ \t,]*(?:[!#;]|$)", re.ASCII),
@@ -36,7 +36,7 @@ def _entry(line: str, offset: int) -> Entry | None:
     match = next(filter(None, (layout.match(line, start) for layout in _LAYOUTS)), None)
     if not match:
         return None
-    name = match["name"].replace(".", "_")
+    name = re.sub(r"\W+", "_", match["name"])
     words = list(re.compile(_VALUE, re.ASCII).finditer(line, *match.span("values")))
     spans = tuple((offset + word.start(), offset + word.end()) for word in words)
     if len(words) == 1 and words[0][0][0] in "\"'":

@@ -168,9 +168,19 @@ def test_files_that_the_library_reads_come_along(case, tmp_path):
     loaded = tuner.load_case(
         case, {"controller.input": str(deck / "in.txt"), "controller.files": [str(deck / "tables")]}
     )
-    assert loaded.controller.own_files(loaded.model, tmp_path / "out") == {
-        "tables/a.txt": b"a",
-        "b.txt": b"b",
-        "c.txt": b"c",
-        "in.txt": b'"b.txt" ! Near\n"c.txt" ! Far\n"unused" ! None\n',
-    }
+    with pytest.warns(ModelWarning, match="Far would lead nowhere"):
+        far = loaded.controller.own_files(loaded.model, tmp_path / "far" / "out")
+    rewritten = b'"b.txt" ! Near\n"c.txt" ! Far\n"unused" ! None\n'
+    assert far == {"tables/a.txt": b"a", "b.txt": b"b", "c.txt": b"c", "in.txt": rewritten}
+    assert dict(loaded.controller.tuning(loaded.model).library.files) == far
+    assert (
+        loaded.controller.own_files(loaded.model, tmp_path / "out")["in.txt"]
+        == (deck / "in.txt").read_bytes()
+    )
+
+
+def test_init_keeps_the_entries_that_are_set(case, tmp_path):
+    changes = {"controller.Gain.factor": 2, "controller.Fault": 6}
+    (tmp_path / "old.yaml").write_text(tuner.load_case(case).to_yaml())
+    path = tuner.init(tmp_path / "old.yaml", out=tmp_path / "new.yaml", overrides=changes)
+    assert tuner.load_case(path).controller.parameters() == {"Gain.factor": 2, "Fault": 6}

@@ -12,6 +12,7 @@ FILE = (
     b"0.25  Plain - no mark\n"
     b"Equals = 4.0 # remark\n"
     b"part.gain  7\n"
+    b"constant  12  0.5 ; as in HAWC2\n"
     b"Version 2 of this file\n"
     b"9.0 ! plain"
 )
@@ -26,6 +27,7 @@ def test_entries_are_found_in_every_layout():
         "plain": (9,),  # the last of two
         "equals": (4,),
         "part_gain": (7,),
+        "constant_12": (0.5,),
     }
 
 

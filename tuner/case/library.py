@@ -24,7 +24,7 @@ from tuner.case.library_entries import FACTOR, Change, checked_change, new_value
 from tuner.case.library_input import LibraryInput, read_input
 
 _ROSCO = "rosco"
-_NO_INPUT = LibraryInput("DISCON.IN", b"", (), ())
+_NO_INPUT = LibraryInput("DISCON.IN", b"", {}, {}, {})
 _POLES = {loop: (f"{loop}_frequency", f"{loop}_damping") for loop in rosco.GAINS}
 
 
@@ -159,7 +159,7 @@ class LibraryController(Controller):
         if given := [key for key in RATINGS if getattr(self, key) is not None]:
             _warn_once(f"controller.{given[0]} has no effect on ROSCO, which reads its ratings from {name}.")
         table = self._entries.get("perffilename")
-        if table and table.text and rosco.value(numbers, "WE_Mode") and not self._input.reaches(table.text):
+        if table and table.text and rosco.value(numbers, "WE_Mode") and not self._input.reaches(table.name):
             raise InputError(
                 f"{self.input}: PerfFileName names '{table.text}': no such file. Check the path."
             )
@@ -271,10 +271,12 @@ class LibraryController(Controller):
 
     def own_files(self, model: Model, folder: Path) -> dict[str, bytes]:
         """The input file with the changes written in, and the files that it needs."""
-        files = self._input.laid_out(self._values(model)) if self.input else {}
-        sources = {source.resolve() for source in self._input.sources}
+        files = self._input.laid_out(self._values(model), folder) if self.input else {}
+        sources = {source.resolve() for source in self._input.sources.values()}
         if clash := [name for name in files if (folder / name).resolve() in sources]:
             raise InputError(
                 f"--out {folder} would replace {clash[-1]}, which is an input. Choose another folder."
             )
+        for name, place in self._input.rewritten(folder).items():
+            _warn_once(f"{name} would lead nowhere from {folder}, so there it names a copy, {place}.")
         return files

@@ -21,17 +21,28 @@ class LibraryInput:
 
     name: str
     content: bytes
-    companions: tuple[tuple[str, bytes], ...]  # by their place relative to the input file
-    sources: tuple[Path, ...]  # where all of them came from
+    companions: dict[str, bytes]  # by their place relative to the input file
+    places: dict[str, str]  # of the file that each entry names
+    sources: dict[str, Path]  # where each place's file came from, the input file included
 
     def reaches(self, name: str) -> bool:
-        """Return whether a path in the input file leads to a file, once they are laid out."""
-        path = Path(name)
-        return _is_file(path) if path.is_absolute() else path.as_posix() in dict(self.companions)
+        """Return whether an entry names a file that exists."""
+        path = Path(entries(self.content)[name.lower()].text or "")
+        return name in self.places or (path.is_absolute() and _is_file(path))
 
-    def laid_out(self, values: Values) -> dict[str, bytes]:
+    def rewritten(self, folder: Path | None = None) -> dict[str, str]:
+        """Return the new text of entries, such as `../Cp.txt`, that would lose their file in `folder`."""
+        texts = {name: Path(entries(self.content)[name.lower()].text or "") for name in self.places}
+        return {
+            name: place
+            for name, place in self.places.items()
+            if texts[name] != Path(place)
+            and not (folder and (folder / texts[name]).resolve() == self.sources[place].resolve())
+        }
+
+    def laid_out(self, values: Values, folder: Path | None = None) -> dict[str, bytes]:
         """Return every file by its relative path, with `values` written into the input file."""
-        return {**dict(self.companions), self.name: edited(self.content, values)}
+        return {**self.companions, self.name: edited(self.content, {**values, **self.rewritten(folder)})}
 
 
 def _is_file(path: Path) -> bool:
@@ -62,27 +73,23 @@ def _listed(paths: Sequence[Path], folder: Path) -> Iterator[tuple[str, Path]]:
 
 
 def read_input(path: Path, others: Sequence[Path]) -> LibraryInput:
-    """Read the input file, the files that it names in quotes by a relative path, and `others`.
-
-    An entry that would not lead to its file's new place, such as `../Cp.txt`, is rewritten so that it does.
-    """
+    """Read the input file, the files that it names in quotes by a relative path, and `others`."""
     content, folder = _content(path), path.parent
-    found, moved = list(_listed(others, folder)), {}
+    found, places = list(_listed(others, folder)), {}
     for entry in entries(content).values():
         if (
             entry.text
             and not Path(entry.text).is_absolute()
             and _is_file(file := resolve(folder, entry.text))
         ):
-            found.append((place := _place(file, folder), file))
-            if Path(entry.text) != Path(place):
-                moved[entry.name] = place
-    sources, companions, size = {path.name: path}, [], 0
+            places[entry.name] = _place(file, folder)
+            found.append((places[entry.name], file))
+    sources, companions, size = {path.name: path}, {}, 0
     for place, file in found:
         if place not in sources:
             sources[place] = file
-            companions.append((place, _content(file)))
-            size += len(companions[-1][1])
+            companions[place] = _content(file)
+            size += len(companions[place])
         elif sources[place].resolve() != file.resolve():
             raise InputError(f"{sources[place]} and {file} would both be copied to {place}. Rename one.")
         if size > _MOST_BYTES:
@@ -90,4 +97,4 @@ def read_input(path: Path, others: Sequence[Path]) -> LibraryInput:
                 f"controller.files holds over {_MOST_BYTES // MEGABYTE} MB, too much to copy for every run. "
                 "List only what the library reads."
             )
-    return LibraryInput(path.name, edited(content, moved), tuple(companions), tuple(sources.values()))
+    return LibraryInput(path.name, content, companions, places, sources)

@@ -36,6 +36,8 @@ def _lines(block: BaseModel, data: dict[str, Any], indent: str = "", explain: bo
             yield from (indent + line for line in rest)
         elif explain:
             yield f"{indent}# {name}:  {about}"
+    for name in block.model_extra or ():  # a library's entries
+        yield from (indent + line for line in yaml_text({name: data[name], "": []}).splitlines()[:-1])
 
 
 def _is_case(source: str) -> bool:
