@@ -5,8 +5,10 @@ from typing import Annotated
 import typer
 
 import tuner
+import tuner.site
 from tuner.cli import options
 from tuner.cli.console import print_outcome, progress_bar
+from tuner.cli.site import present
 
 app = typer.Typer(no_args_is_help=True, help="Repeat a published study, and judge its claims.")
 
@@ -40,3 +42,16 @@ def nrel5mw(
     print_outcome(
         result.summary, json, [listings.claims(result), listings.choices(result)], out, "claims.csv"
     )
+
+
+@app.command()
+def site(
+    out: options.OptionalOut = None, overwrite: options.Overwrite = False, json: options.Json = False
+) -> None:
+    """Print the values of the four site-sizing papers beside ours.
+
+    \b
+    Example:
+      windtuner reproduce site --out papers
+    """
+    present(tuner.site.reproduce(), out, overwrite, json)

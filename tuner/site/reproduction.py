@@ -1,0 +1,176 @@
+"""`reproduce site`: the four papers' published values beside ours."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from tuner.site import published
+from tuner.site.blade_study import blade
+from tuner.site.budget_study import budget
+from tuner.site.case import load
+from tuner.site.climate import Site
+from tuner.site.costs import Cost
+from tuner.site.design_study import design
+from tuner.site.energy import RPM, Design, EnergyModel, performance
+from tuner.site.grid_study import grid
+from tuner.site.study import Row, Study, columns_of
+
+
+def _row(quantity: str, theirs: float, ours: Any, tolerance: float, basis: str = "") -> Row:
+    """Return a comparison. `tolerance` is relative, and `basis` says what our value rests on."""
+    ours = float(np.squeeze(ours))
+    difference = ours / theirs - 1
+    return {
+        "quantity": quantity,
+        "published": float(theirs),
+        "ours": ours,
+        "difference_%": round(100 * difference, 3),
+        "tolerance_%": round(100 * tolerance, 3),
+        "verdict": "agrees" if abs(difference) <= tolerance else "differs",
+        "basis": basis,
+    }
+
+
+def _turbine(
+    diameter: float, kilowatts: float, wind: float, height: float, rpm: float, blades: int, control: str
+) -> Design:
+    return Design(diameter, kilowatts * 1e3, wind, height, rpm * RPM, blades, control)
+
+
+def _site_specific(study: Study) -> Iterator[Row]:
+    site, calibration = load("paper-design").site(), Cost(model="calibration")
+    turbines = {name: _turbine(*row[0]) for name, row in published.DESIGNS.items()}
+    energy = {
+        name: performance(turbine, site, EnergyModel())["aep_gwh"] for name, turbine in turbines.items()
+    }
+    for name, (_, aep, _) in published.DESIGNS.items():
+        yield _row(f"AEP [GWh], {name}", aep, energy[name], 0.015)
+    for model, basis in (
+        (Cost(), "Fingersh 2006, 2002 USD as EUR"),
+        (calibration, "calibration to these values"),
+    ):
+        for name, (_, _, cost) in published.DESIGNS.items():
+            yield _row(f"Cost [millions], {name}", cost, model.total(turbines[name]) / 1e6, 0.05, basis)
+    for scenario, gain in zip(study.summary["scenarios"], published.GAINS, strict=True):
+        quantity = f"Gain in quality index [%], scenario {scenario['design']}"
+        yield _row(
+            quantity, gain, 100 * (scenario["relevance"] - 1), 0.1, "Fingersh 2006, on the paper's grid"
+        )
+
+
+def _weak_grid(study: Study) -> Iterator[Row]:
+    stall = _turbine(37, 500, 9, 35, 30, 3, "stall")
+    for mean, (model, measured) in published.NTK_500.items():
+        ours = 1e3 * performance(stall, Site(mean_speed=mean), EnergyModel())["aep_gwh"]
+        yield _row(
+            f"AEP [MWh] at {mean} m/s, model", model, ours, 0.08 if mean == 4 else 0.05, "assumed design"
+        )
+        yield _row(f"AEP [MWh] at {mean} m/s, measured", measured, ours, 0.05, "assumed design")
+    summary, basis = study.summary, "illustrative generator"
+    yield _row(
+        "Largest rating [kW], variable speed", 1425, summary["variable_speed"]["largest_rating_kw"], 0.03
+    )
+    yield _row(
+        "Largest rating [kW], constant speed",
+        500,
+        summary["constant_speed"]["largest_rating_kw"],
+        0.03,
+        basis,
+    )
+    yield _row("Crossover X/R", 2.7, summary["crossover_x_over_r"], 0.03, basis)
+    site = load("paper-design").site()
+    for control, cost in (("variable-speed", 0.6), ("pitch", 0.74)):
+        turbine = _turbine(50, 1425, 10, 45, 25, 2, control)
+        yield _row(
+            f"AEP [GWh], {control}",
+            3.1,
+            performance(turbine, site, EnergyModel())["aep_gwh"],
+            0.02,
+            "assumed design",
+        )
+        yield _row(
+            f"Cost [millions], {control}",
+            cost,
+            Cost().total(turbine) / 1e6,
+            0.05,
+            "Fingersh 2006, 2002 USD as EUR",
+        )
+
+
+def _fixed_pitch(study: Study) -> Iterator[Row]:
+    rotors = {rotor["design_wind_speed"]: rotor for rotor in study.summary["rotors"]}
+    scaled, energy = "Cp scaled to the published", {}
+    for speed, (ratio, cp, watts) in published.ROTORS.items():
+        yield _row(f"Tip-speed ratio, {speed} m/s", ratio, rotors[speed]["tip_speed_ratio"], 0.001 / ratio)
+        yield _row(f"Cp, {speed} m/s", cp, rotors[speed]["cp"], 0.05, "another polar of the airfoil")
+        one = blade("paper-blade", {"blade.design_wind_speed": speed, "blade.peak_cp": cp})
+        curves = one.tables["curves"]
+        tracking = curves["wind_speed"].argmin()  # where the rotor is at its design tip-speed ratio
+        ours = 1e3 * curves["rotor_power_kw"][tracking] * (speed / curves["wind_speed"][tracking]) ** 3
+        yield _row(f"Rotor power [W], {speed} m/s", watts, ours, 1 / watts, scaled)
+        energy |= {(speed, row["strategy"], row["mean_speed"]): row["aep_kwh"] for row in one.summary["aep"]}
+    for (speed, strategy), (tolerance, values) in published.SMALL_AEP.items():
+        for mean, theirs in zip(published.MEAN_SPEEDS, values, strict=True):
+            quantity = f"AEP [kWh], {speed} m/s, {strategy}, mean {mean}"
+            yield _row(quantity, theirs, energy[speed, strategy, mean], tolerance, scaled)
+    for mean, theirs in ((3.5, 0.67), (6, -1.91)):
+        ours = 100 * (energy[8, "constant-speed", mean] / energy[9, "constant-speed", mean] - 1)
+        yield _row(f"AEP of 8 against 9 m/s [%], mean {mean}", theirs, ours, 0.1, scaled)
+    plain = blade("paper-blade", {"blade.tip_correction": False}).summary["rotors"]
+    for rotor, changes in zip(plain, published.SHAPE_CHANGES, strict=False):
+        for name, theirs, points in zip(("mean_chord_m", "root_twist_deg"), changes, (0.5, 0.2), strict=True):
+            quantity = f"Change in {' '.join(name.split('_')[:2])} [%], {rotor['design_wind_speed']:g} m/s"
+            yield _row(
+                quantity,
+                theirs,
+                100 * (rotor[name] / plain[-1][name] - 1),
+                points / -theirs,
+                "inferred root radius",
+            )
+
+
+def _under_budget(study: Study) -> Iterator[Row]:
+    models = {"the paper's own sums": "paper-sums", "the printed constraint": "paper-printed"}
+    rounded = {"budget.air_density": 0.471 * 8 / np.pi}  # the paper writes 0.471 for 1.2 π/8
+    studies = {
+        basis: budget("paper-budget", {"budget.cost.model": model} | rounded)
+        for basis, model in models.items()
+    }
+    for basis, one in (studies | {"Fingersh 2006, corrected": study}).items():
+        for quantity, (name, theirs) in published.BUDGET.items():
+            yield _row(quantity, theirs, one.summary["best"][name], 0.02 / theirs, basis)
+
+
+def reproduce() -> Study:
+    """Return each paper's published values beside ours, with a verdict, and the figures of its study."""
+    papers = {
+        "design": ("Site-specific design (Arbaoui and Asbik, 2010)", design, _site_specific),
+        "grid": ("Weak grid (Arbaoui, Asbik, Loudiyi and Benhamou, 2010)", grid, _weak_grid),
+        "blade": ("Design wind speed of a 10 kW fixed-pitch turbine", blade, _fixed_pitch),
+        "budget": ("Diameter and height under a budget", budget, _under_budget),
+    }
+    studies = {name: run(f"paper-{name}") for name, (_, run, _) in papers.items()}
+    compared = {name: list(compare(studies[name])) for name, (_, _, compare) in papers.items()}
+    rows = [{"paper": name} | row for name, part in compared.items() for row in part]
+    notes = [
+        f"{papers[name][0]}: {sum(row['verdict'] == 'agrees' for row in part)} of {len(part)} values agree."
+        for name, part in compared.items()
+    ]
+    sized = studies["design"].summary
+    change = sized["scenarios"][4]["cost"] / sized["standard"]["cost"] - 1
+    theirs = published.DESIGNS["scenario 5"][2] / published.DESIGNS["standard"][2] - 1
+    notes.append(
+        f"Variable speed changes the cost by {change:+.0%} with {sized['cost_model']['label']}, and by {theirs:+.0%} "
+        f"in the paper: its preference is {'reversed' if change * theirs < 0 else 'confirmed'}."
+    )
+
+    def draw() -> dict[str, Any]:
+        return {
+            f"{paper}-{name}": figure
+            for paper, study in studies.items()
+            for name, figure in study.figures().items()
+        }
+
+    shown = {papers[name][0]: part for name, part in compared.items()}
+    return Study({"comparisons": rows, "notes": notes}, {"comparisons": columns_of(rows)}, shown, draw)
