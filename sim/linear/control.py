@@ -78,6 +78,10 @@ def _stepped(tuning: Tuning, copies: Array, dt: float, duration: float, start: b
     return np.hstack(parts)
 
 
+def _rated_torque(tuning: Tuning) -> float:
+    return tuning.regulation.rated_power / tuning.regulation.rated_speed
+
+
 def _held(model: Model, tuning: Tuning, winds: Array, points: Array) -> tuple[Array, Array]:
     """Start the law at points (speed, pitch, torque), and hold the speed. Return its rows and drift."""
     speed, pitch, torque = points
@@ -90,8 +94,7 @@ def _held(model: Model, tuning: Tuning, winds: Array, points: Array) -> tuple[Ar
         demand.update(pitch=pitch)
         blade.update(pitch=pitch, root_moment=moment)
     aims = commands.array[: Commands.size].T.copy()
-    rated_torque = tuning.regulation.rated_power / tuning.regulation.rated_speed
-    scales, demands = np.where(np.array(COMMANDS) == "torque", rated_torque, 1.0), []
+    scales, demands = np.where(np.array(COMMANDS) == "torque", _rated_torque(tuning), 1.0), []
     for stage, duration in enumerate(_HOLDS):
         copies = _stepped(tuning, copies, model.time_step, duration, start=not stage)
         demands.append(copies[:, -Commands.size - Sensors.size : -Sensors.size])
@@ -115,13 +118,14 @@ def _simulated_points(model: Model, tuning: Tuning, winds: Array, fallback: Arra
 def trims(model: Model, tuning: Tuning, speeds: tuple[float, ...]) -> list[Trim]:
     """Return the operating point and the linear controller at each wind speed.
 
-    The points are those that runs start from. Where the law leaves one, as peak shaving or an exclusion zone
-    make it do, a run in steady wind finds where it goes.
+    The points are those that runs start from. Where the turbine leaves one, through peak shaving, an
+    exclusion zone or too little wind for its least speed, a run in steady wind finds where it goes.
     """
     dt, winds, efficiency = model.time_step, np.array(speeds), model.turbine.drivetrain.gearbox_efficiency
     points = np.array(operating_points(model.surfaces, tuning.regulation, efficiency, speeds))
     copies, drift = _held(model, tuning, winds, points)
-    if (leaves := drift > _DRIFT).any():
+    surplus = efficiency * model.surfaces.torque(winds, points[0], points[1]) - points[2]
+    if (leaves := np.maximum(drift, abs(surplus) / _rated_torque(tuning)) > _DRIFT).any():
         points[:, leaves] = _simulated_points(model, tuning, winds[leaves], points[:, leaves])
         copies, drift = _held(model, tuning, winds, points)
         points[:, leaves] = points[:, leaves].round(3)  # so that like tunings share a cached plant

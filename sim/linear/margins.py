@@ -12,6 +12,7 @@ from sim.linear.system import COLLECTIVE, Array, Complex, System, connected, con
 _LOOPS = {"torque": COMMANDS.index("torque"), "pitch": COMMANDS.index(f"{COLLECTIVE}pitch")}
 _LOWEST = 1e-4  # [Hz]
 _POINTS = 1200
+_IDLE = 1e-6  # a loop gain that is only round-off
 _AROUND_POLE = np.tan(np.linspace(-1.5, 1.5, 41))  # in half-widths of its peak: even steps of its phase
 
 
@@ -57,6 +58,7 @@ def speed_loop(plant: System, control: System) -> Response | None:
     """Return the loop that regulates the speed: that with more gain at low frequency. None if both idle."""
     active = [loop for loop, row in _LOOPS.items() if control.c[row].any() or control.d[row].any()]
     responses = [_loop_gain(plant, control, loop) for loop in active]
+    responses = [response for response in responses if abs(response.gain).max() > _IDLE]
     return max(responses, key=lambda response: abs(response.gain[0]), default=None)
 
 

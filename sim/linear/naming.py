@@ -14,6 +14,7 @@ _TOWER = "tower fore-aft", "second tower fore-aft", "tower side-side", "second t
 _BLADE = "flap", "edge", "second flap"
 _ROTOR, _SHAFT, _EDGE, _CYCLIC = "rotor", "drivetrain", "edge collective", " cyclic"
 _LEAST_SHARE = 0.25  # that a part must have in a pole to give it its name
+_BALANCE = 0.3  # the least ratio between the shares of a vibration's position and velocity
 
 
 class Mode(NamedTuple):
@@ -81,7 +82,7 @@ def _speed_loops(strongest_first: list[int], poles: Complex) -> list[int]:
 def named_modes(system: System, controlled: bool = True, turning: bool = True) -> list[Mode]:
     """Return the modes of structure, speed loop and controller, and any other that grows, slowest first.
 
-    The many poles of the wake and the lift's lag are left out, as are the actuator's.
+    The many poles of the wake and the lift's lag are left out, as are the actuator's and overdamped modes.
     """
     poles, factors = _participation(system)
     parts = np.array([_part(state) for state in system.states])
@@ -90,10 +91,16 @@ def named_modes(system: System, controlled: bool = True, turning: bool = True) -
     ratios = damping_ratios(poles)
 
     structure = [part for part in shares if part in (*_TOWER, _SHAFT) or part.startswith(_BLADE)]
+    # A vibration trades position for velocity. The poles of an overdamped mode have only one or the other.
+    placed, swings = np.array([state.endswith(".position") for state in system.states]), {}
+    for part in structure:
+        position, velocity = (abs(factors[(parts == part) & rows].sum(axis=0)) for rows in (placed, ~placed))
+        balanced = np.minimum(position, velocity) > _BALANCE * np.maximum(position, velocity)
+        swings[part] = shares[part] * balanced
     structure += [part for part in structure if part.endswith(_CYCLIC)]
     free = [pole for pole in range(len(poles)) if poles[pole].imag > 0 and leading[pole] != _ROTOR]
     tilting = None if turning else abs(factors[[COSINE in state for state in system.states]].sum(axis=0))
-    names = _structural_names(_assigned(structure, shares, free), poles, tilting)
+    names = _structural_names(_assigned(structure, swings, free), poles, tilting)
 
     if controlled:
         slowest = min((abs(poles[pole]) for pole in names), default=math.inf)

@@ -148,11 +148,8 @@ class Limits(Block):
     aep_ratio: Number | None = Field(None, gt=0)
     """Least AEP over the reference tuning's."""
     min_damping: Number | None = Field(None, ge=0, lt=1)
-    """Least damping ratio of every closed-loop mode below half the tower's fore-aft frequency.
-
-    Those are the speed loop's. The demand fades out by 0.9 of that frequency, so faster modes need only be
-    stable. Side-side and cyclic modes do not count. It holds at `wind.speeds` and just above rated wind.
-    """
+    """Least damping ratio of the closed-loop modes below half the tower's fore-aft frequency. It fades to
+    mere stability by 0.9 of that frequency. Side-side and cyclic modes do not count."""
 
 
 class Variable(Block):
