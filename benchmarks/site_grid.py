@@ -11,5 +11,6 @@ for _ in range(5):
     summary = design("paper-design").summary
     times.append(time.process_time() - start)
 print(
-    f"{summary['points']:,} points, {summary['feasible']:,} feasible: {sorted(times)[2]:.2f} s of CPU (median of 5)"
+    f"{summary['points']:,} points, {summary['feasible']:,} feasible: {sorted(times)[2]:.2f} "
+    f"s of CPU (median of 5)"
 )

@@ -17,14 +17,14 @@ from tuner.site.network import Grid
 TURBINES = [
     Design(d, p * 1e3, v, h, n * RPM, b, c) for (d, p, v, h, n, b, c), _, _ in published.DESIGNS.values()
 ]
-OHMS = dict(
-    stator_resistance=0.00708,
-    stator_reactance=0.0762,
-    rotor_resistance=0.00759,
-    rotor_reactance=0.23289,
-    magnetising_reactance=3.44979,
-    voltage=660,
-)
+OHMS = {
+    "stator_resistance": 0.00708,
+    "stator_reactance": 0.0762,
+    "rotor_resistance": 0.00759,
+    "rotor_reactance": 0.23289,
+    "magnetising_reactance": 3.44979,
+    "voltage": 660,
+}
 
 
 def network(**changes):

@@ -19,7 +19,7 @@ def _labelled(labels: dict[str, Any], table: Columns) -> Columns:
 
 
 def blade(case: CaseLike, overrides: Overrides = None) -> Study:
-    """Return the blade, the curves and the AEP for each design wind speed and strategy, and the site's best."""
+    """Return the blade, curves and AEP of each design wind speed and strategy, and the site's best."""
     loaded = load(case, overrides)
     problem: BladeProblem = loaded.block("blade")
     site = loaded.site()
@@ -82,7 +82,8 @@ def blade(case: CaseLike, overrides: Overrides = None) -> Study:
     best = max(options, key=lambda row: row["aep_kwh"])
     notes = [
         f"Best for this site (mean {mean_speed(scale, shape):.3g} m/s at the hub): a design wind speed of "
-        f"{best['design_wind_speed']:g} m/s with {best['strategy']} control, {best['aep_kwh']:,.0f} kWh a year."
+        f"{best['design_wind_speed']:g} m/s with {best['strategy']} control, "
+        f"{best['aep_kwh']:,.0f} kWh a year."
     ]
     cautions = {
         "The best design wind speed is at the end of those tried.": len(rotors) > 1
@@ -91,7 +92,8 @@ def blade(case: CaseLike, overrides: Overrides = None) -> Study:
             np.isnan(r["rated_wind_speed"]) for r in options
         ),
         "The polar is extended beyond its last angle by Viterna's method.": polar.extended,
-        f"Power, torque and AEP use Cp curves scaled to {problem.peak_cp} at the design point.": problem.peak_cp,
+        f"Power, torque and AEP use Cp curves scaled to {problem.peak_cp} at the design "
+        f"point.": problem.peak_cp,
         "Rated power is assumed in all winds above the first that reaches it.": problem.hold_rated_power,
     }
     notes += [caution for caution, applies in cautions.items() if applies]

@@ -41,7 +41,7 @@ Listed = BeforeValidator(_listed)
 
 
 class Domain(Block, Generic[T]):
-    """The values of a variable: one value, a list, `{min, max, step}`, or the continuous range `{min, max}`."""
+    """The values of a variable: one value, a list, `{min, max, step}`, or a continuous `{min, max}`."""
 
     min: T | None = None
     max: T | None = None
@@ -148,7 +148,7 @@ class DesignProblem(EnergyModel):
         "variable-speed",
     )
     limits: dict[str, Limit] = {}  # noqa: RUF012
-    """Limits by quantity. Unless they are set here, clearance is at least 15 m and tip_speed at most 80 m/s."""
+    """Limits by quantity. By default, clearance is at least 15 m and tip_speed at most 80 m/s."""
     exclude_flagged: bool = False
     """Leave out designs that never reach their rating or lie outside a model's valid range."""
     standard: Standard | None = None
@@ -202,7 +202,7 @@ class BladeProblem(Operation):
     peak_cp: Number | None = Field(None, gt=0, le=16 / 27)
     """A known Cp at the design point, to which the computed curve is scaled."""
     hold_rated_power: bool = False
-    """Assume rated power in all winds above the first that reaches it, even if the stalled rotor falls short."""
+    """Assume rated power in all winds above the first that reaches it, even if stall prevents it."""
     mean_speeds: WindSpeeds = Field(default_factory=lambda: WindSpeeds(min=3, max=10, step=0.5))
     """Mean wind speeds at hub height for the AEP table."""
     cut_in: Speed = Field(3, ge=0.5)

@@ -74,7 +74,8 @@ class Purchase:
             )
         if (least := self.cost(low, self.lowest(low))) > amount:
             raise InfeasibleError(
-                f"no feasible design: the smallest turbine that min_diameter and clearance allow costs {least:,.0f}, "
+                f"no feasible design: the smallest turbine that min_diameter and clearance "
+                f"allow costs {least:,.0f}, "
                 f"above the budget of {amount:,.0f}. Raise budget.amount, or lower budget.min_diameter."
             )
         widest = min(problem.max_diameter, 2 * (top - problem.clearance))
@@ -124,7 +125,8 @@ def budget(case: CaseLike, overrides: Overrides = None) -> Study:
     costs = {name: float(cost) for name, cost in parts.items()}
     notes = [
         f"Costs: {model['label']}.",
-        f"The most {'AEP' if problem.objective == 'aep' else 'power in the wind'} comes from a {best['diameter_m']:.2f} m "
+        f"The most {'AEP' if problem.objective == 'aep' else 'power in the wind'} comes from "
+        f"a {best['diameter_m']:.2f} m "
         f"rotor on a {best['hub_height_m']:.2f} m hub.",
     ]
     notes += ["That design lies outside the cost model's valid range."] * best["outside_cost_model"]

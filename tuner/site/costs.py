@@ -120,13 +120,22 @@ class Cost(Block):
     models: ClassVar[dict[str, _Model]] = {
         "fingersh": _Model("Fingersh 2006", _DOLLARS, _turbine, _TURBINE, _BASELINE_SIZES, _RATINGS),
         "fingersh-advanced": _Model(
-            "Fingersh 2006, advanced blades and tower", _DOLLARS, _turbine, _TURBINE | _ADVANCED, _ADVANCED_SIZES, _RATINGS
+            "Fingersh 2006, advanced blades and tower",
+            _DOLLARS,
+            _turbine,
+            _TURBINE | _ADVANCED,
+            _ADVANCED_SIZES,
+            _RATINGS,
         ),
         "calibration": _Model(
             "calibration to the table of Arbaoui and Asbik, not a validated model",
-            "EUR of the 2010 paper, which states no year", _calibrated, _CALIBRATION, (30, 60), (500e3, 2e6),
+            "EUR of the 2010 paper, which states no year",
+            _calibrated,
+            _CALIBRATION,
+            (30, 60),
+            (500e3, 2e6),
         ),
-    }  # fmt: skip
+    }
 
     model: str = "fingersh"
     """The name of the model."""
@@ -180,17 +189,27 @@ class BudgetCost(Cost):
 
     models: ClassVar[dict[str, _Model]] = {
         "fingersh": _Model(
-            "Fingersh 2006, rotor, shaft, yaw, frame and tower", _DOLLARS, _sized_parts,
-            _ROTOR_AND_TOWER | _SINGLE_STAGE, _BASELINE_SIZES,
+            "Fingersh 2006, rotor, shaft, yaw, frame and tower",
+            _DOLLARS,
+            _sized_parts,
+            _ROTOR_AND_TOWER | _SINGLE_STAGE,
+            _BASELINE_SIZES,
         ),
         "fingersh-advanced": _Model(
-            "Fingersh 2006, advanced rotor, shaft, yaw, frame and tower", _DOLLARS, _sized_parts,
-            _ROTOR_AND_TOWER | _SINGLE_STAGE | _ADVANCED, _ADVANCED_SIZES,
+            "Fingersh 2006, advanced rotor, shaft, yaw, frame and tower",
+            _DOLLARS,
+            _sized_parts,
+            _ROTOR_AND_TOWER | _SINGLE_STAGE | _ADVANCED,
+            _ADVANCED_SIZES,
         ),
         "fingersh-turbine": Cost.models["fingersh"],
-        "paper-printed": _Model("the budget paper's printed constraint, misprints included", _DOLLARS, _printed, _PRINTED),
+        "paper-printed": _Model(
+            "the budget paper's printed constraint, misprints included", _DOLLARS, _printed, _PRINTED
+        ),
         "paper-sums": _Model(
-            "the budget paper's own sums, misprints included", _DOLLARS, _printed,
+            "the budget paper's own sums, misprints included",
+            _DOLLARS,
+            _printed,
             _PRINTED | {"hub": 1.45, "frame": 0, "shaft": 0},
         ),
-    }  # fmt: skip
+    }

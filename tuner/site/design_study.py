@@ -69,10 +69,13 @@ def _notes(sizing: Sizing, facts: dict[str, Any], designs: Columns, varied: set[
     else:
         low, high = facts["best_index"]
         notes = [
-            f"The best quality index is proved to lie between {np.floor(low * 1e4) / 1e4} and {np.ceil(high * 1e4) / 1e4}."
+            f"The best quality index is proved to lie between {np.floor(low * 1e4) / 1e4} and "
+            f"{np.ceil(high * 1e4) / 1e4}."
             + ("" if facts["converged"] else " Raise design.max_boxes to reach design.tolerance."),
-            f"{facts['boxes']:,} boxes enclose every solution: {facts['proved_share']:.1%} of the domain is proved "
-            f"feasible and {facts['undecided_share']:.1%} is undecided. The front comes from a sample of designs.",
+            f"{facts['boxes']:,} boxes enclose every solution: {facts['proved_share']:.1%} of "
+            f"the domain is proved "
+            f"feasible and {facts['undecided_share']:.1%} is undecided. The front comes from "
+            f"a sample of designs.",
         ]
     notes.append("The quality index is GWh a year per million of cost.")
     for flag, (letter, meaning) in _FLAGS.items():
@@ -91,10 +94,10 @@ def _notes(sizing: Sizing, facts: dict[str, Any], designs: Columns, varied: set[
 
 
 def design(case: CaseLike, overrides: Overrides = None) -> Study:
-    """Return the feasible designs of a case, the best, the energy-cost front and the redesign scenarios.
+    """Return the feasible designs, the best, the energy-cost front and the redesign scenarios.
 
-    `case` is a YAML file, a bundled name or a dict, and `overrides` maps dotted keys to values. A `grid` block
-    adds its limits. Raises InfeasibleError, naming the limits, if no design meets them.
+    `case` is a YAML file, a bundled name or a dict, and `overrides` maps dotted keys to values. A `grid`
+    block adds its limits. Raises InfeasibleError, naming the limits, if no design meets them.
     """
     loaded = load(case, overrides)
     problem = loaded.block("design")
@@ -110,7 +113,8 @@ def design(case: CaseLike, overrides: Overrides = None) -> Study:
         broken = [name for name, bounds in sizing.limits.items() if not within(own, {name: bounds})[0]]
         if own["rating_ratio"][0] <= 1 or own["efficiency"][0] <= 0:
             raise loaded.error("design.standard: the model needs a rating above the power at the design wind "
-                               "speed, and a positive Cp. Lower design_wind_speed, or check the units.")  # fmt: skip
+                               "speed, and a positive Cp. Lower design_wind_speed, or check "
+                               "the units.")  # fmt: skip
         scenarios, remarks = _scenarios(sizing, standard, found)
         named, index = {"standard": own} | scenarios, own["quality_index"][0]
         remarks += [f"The standard turbine itself breaks a limit: {sizing.wording(name)}." for name in broken]

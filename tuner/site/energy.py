@@ -46,7 +46,7 @@ class EnergyModel(Operation):
 
 
 class Design(NamedTuple):
-    """Designs of one control type, in SI units. Arrays are columns, so that wind speeds can run along rows."""
+    """Designs of one control type, in SI units. Arrays are columns; wind speeds run along rows."""
 
     diameter: Any
     rating: Any

@@ -112,7 +112,7 @@ class FixedPitchRotor:
         return power, power * efficiency, force * np.interp(ratio, self.ratios, self.ct)
 
     def curves(self, top_speed: float) -> Columns:
-        """Return the steady curves of a rotor that tracks its design tip-speed ratio up to `top_speed` [rad/s].
+        """Return the steady curves when tracking the design tip-speed ratio up to `top_speed` [rad/s].
 
         Above rated power it slows into stall.
         """

@@ -17,7 +17,7 @@ _RATIOS = np.round(np.arange(0.5, 10.01, 0.1), 1)
 
 
 def _first(broken: Callable[[Any], Any], values: Any) -> float:
-    """Return the last value before `broken` first holds along rising `values`, or infinity if it never does."""
+    """Return the last of rising `values` before `broken` first holds, or infinity if it never does."""
     for _ in range(5):
         found = np.flatnonzero(np.broadcast_to(broken(values), values.shape))
         if not len(found) or not found[0]:
@@ -48,7 +48,7 @@ def _at(network: Grid, x_over_r: float) -> Grid:
 
 
 def crossover(network: Grid) -> float:
-    """Return the X/R above which variable speed admits more power than constant speed under the slow limit."""
+    """Return the X/R above which variable speed admits more than constant speed under the slow limit."""
 
     def ahead(ratio: float) -> bool:
         constant, variable = (
@@ -104,7 +104,8 @@ def grid(case: CaseLike, overrides: Overrides = None) -> Study:
     checked = [_check(network, kind, network.rating) for kind in KINDS] if network.rating else []
     if checked and all(row["broken_limits"] for row in checked):
         reasons = [
-            f"{row['turbine']} breaks the {row['broken_limits']} limit (the most is {most['largest_rating_kw']:.5g} kW)"
+            f"{row['turbine']} breaks the {row['broken_limits']} limit (the most is "
+            f"{most['largest_rating_kw']:.5g} kW)"
             for row, most in zip(checked, here, strict=True)
         ]
         raise InfeasibleError(f"the grid cannot take {checked[0]['rating_kw']:g} kW: {'; '.join(reasons)}.")
@@ -116,7 +117,8 @@ def grid(case: CaseLike, overrides: Overrides = None) -> Study:
     ]
     crossing = crossover(network)
     notes = [
-        f"A {row['turbine']} turbine may have up to {row['largest_rating_kw']:.5g} kW; the {row['governing_limit']} limit governs."
+        f"A {row['turbine']} turbine may have up to {row['largest_rating_kw']:.5g} kW; the "
+        f"{row['governing_limit']} limit governs."
         for row in here
     ]
     if np.isfinite(crossing):

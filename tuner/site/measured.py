@@ -42,7 +42,7 @@ class Measured:
 
 
 def fit_weibull(speeds: Array) -> tuple[float, float]:
-    """Return the (scale, shape) with the readings' mean and mean cube, so that calms count and energy is kept."""
+    """Return the (scale, shape) with the readings' mean and mean cube, which keeps their energy."""
     mean = float(speeds.mean())
     pattern = math.log(np.mean(speeds**3) / mean**3)
     low, high = 0.2, 50.0
@@ -125,7 +125,7 @@ def read_measured(path: Path, site: Site) -> Measured:
         cautions.append("found no dates, so missing rows cannot be counted.")
         record["coverage"] = float(np.isfinite(speeds[0]).mean())
     else:
-        # Overlapping downloads repeat whole rows. Rows that share only their time, as when clocks go back, stay.
+        # Overlapping downloads repeat whole rows. Rows that share only their time stay.
         kept = np.unique(
             np.column_stack([times, np.nan_to_num(speeds.T, nan=-1)]), axis=0, return_index=True
         )[1]

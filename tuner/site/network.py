@@ -31,7 +31,7 @@ _LEAST_ROOT = 1e-12
 
 
 class Generator(Block):
-    """An induction generator's equivalent circuit: per unit of the rating, or in ohms if `voltage` is given."""
+    """An induction generator's circuit: per unit of the rating, or in ohms if `voltage` is given."""
 
     stator_resistance: Number = Field(ge=0)
     stator_reactance: Number = Field(gt=0)
@@ -131,7 +131,7 @@ class Grid(Block):
         return self.flicker_limit * frequency**-0.3
 
     def effects(self, rating: Any, frequency: Any, control: str) -> dict[str, Any]:
-        """Return what a turbine does to the voltage. The figures hold only where `grid_margin` is positive."""
+        """Return what a turbine does to the voltage. It holds only where `grid_margin` is positive."""
         reduced = rating * (1 - self.power_swing)
         absorbed, pull_out = self.absorbed(rating, rating, control)
         full, collapse = self.voltage_ratio(rating, absorbed)

@@ -17,7 +17,8 @@ GAINS = (14, 11, 7.5, 2.5, 8, 45)  # in quality index [%], by scenario
 
 # Mean wind speed: AEP [MWh] of the NTK 500/37 by the paper's model, and measured
 NTK_500 = {
-    4: (202, 225), 5: (472, 486), 6: (818, 816), 7: (1193, 1176), 8: (1557, 1532), 9: (1883, 1858), 10: (2151, 2138),
+    4: (202, 225), 5: (472, 486), 6: (818, 816), 7: (1193, 1176), 8: (1557, 1532), 9: (1883, 1858),
+    10: (2151, 2138),
 }  # fmt: skip
 
 # Design wind speed: tip-speed ratio, Cp, rotor power [W]

@@ -161,7 +161,8 @@ def reproduce() -> Study:
     change = sized["scenarios"][4]["cost"] / sized["standard"]["cost"] - 1
     theirs = published.DESIGNS["scenario 5"][2] / published.DESIGNS["standard"][2] - 1
     notes.append(
-        f"Variable speed changes the cost by {change:+.0%} with {sized['cost_model']['label']}, and by {theirs:+.0%} "
+        f"Variable speed changes the cost by {change:+.0%} with "
+        f"{sized['cost_model']['label']}, and by {theirs:+.0%} "
         f"in the paper: its preference is {'reversed' if change * theirs < 0 else 'confirmed'}."
     )
 

@@ -19,7 +19,8 @@ Pieces = Mapping[str, Sequence[tuple[float, float]]]  # each variable's closed r
 _MOST_CELLS = 5000
 _SAMPLES = 6000
 _SHOWN_UNITS = (
-    ("diameter_m", 1), ("rating_kw", 1e3), ("design_wind_speed", 1), ("hub_height_m", 1), ("rotor_speed_rpm", RPM),
+    ("diameter_m", 1), ("rating_kw", 1e3), ("design_wind_speed", 1), ("hub_height_m", 1),
+    ("rotor_speed_rpm", RPM),
 )  # fmt: skip
 
 
@@ -48,13 +49,14 @@ def _ranked(designs: Columns) -> Columns:
 
 
 def search(sizing: Sizing, pieces: Pieces, controls: Sequence[str], with_boxes: bool = True) -> Found:
-    """Return the feasible designs, or raise an InfeasibleError that names the limits which exclude them all."""
+    """Return the feasible designs, or raise an InfeasibleError that names the limits to blame."""
     controls = list(dict.fromkeys(controls))
     count = math.prod(map(len, pieces.values())) * len(controls)
     continuous = any(low < high for ranges in pieces.values() for low, high in ranges)
     if count > (most := _MOST_CELLS if continuous else MOST_POINTS):
         raise InputError(
-            f"design: the stepped and listed variables make {count:,} combinations, and the most is {most:,}. "
+            f"design: the stepped and listed variables make {count:,} combinations, and the "
+            f"most is {most:,}. "
             "Take larger steps, or remove steps to make the ranges continuous."
         )
     if continuous:

@@ -51,7 +51,7 @@ class Sizing:
     grid: Grid | None = None
 
     def quantities(self, columns: Sequence[Any], control: str) -> dict[str, Any]:
-        """Return every figure of designs given as columns of numbers or intervals, in the order of `Design`."""
+        """Return every figure of designs given as columns of numbers or intervals, as in `Design`."""
         design = Design._make([*columns, control])
         found = dict(zip(Design._fields, columns, strict=False)) | performance(
             design, self.site, self.problem

@@ -1,7 +1,7 @@
 """Interval branch and prune: enclose every solution of a set of limits, and bracket the best.
 
 A box is dropped only on proof. Each quantity is enclosed by the tighter of its natural interval extension
-and its mean-value form, f(centre) + f'(box) (box - centre), whose excess shrinks with the square of the width.
+and its mean-value form, f(centre) + f'(box) (box - centre), whose excess is of second order in the width.
 """
 
 from collections.abc import Callable, Mapping, Sequence
@@ -145,7 +145,7 @@ def pave(function: Function, low: Array, high: Array, limits: Bounds, most_boxes
 
 @dataclass(frozen=True)
 class Bracket:
-    """The greatest value lies in [low, high]. `point` is proved to meet the limits and to reach `low`."""
+    """The maximum lies in [low, high]. `point` is proved to meet the limits and to reach `low`."""
 
     low: float
     high: float
@@ -162,7 +162,7 @@ def maximise(
     tolerance: float,
     most_boxes: int,
 ) -> Bracket:
-    """Bracket the greatest `objective` in the boxes, to a relative `tolerance`, looking only above `floor`."""
+    """Bracket the greatest `objective` in the boxes, to a relative `tolerance`, if it is above `floor`."""
     span = _span(low, high)
     best, point, ceiling, used = floor, None, floor, 0
     tops = np.full(len(low), np.inf)

@@ -97,7 +97,7 @@ def stamp(seconds: float) -> str:
 
 
 def gaps(times: Array, valid: NDArray[np.bool_]) -> tuple[float, Array, Array]:
-    """Return the usual step of rising `times`, and the start and length [s] of each spell without a valid row."""
+    """Return the usual step of rising `times`, and the start and length [s] of each gap."""
     step = float(np.median(np.diff(times)))
     edges = np.concatenate([[times[0] - step], times[valid], [times[-1] + step]])
     missing = np.diff(edges) - step
