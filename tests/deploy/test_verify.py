@@ -140,6 +140,8 @@ def test_a_run_gets_our_box_our_trim_and_only_the_files_that_it_needs(verify, tm
 
 def test_prepared_runs_move_to_another_place_and_are_collected(verify, fake, tmp_path):
     assert verify(prepare_only=True)["pending"] == 4
+    cut_off = next((tmp_path / "out/runs").iterdir()) / "openfast.log"
+    cut_off.write_text(" Nodal outputs section not found.\n Time: 0 of 24 seconds.\n")
     with pytest.raises(tuner.SimulationError, match=r"not finished 4 of 4.*jobs.txt"):
         verify()
     cluster = (tmp_path / "out").rename(tmp_path / "a cluster")

@@ -27,8 +27,14 @@ def _start(program: Path, folder: Path) -> subprocess.Popen[bytes]:
     environment = {"OMP_NUM_THREADS": "1", "GFORTRAN_UNBUFFERED_PRECONNECTED": "y", **os.environ}
     try:
         with (folder / LOG_NAME).open("wb") as log:
-            streams = {"stdin": subprocess.DEVNULL, "stdout": log, "stderr": subprocess.STDOUT}
-            return subprocess.Popen([program, MAIN_NAME], cwd=folder, env=environment, **streams)  # type: ignore[call-overload]
+            return subprocess.Popen(
+                [program, MAIN_NAME],
+                cwd=folder,
+                env=environment,
+                stdin=subprocess.DEVNULL,
+                stdout=log,
+                stderr=log,
+            )
     except OSError as error:
         raise InputError(f"cannot run {program} in {folder}: {error.strerror}. Check --openfast.") from None
 
@@ -45,11 +51,10 @@ def run_openfast(program: Path, folders: Sequence[Path], finished: Callable[[int
             finished(len(folders) - len(waiting) - len(running))
             time.sleep(_POLL_INTERVAL)
             for folder in [folder for folder, process in running.items() if process.poll() is not None]:
-                if status := running.pop(folder).returncode:
-                    with (folder / LOG_NAME).open("a") as log:  # a crash may leave no other trace
-                        log.write(
-                            f"\n{f'Ended by signal {-status}' if status < 0 else f'Exit status {status}'}.\n"
-                        )
+                status = running.pop(folder).returncode
+                ending = f"Ended by signal {-status}" if status < 0 else f"Exit status {status}"
+                with (folder / LOG_NAME).open("a") as log:  # a crash may leave no other trace
+                    log.write(f"\n{ending}.\n")
     finally:
         for process in running.values():
             process.kill()

@@ -54,8 +54,9 @@ def layout(law: Law) -> type[Fields]:
 
 
 def names(law: Law) -> list[str]:
-    """Return the file's name for each number of `layout`."""
-    return [*Turbine.names(), *law.settings.names()]
+    """Return the file's name for each number of `layout`. A setting whose name is taken gets a prefix."""
+    own = Turbine.names()
+    return [*own, *(f"controller.{name}" if name in own else name for name in law.settings.names())]
 
 
 def parameter_text(controller: Controller, model: Model, actuator: bool) -> str:

@@ -27,9 +27,8 @@ LOG_NAME, JOBS_NAME = "openfast.log", "jobs.txt"
 _OUTPUT_NAME = Path(MAIN_NAME).with_suffix(".outb").name
 _STAMP_NAME = "inputs.hash"
 _ERROR_LINES = 25
-_ERROR_START = re.compile(
-    r"^\s*(FAST_\w+:|Fortran runtime error|Program received signal|forrtl:)", re.MULTILINE
-)
+_STOPPED = re.compile(r"Abort|FATAL|runtime error|forrtl|signal|: (command )?not found|denied|Exit status")
+_BEFORE_ERROR = re.compile(r".*^ *Time: [^\n]*|.*?(?=^ *FAST_\w+:)", re.DOTALL | re.MULTILINE)
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,15 +65,14 @@ class Run:
         )
 
     def error(self) -> str | None:
-        """Return OpenFAST's own words for a run that it has not finished; None if it has not started."""
+        """Return OpenFAST's last words for an unfinished run; None if it is queued or was cut off."""
         log = self.folder / LOG_NAME
-        if not log.is_file():
+        text = log.read_text(errors="replace") if log.is_file() else ""
+        if not _STOPPED.search(text):
             return None
-        text = log.read_text(errors="replace")
-        start = _ERROR_START.search(text)
-        lines = [line.rstrip() for line in text[start.start() if start else 0 :].splitlines() if line.strip()]
-        shown = "".join(f"\n  {line}" for line in lines[-_ERROR_LINES:])
-        return f"{log} ends:{shown}" if lines else f"{log} is empty."
+        before = _BEFORE_ERROR.match(text)  # up to the last report of progress, or else the first message
+        lines = [line.strip() for line in text[before.end() if before else 0 :].splitlines() if line.strip()]
+        return f"{log} ends:" + "".join(f"\n  {line}" for line in lines[-_ERROR_LINES:])
 
 
 def lay_out(
