@@ -69,7 +69,7 @@ class _ClusterRunner:
             places[future] = slice(first, first + len(chunk))
         figures = np.empty((len(controllers), len(winds)), FIGURES)
         try:
-            for future in as_completed(places):
+            for future in as_completed(places, loop=self._client.loop):
                 figures[:, places[future]] = future.result()
                 advanced(figures[:, places[future]].size)
         except KilledWorker:
