@@ -103,7 +103,7 @@ def blade(case: CaseLike, overrides: Overrides = None) -> Study:
     winners = [
         max((r for r in energies if r["mean_speed"] == mean), key=lambda r: r["aep_kwh"]) for mean in means
     ]
-    shown = {
+    shown: dict[str, list[Any]] = {
         "Rotors": rotors,
         "Best by mean wind speed": [{"mean_speed": 0} | r for r in winners],
         "At this site": options,

@@ -130,8 +130,8 @@ def budget(case: CaseLike, overrides: Overrides = None) -> Study:
         f"rotor on a {best['hub_height_m']:.2f} m hub.",
     ]
     notes += ["That design lies outside the cost model's valid range."] * best["outside_cost_model"]
-    summary = {"objective": problem.objective, "cost_model": model, "best": best, "cost_breakdown": costs}
-    summary |= {"against_budget": sweep, "notes": notes}
+    summary: dict[str, Any] = {"objective": problem.objective, "cost_model": model, "best": best}
+    summary |= {"cost_breakdown": costs, "against_budget": sweep, "notes": notes}
     tables = {"budgets": columns_of(sweep), "costs": columns_of([{"design": "best"} | costs])}
 
     def draw() -> dict[str, Any]:

@@ -105,7 +105,8 @@ def design(case: CaseLike, overrides: Overrides = None) -> Study:
     varied = {name for name, ranges in pieces.items() if ranges[0][0] < ranges[-1][1]}
     sizing = Sizing(problem, loaded.site("hub_height" in varied), loaded.case.grid)
     found = search(sizing, pieces, problem.control)
-    named, remarks, index = {"best": taken(found.designs, [0])}, [], None
+    named, index = {"best": taken(found.designs, [0])}, None
+    remarks: list[str] = []
     if standard := problem.standard:
         own = sizing.evaluate(
             np.array([[getattr(standard, name) for name in pieces]], float), standard.control

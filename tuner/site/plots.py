@@ -75,8 +75,9 @@ def _breakdown(costs: Columns, label: str) -> Figure:
 def _paving(boxes: Columns, best: Mapping[str, Any], label: str) -> Figure:
     names = [name[4:] for name in boxes if name.startswith("min_")]
     names.sort(key=lambda name: not (boxes[f"max_{name}"] > boxes[f"min_{name}"]).any())
-    figure, axes = panels(1, 2, 4)
-    for panel, (x, y) in zip(axes, (names[:2], (names[0], names[2])), strict=True):
+    x, others = names[0], [names[1], *(name for name in names[2:] if np.ptp(boxes[f"min_{name}"]))]
+    figure, axes = panels(1, len(others), 4)
+    for panel, y in zip(axes, others, strict=True):
         for proved, colour in ((False, ORANGE), (True, SKY)):
             sides = np.column_stack([boxes[f"{end}_{name}"] for name in (x, y) for end in ("min", "max")])
             corners = np.unique(sides[boxes["proved"] == proved], axis=0)[:, [[0, 2], [1, 2], [1, 3], [0, 3]]]
@@ -151,7 +152,8 @@ def blade(tables: Tables) -> Figures:
     """Draw the blades, their Cp, their curves and their AEP."""
     speeds = list(dict.fromkeys(tables["cp"]["design_wind_speed"].tolist()))
     palette = COLOURS if len(speeds) <= len(COLOURS) else colormaps["viridis"](np.linspace(0, 1, len(speeds)))
-    colours, styles = dict(zip(speeds, palette, strict=False)), {"constant-speed": "-", "over-speed": "--"}
+    colours = dict(zip(speeds, palette, strict=False))
+    styles: dict[str, Any] = {"constant-speed": "-", "over-speed": "--"}
     shape, axes = panels(1, 3, 3.4)
     drawn = (
         ("blade", "radius_m", "chord_m"),

@@ -26,7 +26,7 @@ ROTORS = {8: (8.836, 0.47386, 9454), 8.5: (8.316, 0.47397, 11342), 9: (7.854, 0.
 SHAPE_CHANGES = ((-18.2, -5.6), (-9.2, -2.7))  # chord and twist [%] at 8 and 8.5 m/s, against 9 m/s
 MEAN_SPEEDS = (3.5, 4, 4.5, 5, 5.5, 6)
 # Our tolerance, which grows with the time that the rotor spends off its design point, and AEP [kWh]
-SMALL_AEP = {
+SMALL_AEP: dict[tuple[float, str], tuple[float, tuple[float, ...]]] = {
     (9, "constant-speed"): (0.0005, (8836, 13255, 18273, 23571, 28872, 33974)),
     (8.5, "constant-speed"): (0.002, (8907, 13352, 18389, 23699, 29005, 34107)),
     (8, "constant-speed"): (0.025, (8895, 13232, 18105, 23232, 28365, 33324)),

@@ -100,7 +100,8 @@ def _weak_grid(study: Study) -> Iterator[Row]:
 
 def _fixed_pitch(study: Study) -> Iterator[Row]:
     rotors = {rotor["design_wind_speed"]: rotor for rotor in study.summary["rotors"]}
-    scaled, energy = "Cp scaled to the published", {}
+    scaled = "Cp scaled to the published"
+    energy: dict[tuple[float, str, float], float] = {}
     for speed, (ratio, cp, watts) in published.ROTORS.items():
         yield _row(f"Tip-speed ratio, {speed} m/s", ratio, rotors[speed]["tip_speed_ratio"], 0.001 / ratio)
         yield _row(f"Cp, {speed} m/s", cp, rotors[speed]["cp"], 0.05, "another polar of the airfoil")

@@ -146,6 +146,7 @@ class Sizing:
             if others and excludes_all(others):
                 culprits = others
         listed = "; ".join(map(self.wording, culprits))
+        listed += " (a bare rotor_speed is in rad/s, so write rpm)" * (list(culprits) == ["tip_speed"])
         subject = "these limits together exclude" if len(culprits) > 1 else "this limit excludes"
         return InfeasibleError(
             f"no feasible design, as {subject} everything: {listed}. Relax a limit, or widen the ranges."
