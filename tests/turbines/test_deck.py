@@ -8,6 +8,7 @@ from published import published, read_with_warnings
 from sim.errors import InputError
 from sim.files.turbine_file import read_turbine
 from sim.schema import flattened
+from tuner import evaluate
 
 ED, AD, SERVO = "ElastoDyn.dat", "AeroDyn15.dat", "ServoDyn.dat"
 BLADE, TOWER = "5MW_Blade.dat", "Tower.dat"
@@ -91,6 +92,7 @@ def test_the_nrel_2_8_mw_keeps_its_switches_and_losses():
         (AD, {"TipLoss": False}, "aerodynamics.tip_loss", False),
         (AD, {"AIDrag": True}, "aerodynamics.axial_drag", True),
         (AD, {"AirDens": 1.1}, "aerodynamics.air_density", 1.1),
+        ("DISCON.IN", {"PS_BldPitchMin": [0.03, 0.02, 0.1]}, "rating.min_pitch", 0.02),
         ("DISCON.IN", {"PA_Mode": 2}, "actuator.frequency", 3.14 / math.tau),
         ("DISCON.IN", {"WE_FOPoles_v": [4, 10, 20]}, "rating.cut_out", 20),
         (SERVO, {"VSContrl": 1, "VS_RtGnSp": 1173.7, "VS_RtTq": 43093.55}, "rating.rated_power", 5296610),
@@ -124,6 +126,7 @@ def test_default_air_density_is_the_main_files(deck):
         (ED, {"GenDOF": False}, "GenDOF"),
         (AD, {"Wake_Mod": 3}, "OLAF"),
         (SERVO, {"NumTStC": 1}, "tuned mass dampers"),
+        (SERVO, {"DLL_InFile": "NREL-5MW.fst"}, "none of ROSCO's keys"),
         (SERVO, {"GenEff": 90}, "VS_GenEff"),
         (SERVO, {"DLL_InFile": "gone.IN"}, "gone.IN: no such file"),
     ],
@@ -195,3 +198,22 @@ def test_a_deck_saved_on_windows_is_the_same_turbine(deck, encoding):
         text = path.read_text().replace("Airfoils/", "AIRFOILS\\").replace("   ", "\t")
         path.write_bytes(re.sub(r"(\d)E([-+])", r"\1D\2", text).replace("\n", "\r\n\r\n").encode(encoding))
     assert read_with_warnings(deck.fst)[0] == clean
+
+
+@pytest.mark.filterwarnings("ignore::sim.errors.ModelWarning")
+def test_the_three_decks_give_the_bundled_turbines_cost_figures(reference):
+    def figures(changes):
+        tuned = {"controller.pitch_kp": 1.39, "controller.pitch_ki": 0.083, "wind.seeds": 2}
+        result = evaluate("nrel5mw", overrides=tuned | changes).to_dict()
+        return [result[key] for key in ("cost", "aep_gwh", "max_rotor_speed", "max_tip_deflection")]
+
+    bundled, decks = figures({}), reference / "decks"
+    for changes in (
+        {"turbine": str(published("NREL 5MW deck"))},
+        {"turbine": str(decks / "nrel5mw-v4.1/NREL-5MW.fst")},
+        {
+            "turbine": str(decks / "nrel5mw-v3.5/NREL-5MW.fst"),
+            "turbine_changes.aerodynamics.dynamic_inflow": True,
+        },
+    ):
+        assert figures(changes) == pytest.approx(bundled, rel=0.005)

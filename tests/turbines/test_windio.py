@@ -112,3 +112,8 @@ def test_refusals_name_the_key(changes, message):
 
 def test_a_missing_rating_is_left_for_the_case():
     assert changed({"control": None}).rating.rated_speed is None
+
+
+def test_the_least_pitch_is_one_that_the_files_controller_reaches():
+    turbine = changed({"control.fine_pitch": -4, "control.min_pitch_table.min_pitch": [1, -1, 9]})
+    assert turbine.rating.min_pitch == pytest.approx(math.radians(-1))

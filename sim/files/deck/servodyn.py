@@ -62,7 +62,10 @@ def _rosco_file(file: KeywordFile, omissions: Omissions) -> KeywordFile | None:
         if mode == _LIBRARY_CONTROL:
             omissions.major.append(f"no rating was read from DLL_InFile: {error}")
         return None
-    return settings if any(key in settings for key in ("VS_RtPwr", "PC_RefSpd", "VS_MinOMSpd")) else None
+    if any(key in settings for key in ("VS_RtPwr", "PC_RefSpd", "VS_MinOMSpd")):
+        return settings
+    omissions.major.append(f"no rating was read from {settings.path.name}, which has none of ROSCO's keys.")
+    return None
 
 
 def _rosco_rating(file: KeywordFile, servo: KeywordFile, gear_ratio: float, omissions: Omissions) -> Rating:
@@ -76,6 +79,7 @@ def _rosco_rating(file: KeywordFile, servo: KeywordFile, gear_ratio: float, omis
     # ROSCO's toolbox lays out this table from cut-in to cut-out.
     winds = file.numbers("WE_FOPoles_v") if "WE_FOPoles_v" in file else []
     limits = {"cut_in": winds[0], "cut_out": winds[-1]} if winds and 0 < winds[0] < winds[-1] else {}
+    floor = min(file.numbers("PS_BldPitchMin")) if file.integer("PS_Mode", 0) > 0 else -math.inf
     names = {"rated_power": "VS_RtPwr", "rated_speed": "PC_RefSpd", "min_speed": "VS_MinOMSpd"}
     return block(
         Rating,
@@ -84,7 +88,7 @@ def _rosco_rating(file: KeywordFile, servo: KeywordFile, gear_ratio: float, omis
         rated_power=file.positive("VS_RtPwr") / (efficiency / 100),
         rated_speed=file.positive("PC_RefSpd") / gear_ratio,
         min_speed=file.number("VS_MinOMSpd", low=0) / gear_ratio,
-        min_pitch=max(file.number("PC_FinePit"), file.number("PC_MinPit")),
+        min_pitch=max(file.number("PC_FinePit"), file.number("PC_MinPit"), floor),
         **limits,
     )
 

@@ -154,7 +154,7 @@ def _scaled(**entries: tuple[Node, float]) -> dict[str, float]:
 
 def _rating(root: Node, efficiency: float) -> dict[str, float]:
     assembly, control = root["assembly"], root["control"]
-    return _scaled(
+    values = _scaled(
         rated_power=(control["rated_power"] or assembly["rated_power"], 1 / max(efficiency, 0.1)),
         rated_speed=(control["rated_rotor_speed"], _RPM),
         min_speed=(control["min_rotor_speed"], _RPM),
@@ -162,6 +162,9 @@ def _rating(root: Node, efficiency: float) -> dict[str, float]:
         cut_in=(assembly["cut_in_wind_speed"], 1),
         cut_out=(assembly["cut_out_wind_speed"], 1),
     )
+    if table := control["min_pitch_table.min_pitch"]:  # a fine pitch below all of it is never reached
+        values["min_pitch"] = max(values.get("min_pitch", -math.inf), math.radians(table.numbers().min()))
+    return values
 
 
 def _actuator(control: Node, omissions: Omissions) -> dict[str, float]:
