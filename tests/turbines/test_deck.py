@@ -204,7 +204,7 @@ def test_a_deck_saved_on_windows_is_the_same_turbine(deck, encoding):
 def test_the_three_decks_give_the_bundled_turbines_cost_figures(reference):
     def figures(changes):
         tuned = {"controller.pitch_kp": 1.39, "controller.pitch_ki": 0.083, "wind.seeds": 2}
-        result = evaluate("nrel5mw", overrides=tuned | changes).to_dict()
+        result = evaluate("nrel5mw", overrides=tuned | changes)
         return [result[key] for key in ("cost", "aep_gwh", "max_rotor_speed", "max_tip_deflection")]
 
     bundled, decks = figures({}), reference / "decks"
