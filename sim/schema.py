@@ -66,6 +66,8 @@ def _explain(problem: ErrorDetails, key: str) -> str:
         context = problem["ctx"]
         return f"unknown key '{key}{'.' if key else ''}{context['key']}'. {context['hint']}"
     reason = problem["msg"].removeprefix("Value error, ").replace("Input should be", "expected")
+    if problem["type"] == "less_than_equal":
+        reason = reason.replace("equal to", "equal to the limit of")
     if problem["type"] in ("model_type", "dict_type"):
         reason = "expected a block of 'key: value' lines"
     if problem["type"] in ("tuple_type", "list_type"):

@@ -4,6 +4,8 @@ import importlib
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from controllers.fields import Fields
+    from controllers.maths import clip, sin_cos, sqrt, where
     from sim.errors import InfeasibleError, InputError, ModelWarning, SimulationError
     from sim.files.series import read_series, write_series
     from sim.series import TimeSeries
@@ -29,6 +31,8 @@ if TYPE_CHECKING:
 _HOMES = {
     "Case": "tuner.case.case",
     "CostComponent": "tuner.optimise.components",
+    "Fields": "controllers.fields",
+    **dict.fromkeys(("clip", "sin_cos", "sqrt", "where"), "controllers.maths"),
     "InfeasibleError": "sim.errors",
     "InputError": "sim.errors",
     "ModelWarning": "sim.errors",

@@ -17,7 +17,7 @@ def _references(function: Callable[..., Any]) -> list[tuple[str, Any]]:
     found += [(name, cell.cell_contents) for name, cell in cells]
     modules = [value for _, value in found if isinstance(value, ModuleType)]
     return found + [
-        (name, vars(module)[name]) for module in modules for name in names if name in vars(module)
+        (name, getattr(module, name)) for module in modules for name in names if name in dir(module)
     ]
 
 

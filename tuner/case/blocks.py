@@ -1,8 +1,8 @@
 """The blocks of a case besides its controllers. docs/case.md is generated from them."""
 
-from typing import Any, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, field_validator, model_validator
+from pydantic import AfterValidator, Field, field_validator, model_validator
 
 from sim.kernel.records import MAX_ELEMENTS
 from sim.schema import Block
@@ -13,6 +13,15 @@ MAX_RUNS = 200_000  # of one tuning
 MAX_DURATION = 36_000.0  # [s]
 MAX_GRID_POINTS = 25
 MAX_BOX_VALUES = 2e8  # 0.8 GB
+
+
+def _intensity(value: float) -> float:
+    if not 0 <= value < 1:
+        raise ValueError("expected a fraction between 0 and 1. For 14 %, write 0.14")
+    return value
+
+
+Intensity = Annotated[Number, AfterValidator(_intensity)]
 
 
 class Wind(Block):
@@ -26,7 +35,7 @@ class Wind(Block):
     """The seeds are this number and those that follow it."""
     turbulence_class: Literal["A", "B", "C"] = "B"
     """Category of the IEC normal turbulence model."""
-    intensity: Number | None = None
+    intensity: Intensity | None = None
     """A turbulence intensity for every wind speed, in place of the class's."""
     shear: Number = Field(0.2, ge=-0.5, le=1)
     """Exponent of the power-law profile."""
@@ -55,11 +64,6 @@ class Wind(Block):
             raise ValueError("expected distinct wind speeds from 1 to 40 m/s")
         return speeds and tuple(sorted(speeds))
 
-    @field_validator("intensity")
-    @classmethod
-    def _fraction(cls, intensity: float | None) -> float | None:
-        return _intensity(intensity)
-
     @model_validator(mode="after")
     def _fits_in_memory(self) -> Self:
         values = 3 * self.grid_points**2 * (self.start_up + self.duration) / self.time_step
@@ -71,12 +75,6 @@ class Wind(Block):
         return self
 
 
-def _intensity(value: float | None) -> float | None:
-    if value is not None and not 0 <= value < 1:
-        raise ValueError("expected a fraction between 0 and 1. For 14 %, write 0.14")
-    return value
-
-
 class LoadCases(Block):
     """Further runs, at the same wind speeds and with as many seeds."""
 
@@ -86,13 +84,9 @@ class LoadCases(Block):
     """Count the extreme operating gust in them. Each seed starts it at another rotor position."""
     annual_mean: Speed = Field(10.0, gt=0, le=20)
     """Of the turbine's IEC class, which sizes both: 10, 8.5 or 7.5 m/s for class I, II or III."""
-    energy_intensity: Number | None = None
-    """A turbulence intensity for the AEP alone. The normal model is a 90 % quantile, harsher than a site's mean."""
-
-    @field_validator("energy_intensity")
-    @classmethod
-    def _fraction(cls, intensity: float | None) -> float | None:
-        return _intensity(intensity)
+    energy_intensity: Intensity | None = None
+    """A turbulence intensity for the AEP alone. The normal model is a 90 % quantile, harsher than a
+    site's mean."""
 
 
 class Weights(Block):
@@ -184,7 +178,13 @@ class Optimiser(Block):
     generations: int = Field(12, ge=1, le=1000)
     """Generations of `evolution`."""
 
-    @field_validator("variables", mode="before")
+    @field_validator(
+        "variables",
+        mode="before",
+        json_schema_input_type=list[str]
+        | dict[str, Variable | tuple[float | str, float | str] | None]
+        | None,
+    )
     @classmethod
     def _as_blocks(cls, variables: Any) -> Any:
         if isinstance(variables, str):

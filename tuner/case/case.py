@@ -11,6 +11,7 @@ from sim.schema import Block
 from tuner.case.blocks import Cost, Limits, LoadCases, Optimiser, Simulation, Validation, Wind
 from tuner.case.classical import ClassicalController
 from tuner.case.library import LibraryController
+from tuner.case.own_law import OwnLawController
 from tuner.site.climate import Site
 
 FORMAT_VERSION = 1
@@ -19,11 +20,13 @@ FORMAT_VERSION = 1
 def _kind(block: Any) -> str:
     """Choose by the keys, so that an error speaks of one kind of controller only."""
     keys = block.keys() if isinstance(block, dict) else getattr(type(block), "model_fields", {}).keys()
-    return "a library" if keys & {"library", "input"} else "the classical law"
+    return "a library" if keys & {"library", "input"} else "own law" if "law" in keys else "the classical law"
 
 
 AnyController = Annotated[
-    Annotated[ClassicalController, Tag("the classical law")] | Annotated[LibraryController, Tag("a library")],
+    Annotated[ClassicalController, Tag("the classical law")]
+    | Annotated[LibraryController, Tag("a library")]
+    | Annotated[OwnLawController, Tag("own law")],
     Discriminator(_kind),
 ]
 

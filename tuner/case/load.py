@@ -1,11 +1,10 @@
 """From a case file, a bundled name or a dict to a resolved case."""
 
-import glob
 import os
 import warnings
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
-from pathlib import Path
+from pathlib import Path, PureWindowsPath
 from typing import Any
 
 import numpy as np
@@ -143,12 +142,8 @@ def _resolve_wind(wind: Wind, turbine: Turbine, folder: Path) -> Wind:
     files: list[str] = []
     for pattern in wind.files:
         path = resolve(folder, pattern)
-        relative = os.path.relpath(path, folder)
-        found = (
-            [path]
-            if path.exists()
-            else [folder / name for name in sorted(glob.glob(relative, root_dir=folder))]
-        )
+        place = resolve(folder, PureWindowsPath(pattern).parent.as_posix())  # takes either kind of slash
+        found = [path] if path.exists() else sorted(place.glob(path.name))
         if not found:
             raise InputError(f"wind.files: there is no {path}. Check the path.")
         files += [str(file.resolve()) for file in found]

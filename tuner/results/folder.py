@@ -1,6 +1,7 @@
 """The `--out` folder of a command: nothing in it is overwritten unasked, and long work can be resumed."""
 
 import logging
+import math
 import os
 import time
 from collections.abc import Callable, Iterable, Iterator
@@ -10,7 +11,7 @@ from pathlib import Path
 from sim.files.turbine_file import turbine_text
 
 from sim.errors import InputError
-from sim.files.output import refuse_overwrite
+from sim.files.output import refuse_overwrite, write_text
 from sim.files.yaml_file import parse_yaml
 from sim.schema import flattened
 from tuner.case.case import Case
@@ -40,7 +41,7 @@ class Folder:
         """Claim `out` for `result` and the other `files`. `resume` is None for work that cannot be resumed."""
         self.path = None if out is None else Path(out)
         self.previous: Result | None = None  # what an interrupted command left
-        self._saved_at = -_SAVE_INTERVAL
+        self._saved_at, self._stale = -math.inf, list[Path]()
         if resume and (overwrite or self.path is None):
             raise InputError("--resume needs the --out of the earlier run, and does not go with --overwrite.")
         if self.path is None:
@@ -52,14 +53,16 @@ class Folder:
             _check_same_inputs(stored, self.previous, result)
             return
         refuse_overwrite([stored, *others], overwrite, "" if resume is None else "--resume or ")
-        self.save(result)  # so that a folder which cannot be written fails before the work
-        for stale in others:
-            stale.unlink(missing_ok=True)
+        write_text(self.path / ".probe", "")  # so that a folder which cannot be written fails before the work
+        (self.path / ".probe").unlink()
+        self._stale = others
 
     def save(self, result: Result) -> None:
         """Write result.h5."""
         if self.path:
             write_result(self.path / "result.h5", result)
+        while self._stale and not result.complete:  # they belong to the result that has just been replaced
+            self._stale.pop().unlink(missing_ok=True)
         self._saved_at = time.monotonic()
 
     def checkpoint(self, snapshot: Callable[[], Result]) -> None:

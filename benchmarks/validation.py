@@ -1,0 +1,108 @@
+"""Print the tables of docs/validation.md and draw its figures: `python benchmarks/validation.py RUNS docs/images`.
+
+RUNS is the folder of the OpenFAST reference runs, with wind/, runs/ and tunings.json.
+"""
+
+import sys
+from pathlib import Path
+
+import reference_runs as runs
+
+import tuner
+from sim.figures import BLUE, house_style, panels, save_figure
+
+FIGURES = {
+    "power_mean": "mean power [kW]",
+    "speed_max": "peak rotor speed [rpm]",
+    "adc": "pitch duty cycle [-]",
+    "blade_del": "blade root DEL [kN m]",
+    "tower_del": "tower base DEL [kN m]",
+    "shaft_del": "shaft DEL [kN m]",
+    "blade_max": "blade root maximum [kN m]",
+    "tower_max": "tower base maximum [kN m]",
+    "shaft_max": "shaft maximum [kN m]",
+    "tip_max": "peak tip deflection [m]",
+}
+
+
+def error(ours, theirs):
+    return f"{100 * (ours / theirs - 1):+.1f} %"
+
+
+def table(header, rows):
+    for row in (header, ["---"] * len(header), *rows):
+        print(f"| {' | '.join(row)} |")
+    print()
+
+
+def print_tables(ours, theirs):
+    rows = []
+    for speed, expected in runs.openfast_steady().items():
+        found = runs.steady(speed)
+        pitch, tip = (found[name] - expected[name] for name in ("BldPitch1", "OoPDefl1"))
+        power, tower = (error(found[name], expected[name]) for name in ("GenPwr", "TwrBsMyt"))
+        rows.append([f"{speed:g} m/s", power, f"{pitch:+.2f}°", f"{tip:+.2f} m", tower])
+    table(["Wind", "Power", "Pitch", "Tip deflection", "Tower moment"], rows)
+    life, expected = runs.lifetime(ours, "reference"), runs.lifetime(theirs, "reference")
+    rows = [
+        [label, f"{expected[name]:.5g}", error(life[name], expected[name])] for name, label in FIGURES.items()
+    ]
+    table(["Lifetime figure", "OpenFAST", "Error"], rows)
+    for name in ("blade_del", "tower_del"):
+        for which, keys in (("reference", [k for k in ours if k[0] == "reference"]), ("all", ours)):
+            errors = sorted((ours[key][name] / theirs[key][name], key) for key in keys if key[1] >= 5)
+            print(
+                f"{name}, {which} runs from 5 m/s:",
+                *(f"{error(ratio, 1)} {key}" for ratio, key in errors[:2] + errors[-2:]),
+            )
+    changes = runs.large_changes(theirs)
+    ratios = sorted((runs.change(ours, *key) / runs.change(theirs, *key), key) for key in changes)
+    print(
+        f"{len(changes)} large changes, ours over OpenFAST's:",
+        *(f"{r:.2f} {key}" for r, key in ratios[:2] + ratios[-1:]),
+    )
+    for name, source in (("windtuner", ours), ("OpenFAST", theirs)):
+        shaft = runs.change(source, "filter_high", 11, "shaft_del")
+        print(
+            f"{name}: cost of tuned {runs.cost(source, 'tuned'):.4f}, shaft DEL of filter_high at 11 m/s {shaft:+.1%}"
+        )
+
+
+@house_style()
+def draw(ours, theirs, folder, images):
+    figure, all_axes = panels(2, 3, 2.6, sharex=True)
+    for axes, name in zip(
+        all_axes, ("blade_del", "tower_del", "shaft_del", "adc", "speed_max", "tip_max"), strict=True
+    ):
+        for source, label, colour in ((theirs, "OpenFAST", "black"), (ours, "windtuner", BLUE)):
+            axes.plot(
+                runs.SPEEDS,
+                [source["reference", u][name] for u in runs.SPEEDS],
+                ".-",
+                color=colour,
+                label=label,
+            )
+        axes.set(ylabel=FIGURES[name], xlabel="wind speed [m/s]" * (axes in all_axes[3:]))
+    all_axes[0].legend()
+    save_figure(figure, images / "openfast-loads.png")
+
+    figure, all_axes = panels(4, 1, 1.4, sharex=True)
+    both = {
+        "OpenFAST": tuner.read_series(folder / "runs" / "reference_u15_s1.outb"),
+        "windtuner": runs.run(folder, "reference", 15),
+    }
+    for axes, name in zip(all_axes, ("RotSpeed", "BldPitch1", "RootMyb1", "TwrBsMyt"), strict=True):
+        for (label, series), colour in zip(both.items(), ("black", BLUE), strict=True):
+            shown = (series.time >= 60) & (series.time <= 260)
+            axes.plot(series.time[shown], series[name][shown], color=colour, linewidth=0.8, label=label)
+        axes.set(ylabel=f"{name}\n[{series.units[name]}]")
+    all_axes[-1].set(xlabel="time [s]")
+    figure.legend(handles=list(all_axes[0].lines), loc="outside upper center", ncols=2)
+    save_figure(figure, images / "openfast-series.png")
+
+
+if __name__ == "__main__":
+    reference, out = map(Path, sys.argv[1:])
+    found, recorded = runs.our_figures(reference), runs.openfast_figures()
+    print_tables(found, recorded)
+    draw(found, recorded, reference, out)

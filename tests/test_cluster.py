@@ -1,0 +1,61 @@
+"""A real Dask scheduler with two worker processes, on loopback."""
+
+import os
+import signal
+import socket
+
+import pytest
+
+import tuner
+
+distributed = pytest.importorskip("distributed", reason="the dask extra is not installed")
+
+QUICK = {"wind.seeds": 4, "wind.duration": 100, "wind.start_up": 20}
+SWEEP = "nrel5mw", {"controller.pitch_kp": "0.6:1.6:40"}
+
+
+@pytest.fixture
+def cluster():
+    options = {"host": "127.0.0.1", "dashboard_address": None, "threads_per_worker": 1, "silence_logs": 50}
+    with distributed.LocalCluster(n_workers=2, **options) as cluster, distributed.Client(cluster) as client:
+        yield cluster.scheduler_address, client
+
+
+def test_a_cluster_gives_the_local_results_and_survives_a_killed_worker(cluster):
+    address, client = cluster
+    overrides = QUICK | {
+        "optimiser": {"driver": "evolution", "population": 8, "generations": 1, "max_iterations": 1}
+    }
+    overrides |= {"validation": {"seeds": 4, "retries": 0}}
+    assert (
+        tuner.tune("nrel5mw", overrides=overrides, scheduler=address).summary
+        == tuner.tune("nrel5mw", overrides=overrides).summary
+    )
+
+    victims = list(client.run(os.getpid).values())[:1]
+
+    def kill_one(stage, done, total):
+        if done and victims:
+            os.kill(victims.pop(), signal.SIGKILL)
+
+    spread = tuner.sweep(*SWEEP, overrides=QUICK, scheduler=address, progress=kill_one)
+    assert not victims and spread["rows"] == tuner.sweep(*SWEEP, overrides=QUICK)["rows"]
+
+
+def test_an_unreachable_scheduler_is_a_clear_error(windtuner, tmp_path):
+    with socket.socket() as unused:
+        unused.bind(("127.0.0.1", 0))  # ours, and not listening
+        address = f"tcp://127.0.0.1:{unused.getsockname()[1]}"
+        done = windtuner(
+            "sweep",
+            "nrel5mw",
+            "--vary",
+            "controller.eta=0.9,1",
+            "--out",
+            "out",
+            "--scheduler",
+            address,
+            status=2,
+        )
+    assert "no Dask scheduler answered" in done.stderr and len(done.stderr.splitlines()) == 1
+    assert not (tmp_path / "out" / "result.h5").exists()

@@ -1,0 +1,111 @@
+"""The `controller` block of a control law that the user has written in Python."""
+
+import functools
+import sys
+import traceback
+from collections.abc import Mapping
+from pathlib import Path
+from types import ModuleType
+from typing import Any, Self
+
+import numpy as np
+from pydantic import Field
+
+from controllers.fields import Fields
+from controllers.interface import Law
+from sim import cache
+from sim.compiler.native import native
+from sim.errors import InputError, suggest
+from sim.files.text import read_text, resolve
+from sim.group import Tuning
+from sim.kernel.loop import time_loop
+from sim.model import Model
+from sim.units import Number
+from tuner.case.classical import RATINGS, ClassicalController
+from tuner.case.controller import Controller
+
+
+@functools.cache
+def _law(path: Path, text: str) -> Law:
+    module = ModuleType(f"windtuner_law_{cache.digest(path, text)}")
+    sys.modules[module.__name__] = module
+    try:
+        exec(compile(text, path, "exec"), vars(module))
+    except Exception as error:
+        lines = [
+            frame.lineno for frame in traceback.extract_tb(error.__traceback__) if frame.filename == str(path)
+        ]
+        raise InputError(
+            f"{path}{f', line {lines[-1]}' if lines else ''}: {type(error).__name__}: {error}"
+        ) from None
+    settings, state, start, step = (
+        getattr(module, name, None) for name in ("Settings", "State", "start", "step")
+    )
+    records = all(isinstance(kind, type) and issubclass(kind, Fields) for kind in (settings, state))
+    if not (records and settings and state and callable(start) and callable(step)):
+        raise InputError(
+            f"{path} must define the tuner.Fields classes Settings and State, and the functions start and step."
+        )
+    law = Law(settings, state, start, step)
+    try:
+        native(time_loop(law), vector=True)
+    except Exception as error:
+        if not type(error).__module__.startswith("numba"):
+            raise
+        lines = [line.strip() for line in str(error).splitlines()]
+        at = next(
+            (index for index, line in enumerate(lines) if line.startswith("File") and path.name in line), None
+        )
+        place = "" if at is None else f" near {lines[at].split(', ')[-1].rstrip(':')}"
+        raise InputError(
+            f"{path} does not compile{place}. A law may use arithmetic, comparisons, its records' fields and "
+            "tuner's where, clip, sqrt and sin_cos. Write where(condition, a, b) in place of an if."
+        ) from None
+    return law
+
+
+class OwnLawController(Controller):
+    """A control law of your own, in a Python file. Loading the case runs that file."""
+
+    law: str
+    """The file, which defines `Settings`, `State`, `start` and `step`."""
+    settings: dict[str, Number] = Field(default_factory=dict)
+    """A value for each field of `Settings`. A rating of the turbine, such as `rated_speed`, fills itself in."""
+
+    def _loaded(self) -> Law:
+        return _law(Path(self.law), read_text(Path(self.law)))
+
+    def resolved(self, model: Model, folder: Path) -> Self:
+        located = self.model_copy(update={"law": str(resolve(folder, self.law).resolve())})
+        names = located._loaded().settings.names()
+        values = model.turbine.rating.model_dump(include=set(names), exclude_none=True) | self.settings
+        for name in values.keys() - names:
+            raise InputError(
+                f"controller.settings.{name} is not a field of {self.law}. {suggest(name, names)}"
+            )
+        if missing := [f"controller.settings.{name}" for name in names if name not in values]:
+            raise InputError(f"add the missing {', '.join(missing)}.")
+        return located.model_copy(update={"settings": {name: values[name] for name in names}})
+
+    def changed(self, values: Mapping[str, Any], model: Model, source: object = "tuning") -> Self:
+        """The names of nested settings hold dots themselves."""
+        own = {
+            name.removeprefix("settings."): value
+            for name, value in values.items()
+            if name.startswith("settings.")
+        }
+        others = {name: value for name, value in values.items() if not name.startswith("settings.")}
+        return super().changed({"settings": self.settings | own, **others}, model, source)
+
+    def default_variables(self) -> tuple[str, ...]:
+        return tuple(
+            f"settings.{name}" for name, value in self.settings.items() if value and name not in RATINGS
+        )
+
+    def tuning(self, model: Model) -> Tuning:
+        """A run starts where the classical law would settle with the same ratings."""
+        ratings = {name: self.settings[name] for name in RATINGS if name in self.settings}
+        regulation = (
+            ClassicalController.model_validate(ratings).resolved(model, Path()).tuning(model).regulation
+        )
+        return Tuning(self._loaded(), np.array(list(self.settings.values())), regulation)
