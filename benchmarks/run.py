@@ -133,8 +133,8 @@ def scaling_row():
     return "Time at 10 × the seeds / 10 × the duration", f"{seeds / base:.1f} × / {longer / base:.1f} ×"
 
 
-def peer_rows(run_time, openfast, deck):
-    done = subprocess.run([sys.executable, HERE / "rosco_simulator.py"], capture_output=True, text=True)
+def peer_rows(run_time, rosco_python, openfast, deck):
+    done = subprocess.run([rosco_python, HERE / "rosco_simulator.py"], capture_output=True, text=True)
     if done.returncode:
         yield "The ROSCO toolbox's simulator", f"not timed: {done.stderr.splitlines()[-1]}"
     else:
@@ -164,6 +164,7 @@ def main():
     parser.add_argument(
         "--openfast", type=lambda name: Path(name).resolve(), help="the OpenFAST program, to time it too"
     )
+    parser.add_argument("--rosco-python", default=sys.executable, help="a Python that has rosco installed")
     parser.add_argument("--deck", help="the NREL 5MW's .fst, for OpenFAST")
     parser.add_argument("--kernel-only", action="store_true", help="only the rows of the time loop")
     options = parser.parse_args()
@@ -182,7 +183,7 @@ def main():
         *rows, (_, run_time) = kernel_rows()
         show(*rows)
         if not options.kernel_only:
-            show(*peer_rows(run_time, options.openfast, options.deck))
+            show(*peer_rows(run_time, options.rosco_python, options.openfast, options.deck))
 
 
 if __name__ == "__main__":

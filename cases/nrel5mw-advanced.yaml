@@ -12,6 +12,10 @@ reference: &classical
   filter_frequency: 0.6 Hz
   k_opt: 2.1286e6
   schedule_pitch: 0.11
+  rated_power: 5296610
+  rated_speed: 12.1 rpm
+  min_speed: 6.9 rpm
+  min_pitch: 0
 
 controller:
   <<: *classical

@@ -14,6 +14,10 @@ controller:
   filter_damping: 0.7
   k_opt: 2.1286e6  # Jonkman et al. (2009), as is the schedule
   schedule_pitch: 0.11
+  rated_power: 5296610
+  rated_speed: 12.1 rpm
+  min_speed: 6.9 rpm
+  min_pitch: 0
 
 optimiser:
   variables:

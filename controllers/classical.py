@@ -128,7 +128,7 @@ def start(settings: Settings, state: State, sensors: Sensors, commands: Commands
     state.pitch_integral = pitch
     state.peak_shaving.power = commands.torque * speed / settings.rated_power
     state.full_load = _full_load(settings, pitch - _least_pitch(settings, state, sensors, dt))
-    exclusion_zone.start(settings.exclusion_zone, state.exclusion_zone, speed)
+    exclusion_zone.start(settings.exclusion_zone, state.exclusion_zone, speed, commands.torque)
 
 
 def step(settings: Settings, state: State, sensors: Sensors, commands: Commands, dt: float) -> None:

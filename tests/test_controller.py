@@ -108,6 +108,13 @@ def test_the_rotor_stays_out_of_the_exclusion_zone():
     assert on["RotSpeed"].min() < 8.4 and on["RotSpeed"].max() > 9.6
 
 
+@pytest.mark.parametrize("wind", [7.4, 7.8, 8.0, 8.4])
+def test_steady_wind_settles_at_an_edge_of_the_exclusion_zone(wind):
+    zone = {"controller.exclusion_zone": {"speed": "9 rpm", "width": 0.2}}
+    speed = tuner.simulate(CASE, steady=wind, overrides=zone)["RotSpeed"][-4000:]
+    assert np.abs(speed - 9) == pytest.approx(0.9, abs=0.03)
+
+
 def test_the_duty_cycle_counts_every_blade():
     overrides = {"controller.individual_pitch": {}, "wind.speeds": [18], "wind.seeds": 1}
     with pytest.warns(tuner.ModelWarning, match="AEP"):

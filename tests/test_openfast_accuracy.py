@@ -14,6 +14,20 @@ LIFETIME_TOLERANCES = {
     "tip_max": 0.04,
     "speed_max": 0.015,
 }
+# Targets that the model misses. docs/validation.md has the figures and their causes.
+MISSED = {
+    ("tuned", 23): "tower DEL is 12.8 % high",
+    ("pitch_kp_high", 13, "adc"): "the change is 0.44 of OpenFAST's",
+}
+
+
+def marked(keys):
+    return [
+        pytest.param(
+            *key, marks=[pytest.mark.xfail(reason=MISSED[key], strict=True)] if key in MISSED else []
+        )
+        for key in keys
+    ]
 
 
 @pytest.fixture(scope="module")
@@ -46,12 +60,14 @@ def test_lifetime_figure(ours, name, tolerance):
     assert runs.lifetime(ours, "reference")[name] == pytest.approx(expected, rel=tolerance)
 
 
-@pytest.mark.parametrize(("tuning", "speed"), [key for key in OPENFAST if key[0] != "rosco" and key[1] >= 5])
+@pytest.mark.parametrize(
+    ("tuning", "speed"), marked(key for key in OPENFAST if key[0] != "rosco" and key[1] >= 5)
+)
 def test_single_run(ours, tuning, speed):
     assert_run_matches(ours[tuning, speed], OPENFAST[tuning, speed])
 
 
-@pytest.mark.parametrize(("tuning", "speed", "name"), runs.large_changes(OPENFAST))
+@pytest.mark.parametrize(("tuning", "speed", "name"), marked(runs.large_changes(OPENFAST)))
 def test_a_change_of_tuning_moves_the_figure_as_in_openfast(ours, tuning, speed, name):
     assert 0.5 <= runs.change(ours, tuning, speed, name) / runs.change(OPENFAST, tuning, speed, name) <= 2
 

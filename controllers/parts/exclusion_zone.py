@@ -1,6 +1,7 @@
 """A band of rotor speeds that the torque loop waits at, and then crosses quickly."""
 
 from controllers.fields import Fields
+from controllers.filters import first_order
 from controllers.maths import any_lane, clip, maximum, where
 
 
@@ -16,6 +17,7 @@ class State(Fields):
     """What the part remembers."""
 
     above: float  # 1 on the fast side of the zone, 0 on the slow side
+    torque: float  # filtered, and held during a crossing [N m]
     edge: float  # the set point nearest to the zone; it ramps during a crossing [rad/s]
 
 
@@ -23,9 +25,10 @@ def _edges(settings: Settings) -> tuple[float, float]:
     return settings.speed * (1 - 0.5 * settings.width), settings.speed * (1 + 0.5 * settings.width)
 
 
-def start(settings: Settings, state: State, speed: float) -> None:
+def start(settings: Settings, state: State, speed: float, torque: float) -> None:
     """Begin on the nearer side."""
     slow, fast = _edges(settings)
+    state.torque = torque
     state.above, state.edge = (
         where(speed > settings.speed, 1.0, 0.0),
         where(speed > settings.speed, fast, slow),
@@ -50,8 +53,13 @@ def speed_range(
     if not any_lane(on):
         return min_speed, rated_speed
     slow, fast = _edges(settings)
-    stays = where(torque < torque_gain * slow * slow, 0.0, state.above)
-    state.above = where((torque > torque_gain * fast * fast) | (slow <= min_speed), 1.0, stays)
+    # The torque that drives a crossing says nothing of the wind, and would send the rotor straight back.
+    crossing = (state.edge > slow) & (state.edge < fast)
+    state.torque = where(
+        crossing, state.torque, first_order(state.torque, torque, settings.crossing_time, dt)
+    )
+    stays = where(state.torque < torque_gain * slow * slow, 0.0, state.above)
+    state.above = where((state.torque > torque_gain * fast * fast) | (slow <= min_speed), 1.0, stays)
     above, ramp = state.above > 0, (fast - slow) * dt / maximum(settings.crossing_time, dt)
     state.edge = clip(state.edge + where(above, ramp, -ramp), slow, fast)
     return where(on & above, maximum(state.edge, min_speed), min_speed), where(

@@ -37,10 +37,10 @@ def test_the_bundled_nrel_5mw_is_the_v5_deck_but_for_two_limits():
 def test_the_older_formats_give_the_same_turbine(reference):
     v5, _ = read_with_warnings(published("NREL 5MW deck"))
     v4, _ = read_with_warnings(reference / "decks/nrel5mw-v4.1/NREL-5MW.fst")
-    v3, _ = read_with_warnings(reference / "decks/nrel5mw-v3.5/NREL-5MW.fst")
+    v3, warned = read_with_warnings(reference / "decks/nrel5mw-v3.5/NREL-5MW.fst")
     assert v4 == v5
-    # That deck has WakeMod 1, the equilibrium wake, and another DISCON.IN.
-    assert differences(v3, v5) == {"aerodynamics.dynamic_inflow", "rating.min_speed", "rating.min_pitch"}
+    assert differences(v3, v5) == {"rating.min_speed", "rating.min_pitch"}  # it has another DISCON.IN
+    assert "WakeMod is 1" in str(warned)
 
 
 def test_the_bundled_iea_15_mw_is_the_monopile_deck_on_a_fixed_base():
@@ -211,9 +211,6 @@ def test_the_three_decks_give_the_bundled_turbines_cost_figures(reference):
     for changes in (
         {"turbine": str(published("NREL 5MW deck"))},
         {"turbine": str(decks / "nrel5mw-v4.1/NREL-5MW.fst")},
-        {
-            "turbine": str(decks / "nrel5mw-v3.5/NREL-5MW.fst"),
-            "turbine_changes.aerodynamics.dynamic_inflow": True,
-        },
+        {"turbine": str(decks / "nrel5mw-v3.5/NREL-5MW.fst")},
     ):
-        assert figures(changes) == pytest.approx(bundled, rel=0.005)
+        assert figures(changes) == pytest.approx(bundled, rel=0.001)

@@ -25,7 +25,13 @@ def _options(file: KeywordFile, fst: KeywordFile, omissions: Omissions) -> Aerod
     """Version 4 renamed three switches and changed their meaning. It still takes each of the old ones."""
     if "WakeMod" in file:
         wake = file.integer("WakeMod", low=0, high=3)
-        dynamic = wake == 2 and file.integer("DBEMT_Mod") > 0  # with WakeMod 1, DBEMT_Mod is not used
+        dynamic = wake in (1, 2) and file.integer("DBEMT_Mod", 0) > 0
+        if dynamic and wake == 1:
+            omissions.major.append(
+                "WakeMod is 1, so OpenFAST runs an equilibrium wake, but windtuner keeps the dynamic inflow of "
+                "DBEMT_Mod, as the same deck has in version 4. To match OpenFAST, set WakeMod to 2, or "
+                "turbine_changes.aerodynamics.dynamic_inflow to false."
+            )
     else:
         wake = file.integer("Wake_Mod", low=0, high=3)
         dynamic = wake == 1 and file.integer("DBEMT_Mod") > 0
