@@ -30,7 +30,8 @@ pooled = (
 )
 truth = score(case, plan_runs(case, range(SETS * seeds)), *pooled)
 print(
-    f"The cost over {SETS * seeds} seeds per wind speed is {truth.cost:.4f}. Of {SETS} intervals on {seeds} seeds:"
+    f"The cost over {SETS * seeds} seeds per wind speed is {truth.cost:.4f}. "
+    f"Of {SETS} intervals on {seeds} seeds:"
 )
 for name, value, intervals in (
     ("cost", truth.cost, [each.summary["interval"] for each in sets]),

@@ -102,7 +102,7 @@ def cost(runs, tuning):
 
 
 def large_changes(runs):
-    """Return the (tuning, speed, figure) from 11 m/s up in which `runs` differ from the reference by over 15 %."""
+    """Return the (tuning, speed, figure) from 11 m/s up that differ from the reference by over 15 %."""
     return [
         (tuning, speed, name)
         for tuning, speed in runs

@@ -1,4 +1,6 @@
-"""Print the tables of docs/validation.md and draw its figures: `python benchmarks/validation.py RUNS docs/images`.
+"""Print the tables of docs/validation.md and draw its figures.
+
+    python benchmarks/validation.py RUNS docs/images
 
 RUNS is the folder of the OpenFAST reference runs, with wind/, runs/ and tunings.json.
 """
@@ -64,7 +66,8 @@ def print_tables(ours, theirs):
     for name, source in (("windtuner", ours), ("OpenFAST", theirs)):
         shaft = runs.change(source, "filter_high", 11, "shaft_del")
         print(
-            f"{name}: cost of tuned {runs.cost(source, 'tuned'):.4f}, shaft DEL of filter_high at 11 m/s {shaft:+.1%}"
+            f"{name}: cost of tuned {runs.cost(source, 'tuned'):.4f}, shaft DEL of filter_high at "
+            f"11 m/s {shaft:+.1%}"
         )
 
 

@@ -1,6 +1,6 @@
 """The swap array of the Bladed interface, as OpenFAST's ServoDyn fills and reads it.
 
-Each constant is an index from 0, so it is the record's number less one. Units are SI, and the generator's speed
+Each constant is an index from 0: the record's number less one. Units are SI, and the generator's speed
 and torque are those of the high-speed shaft.
 """
 

@@ -16,6 +16,7 @@ from controllers.parts import (
     peak_shaving,
     tower_damper,
 )
+from controllers.parts.notch import Settings as NotchSettings
 
 
 class Settings(Fields):
@@ -41,8 +42,8 @@ class Settings(Fields):
     switch_time: float
     tower_damper: tower_damper.Settings
     drivetrain_damper: drivetrain_damper.Settings
-    notch: notch.Settings
-    second_notch: notch.Settings
+    notch: NotchSettings
+    second_notch: NotchSettings
     peak_shaving: peak_shaving.Settings
     exclusion_zone: exclusion_zone.Settings
     individual_pitch: individual_pitch.Settings

@@ -117,7 +117,9 @@ def run_group(
     """Run pairs that share a law. Return their figures and, on request, samples as [run, step] arrays."""
     width, law = LANES if vector else 1, pairs[0][0].law
     if vector and pairs[0][0].library:
-        raise InputError("this needs the controller's equations, so it does not work with controller.library.")
+        raise InputError(
+            "this needs the controller's equations, so it does not work with controller.library."
+        )
     lanes = [*pairs, *[pairs[-1]] * (width - len(pairs))]
     first = round(window.start_up / model.time_step)
     last = first + max(round(window.duration / model.time_step), 1)

@@ -114,7 +114,7 @@ def reduce_blade(turbine: Turbine, radii: ArrayLike = ()) -> Blade:
     energy = vectors**2 * stiffness
     edgewise = energy[:, _SEGMENTS:].sum(axis=1) / energy.sum(axis=1)
     edge = int(np.argmax(edgewise[:3] > min(0.5, edgewise[:3].max() - 1e-9)))
-    flap, second_flap = np.delete(np.arange(3), edge)
+    flap, second_flap = (index for index in range(3) if index != edge)
     vectors[[flap, second_flap]] /= (vectors[[flap, second_flap]] @ displacements[-1, 0])[:, None]
     vectors[edge] /= vectors[edge] @ displacements[-1, 1]
 
@@ -172,7 +172,7 @@ class TowerMode:
 
 
 def reduce_tower(turbine: Turbine, blade: Blade, fore_aft: bool, heights: ArrayLike = ()) -> list[TowerMode]:
-    """Return the first two fore-aft or side-side modes, with their shapes sampled at `heights` above ground."""
+    """Return the first two fore-aft or side-side modes, sampled at `heights` above ground."""
     data, hub, nacelle = turbine.tower_structure, turbine.hub, turbine.nacelle
     bending, damping, tuner, shapes = (
         (data.fore_aft_stiffness, data.fore_aft_damping, data.fore_aft_tuner, data.fore_aft_shapes)
@@ -207,7 +207,7 @@ def reduce_tower(turbine: Turbine, blade: Blade, fore_aft: bool, heights: ArrayL
         return TowerMode(
             mass=float(vector @ mass_matrix @ vector),
             stiffness=elastic - softening,
-            damping=2 * damping * np.sqrt(elastic * (beam.masses @ (displacements @ vector) ** 2)),
+            damping=2 * damping * float(elastic * (beam.masses @ (displacements @ vector) ** 2)) ** 0.5,
             top=float(displacements[-1] @ vector),
             slope=slope,
             weight=GRAVITY * slope * (bodies @ downwind),

@@ -124,7 +124,7 @@ def _set_tower(
     """Return the heights at which the wind on the tower is sampled, and their weights."""
     base, top = turbine.tower_structure.height[0], turbine.tower_structure.height[-1]
     width = (top - base) / _TOWER_POINTS
-    heights = base + (np.arange(_TOWER_POINTS) + 0.5) * width
+    heights = base + (np.arange(_TOWER_POINTS, dtype=np.float64) + 0.5) * width
     shape, air = turbine.tower_shape, turbine.aerodynamics
     drags = np.zeros(_TOWER_POINTS)
     if shape and air.tower_drag:
@@ -145,7 +145,7 @@ def _set_tower(
             roll = 0.0 if fore_aft else -mode.slope * math.cos(turbine.hub.tilt)
             record.update(**{name: value for name, value in vars(mode).items() if name in record.slots})
             record.update(hub=hub, roll=roll, geared_roll=roll * (1 - 1 / turbine.drivetrain.gear_ratio))
-            record.drag = fore_aft * drags @ mode.shape
+            record.drag = fore_aft * float(drags @ mode.shape)
         constants.weight_moment += modes[0].weight_moment
     constants.update(
         about_base_y=_hub_motion(turbine, True, 0.0, 1.0, base),
@@ -158,7 +158,7 @@ def _set_tower(
 def _hub_motion(
     turbine: Turbine, fore_aft: bool, shift: float, slope: float, height: float
 ) -> dict[str, float]:
-    """Return how the apex moves when the tower's section at `height` shifts and leans, downwind or to the left."""
+    """Return how the apex moves when the tower at `height` shifts and leans, downwind or to the left."""
     sine, cosine = math.sin(turbine.hub.tilt), math.cos(turbine.hub.tilt)
     level, rise = shift + slope * (turbine.hub_height - height), slope * turbine.hub.overhang * cosine
     if fore_aft:

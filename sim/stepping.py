@@ -27,7 +27,7 @@ def _is_rigid(turbine: Turbine) -> bool:
 def collective_frequencies(
     turbine: Turbine, rotor_inertia: float, modes: Sequence[modal.BladeMode], pitch: float = 0.0
 ) -> NDArray[np.float64]:
-    """Return the frequencies [rad/s] of rotor, generator and these blade modes moving together, lowest first."""
+    """Return the frequencies [rad/s] of rotor, generator and blade modes moving together, lowest first."""
     rigid, generator = _is_rigid(turbine), turbine.drivetrain.generator_inertia
     mass = np.diag([rotor_inertia + rigid * generator, generator, *(BLADES * mode.mass for mode in modes)])
     mass[0, 2:] = mass[2:, 0] = [
@@ -57,7 +57,8 @@ def set_time_step(
     dt = time_step or next((step for step in _TIME_STEPS if step <= longest), _TIME_STEPS[-1])
     if dt > 1.5 * longest:
         raise InputError(
-            f"simulation.time_step is {dt:g} s, too long for {turbine.name}'s mode at {fastest / math.tau:.3g} Hz. "
+            f"simulation.time_step is {dt:g} s, too long for {turbine.name}'s mode at "
+            f"{fastest / math.tau:.3g} Hz. "
             f"Use {longest:.2g} s or less."
         )
     for record, mode, moves in zip(constants.blade_modes, modes, flexible, strict=True):

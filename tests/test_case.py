@@ -99,7 +99,7 @@ def test_missing_ratings_are_named_and_can_be_given():
         ("wind: {duration: 1e9}", "the limit of 36000"),
         ("wind: {grid_points: 25, duration: 30000}", "the limit is 2e+08"),
         (
-            "wind: {speeds: [4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15, 16, 17, 18, 19, 20, 21, 22, 23, 24], seeds: 10000}",
+            f"wind: {{speeds: {list(range(4, 25))}, seeds: 10000}}",
             "the limit is 200000",
         ),
         ("wind: {files: [gone.bts]}", "gone.bts"),
@@ -155,7 +155,10 @@ def test_bad_input_exits_2_with_one_line(windtuner, tmp_path, arguments, message
     ],
 )
 def test_a_law_that_cannot_compile_is_refused(tmp_path, body, message):
-    head = "from tuner import Fields\nclass Settings(Fields):\n    k: float\nclass State(Fields):\n    x: float\n"
+    head = (
+        "from tuner import Fields\nclass Settings(Fields):\n    k: float\nclass State(Fields):\n    "
+        "x: float\n"
+    )
     (tmp_path / "law.py").write_text(
         f"{head}def step(settings, state, sensors, commands, dt):\n{body}\nstart = step\n"
     )

@@ -82,7 +82,17 @@ def test_a_global_search_leaves_the_near_basin(settings):
 
 
 def test_each_of_the_nine_variables_moves_the_cost_and_the_limits():
-    nine = "pitch_kp pitch_ki torque_kp torque_ki pitch_power_kp pitch_power_ki eta filter_frequency filter_damping".split()
+    nine = [
+        "pitch_kp",
+        "pitch_ki",
+        "torque_kp",
+        "torque_ki",
+        "pitch_power_kp",
+        "pitch_power_ki",
+        "eta",
+        "filter_frequency",
+        "filter_damping",
+    ]
     problem = om.Problem(reports=False)
     overrides = {"optimiser.variables": nine, "wind.seeds": 1, "wind.duration": 200}
     problem.model.add_subsystem("turbine", tuner.CostComponent("nrel5mw", overrides), promotes=["*"])

@@ -18,7 +18,10 @@ def rendered(report, tmp_path):
     browser = shutil.which("chromium") or shutil.which("chromium-browser")
     if not browser:
         (pytest.fail if os.environ.get("CI") else pytest.skip)("Chromium is not installed")
-    flags = "headless disable-gpu disable-quic no-first-run disable-background-networking disable-component-update disable-sync dump-dom"
+    flags = (
+        "headless disable-gpu disable-quic no-first-run disable-background-networking "
+        "disable-component-update disable-sync dump-dom"
+    )
     flags += " no-sandbox" * (hasattr(os, "getuid") and os.getuid() == 0)
     alone = shutil.copy(report, tmp_path / "alone.html")  # away from its figures/ folder
     command = [

@@ -49,9 +49,9 @@ def check_coverage(speeds: ArrayLike, scale: float, shape: float, cut_in: float,
 
 def lifetime_del(dels: ArrayLike, weights: ArrayLike, exponent: float) -> Array:
     """Return (Σ weight · DELᵐ)^(1/m) over the last axis. A run's weight is its bin's, shared among seeds."""
-    return np.sum(np.asarray(dels, float) ** exponent * weights, axis=-1) ** (1 / exponent)
+    return np.sum(np.asarray(dels, float) ** exponent * np.asarray(weights, float), axis=-1) ** (1 / exponent)
 
 
 def annual_energy(mean_powers: ArrayLike, weights: ArrayLike) -> Array:
     """Return the energy of a year over the last axis, in the unit of the powers times hours."""
-    return HOURS_PER_YEAR * np.sum(np.asarray(mean_powers, float) * weights, axis=-1)
+    return HOURS_PER_YEAR * np.sum(np.asarray(mean_powers, float) * np.asarray(weights, float), axis=-1)

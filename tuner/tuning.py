@@ -158,7 +158,7 @@ def _warnings(summary: dict[str, Any]) -> list[str]:
     if speeds := ", ".join(f"{cycle['wind_speed']:g}" for cycle in summary["limit_cycles"]):
         found.append(
             f"the tuned controller keeps oscillating in steady wind of {speeds} m/s (a limit cycle). "
-            "Set limits.min_damping, or narrow the bounds."
+            "Narrow the bounds or, unless the controller is a library, set limits.min_damping."
         )
     if summary["starts_agree"] is False:
         found.append(

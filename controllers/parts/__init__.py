@@ -1,1 +1,1 @@
-"""Optional parts of the classical controller. A part whose settings are all zero is off, and changes nothing."""
+"""Optional parts of the classical controller. One whose settings are all zero is off."""

@@ -81,6 +81,7 @@ def define(
             return context.make_tuple(builder, call.return_type, result)
         return context.get_dummy_value() if result is None else result
 
+    patterns: list[tuple[Any, ...]]
     if function.__module__ in ("_operator", "builtins"):  # leave numba's own overloads to plain numbers
         patterns = (
             [(Machine,)]

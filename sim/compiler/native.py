@@ -61,7 +61,7 @@ class _Kernel:
         self._engine = llvm.create_mcjit_compiler(llvm.parse_assembly(""), target_machine(*cpu, jit=True))
         self._engine.add_object_file(llvm.ObjectFileRef.from_data(bytes(code)))
         self._engine.finalize_object()
-        numbers = {int: ctypes.c_int64, float: ctypes.c_double}
+        numbers: dict[type, Any] = {int: ctypes.c_int64, float: ctypes.c_double}
         parameters = inspect.signature(entry).parameters.values()
         prototype = ctypes.CFUNCTYPE(
             ctypes.c_int64, *(numbers.get(p.annotation, ctypes.c_void_p) for p in parameters)

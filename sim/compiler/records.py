@@ -40,7 +40,7 @@ class _RecordModel(models.PrimitiveModel):
 class _Attributes(AttributeTemplate):
     key = Record
 
-    def generic_resolve(self, record: Record, name: str) -> types.Type | None:
+    def generic_resolve(self, record: Record, name: str) -> types.Type | None:  # type: ignore[override]
         slot = record.fields.slots.get(name)
         if slot is None:
             return None

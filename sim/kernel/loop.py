@@ -64,7 +64,7 @@ def time_loop(law: Law) -> Callable[..., int]:
         first_counted: int,
         last_step: int,
         reversals: Doubles,
-        samples: Sample,
+        samples: Any,
         keep_samples: int,
     ) -> int:
         mode = flush_denormals()
@@ -95,5 +95,5 @@ def time_loop(law: Law) -> Callable[..., int]:
         restore_float_mode(mode)
         return 0
 
-    run_group.__annotations__.update(settings=law.settings, state=law.state)
+    run_group.__annotations__.update(settings=law.settings, state=law.state, samples=Sample)
     return run_group

@@ -22,7 +22,7 @@ def shaft_speeds(model: Constants, plant: Plant) -> tuple[float, float]:
     rotor = present_velocity(plant.rotor, model.dt)
     for j in range(2, TOWER_MODES):
         rotor -= model.tower_modes[j].roll * present_velocity(plant.tower[j], model.dt)
-    # The shaft's torque has grown since the last acceleration; without that the drivetrain mode reads 10 % high.
+    # Without the shaft torque's growth since the last acceleration, the drivetrain mode reads 10 % high.
     growth = model.shaft_stiffness * plant.twist.velocity * model.dt * (1 - model.shaft_rigidity)
     return rotor, rotor - present_velocity(
         plant.twist, model.dt

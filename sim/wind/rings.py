@@ -33,7 +33,7 @@ class RotorWind:
 
 
 def _frames(model: Model, azimuths: Array) -> tuple[Array, Array, Array]:
-    """Return each element's position, its normal, and the direction against its motion: [xyz, element, ...]."""
+    """Return each element's position, normal and direction against its motion: [xyz, element, ...]."""
     turbine, hub = model.turbine, model.turbine.hub
     sine, cosine = np.sin(azimuths), np.cos(azimuths)
     spread = (slice(None),) + (None,) * (azimuths.ndim + 1)
@@ -63,7 +63,7 @@ def _tower_influence(model: Model, azimuths: Array) -> Array:
 
 
 def _sharpening() -> Array:
-    """Return the filter on a closed ring that undoes, to second order, the smoothing of linear interpolation."""
+    """Return the filter on a closed ring that largely undoes the smoothing of linear interpolation."""
     ring = np.eye(AZIMUTHS + 1)[np.arange(AZIMUTHS + 1) % AZIMUTHS, :AZIMUTHS]
     return np.pad((14 * ring - np.roll(ring, 1, axis=1) - np.roll(ring, -1, axis=1)) / 12, [(0, 0), (0, 1)])
 

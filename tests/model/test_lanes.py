@@ -64,7 +64,10 @@ def test_other_cpus_agree_with_float64(scalar, cpu):
         if not np._core._multiarray_umath.__cpu_features__.get("AVX2"):
             pytest.skip(f"this {platform.machine()} CPU has no AVX2")
         env = {"NUMBA_CPU_NAME": "haswell", "NUMBA_CPU_FEATURES": "+avx,+avx2,+fma"}
-    code = f"import json, runpy; f = runpy.run_path({__file__!r})['batch'](); print(json.dumps({{n: f[n].tolist() for n in f.dtype.names}}))"
+    code = (
+        f"import json, runpy; f = runpy.run_path({__file__!r})['batch'](); "
+        f"print(json.dumps({{n: f[n].tolist() for n in f.dtype.names}}))"
+    )
     env["PYTHONPATH"] = os.pathsep.join(sys.path)
     done = subprocess.run([sys.executable, "-c", code], env=os.environ | env, capture_output=True, text=True)
     assert done.returncode == 0, done.stderr

@@ -100,7 +100,9 @@ def test_a_rigid_turbine_runs_and_does_not_bend():
     series = tuner.simulate({"turbine": "nrel5mw", "turbine_changes": rigid}, steady=14)
     assert not any(series[name].any() for name in ("OoPDefl1", "TTDspFA", "TTDspSS"))
     assert series["GenPwr"][-1000:].mean() == pytest.approx(5000, rel=1e-3)
-    weight_moment = 9.80665 * math.cos(NREL.hub.tilt) * 363.231  # a blade's first mass moment in Jonkman et al. (2009)
+    weight_moment = (
+        9.80665 * math.cos(NREL.hub.tilt) * 363.231
+    )  # a blade's first mass moment in Jonkman et al. (2009)
     edge = series["RootMxb1"] * np.cos(np.radians(series["BldPitch1"])) + series["RootMyb1"] * np.sin(
         np.radians(series["BldPitch1"])
     )

@@ -4,7 +4,7 @@ import pytest
 from published import published
 
 from sim.files.deck.editing import edited
-from sim.files.deck.keywords import KeywordFile, deck_files
+from sim.files.deck.keywords import KeywordFile
 
 
 class Deck:
@@ -12,12 +12,7 @@ class Deck:
 
     def __init__(self, source, folder):
         self.folder, self.fst = folder, folder / source.name
-        for file in deck_files(source):
-            if not file.is_relative_to(source.parent.resolve()):
-                continue  # the wind
-            target = folder / file.relative_to(source.parent.resolve())
-            target.parent.mkdir(exist_ok=True, parents=True)
-            shutil.copyfile(file, target)
+        shutil.copytree(source.parent, folder, dirs_exist_ok=True, ignore=shutil.ignore_patterns("AeroData"))
 
     def __getitem__(self, ending):
         (path,) = self.folder.rglob(f"*{ending}")

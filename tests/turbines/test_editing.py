@@ -3,7 +3,7 @@ import pytest
 
 from sim.errors import InputError
 from sim.files.deck.editing import edited
-from sim.files.deck.keywords import KeywordFile, deck_files
+from sim.files.deck.keywords import KeywordFile
 
 TEXT = """! Réglages
 1.5000    ! Gain\t- at 20 °C
@@ -46,10 +46,3 @@ def test_an_unknown_key_is_not_set_in_silence(tmp_path):
     (tmp_path / "a.IN").write_text(TEXT)
     with pytest.raises(InputError, match=r"Gian1 is missing"):
         edited(KeywordFile(tmp_path / "a.IN"), {"Gian1": 1})
-
-
-def test_a_decks_files_are_listed_once_each(deck):
-    names = [path.name for path in deck_files(deck.fst)]
-    assert len(names) == len(set(names))
-    assert {"DISCON.IN", "Cp_Ct_Cq.NREL5MW.txt", "NACA64_A17.dat", "DU21_A17_coords.txt"} < set(names)
-    assert "README.md" not in names

@@ -40,7 +40,7 @@ class ClassicalController(Controller):
     torque_ki: Annotated[float, Unit("N*m/rad")] | None = Field(None, ge=0)
     """Integral gain from speed error to generator torque."""
     pitch_frequency: Hertz | None = Field(None, gt=0)
-    """In place of the pitch gains: the loop's frequency. A quarter of the rated rotor frequency by default."""
+    """In place of the pitch gains: the loop's frequency; a quarter of rated 1P by default."""
     pitch_damping: Number | None = Field(None, gt=0)
     """In place of the pitch gains: the loop's damping ratio, 0.7 by default."""
     torque_frequency: Hertz | None = Field(None, gt=0)
@@ -100,7 +100,8 @@ class ClassicalController(Controller):
             )
         if not math.radians(-10) <= (self.min_pitch or 0) < self.max_pitch <= math.radians(91):
             raise ValueError(
-                "expected -10 deg <= min_pitch < max_pitch <= 90 deg. A bare number is in rad; for degrees write '2 deg'"
+                "expected -10 deg <= min_pitch < max_pitch <= 90 deg. A bare number is in rad; "
+                "for degrees write '2 deg'"
             )
         return self
 

@@ -15,7 +15,7 @@ class Controller(Block):
     """A controller's settings. Its numbers are addressed by dotted names, such as `pitch_kp`."""
 
     def resolved(self, model: Model, folder: Path) -> Self:
-        """Return the block with nothing left to derive, and its paths, relative to `folder`, made absolute."""
+        """Return the block with nothing left to derive, and its paths resolved against `folder`."""
         raise NotImplementedError
 
     def tuning(self, model: Model) -> Tuning:

@@ -9,11 +9,11 @@ from typing import Any
 
 import numpy as np
 from pydantic import ValidationError
-from sim.files.turbine_file import read_turbine
 
 import cases
 from sim.errors import InputError, ModelWarning, suggest
 from sim.files.text import resolve
+from sim.files.turbine_file import read_turbine
 from sim.files.yaml_file import read_yaml
 from sim.model import Model, build_model
 from sim.schema import check_version, flattened, overridden, validate
@@ -137,7 +137,8 @@ def _resolve_wind(wind: Wind, turbine: Turbine, folder: Path) -> Wind:
         )
     if len(speeds) * wind.seeds > MAX_RUNS:
         raise InputError(
-            f"wind.speeds and wind.seeds ask for {len(speeds) * wind.seeds} runs, and the limit is {MAX_RUNS}. Use fewer."
+            f"wind.speeds and wind.seeds ask for {len(speeds) * wind.seeds} runs, and the limit "
+            f"is {MAX_RUNS}. Use fewer."
         )
     files: list[str] = []
     for pattern in wind.files:

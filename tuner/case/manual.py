@@ -20,7 +20,7 @@ _INTRODUCTION = """\
 
 A case is a YAML file; only `turbine` is required. `windtuner init` writes one with every key explained.
 
-- A bare number is SI, on the low-speed shaft. A value may carry its unit: `12.1 rpm`, `2.022 MN*m/rpm`, `14 %`.
+- A bare number is SI, on the low-speed shaft. A value may carry its unit: `12.1 rpm`, `2.022 MN*m/rpm`.
 - Paths resolve against the case file; those given with `--set`, against the working folder.
 - `--set dotted.key=value` overrides any key. `--set controller.…` leaves the reference alone.
 - An unknown or repeated key is an error.
@@ -49,8 +49,9 @@ def _rows(block: type[BaseModel], prefix: str, deep: bool = True) -> Iterator[st
         shown = (
             "" if default is None else f"{default:.6g}" if isinstance(default, float) else json.dumps(default)
         )
-        about = _text(field.description or (nested and nested.__doc__ or "").split("\n\n")[0])
-        yield f"| `{prefix}{name}` | {'required' if field.is_required() else shown} | {unit_of(field) and f'`{unit_of(field)}`'} | {about} |"
+        about = _text(field.description or ((nested and nested.__doc__) or "").split("\n\n")[0])
+        unit = unit_of(field) and f"`{unit_of(field)}`"
+        yield f"| `{prefix}{name}` | {'required' if field.is_required() else shown} | {unit} | {about} |"
         if nested and deep:
             by_name = "NAME." if "dict" in str(field.annotation) else ""
             yield from _rows(nested, f"{prefix}{name}.{by_name}")
@@ -64,7 +65,7 @@ def _section(title: str, rows: Iterator[str]) -> str:
 
 def pages() -> dict[str, str]:
     """Return the text of each generated file, by name."""
-    controllers = {
+    controllers: dict[str, type[BaseModel]] = {
         "`controller`: the [classical law](controller.md)": ClassicalController,
         "`controller`: a [Bladed-interface library](rosco.md)": LibraryController,
         "`controller`: a [law of your own](own-controller.md)": OwnLawController,

@@ -32,11 +32,11 @@ def _law(path: Path, text: str) -> Law:
     try:
         exec(compile(text, path, "exec"), vars(module))
     except Exception as error:
-        lines = [
+        numbers = [
             frame.lineno for frame in traceback.extract_tb(error.__traceback__) if frame.filename == str(path)
         ]
         raise InputError(
-            f"{path}{f', line {lines[-1]}' if lines else ''}: {type(error).__name__}: {error}"
+            f"{path}{f', line {numbers[-1]}' if numbers else ''}: {type(error).__name__}: {error}"
         ) from None
     settings, state, start, step = (
         getattr(module, name, None) for name in ("Settings", "State", "start", "step")
@@ -44,7 +44,8 @@ def _law(path: Path, text: str) -> Law:
     records = all(isinstance(kind, type) and issubclass(kind, Fields) for kind in (settings, state))
     if not (records and settings and state and callable(start) and callable(step)):
         raise InputError(
-            f"{path} must define the tuner.Fields classes Settings and State, and the functions start and step."
+            f"{path} must define the tuner.Fields classes Settings and State, and the functions "
+            "start and step."
         )
     law = Law(settings, state, start, step)
     try:
@@ -70,7 +71,7 @@ class OwnLawController(Controller):
     law: str
     """The file, which defines `Settings`, `State`, `start` and `step`."""
     settings: dict[str, Number] = Field(default_factory=dict)
-    """A value for each field of `Settings`. A rating of the turbine, such as `rated_speed`, fills itself in."""
+    """A value for each field of `Settings`. A rating such as `rated_speed` fills itself in."""
 
     def _loaded(self) -> Law:
         return _law(Path(self.law), read_text(Path(self.law)))

@@ -50,7 +50,7 @@ def print_outcome(
     out: Path | None = None,
     *files: str,
 ) -> None:
-    """Print a result's summary as JSON, or else its tables, its verdict and the files that it left in `out`."""
+    """Print a summary as JSON, or else its tables, its verdict and the files left in `out`."""
     if as_json:
         print_json(summary)
         return

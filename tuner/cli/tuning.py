@@ -1,7 +1,7 @@
 """The commands `init`, `simulate`, `evaluate` and `tune`."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
@@ -41,7 +41,7 @@ def init(
         and Path(case).suffix in (".yaml", ".yml")
         and (source or not Path(case).exists())
     ):
-        case, out = None, Path(case)  # a new file's name can only mean the file to write
+        out, case = Path(case), None  # a new file's name can only mean the file to write
     if case and source:
         raise InputError("give either CASE or --from FILE, and name the file to write with --out.")
     overrides = options.overrides(assignments)
@@ -93,7 +93,7 @@ def simulate(
     )
     tuner.write_series(out, series)
     counted = series.time >= loaded.wind.start_up
-    statistics = {
+    statistics: dict[str, dict[str, Any]] = {
         name: {
             "unit": unit,
             **{key: float(getattr(series[name][counted], key)()) for key in ("mean", "std", "min", "max")},

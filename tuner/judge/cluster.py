@@ -1,4 +1,4 @@
-"""Runs spread over a Dask cluster. Tasks carry settings and seeds; each worker makes and caches its own wind."""
+"""Runs spread over a Dask cluster. Tasks carry settings and seeds; a worker makes its own wind."""
 
 import zlib
 from collections.abc import Callable, Iterator, Sequence
@@ -60,7 +60,7 @@ class _ClusterRunner:
         workers, places = list(self._client.nthreads()), {}
         for first in range(0, len(winds), LANES):
             chunk = list(winds[first : first + LANES])
-            # Rendezvous hashing: a chunk of wind keeps its worker, and so its cache, while others come and go.
+            # Rendezvous hashing: wind keeps its worker, and so its cache, while others come and go.
             home = max(
                 workers, key=lambda worker: zlib.crc32(repr((worker, chunk[0])).encode()), default=None
             )

@@ -87,12 +87,12 @@ def lifetime(case: Case, plan: Plan, runs: Figures) -> Lifetime:
 
 
 def ratio(value: Array, reference: Array) -> Array:
-    """Return value / reference; a figure that is zero for the reference, such as the duty of an idle pitch, is 1."""
+    """Return value / reference, or 1 where the reference has none, as with the duty of an idle pitch."""
     return np.where(reference > 0, value / np.where(reference > 0, reference, 1), 1.0)
 
 
 def component_costs(life: Lifetime, reference: Lifetime) -> dict[str, Array]:
-    """Return each component's load over energy, both relative to the reference (Tibaldi et al., equations 3-4)."""
+    """Return each component's load over energy, both over the reference's (Tibaldi et al., eq. 3-4)."""
     relative = {name: ratio(life.figures[name], reference.figures[name]) for name in LIFETIME}
     energy = np.maximum(relative["aep"], 1e-6)
     return {

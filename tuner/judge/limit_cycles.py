@@ -1,4 +1,4 @@
-"""Oscillations that last in steady wind near rated. Turbulence hides them, so the cost cannot rule them out."""
+"""Oscillations that last in steady wind near rated. Turbulence hides them from the cost."""
 
 import math
 from typing import Any

@@ -104,7 +104,7 @@ def _files_by_speed(case: Case) -> dict[float, list[Wind]]:
 
 
 def plan_runs(case: Case, seeds: range | None = None) -> Plan:
-    """Return the case's runs. Given `seeds`, all are generated from those, at the speeds of any wind files."""
+    """Return the case's runs. Given `seeds`, all come from those, at the speeds of any wind files."""
     files = _files_by_speed(case) if case.wind.files else {}
     speeds = list(files or case.wind.speeds or ())
     rating, extras = case.model.turbine.rating, case.load_cases

@@ -42,7 +42,9 @@ def stencil(objective: Objective, point: Point, step: float | None = None) -> li
         for value in axis.neighbours(point[index], step)
     ]
     responses = objective([point, *sides])[1:]
-    sides = [side if math.isfinite(found.cost) else point for side, found in zip(sides, responses, strict=True)]
+    sides = [
+        side if math.isfinite(found.cost) else point for side, found in zip(sides, responses, strict=True)
+    ]
     return list(zip(sides[::2], sides[1::2], strict=True))
 
 

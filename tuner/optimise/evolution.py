@@ -12,7 +12,6 @@ from tuner.optimise.objective import PENALTY
 from tuner.optimise.space import Array
 
 
-
 class BatchEvolutionDriver(Driver):
     """SciPy's differential evolution on the design variable `x`, with upper bounds as constraints.
 

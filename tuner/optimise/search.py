@@ -36,11 +36,15 @@ class Search(NamedTuple):
         return self.path[-1]
 
 
-def _drive(objective: Objective, driver: Driver, place: Array, lower: Array, upper: Array, scale: Array | None = None) -> None:
+def _drive(
+    objective: Objective, driver: Driver, place: Array, lower: Array, upper: Array, scale: Array | None = None
+) -> None:
     """Run `driver` from `place` within a box of coordinates, which it sees multiplied by `scale`."""
     problem = Problem(driver=driver, reports=False)
     problem.model.add_subsystem("coordinates", Coordinates(objective.axes), promotes=["*"])
-    problem.model.add_subsystem("turbine", ObjectiveComponent(objective, settings_at(objective.axes, place)), promotes=["*"])
+    problem.model.add_subsystem(
+        "turbine", ObjectiveComponent(objective, settings_at(objective.axes, place)), promotes=["*"]
+    )
     problem.model.add_design_var("x", lower=lower, upper=upper, scaler=scale)
     problem.model.add_objective("cost", scaler=_COST_SCALE)
     for limit in objective([settings_at(objective.axes, place)])[0].usage:
@@ -53,7 +57,7 @@ def _drive(objective: Objective, driver: Driver, place: Array, lower: Array, upp
 
 
 def _curvatures(objective: Objective, point: Point) -> Array:
-    """Return the cost's second derivative along each coordinate, from the points of its central differences."""
+    """Return the cost's second derivative along each coordinate, from its central differences' points."""
     found = []
     for index, (axis, pair) in enumerate(zip(objective.axes, stencil(objective, point), strict=True)):
         places = [axis.coordinate(each[index]) for each in (pair[0], point, pair[1])]
@@ -63,7 +67,9 @@ def _curvatures(objective: Objective, point: Point) -> Array:
     return np.maximum(found, _FLATTEST)
 
 
-def _descend(objective: Objective, start: Point, settings: Optimiser, iterated: Callable[[], object]) -> Search:
+def _descend(
+    objective: Objective, start: Point, settings: Optimiser, iterated: Callable[[], object]
+) -> Search:
     """SLSQP inside a box that follows the search, and shrinks when a round gains nothing.
 
     The cost is rough at small scales. Left alone, SLSQP trusts a quadratic model of it too far and wanders.
@@ -90,7 +96,9 @@ def _descend(objective: Objective, start: Point, settings: Optimiser, iterated: 
         iterations = min(_ROUND, max(settings.max_iterations + 1 - len(path), 1))
         options = {"maxiter": iterations, "tol": 1e-3, "disp": False, "singular_jac_behavior": "ignore"}
         driver = ScipyOptimizeDriver(optimizer="SLSQP", **options)
-        _drive(own, driver, place, np.maximum(place - radius, lower), np.minimum(place + radius, upper), scale)
+        _drive(
+            own, driver, place, np.maximum(place - radius, lower), np.minimum(place + radius, upper), scale
+        )
 
     def standing(point: Point) -> float:
         """Until a design is feasible, only coming nearer to that counts."""

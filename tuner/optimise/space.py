@@ -14,6 +14,7 @@ from tuner.case.case import Case
 
 Array = NDArray[np.float64]
 
+_RESOLUTION = 0.002  # of a coordinate; finer moves, such as a failing line search makes, only sample noise
 _SPAN = 3.0  # of the narrowest range, in coordinates
 _FACTORS = (1 / 30, 5.0)  # default bounds over the starting value
 # Settings that those factors do not suit, by the end of their name.
@@ -37,7 +38,11 @@ _NARROW_FACTORS = {
 }
 # The cost is rough, since any change shifts the rotor's phase against the gusts. So a step is as wide as the
 # cost's curvature allows: widest for the settings that it depends on least.
-_STEPS = {"pitch_kp": 0.15, "pitch_ki": 0.3, **dict.fromkeys(("torque_kp", "torque_ki", "pitch_power_kp"), 0.6)}
+_STEPS = {
+    "pitch_kp": 0.15,
+    "pitch_ki": 0.3,
+    **dict.fromkeys(("torque_kp", "torque_ki", "pitch_power_kp"), 0.6),
+}
 _STEP = 0.2  # in coordinates
 
 
@@ -65,7 +70,7 @@ class Axis:
 
     def value(self, coordinate: float) -> float:
         """Return the setting at a coordinate, within the bounds."""
-        move = round(coordinate, 9) * self._scale  # so that round-off does not make a new point
+        move = round(coordinate / _RESOLUTION) * _RESOLUTION * self._scale
         return min(
             max(self.start * math.exp(move) if self.lower > 0 else self.start + move, self.lower), self.upper
         )

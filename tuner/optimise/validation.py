@@ -35,8 +35,8 @@ def validate_tuning(
 ) -> Validated:
     """Run the controller and the reference on fresh seeds.
 
-    An optimum lies on its limits, so fresh seeds put it just over them half the time. A limit therefore counts
-    as broken only if its whole interval lies above it.
+    An optimum lies on its limits, so fresh seeds put it just over them half the time. A limit therefore
+    counts as broken only if its whole interval lies above it.
     """
     seeds = fresh_seeds(case, attempt)
     bench = Bench(case, plan_runs(case, seeds), runner, keep=False)

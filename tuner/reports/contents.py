@@ -134,7 +134,10 @@ def _sweep(result: Result) -> list[Section]:
         figures[f"sweep_{number}"] = study_figures.sweep_lines(
             _rows_of(table, key), key, result.units.get(key), not together
         )
-    text = "Changes are against the reference under the same conditions. Bands are 95 % intervals over the seeds."
+    text = (
+        "Changes are against the reference under the same conditions. "
+        "Bands are 95 % intervals over the seeds."
+    )
     return [
         Section("Cost and margins", text, figures),
         Section("Points", "sweep.csv has every figure.", listings=[listings.sweep_rows(result, _MOST_ROWS)]),
@@ -153,7 +156,10 @@ def _reproduction(result: Result) -> list[Section]:
         )
         figure.suptitle(f"The paper's figures {2 * index + 2} (left and middle) and {2 * index + 3} (right)")
         figures[f"figures_{2 * index + 2:02d}_{2 * index + 3:02d}"] = figure
-    text = f"Dashed: the paper's 4 seeds. Solid, with 95 % bands: {result['many_seeds']} other seeds. Margins are against the reference's peaks."
+    text = (
+        f"Dashed: the paper's 4 seeds. Solid, with 95 % bands: {result['many_seeds']} other seeds. "
+        "Margins are against the reference's peaks."
+    )
     tuning = _tuning(result, result["tuning"])
     tuning[0].title, tuning[0].text = "Section 5: the automatic tuning", result["tuning"]["verdict"]
     tuning[1].title = "Convergence (the paper's figures 14 and 15)"
@@ -180,10 +186,16 @@ def has_report(result: Result) -> bool:
     return result.kind in _KINDS
 
 
-def _repeat(result: Result) -> Section:
-    command = result.summary.get("command", f"windtuner {result.kind} case.yaml --out again")
+def _page(result: Result) -> Page:
+    (kind, contents), summary = _KINDS[result.kind], result.summary
+    title = f"{kind}: {Path(parse_yaml(result.case, 'case')['turbine']).stem}"
+    command = summary.get("command", f"windtuner {result.kind} case.yaml --out again")
     text = f"Made by windtuner {result.package_version}. Save the case below as case.yaml, and run: {command}"
-    return Section("To repeat this run", text, verbatim={"The resolved case": result.case})
+    repeat = Section("To repeat this run", text, verbatim={"The resolved case": result.case})
+    if not result.complete:
+        return Page(title, "The work was interrupted. Repeat its command with --resume.", False, [repeat])
+    good = summary.get("feasible") and summary.get("validation", {}).get("holds", True)
+    return Page(title, summary["verdict"], good, [*contents(result), repeat], summary.get("warnings", []))
 
 
 def report(
@@ -204,25 +216,5 @@ def report(
     refuse_overwrite([Path(out or ".") / "report.html"], overwrite)
     if not has_report(result):
         raise InputError(f"a result of `{result.kind}` has no report. Give one of: {', '.join(_KINDS)}.")
-    title, contents = _KINDS[result.kind]
-    verdict, good, sections = (
-        "The work was interrupted. Repeat its command, with --resume if it has that option.",
-        False,
-        [],
-    )
     with house_style():
-        if result.complete:
-            summary, sections = result.summary, contents(result)
-            verdict, good = (
-                summary["verdict"],
-                summary.get("feasible") and summary.get("validation", {}).get("holds", True),
-            )
-        name = parse_yaml(result.case, "case")["turbine"]
-        page = Page(
-            f"{title}: {Path(name).stem}",
-            verdict,
-            good,
-            [*sections, _repeat(result)],
-            result.summary.get("warnings", []),
-        )
-        return write_page(page, Path(out or "."))
+        return write_page(_page(result), Path(out or "."))

@@ -6,6 +6,7 @@ import numpy as np
 from matplotlib.colors import CenteredNorm
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
+from matplotlib.tri import Triangulation
 
 from sim.figures import BLUE, GREY, ORANGE, RED, panels
 from tuner.case.blocks import Weights
@@ -88,11 +89,9 @@ def sweep_contours(rows: Table, keys: list[str], units: dict[str, str]) -> Figur
         (v - v.min()) / np.ptp(v)
         for v in (np.log(v) if log else v for v, log in zip((x, y), logs, strict=True))
     ]
-    from matplotlib.tri import Triangulation
-
     triangles = Triangulation(*square).triangles
     mesh = Triangulation(x, y, triangles, mask=~sound[triangles].all(axis=1))
-    if not mesh.mask.all():
+    if sound[triangles].all(axis=1).any():
         costs = np.where(sound, 100 * (rows["cost"] - 1), 0)
         filled = axes.tricontourf(mesh, costs, 14, cmap="RdBu_r", norm=CenteredNorm())
         figure.colorbar(filled, label="cost change [%]")

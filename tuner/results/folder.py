@@ -8,10 +8,9 @@ from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from sim.files.turbine_file import turbine_text
-
 from sim.errors import InputError
 from sim.files.output import refuse_overwrite, write_text
+from sim.files.turbine_file import turbine_text
 from sim.files.yaml_file import parse_yaml
 from sim.schema import flattened
 from tuner.case.case import Case
@@ -38,7 +37,7 @@ class Folder:
         overwrite: bool = False,
         resume: bool | None = None,
     ) -> None:
-        """Claim `out` for `result` and the other `files`. `resume` is None for work that cannot be resumed."""
+        """Claim `out` for `result` and the other `files`. `resume` is None if the work cannot resume."""
         self.path = None if out is None else Path(out)
         self.previous: Result | None = None  # what an interrupted command left
         self._saved_at, self._stale = -math.inf, list[Path]()

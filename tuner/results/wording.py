@@ -84,7 +84,10 @@ def tuning_verdict(summary: dict[str, Any]) -> str:
     fresh = summary["validation"]
     if fresh["failure"]:
         return f"The tuning does not hold: on fresh seeds, {fresh['failure']}."
-    figure = f"On fresh seeds the cost changes by {change(fresh['cost'])} (95 % interval {change_interval(fresh['interval'])})."
+    figure = (
+        f"On fresh seeds the cost changes by {change(fresh['cost'])} (95 % interval "
+        f"{change_interval(fresh['interval'])})."
+    )
     if not fresh["feasible"]:
         return f"The tuning does not hold. {figure} But {_exceeded(fresh['limits'])}."
     if not fresh["holds"]:

@@ -111,7 +111,10 @@ def reproduce(
         sum(c["verdict"] == v for c in found) for v in (claims.AGREES, claims.DIFFERS, claims.NOISE)
     )
     result.summary = {
-        "verdict": f"Of the paper's {len(found)} claims, {agree} agree with our runs, {differ} differ and {noise} are within noise.",
+        "verdict": (
+            f"Of the paper's {len(found)} claims, {agree} agree with our runs, {differ} differ and "
+            f"{noise} are within noise."
+        ),
         "claims": found,
         "choices": list(CHOICES),
         "many_seeds": seeds,

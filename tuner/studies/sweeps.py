@@ -85,7 +85,7 @@ def _rows(table: Table) -> list[Row]:
 
 
 def _benches(case: Case, all_points: list[Row]) -> list[tuple[Case, dict[int, Controller]]]:
-    """Return the points by the case that they share, since those that differ only in `controller` run together."""
+    """Return the points by their case: those that differ only in `controller` run together."""
     groups: dict[str, tuple[Case, dict[int, Controller]]] = {}
     for index, point in enumerate(all_points):
         others = {key: value for key, value in point.items() if not key.startswith(_PREFIX)}

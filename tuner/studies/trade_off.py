@@ -82,9 +82,9 @@ def pareto(
 ) -> Result:
     """Return up to `points` designs along which neither figure can improve without the other getting worse.
 
-    A figure is `cost`, a component's cost such as `tower_cost`, or a lifetime figure such as `tower_del`, `adc`
-    or `speed_max`. The case's limits hold, except those on the two figures. Each design is also run on fresh
-    seeds. With `out`, that folder gets result.h5 and report.html.
+    A figure is `cost`, a component's cost such as `tower_cost`, or a lifetime figure such as `tower_del`,
+    `adc` or `speed_max`. The case's limits hold, except those on the two figures. Each design is also run on
+    fresh seeds. With `out`, that folder gets result.h5 and report.html.
     """
     names = first, second
     for name in names:
@@ -115,7 +115,9 @@ def pareto(
             progress("Tracing the front", done, points)
             if done == 2:
                 ends = [_badness(base.seen[_best(problem, list(base.seen))], second) for problem in problems]
-                problems += [_posed(base, names, 0, level) for level in np.linspace(*ends, points)[1:-1]]
+                problems += [
+                    _posed(base, names, 0, level) for level in np.linspace(ends[0], ends[1], points)[1:-1]
+                ]
             search(problems[done], _best(problems[done], list(base.seen)), settings)
         allowed = [point for point in base.seen if not problems[0]([point])[0].excess]
         if not allowed:
@@ -132,7 +134,7 @@ def pareto(
         return {name: _ratio(found, name) for name in names} if math.isfinite(found.cost) else None
 
     variables = [axis.name for axis in axes]
-    designs = [
+    designs: list[dict[str, Any]] = [
         {
             "parameters": dict(zip(variables, point, strict=True)),
             "own": ratios(base.seen[point]),
@@ -143,7 +145,7 @@ def pareto(
     spans = (
         f"{figure_label(n)} goes from {change(designs[0]['own'][n])} to {change(designs[-1]['own'][n])}"
         for n in names
-    )  # type: ignore[index]
+    )
     snapshot().tables["designs"] = table_of([ratios(base.seen[point]) or {} for point in allowed])
     result.summary = {
         "figures": list(names),

@@ -28,7 +28,8 @@ def _options(file: KeywordFile, fst: KeywordFile, omissions: Omissions) -> Aerod
         dynamic = wake in (1, 2) and file.integer("DBEMT_Mod", 0) > 0
         if dynamic and wake == 1:
             omissions.major.append(
-                "WakeMod is 1, so OpenFAST runs an equilibrium wake, but windtuner keeps the dynamic inflow of "
+                "WakeMod is 1, so OpenFAST runs an equilibrium wake, but windtuner keeps the "
+                "dynamic inflow of "
                 "DBEMT_Mod, as the same deck has in version 4. To match OpenFAST, set WakeMod to 2, or "
                 "turbine_changes.aerodynamics.dynamic_inflow to false."
             )

@@ -237,39 +237,3 @@ class KeywordFile:
                     self._fail(index, f"expected a number for {name} in column {place + 1}")
                 column.append(value)
         return table
-
-    def named_files(self) -> list[Path]:
-        """Return the files that exist of those which this one names, used by its switches or not."""
-        channels = {index for lines in self.channel_lists for index in lines}
-        words = (
-            _unquoted(word)
-            for index, line in enumerate(self.lines)
-            if index not in channels and index != self._title
-            for word in line.values
-            if not is_number(word)
-        )
-        found = []
-        for word in dict.fromkeys(words):
-            with suppress(OSError, ValueError):
-                if (path := resolve(self.path.parent, word)).is_file():
-                    found.append(path)
-        return found
-
-
-def deck_files(path: Path) -> list[Path]:
-    """Return `path` and every file that it leads to, each once, as absolute paths without `..`."""
-    files = [_absolute(path)]
-    for file in files:
-        try:
-            named = KeywordFile(file).named_files()
-        except InputError:  # a library, a wind box or a long table names no others
-            if file == files[0]:
-                raise
-            continue
-        files += [name for name in dict.fromkeys(map(_absolute, named)) if name not in files]
-    return files
-
-
-def _absolute(path: Path) -> Path:
-    """A link keeps its own name, under which the deck knows it."""
-    return path.parent.resolve() / path.name
