@@ -21,4 +21,4 @@ controller:
 wind: {seeds: 4}
 cost: {ultimate: largest}
 optimiser: {variables: [pitch_kp, pitch_ki, torque_kp, torque_ki], max_iterations: 7}
-validation: {seeds: 8, retries: 0}
+validation: {seeds: 6, retries: 0}

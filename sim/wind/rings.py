@@ -123,13 +123,10 @@ def sample(model: Model, field: WindField, duration: float) -> RotorWind:
     values = matrix @ field.velocity.reshape(-1, samples)
     if not max(values.max(), -values.min()) * WIND_UNIT < _FASTEST_WIND:
         raise InputError(f"the wind exceeds the limit of {_FASTEST_WIND:.0f} m/s. Check its speed and units.")
-    needed = np.arange(shifts.min(), shifts.max() + rows)
-    padded = (
-        np.rint(values, out=values)
-        .astype(np.int16)
-        .take(needed, axis=1, mode="wrap" if field.periodic else "clip")
-    )
-    shifted = sliding_window_view(padded, rows, axis=1)[np.arange(len(shifts)), shifts - shifts.min()]
+    rounded = np.rint(values, out=values).astype(np.int16)
+    before, after = max(-shifts.min(), 0), max(shifts.max() + rows - samples, 0)
+    padded = np.pad(rounded, [(0, 0), (before, after)], mode="wrap" if field.periodic else "edge")
+    shifted = sliding_window_view(padded, rows, axis=1)[np.arange(len(shifts)), shifts + before]
     table = np.ascontiguousarray(shifted.T).reshape(rows, wind_row_length(len(model.rotor.elements)), 2)
     uniform = math.isinf(field.convection_speed)
     start_speed = float(table[0, -2, 0] * WIND_UNIT) if uniform else field.mean_speed

@@ -76,9 +76,8 @@ class Turbulence:
         y = np.linspace(-half_width, half_width, self.points)
         frequencies = fft.rfftfreq(self.samples, self.time_step)
         generator = np.random.default_rng([self.seed, round(1000 * self.speed)])
-        spectrum = _PHASES.take(
-            generator.integers(256, size=(3, self.points**2, len(frequencies)), dtype=np.uint8)
-        )
+        phases = generator.integers(256, size=(3, self.points**2, len(frequencies)), dtype=np.uint8)
+        spectrum = _PHASES[phases]
         self._correlate(spectrum[0], frequencies, y[1] - y[0], hub_height)
 
         transit = _LENGTH_RATIOS[:, None] * scale_parameter(hub_height) / self.speed

@@ -13,6 +13,7 @@ from tuner.judge.runner import LocalRunner
 from tuner.optimise.objective import Objective, Point, Response, bench_responder
 from tuner.optimise.space import Array, Axis, design_axes
 
+_CLIFF = 0.05  # a rise of the cost within one step that only an instability causes
 _DIVERGED = 2.0  # the cost and usage that a driver sees of a design that cannot run
 
 
@@ -34,16 +35,17 @@ def outputs_of(response: Response) -> dict[str, Array]:
 def stencil(objective: Objective, point: Point, step: float | None = None) -> list[tuple[Point, Point]]:
     """Return each axis's two points of a central difference, having run them all as one batch.
 
-    A side that diverges gives way to the point itself.
+    A side that is unstable says nothing of the slope here, and gives way to the point itself.
     """
     sides = [
         (*point[:index], value, *point[index + 1 :])
         for index, axis in enumerate(objective.axes)
         for value in axis.neighbours(point[index], step)
     ]
-    responses = objective([point, *sides])[1:]
+    centre, *responses = objective([point, *sides])
     sides = [
-        side if math.isfinite(found.cost) else point for side, found in zip(sides, responses, strict=True)
+        side if found.cost < centre.cost + _CLIFF else point
+        for side, found in zip(sides, responses, strict=True)
     ]
     return list(zip(sides[::2], sides[1::2], strict=True))
 
