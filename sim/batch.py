@@ -7,6 +7,7 @@ from concurrent.futures import ThreadPoolExecutor
 from typing import Protocol
 
 import numpy as np
+import scipy
 from threadpoolctl import ThreadpoolController
 
 from sim import cache
@@ -50,7 +51,7 @@ def rotor_wind(model: Model, wind: Wind, duration: float) -> rings.RotorWind:
 
     if not isinstance(wind, Turbulence):
         return build()
-    key = cache.digest(wind, duration, rings.geometry_key(model), np.__version__)
+    key = cache.digest(wind, duration, rings.geometry_key(model), np.__version__, scipy.__version__)
     table = np.frombuffer(cache.remember("wind", key, lambda: build().table.tobytes()), np.int16)
     rows = table.reshape(-1, wind_row_length(len(model.rotor.elements)), 2)
     return rings.RotorWind(rows, wind.time_step, True, wind.speed)

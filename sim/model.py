@@ -67,7 +67,9 @@ def _build(turbine_json: str, elements: int, time_step: float | None) -> Model:
     polar_unit = np.abs(polars).max() / np.iinfo(np.int16).max
     _set_elements(constants, rotor, reduced, polar_unit)
     key = cache.digest(
-        turbine_json, elements, cache.source_digest("bem.py", "blade.py", "model.py", "kernel/records.py")
+        turbine_json,
+        elements,
+        cache.source_digest("bem.py", "blade.py", "turbine.py", "model.py", "kernel/records.py"),
     )
     induction = np.frombuffer(cache.remember("induction", key, lambda: _induction_table(rotor)), np.int16)
     polar_table = np.ascontiguousarray(np.rint(polars / polar_unit), np.int16)

@@ -2,7 +2,7 @@
 
 import copy
 from collections.abc import Iterator, Mapping
-from typing import Any, TypeVar
+from typing import Any, TypeVar, get_args
 
 from pydantic import BaseModel, ConfigDict, ValidationError, model_validator
 from pydantic_core import ErrorDetails, PydanticCustomError
@@ -77,6 +77,13 @@ def _explain(problem: ErrorDetails, key: str) -> str:
     if isinstance(value, Mapping | list | tuple | BaseModel) or not key:
         return f"{key}: {reason}" if key else reason
     return f"{key} is {'empty' if value is None else repr(value)[:60]}, {reason}"
+
+
+def nested_block(annotation: object) -> type[BaseModel] | None:
+    """Return the first block that a field's type holds, if any."""
+    if isinstance(annotation, type) and issubclass(annotation, BaseModel):
+        return annotation
+    return next(filter(None, map(nested_block, get_args(annotation))), None)
 
 
 def overridden(data: Mapping[str, Any], overrides: Mapping[str, Any]) -> dict[str, Any]:

@@ -105,6 +105,7 @@ def test_missing_ratings_are_named_and_can_be_given():
         ("wind: {files: [gone.bts]}", "gone.bts"),
         ("simulation: {time_step: 0.1}", "simulation.time_step is 0.1 s, too long"),
         ("turbine_changes: {hub: {mas: 1}}", "unknown key 'turbine_changes.hub.mas'"),
+        ("wind: {duration: 3600}\nsimulation: {time_step: 0.001}", "the limit is 1000000"),
         ("format_version: 2", "Upgrade windtuner"),
     ],
 )

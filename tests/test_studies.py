@@ -7,6 +7,8 @@ import numpy as np
 import pytest
 
 import tuner
+from sim.files.bts import write_bts
+from sim.wind.turbulence import Turbulence
 from tuner.studies import claims
 
 QUICK = {"wind.seeds": 2, "wind.duration": 100, "wind.start_up": 20}
@@ -101,6 +103,18 @@ def test_an_interrupted_sweep_resumes_without_repeating_rows(tmp_path):
     )
     assert heard == [16]
     assert resumed["rows"] == tuner.sweep(*arguments, overrides=QUICK)["rows"]
+
+
+def test_resuming_is_refused_once_a_file_of_the_case_has_changed(tmp_path):
+    box = tmp_path / "box.bts"
+    arguments = "nrel5mw", {"controller.eta": [1]}
+    options = {"overrides": QUICK | {"wind.files": [str(box)]}, "out": tmp_path / "out"}
+    write_bts(box, Turbulence(10.0, 1, 1.0, 0.2, 120.0, points=3).field(90, 63))
+    with pytest.warns(tuner.ModelWarning, match="AEP"):
+        tuner.sweep(*arguments, **options)
+    write_bts(box, Turbulence(10.0, 2, 1.0, 0.2, 120.0, points=3).field(90, 63))
+    with pytest.raises(tuner.InputError, match=r"another .*box\.bts"):
+        tuner.sweep(*arguments, **options, resume=True)
 
 
 def test_a_pareto_front_trades_one_figure_for_the_other(tmp_path):

@@ -104,7 +104,7 @@ def geometry_key(model: Model) -> str:
     elements = [(element.radius, element.cone) for element in model.rotor.elements]
     tower = turbine.tower_shape, turbine.aerodynamics.tower_influence, model.tower_heights.tolist()
     shape = turbine.blade_shape.span, turbine.blade_shape.prebend
-    sources = cache.source_digest("wind/*.py", "kernel/records.py", "kernel/aerodynamics.py")
+    sources = cache.source_digest("wind/*.py", "blade.py", "kernel/records.py", "kernel/aerodynamics.py")
     return cache.digest(
         elements, turbine.hub, turbine.hub_height, shape, tower, model.tower_weights.tolist(), sources
     )

@@ -11,6 +11,7 @@ from sim.units import AngularSpeed, Metres, Number, Seconds, Speed
 MAX_SEEDS = 10_000
 MAX_RUNS = 200_000  # of one tuning
 MAX_DURATION = 36_000.0  # [s]
+MAX_STEPS = 1_000_000  # of one run
 MAX_GRID_POINTS = 25
 MAX_BOX_VALUES = 2e8  # 0.8 GB
 

@@ -18,7 +18,7 @@ from sim.files.yaml_file import read_yaml
 from sim.model import Model, build_model
 from sim.schema import check_version, flattened, overridden, validate
 from sim.turbine import Turbine
-from tuner.case.blocks import MAX_RUNS, Wind
+from tuner.case.blocks import MAX_RUNS, MAX_STEPS, Wind
 from tuner.case.case import FORMAT_VERSION, Case
 from tuner.case.classical import RATINGS
 from tuner.case.library import LibraryController
@@ -63,6 +63,7 @@ def load_case(case: CaseLike, overrides: Overrides = None) -> Case:
     with _naming(source):
         model = build_model(turbine, written.simulation.elements, written.simulation.time_step)
         wind = _resolve_wind(written.wind, turbine, folder_of("wind.files"))
+        _check_size(written, wind, model)
     site = written.site.resolved(Path.cwd() if any(key.startswith("site") for key in changes) else folder)
     controllers = _resolve_controllers(written, tweaks, model, folder_of, source)
     idle = not any(getattr(block, "pitch_actuator", True) for block in controllers.values())
@@ -135,11 +136,6 @@ def _resolve_wind(wind: Wind, turbine: Turbine, folder: Path) -> Wind:
         raise InputError(
             f"wind.speeds has none from cut-in to cut-out ({rating.cut_in:g} to {rating.cut_out:g} m/s)."
         )
-    if len(speeds) * wind.seeds > MAX_RUNS:
-        raise InputError(
-            f"wind.speeds and wind.seeds ask for {len(speeds) * wind.seeds} runs, and the limit "
-            f"is {MAX_RUNS}. Use fewer."
-        )
     files: list[str] = []
     for pattern in wind.files:
         path = resolve(folder, pattern)
@@ -149,6 +145,19 @@ def _resolve_wind(wind: Wind, turbine: Turbine, folder: Path) -> Wind:
             raise InputError(f"wind.files: there is no {path}. Check the path.")
         files += [str(file.resolve()) for file in found]
     return wind.model_copy(update={"speeds": speeds, "files": tuple(dict.fromkeys(files))})
+
+
+def _check_size(case: Case, wind: Wind, model: Model) -> None:
+    for key, seeds in {"wind.seeds": wind.seeds, "validation.seeds": case.validation.seeds}.items():
+        if (runs := len(wind.speeds or ()) * seeds) > MAX_RUNS:
+            raise InputError(
+                f"wind.speeds and {key} ask for {runs} runs, and the limit is {MAX_RUNS}. Use fewer."
+            )
+    if (steps := round((wind.start_up + wind.duration) / model.time_step)) > MAX_STEPS:
+        raise InputError(
+            f"a run would take {steps} steps, and the limit is {MAX_STEPS}. "
+            "Lower wind.duration, or raise simulation.time_step."
+        )
 
 
 def _resolve_controllers(

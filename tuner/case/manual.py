@@ -4,10 +4,10 @@ import json
 import sys
 from collections.abc import Iterator
 from pathlib import Path
-from typing import get_args
 
 from pydantic import BaseModel
 
+from sim.schema import nested_block
 from sim.units import unit_of
 from tuner.case.case import Case
 from tuner.case.classical import ClassicalController
@@ -33,18 +33,9 @@ def _text(description: str | None) -> str:
     return " ".join((description or "").split()).replace("|", "\\|")
 
 
-def _nested(annotation: object) -> type[BaseModel] | None:
-    candidates = (
-        annotation,
-        *get_args(annotation),
-        *(inner for outer in get_args(annotation) for inner in get_args(outer)),
-    )
-    return next((kind for kind in candidates if isinstance(kind, type) and issubclass(kind, BaseModel)), None)
-
-
 def _rows(block: type[BaseModel], prefix: str, deep: bool = True) -> Iterator[str]:
     for name, field in block.model_fields.items():
-        nested = _nested(field.annotation)
+        nested = nested_block(field.annotation)
         default = field.default if isinstance(field.default, bool | int | float | str) else None
         shown = (
             "" if default is None else f"{default:.6g}" if isinstance(default, float) else json.dumps(default)
@@ -73,7 +64,7 @@ def pages() -> dict[str, str]:
     sections = [_section("Top level", _rows(Case, "", deep=False))]
     sections += [_section(title, _rows(block, "")) for title, block in controllers.items()]
     for name, field in Case.model_fields.items():
-        if (block := _nested(field.annotation)) and block not in controllers.values():
+        if (block := nested_block(field.annotation)) and block not in controllers.values():
             sections.append(_section(f"`{name}`", _rows(block, "")))
     schema = json.dumps(Case.model_json_schema(), indent=1, ensure_ascii=False)
     return {"case.md": _INTRODUCTION + "".join(sections), "case.schema.json": schema + "\n"}

@@ -11,12 +11,17 @@ from pydantic import BaseModel
 import cases
 from sim.files.output import refuse_overwrite, write_text
 from sim.files.yaml_file import read_yaml, yaml_text
+from sim.schema import nested_block
 from sim.units import unit_of
 from tuner.case.load import Overrides, load_case
 
 _HEADER = """\
 # A windtuner case. A bare number is SI, on the low-speed shaft; a value may carry its unit, as in "12.1 rpm".
 # Paths are relative to this file. A key that is left out or commented out takes its default."""
+
+
+def _entry(name: str, value: Any) -> list[str]:
+    return yaml_text({name: value, "": []}).splitlines()[:-1]  # the extra key forces block style
 
 
 def _lines(block: BaseModel, data: dict[str, Any], indent: str = "", explain: bool = True) -> Iterator[str]:
@@ -29,15 +34,14 @@ def _lines(block: BaseModel, data: dict[str, Any], indent: str = "", explain: bo
             yield f"{indent}{name}:" + (f"  # {about}" if explain else "")
             yield from _lines(value, data[name], indent + "  ", explain and name != "reference")
         elif name in data:
-            first, *rest = yaml_text({name: data[name], "": []}).splitlines()[
-                :-1
-            ]  # the extra key forces block style
+            first, *rest = _entry(name, data[name])
             yield f"{indent}{first}" + (f"  # {about}" if explain and not rest else "")
             yield from (indent + line for line in rest)
         elif explain:
-            yield f"{indent}# {name}:  {about}"
+            nested = nested_block(field.annotation)
+            yield f"{indent}# {name}:{' {}' * bool(nested)}  # {nested.__doc__ if nested else about}"
     for name in block.model_extra or ():  # a library's entries
-        yield from (indent + line for line in yaml_text({name: data[name], "": []}).splitlines()[:-1])
+        yield from (indent + line for line in _entry(name, data[name]))
 
 
 def _is_case(source: str) -> bool:

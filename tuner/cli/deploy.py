@@ -22,7 +22,7 @@ def export(
     overwrite: options.Overwrite = False,
     json: options.Json = False,
 ) -> None:
-    """Write the controller as a Bladed-interface library, for OpenFAST.
+    """Write the controller as a Bladed-interface library.
 
     \b
     Example:

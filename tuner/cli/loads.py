@@ -44,7 +44,7 @@ def loads(
     years: Annotated[float, _option("Y", "The life in which the equivalent cycles occur.")] = 20.0,
     json: Json = False,
 ) -> None:
-    """Give statistics, DELs, ultimate loads, ADC and AEP of any time series.
+    """Give DELs, ultimate loads, ADC and AEP of any time series.
 
     \b
     Examples:

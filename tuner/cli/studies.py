@@ -100,7 +100,7 @@ def pareto(
 
 
 def steps(case: options.CaseArgument, assignments: options.Set = None, json: options.Json = False) -> None:
-    """Show how the cost's gradient depends on the finite-difference step.
+    """Show the cost's gradient for each finite-difference step.
 
     \b
     Example:

@@ -132,7 +132,7 @@ def evaluate(
     overwrite: options.Overwrite = False,
     json: options.Json = False,
 ) -> None:
-    """Show the cost, loads and limits of one tuning against the reference.
+    """Compare one tuning with the reference.
 
     \b
     Example:

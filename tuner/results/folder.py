@@ -1,5 +1,6 @@
 """The `--out` folder of a command: nothing in it is overwritten unasked, and long work can be resumed."""
 
+import hashlib
 import logging
 import math
 import os
@@ -10,6 +11,7 @@ from pathlib import Path
 
 from sim.errors import InputError
 from sim.files.output import refuse_overwrite, write_text
+from sim.files.text import opened
 from sim.files.turbine_file import turbine_text
 from sim.files.yaml_file import parse_yaml
 from sim.schema import flattened
@@ -23,7 +25,16 @@ _SAVE_INTERVAL = 1.0  # [s] at most this much finished work is lost to a kill
 
 def new_result(kind: str, case: Case) -> Result:
     """Return an empty, incomplete result that records its inputs."""
-    return Result(kind, case.to_yaml(), turbine_text(case.model.turbine), complete=False)
+    values = [value for _, value in flattened(case.to_dict())]
+    names = [name for value in values for name in (value if isinstance(value, list) else [value])]
+    paths = [Path(name) for name in names if isinstance(name, str) and Path(name).is_absolute()]
+    files = {str(path): _sha256(path) for path in paths if path.is_file()}
+    return Result(kind, case.to_yaml(), turbine_text(case.model.turbine), files=files, complete=False)
+
+
+def _sha256(path: Path) -> str:
+    with opened(path) as stream:
+        return hashlib.file_digest(stream, "sha256").hexdigest()  # type: ignore[arg-type]
 
 
 class Folder:
@@ -99,6 +110,9 @@ def _check_same_inputs(path: Path, previous: Result, result: Result) -> None:
         name
         for name in ("kind", "turbine", "package_version")
         if getattr(previous, name) != getattr(result, name)
+    ]
+    differences += [
+        name for name, digest in result.files.items() if previous.files.get(name, digest) != digest
     ]
     if differences:
         raise InputError(

@@ -33,6 +33,7 @@ class Result:
     summary: dict[str, Any] = field(default_factory=dict)  # what --json prints
     tables: dict[str, Table] = field(default_factory=dict)
     units: dict[str, str] = field(default_factory=dict)  # of the tables' columns, by name
+    files: dict[str, str] = field(default_factory=dict)  # the SHA-256 of each file that the case names
     complete: bool = True  # false while the work goes on, or after an interruption
     package_version: str = field(default_factory=lambda: version("windtuner"))
 
@@ -59,6 +60,7 @@ def write_result(path: Path, result: Result) -> None:
             result.turbine,
             json.dumps(result.summary),
         )
+        file["files"] = json.dumps(result.files)
         tables = file.create_group("tables", track_order=True)
         for name, table in result.tables.items():
             group = tables.create_group(name, track_order=True)
@@ -98,6 +100,7 @@ def read_result(path: str | os.PathLike[str]) -> Result:
                     units={
                         c: d.attrs["unit"] for t in tables.values() for c, d in t.items() if "unit" in d.attrs
                     },
+                    files=json.loads(file["files"].asstr()[()]),
                     complete=bool(file.attrs["complete"]),
                     package_version=file.attrs["package_version"],
                 )
