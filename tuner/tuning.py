@@ -29,6 +29,7 @@ from tuner.results.result import Result, table_of
 from tuner.results.tables import add_comparison
 from tuner.results.wording import tuning_verdict
 
+_STEPS_BACK = 4
 _AGREEING_COST = 0.003  # starts agree if their costs are this close
 
 
@@ -45,6 +46,7 @@ class _Tuning:
         previous = self.folder.previous
         self.journal = Journal(self.axes, previous.tables.get("evaluations") if previous else None)
         self.iterations: list[dict[str, Any]] = []
+        self.agreement: dict[str, Any] = {}
         self.attempts: list[dict[str, Any]] = []
 
     def snapshot(self) -> Result:
@@ -60,6 +62,15 @@ class _Tuning:
     ) -> tuple[Point, dict[str, Any]]:
         """Search with the limits tightened by `margins`. Return the best point and its summary."""
         case, settings = self.case, self.case.optimiser
+        if (
+            self.attempts and seeds == self.attempts[-1]["seeds"]
+        ):  # it only has to step inside the tighter limits
+            nearby = {
+                "driver": "slsqp",
+                "starts": 1,
+                "max_iterations": min(settings.max_iterations, _STEPS_BACK),
+            }
+            settings = settings.model_copy(update=nearby)
         case = case.bound(case.model, case.source, wind=case.wind.model_copy(update={"seeds": seeds}))
         bench = Bench(case, plan_runs(case), runner)
         respond = self.journal.recording(
@@ -92,7 +103,9 @@ class _Tuning:
         summary = verdict(case, bench.plan, bench.score([best]).runs[0], bench.reference_runs, best)
         del summary["interval"]  # on the optimiser's own seeds it would mislead
         summary |= {"seeds": seeds, "iterations": len(winner.path) - 1}
-        return winner.best, summary | self._agreement(searches, respond([each.best for each in searches]))
+        if len(searches) == self.case.optimiser.starts:
+            self.agreement = self._agreement(searches, respond([each.best for each in searches]))
+        return winner.best, summary | self.agreement
 
     def _agreement(self, searches: list[Search], ends: list[Response]) -> dict[str, Any]:
         names = [axis.name for axis in self.axes]

@@ -36,13 +36,21 @@ def plain_log(axis: Any) -> None:
     axis.set_minor_locator(NullLocator())
 
 
-def convergence(iterations: Table, variables: dict[str, Any]) -> Figure:
-    """Draw the best design after each iteration of the last attempt's best start."""
-    last = np.flatnonzero(iterations["attempt"] == iterations["attempt"][-1])
-    ends = last[np.append(np.diff(iterations["start"][last]) != 0, True)]
+def _winning_rows(iterations: Table, attempt: int) -> np.ndarray:
+    """Return the rows of an attempt's best start."""
+    rows = np.flatnonzero(iterations["attempt"] == attempt)
+    ends = rows[np.append(np.diff(iterations["start"][rows]) != 0, True)]
     winner = min(ends, key=lambda row: (not iterations["feasible"][row], iterations["cost"][row]))
-    rows = last[iterations["start"][last] == iterations["start"][winner]]
-    steps = iterations["iteration"][rows]
+    return rows[iterations["start"][rows] == iterations["start"][winner]]
+
+
+def convergence(iterations: Table, variables: dict[str, Any]) -> Figure:
+    """Draw the best design after each iteration. Dotted lines mark where a further attempt starts."""
+    rows = np.concatenate(
+        [_winning_rows(iterations, attempt) for attempt in np.unique(iterations["attempt"])]
+    )
+    restarts = iterations["iteration"][rows] == 0
+    steps = np.cumsum(~restarts)
     figure, (cost, excess, settings) = panels(1, 3, 3.2)
     cost.plot(steps, 100 * (iterations["cost"][rows] - 1), "o-")
     cost.set(ylabel="cost change on own seeds [%]")
@@ -66,6 +74,8 @@ def convergence(iterations: Table, variables: dict[str, Any]) -> Figure:
         figure.legend(handles=list(settings.lines), loc="outside right center", fontsize=8)
     for axes in (cost, excess, settings):
         axes.set(xlabel="iteration [-]")
+        for step in steps[restarts][1:]:
+            axes.axvline(step, color=GREY, linestyle=":")
         axes.xaxis.set_major_locator(MaxNLocator(6, integer=True))
     return figure
 
