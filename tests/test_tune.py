@@ -75,18 +75,23 @@ def test_a_result_that_does_not_hold_is_tried_again_on_new_seeds():
 
 
 def test_a_limit_that_breaks_on_fresh_seeds_is_tightened():
-    # Seed 1 is mild enough that a limit just above its peak fails on others.
-    overrides = QUICK | {"wind.seeds": 1, "validation.seeds": 12, "validation.retries": 1}
-    peak = min(
+    # Only pitch duty counts, so the gain falls until the limit stops it; and the seed is a mild one.
+    overrides = QUICK | {"wind.seeds": 1, "validation.seeds": 48, "validation.retries": 1}
+    overrides |= {
+        "optimiser.variables": ["pitch_kp"],
+        "cost.weights": {"blade": 0, "tower": 0, "drivetrain": 0},
+    }
+    peak, seed = min(
         (tuner.evaluate("nrel5mw", overrides=overrides | {"wind.first_seed": seed})["max_rotor_speed"], seed)
-        for seed in range(1, 7)
+        for seed in range(1, 9)
     )
     result = tuner.tune(
-        "nrel5mw-paper", overrides=overrides | {"limits.rotor_speed": peak[0], "wind.first_seed": peak[1]}
+        "nrel5mw", overrides=overrides | {"limits.rotor_speed": peak, "wind.first_seed": seed}
     )
     first, second = result["attempts"]
     assert not first["validation"]["feasible"] and second["margins"]["rotor_speed"] > 0
-    assert result["max_rotor_speed"] < peak[0] / (1 + 0.5 * second["margins"]["rotor_speed"])
+    assert second["cost"] > first["cost"]
+    assert result["max_rotor_speed"] <= peak / (1 + second["margins"]["rotor_speed"])
 
 
 def test_frequency_and_damping_as_variables_from_several_starts():
@@ -130,7 +135,9 @@ def test_an_interrupted_tuning_resumes_to_the_same_answer(windtuner, tmp_path, h
     assert "--resume or --overwrite" in windtuner(*arguments, status=2).stderr
     assert "wind.seeds" in windtuner(*arguments, "--set", "wind.seeds=3", "--resume", status=2).stderr
     resumed = json.loads(windtuner(*arguments, "--resume", "--json").stdout)
-    assert resumed == json.loads(json.dumps(tuner.tune("nrel5mw", overrides=overrides).summary))
+    assert resumed == json.loads(
+        json.dumps(tuner.tune("nrel5mw", overrides=overrides, out=tmp_path / "whole").summary)
+    )
 
 
 def test_a_full_disk_leaves_the_last_result_readable(tmp_path):

@@ -61,7 +61,9 @@ def _claim(out: Path, result: Result, runs: list[Run], overwrite: bool) -> Folde
             f"{other.folder} was made with another controller, deck or wind. Choose another --out, or pass "
             "--overwrite to replace the runs that differ."
         )
-    return Folder(out, result, [JOBS_NAME], overwrite=ours)
+    folder = Folder(out, result, [JOBS_NAME], overwrite=ours)
+    folder.save(result)  # marks the runs as ours, whenever the work is interrupted
+    return folder
 
 
 def _collect(case: Case, runs: list[Run]) -> dict[Run, Figures]:

@@ -72,7 +72,6 @@ def sweep_lines(
         if _is_spread_out(rows[key]) and np.median(rows[key]) < 0.4 * rows[key].max():
             axes.set_xscale("log")
             plain_log(axes.xaxis)
-            axes.xaxis.set_major_locator(type(axes.xaxis.get_major_locator())(numticks=5))
         if len(axes.lines) > 1:
             axes.legend(fontsize=8)
     return figure

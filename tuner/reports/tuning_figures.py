@@ -29,10 +29,9 @@ def plain_log(axis: Any) -> None:
     """Label a logarithmic axis with plain numbers."""
     low, high = axis.get_view_interval()
     decades = np.log10(high / low)
-    axis.set_major_locator(
-        MaxNLocator(5) if decades < 0.6 else LogLocator(subs=(1, 2, 5) if decades < 2.5 else (1,))
-    )
-    axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
+    marks = (1, 2, 5) if decades < 1.3 else (1, 3) if decades < 2.2 else (1,)
+    axis.set_major_locator(MaxNLocator(5) if decades < 0.6 else LogLocator(subs=marks, numticks=12))
+    axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}".replace("e+0", "e")))
     axis.set_minor_locator(NullLocator())
 
 

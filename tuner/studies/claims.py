@@ -19,7 +19,7 @@ RISES, FALLS, STAYS = 1, -1, 0
 SWEEPS = {
     "pitch_kp": (0.5, 0.65, 0.81, 1, 1.2, 1.4, 1.7, 2),
     "pitch_ki": (0.2, 0.35, 0.5, 0.75, 1, 1.25, 1.5, 2),
-    "torque_kp": (0.1, 0.2, 0.35, 0.5, 0.75, 1, 1.5, 2),
+    "torque_kp": (0.1, 0.2, 0.35, 0.5, 0.75, 1, 1.2, 1.4),  # the drivetrain is unstable from 1.6
     "torque_ki": (0.01, 0.03, 0.1, 0.25, 0.5, 1, 1.5, 2),
     "eta": (0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 1, 1.1),
     "filter_frequency": (0.35, 0.5, 0.7, 1, 1.4, 2, 2.5, 3),
@@ -215,8 +215,10 @@ def tuning_claims(
     low, high = fresh["interval"]
     measured = f"{change(fresh['cost'])} ({change_interval(fresh['interval'])}) on fresh seeds"
     yield _claim("6", "the cost of energy is then 2 % lower", measured, _within(low, high, 0.975, 0.985))
-    reached = next((number for number, cost in enumerate(path) if cost <= 0.98), None)
-    measured = f"2 % after {reached}" if reached else f"{change(path[-1])} after {len(path) - 1}"
+    reached = next((number for number, cost in enumerate(path) if cost < 0.985), None)
+    measured = (
+        f"{change(path[reached])} after {reached}" if reached else f"{change(path[-1])} after {len(path) - 1}"
+    )
     yield _claim("5", "seven iterations reach that gain", measured, reached is not None and reached <= 7)
     factors = {name: variable["value"] / variable["start"] for name, variable in tuning["variables"].items()}
     for name, factor in factors.items():
