@@ -27,7 +27,7 @@ BLOCK = re.compile(r"^```(\w+)\n(.*?)^```$", re.MULTILINE | re.DOTALL)
 )
 def test_the_examples_run(page, tmp_path):
     env = os.environ | {"PATH": os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]])}
-    script = ""  # a page's Python blocks build on each other
+    script = ""  # Python blocks build on each other, up to the next shell block
 
     def run(*command):
         done = subprocess.run(command, cwd=tmp_path, env=env, capture_output=True, text=True)
@@ -38,11 +38,12 @@ def test_the_examples_run(page, tmp_path):
         if name := re.match(r"# ([\w-]+\.\w+)\n", code):
             (tmp_path / name[1]).write_text(code)
         elif language == "sh":
+            run(sys.executable, "-c", script)
+            script = ""
             run("bash", "-euc", code)
         elif language == "python":
             script += code
-    if script:
-        run(sys.executable, "-c", script)
+    run(sys.executable, "-c", script)
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
