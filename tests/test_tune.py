@@ -122,7 +122,11 @@ def test_an_interrupted_tuning_resumes_to_the_same_answer(windtuner, tmp_path, h
     overrides = QUICK | {"wind.seeds": 6, "wind.duration": 600}
     arguments = ["tune", "nrel5mw", *as_options(overrides), "--out", "out"]
     process = subprocess.Popen(
-        [sys.executable, "-m", "tuner", *arguments], cwd=tmp_path, stderr=subprocess.PIPE, text=True
+        [sys.executable, "-m", "tuner", *arguments],
+        cwd=tmp_path,
+        stderr=subprocess.PIPE,
+        text=True,
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),  # a background job ignores it
     )
     stored = tmp_path / "out" / "result.h5"
     while process.poll() is None and not (stored.exists() and tuner.read_result(stored).tables):
