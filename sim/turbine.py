@@ -16,7 +16,6 @@ from sim.schema import Block
 from sim.units import AngularSpeed, Hertz, Inertia, Kilograms, Metres, Number, Radians, Speed, Unit, Watts
 
 BLADES = 3
-GRAVITY = 9.80665  # [m/s^2]
 MAX_STATIONS = 1000
 
 Column = tuple[float, ...]

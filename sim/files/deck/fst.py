@@ -7,8 +7,9 @@ from sim.files.deck.elastodyn import read_structure
 from sim.files.deck.keywords import KeywordFile
 from sim.files.deck.servodyn import generator_efficiency, read_control
 from sim.files.omissions import Omissions
+from sim.kernel.records import GRAVITY
 from sim.schema import validate
-from sim.turbine import GRAVITY, Turbine
+from sim.turbine import Turbine
 
 _PLATFORM = ("PtfmSgDOF", "PtfmSwDOF", "PtfmHvDOF", "PtfmRDOF", "PtfmPDOF", "PtfmYDOF")
 _SUPPORT = {
