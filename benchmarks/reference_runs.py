@@ -33,15 +33,15 @@ def openfast_figures():
     }
 
 
-def openfast_steady():
-    """Return {wind speed: {channel: mean}} with the unsteady-airfoil model off."""
-    rows = [row for row in _rows("steady.csv") if row.pop("set") == "steady_no_ua"]
+def openfast_steady(runs="steady_no_ua"):
+    """Return {wind speed: {channel: mean}} with the unsteady-airfoil model off, or on for "steady"."""
+    rows = [row for row in _rows("steady.csv") if row.pop("set") == runs]
     return {float(row.pop("wind_speed")): {name: float(value) for name, value in row.items()} for row in rows}
 
 
-def steady(speed):
+def steady(speed, **overrides):
     """Return windtuner's means in steady wind."""
-    series = tuner.simulate("nrel5mw", steady=speed, overrides={"wind.duration": 200})
+    series = tuner.simulate("nrel5mw", steady=speed, overrides=overrides | {"wind.duration": 200})
     return {name: series[name][series.time >= 160].mean() for name in series.units}
 
 

@@ -277,6 +277,8 @@ def _flow(changes: Changes, file: KeywordFile, turbine: Turbine) -> None:
         changes.put(file, "AFAeroMod", 1 + air.unsteady_airfoil)
     elif air.unsteady_airfoil != (file.integer("UA_Mod", 0) > 0):
         changes.put(file, "UA_Mod", 3 * air.unsteady_airfoil)  # 3 is Minnema and Pierce's model
+    if file.integer("UAMod" if "UAMod" in file else "UA_Mod", 0) in (0, 3):  # as it then stands
+        changes.settled.add("aerodynamics.minnema_pierce_polars")
     if (influence := air.tower_influence and has_tower) != (file.integer("TwrPotent", 0) > 0):
         changes.put(file, "TwrPotent", int(influence))
     changes.put(file, "TwrAero", air.tower_drag and has_tower, "aerodynamics.tower_drag")

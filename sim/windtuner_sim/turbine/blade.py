@@ -3,10 +3,11 @@
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from windtuner_sim.common.physics import BLADES
+from windtuner_sim.common.physics import BLADES, USUAL_TIP_SPEED
 from windtuner_sim.kernel.tables import POLAR_STEPS
 from windtuner_sim.turbine.bem import Element, Rotor
 from windtuner_sim.turbine.data import Turbine
+from windtuner_sim.turbine.minnema_pierce import SPEED_OF_SOUND, steady_polar
 
 _ANGLES = np.linspace(-np.pi, np.pi, POLAR_STEPS + 1)
 _SAMPLES = 50  # per strip
@@ -18,23 +19,31 @@ def interpolation_weights(points: ArrayLike, nodes: ArrayLike) -> NDArray[np.flo
     return np.array([np.interp(np.asarray(points, float), grid, unit) for unit in np.eye(len(grid))]).T
 
 
-def rotor(turbine: Turbine, elements: int) -> Rotor:
+def _polar(turbine: Turbine, station: int, for_loads: bool) -> tuple[NDArray[np.float64], ...]:
+    """Return a station's lift and drag at each of the table's angles."""
+    air, airfoil = turbine.aerodynamics, turbine.airfoils[turbine.blade_shape.airfoil[station]]
+    lift, drag = (np.interp(np.degrees(_ANGLES), airfoil.alpha_deg, c) for c in (airfoil.lift, airfoil.drag))
+    share = (turbine.hub.radius + turbine.blade_shape.span[station]) / turbine.tip_radius
+    is_distorted = for_loads and air.minnema_pierce_polars and air.unsteady_start <= share <= air.unsteady_end
+    if not (is_distorted and airfoil.unsteady):
+        return lift, drag
+    tip_speed = (turbine.rating.rated_speed or 0) * turbine.tip_radius or USUAL_TIP_SPEED
+    return steady_polar(_ANGLES, lift, drag, airfoil.unsteady, min(share * tip_speed / SPEED_OF_SOUND, 0.9))
+
+
+def rotor(turbine: Turbine, elements: int, for_loads: bool = False) -> Rotor:
     """Return the rotor with its elements at Gauss-Legendre points, so that a handful integrate the loads.
 
     Airfoils change abruptly along a blade, which Gauss's rule cannot follow. So each element takes the mean
-    polar of its strip, weighted by chord.
+    polar of its strip, weighted by chord. As in AeroDyn, the induction always comes from the static polars,
+    and only those `for_loads` may differ from them.
     """
     shape, hub = turbine.blade_shape, turbine.hub
     stations, length = np.array(shape.span), turbine.tip_radius - hub.radius
     nodes, weights = np.polynomial.legendre.leggauss(elements)
     spans, widths = (nodes + 1) / 2 * length, weights / 2 * length
-    airfoils = [turbine.airfoils[name] for name in shape.airfoil]
-    lifts = np.array(
-        [np.interp(np.degrees(_ANGLES), airfoil.alpha_deg, airfoil.lift) for airfoil in airfoils]
-    )
-    drags = np.array(
-        [np.interp(np.degrees(_ANGLES), airfoil.alpha_deg, airfoil.drag) for airfoil in airfoils]
-    )
+    polars = [_polar(turbine, station, for_loads) for station in range(len(stations))]
+    lifts, drags = np.swapaxes(polars, 0, 1)
     prebend_slope = np.gradient(shape.prebend or np.zeros(len(stations)), stations)
     strips = []
     for span, width, end in zip(spans, widths, np.cumsum(widths), strict=True):

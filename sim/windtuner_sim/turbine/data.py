@@ -39,6 +39,17 @@ Polynomial = tuple[float, float, float, float, float]  # coefficients of x² to 
 _MASS, _STIFFNESS, _TWIST = (1e-3, 1e6), (1e-2, 1e16), (-120, 120)
 
 
+class UnsteadyConstants(Block):
+    """An airfoil's constants for `aerodynamics.minnema_pierce_polars`."""
+
+    zero_lift_angle_deg: Number = Field(ge=-30, le=30)
+    """AeroDyn's alpha0."""
+    normal_slope: Number = Field(gt=0, le=30)
+    """AeroDyn's C_nalpha: the slope of the normal force coefficient [1/rad]."""
+    zero_lift_drag: Number = Field(ge=0, le=10)
+    """AeroDyn's Cd0."""
+
+
 class Airfoil(Block):
     """A static polar over the full circle."""
 
@@ -48,6 +59,8 @@ class Airfoil(Block):
     """Lift coefficient."""
     drag: Column
     """Drag coefficient."""
+    unsteady: UnsteadyConstants | None = None
+    """Without them, the polar is always taken as it stands."""
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -325,6 +338,8 @@ class Aerodynamics(Block):
     """It does so from this share of the tip's radius on, as AeroDyn's UAStartRad."""
     unsteady_end: Number = Field(1.0, ge=0, le=1)
     """And up to this share."""
+    minnema_pierce_polars: bool = False
+    """Loads come from the polars as AeroDyn's UA_Mod 3 distorts them. This is for comparing with OpenFAST."""
     tower_influence: bool = True
     """Potential flow around the tower reaches the blades."""
     tower_drag: bool = True
@@ -409,6 +424,12 @@ class Turbine(Block):
                 )
         if not any(any(self.airfoils[name].lift) for name in shape.airfoil):
             raise ValueError("no airfoil of the blade has any lift. Check blade_shape.airfoil and the polars")
+        has_constants = any(self.airfoils[name].unsteady for name in shape.airfoil)
+        if self.aerodynamics.minnema_pierce_polars and not has_constants:
+            raise ValueError(
+                "aerodynamics.minnema_pierce_polars needs the airfoils' unsteady constants, which a deck "
+                "gives as alpha0, C_nalpha and Cd0. Add those, or leave the key out"
+            )
         if abs(shape.span[-1] - length) > 0.02 * length:
             raise ValueError(
                 f"the blade's shape ends at a span of {shape.span[-1]:g} m, "

@@ -119,7 +119,8 @@ def _build(turbine_json: str, elements: int, time_step: float | None) -> Model:
     turbine = Turbine.model_validate_json(turbine_json)
     rotor, drivetrain = blade.rotor(turbine, elements), turbine.drivetrain
     reduced = modal.reduce_blade(turbine, [element.radius for element in rotor.elements])
-    support, (polars, polar_unit) = reduce_support(turbine, reduced), polar_table(rotor)
+    support = reduce_support(turbine, reduced)
+    polars, polar_unit = polar_table(blade.rotor(turbine, elements, for_loads=True))
     lags = bool(turbine.actuator.demand_filter) + bool(turbine.actuator.demand_delay)
     offshore = support.offshore
     layout = dofs.Layout(

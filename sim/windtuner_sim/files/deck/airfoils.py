@@ -6,16 +6,18 @@ from functools import partial
 from typing import Any
 
 import numpy as np
+from pydantic import ValidationError
 
 from windtuner_sim.common.errors import InputError
+from windtuner_sim.common.physics import USUAL_TIP_SPEED
 from windtuner_sim.files.deck.blocks import Reading
 from windtuner_sim.files.deck.keywords import KeywordFile
 from windtuner_sim.files.draft import Lacking, Sourced, attempt
-from windtuner_sim.turbine.data import MAX_STATIONS, Airfoil
+from windtuner_sim.turbine.data import MAX_STATIONS, Airfoil, UnsteadyConstants
 
 _FIRST_TABLE, _BY_REYNOLDS_NUMBER = 1, 2  # values of AFTabMod; 3 chooses by a control, such as a flap's angle
 _NAMES = {"alpha_deg": "Alpha", "lift": "Cl", "drag": "Cd"}
-_USUAL_TIP_SPEED = 80.0  # [m/s], for a deck without a rating
+_UNSTEADY_NAMES = {"zero_lift_angle_deg": "alpha0", "normal_slope": "C_nalpha", "zero_lift_drag": "Cd0"}
 _AXIAL_FLOW = 0.1  # through the rotor at rated wind, over the tip's speed
 
 
@@ -48,7 +50,7 @@ def _reynolds_number(
     root = draft["hub"]["radius"]
     radius = span + (0.0 if isinstance(root, Lacking) else root)
     tip = max(radius.max(), 1.0)
-    speed = draft["rating"].get("rated_speed") or _USUAL_TIP_SPEED / tip
+    speed = draft["rating"].get("rated_speed") or USUAL_TIP_SPEED / tip
     viscosity = (fst if main.text("KinVisc").lower() == "default" else main).positive("KinVisc")
     flow = speed * np.hypot(radius, _AXIAL_FLOW * tip)
     return max(float(np.mean((flow * chord)[numbers == number])) / viscosity / 1e6, 1e-6)
@@ -88,7 +90,16 @@ def _polar(table: KeywordFile, main: KeywordFile) -> Sourced:
     alpha, lift, drag = table.numbered_columns("NumAlf", places)
     if len(set(lift)) == len(set(drag)) == 1:  # a constant table holds at every angle
         alpha, lift, drag = [-180, 180], lift[:1] * 2, drag[:1] * 2
-    return Sourced(table.path, _NAMES, {"alpha_deg": alpha, "lift": lift, "drag": drag})
+    values = {"alpha_deg": alpha, "lift": lift, "drag": drag, "unsteady": _unsteady_constants(table)}
+    return Sourced(table.path, _NAMES, values)
+
+
+def _unsteady_constants(table: KeywordFile) -> UnsteadyConstants | None:
+    """Return None unless the table gives all three. A cylinder's are 0, and AeroDyn can find its own."""
+    try:
+        return UnsteadyConstants(**{name: table.number(key) for name, key in _UNSTEADY_NAMES.items()})
+    except (InputError, ValidationError):
+        return None
 
 
 def _blend(lower: Sourced, upper: Sourced, share: float) -> Sourced:
@@ -96,7 +107,7 @@ def _blend(lower: Sourced, upper: Sourced, share: float) -> Sourced:
     for polar in (lower, upper):
         polar.checked(Airfoil, polar)
     alpha = np.unique(np.round([*lower["alpha_deg"], *upper["alpha_deg"]], 6))
-    values = {"alpha_deg": alpha.tolist()}
+    values = {"alpha_deg": alpha.tolist(), "unsteady": (lower, upper)[round(share)]["unsteady"]}
     for name in ("lift", "drag"):
         low, high = (np.interp(alpha, polar["alpha_deg"], polar[name]) for polar in (lower, upper))
         values[name] = (low + share * (high - low)).tolist()

@@ -95,12 +95,12 @@ BLADE_SHAPE = KeyTable(
 _LAG = "an airfoil's own constants of the lift's lag"
 
 AIRFOIL = KeyTable(
-    honoured="NumTabs Re UserProp Ctrl NumAlf",
+    honoured="NumTabs Re UserProp Ctrl NumAlf alpha0 C_nalpha Cd0",
     no_effect={
         "the section's outline, for pictures and noise": "NonDimArea NumCoords BL_file",
         "they serve dynamic stall or the pitching moment, which are named": """
-            RelThickness alpha0 alpha1 alpha2 alphaUpper alphaLower eta_e C_nalpha C_lalpha T_f0 T_V0 T_p T_VL
-            b5 A5 S1 S2 S3 S4 Cn1 Cn2 St_sh Cd0 Cm0 k0 k1 k2 k3 k1_hat x_cp_bar UACutout_delta""",
+            RelThickness alpha1 alpha2 alphaUpper alphaLower eta_e C_lalpha T_f0 T_V0 T_p T_VL
+            b5 A5 S1 S2 S3 S4 Cn1 Cn2 St_sh Cm0 k0 k1 k2 k3 k1_hat x_cp_bar UACutout_delta""",
     },
     named=(
         Named("InterpOrd", "cubic interpolation of the polars", one_of(1)),
