@@ -18,7 +18,8 @@ app = typer.Typer(no_args_is_help=True, help="Repeat a published study, and asse
 def nrel5mw(
     out: options.Out,
     seeds: Annotated[
-        int, typer.Option(metavar="N", min=2, help="Further seeds that tell trends from noise.")
+        int,
+        typer.Option(metavar="N", min=2, help="The most seeds at a wind speed to tell trends from noise."),
     ] = 24,
     assignments: options.Set = None,
     overwrite: options.Overwrite = False,

@@ -23,6 +23,7 @@ _COMPONENTS = {
     "drivetrain": ("shaft_del", "shaft_max"),
     "pitch": ("adc",),
 }
+COSTED_MAXIMA = tuple(name for names in _COMPONENTS.values() for name in names if name in ULTIMATE_LOADS)
 
 
 class Lifetime(NamedTuple):

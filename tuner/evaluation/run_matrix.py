@@ -1,6 +1,8 @@
 """The run matrix: every run that a case asks for."""
 
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
+from itertools import accumulate
 from typing import NamedTuple
 
 import numpy as np
@@ -29,6 +31,11 @@ class WindBin(NamedTuple):
     probability: float  # of the wind speeds that it stands for; 0 if it counts only for ultimate loads
 
     @property
+    def size(self) -> int:
+        """The number of its runs."""
+        return int(self.runs.stop - self.runs.start)
+
+    @property
     def is_seeded(self) -> bool:
         """Whether its runs are samples of turbulence, rather than a fixed set of events."""
         return self.load_case.events is None
@@ -52,6 +59,24 @@ class RunMatrix:
     def above_rated(self) -> list[WindBin]:
         """Return the bins of normal operation above rated wind."""
         return [wind_bin for wind_bin in self.of(Role.FATIGUE) if wind_bin.speed > self.rated_wind]
+
+    def places(self, counts: Iterable[int]) -> list[int]:
+        """Return the places of the first runs of each bin, as many as its count."""
+        every = range(len(self.scenarios))
+        return [at for each, count in zip(self.bins, counts, strict=True) for at in every[each.runs][:count]]
+
+    def thinned(self, counts: Sequence[int]) -> "RunMatrix":
+        """Return the matrix of the runs at those `places`."""
+        places, ends = self.places(counts), accumulate(counts)
+        return replace(
+            self,
+            scenarios=tuple(self.scenarios[place] for place in places),
+            seeds=tuple(self.seeds[place] for place in places),
+            bins=tuple(
+                wind_bin._replace(runs=slice(end - count, end))
+                for wind_bin, count, end in zip(self.bins, counts, ends, strict=True)
+            ),
+        )
 
     def columns(self) -> dict[str, np.ndarray]:
         """Return each run's load case, wind speed and seed."""

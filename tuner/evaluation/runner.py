@@ -80,3 +80,29 @@ class LocalRunner:
     def close(self) -> None:
         """End the worker processes. They also end when the runner is collected."""
         self._libraries.close()
+
+
+class RememberingRunner:
+    """Makes no run twice. It serves cases that share a turbine and differ in wind, site or settings."""
+
+    def __init__(self, runner: Runner) -> None:
+        self._runner = runner
+        self._known: dict[tuple[str, Scenario], np.void] = {}  # by the controller's settings
+
+    def run(
+        self,
+        controllers: Sequence[Controller],
+        scenarios: Sequence[Scenario],
+        keep: bool,
+        advanced: Callable[[int], object],
+        wanted: Mask | None = None,
+    ) -> RunMetrics:
+        names = [controller.model_dump_json() for controller in controllers]
+        wanted = np.ones((len(names), len(scenarios)), bool) if wanted is None else wanted
+        new = wanted & [[(name, each) not in self._known for each in scenarios] for name in names]
+        advanced(int((wanted & ~new).sum()))
+        metrics = self._runner.run(controllers, scenarios, keep, advanced, new)
+        for row, column in np.argwhere(wanted).tolist():
+            key = names[row], scenarios[column]
+            metrics[row, column] = self._known.setdefault(key, metrics[row, column].copy())
+        return metrics

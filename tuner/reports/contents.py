@@ -223,7 +223,7 @@ def _reproduction(result: Result[ReproductionSummary]) -> list[Section]:
         plots[f"figures_{2 * index + 2:02d}_{2 * index + 3:02d}"] = figure
     text = (
         f"Dashed: the case's own {counted(_wind(result)['seeds'], 'seed')} per wind speed. Solid, with 95 % "
-        f"bands: {result.summary['many_seeds']} other seeds. Margins are to the case's limits."
+        f"bands: up to {result.summary['many_seeds']} other seeds. Margins are to the case's limits."
     )
     tuning = _tuning(
         Result("tune", result.case, result.turbine, result.summary["tuning"], result.tables, result.units)

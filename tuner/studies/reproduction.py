@@ -10,15 +10,21 @@ from typing import Any
 from tuner.case.case import Case
 from tuner.case.classical import ClassicalController
 from tuner.case.load import Overrides, load_case
+from tuner.evaluation.cost import COSTED_MAXIMA
+from tuner.evaluation.dispatch import open_runner
+from tuner.evaluation.evaluator import Evaluator
+from tuner.evaluation.run_matrix import build_run_matrix
+from tuner.evaluation.runner import RememberingRunner, Runner
+from tuner.evaluation.seed_allocation import seeds_needed
 from tuner.optimise.validation import fresh_seeds
 from tuner.output_folder import Folder, OutPath, new_result
 from tuner.progress import Progress, silent
 from tuner.results import text_tables
 from tuner.results.iterations import winning_rows
 from tuner.results.result import Result
-from tuner.results.summaries import Claim, ReproductionSummary, SweepSummary
+from tuner.results.summaries import Claim, ReproductionSummary
 from tuner.studies import claims
-from tuner.studies.sweeps import sweep
+from tuner.studies.sweep_rows import ROW_UNITS, as_table, measured_rows
 from tuner.studies.tuning import tune
 from windtuner_sim.common.errors import InputError, collecting_warnings
 from windtuner_sim.files.table import write_csv
@@ -34,15 +40,43 @@ CHOICES: dict[str, dict[str, Any]] = {
 }
 
 
-def _sweeps(
-    case: Case, factors: Mapping[str, Iterable[float]], stage: str, progress: Progress
-) -> tuple[Result[SweepSummary], claims.Sweeps]:
-    vary = {f"controller.{name}": "x" + ",".join(map(str, values)) for name, values in factors.items()}
-    result = sweep(
-        case, vary, mode="one-at-a-time", progress=lambda _, done, total: progress(stage, done, total)
-    )
-    places = [(name, factor) for name, values in factors.items() for factor in values]
-    return result, dict(zip(places, result.summary["rows"], strict=True))
+SeedCounts = dict[str, list[int]]  # for the sweep of each setting, the number of seeds at each wind speed
+
+
+class _Sweeper:
+    """Sweeps the reference's settings, on the seeds that each wind speed needs."""
+
+    def __init__(self, runner: Runner, progress: Progress) -> None:
+        self._runner, self._progress = RememberingRunner(runner), progress
+
+    def seed_counts(self, case: Case, trends: Iterable[claims.Trend]) -> SeedCounts:
+        """Return what the cost needs, and for a setting with a trend of the peak speed, what that needs."""
+        matrix = build_run_matrix(case)
+        runs = Evaluator(case, matrix, self._runner).reference_runs
+        of_speed = {trend.setting for trend in trends if trend.column == "speed_max_ratio"}
+        return {
+            name: seeds_needed(matrix, runs, [*COSTED_MAXIMA, *["speed_max"] * (name in of_speed)])
+            for name in claims.SWEEPS
+        }
+
+    def sweep(
+        self, case: Case, factors: Mapping[str, Iterable[float]], stage: str, seeds: SeedCounts | None = None
+    ) -> claims.Sweeps:
+        """Scale one setting at a time, on all of the case's seeds or on the first `seeds` of them."""
+        matrix = build_run_matrix(case)
+        own = {name: case.reference.number(name, case.model) for name in factors}
+        rows: claims.Sweeps = {}
+        for done, (name, scales) in enumerate(factors.items()):
+            self._progress(stage, done, len(factors))
+            evaluator = Evaluator(case, matrix.thinned(seeds[name]) if seeds else matrix, self._runner)
+            values = {factor: float(f"{factor * own[name]:.12g}") for factor in scales}
+            controllers = [case.reference.changed({name: value}, case.model) for value in values.values()]
+            for (factor, value), row in zip(
+                values.items(), measured_rows(evaluator, controllers), strict=True
+            ):
+                place = {f"controller.{key}": setting for key, setting in (own | {name: value}).items()}
+                rows[name, factor] = row | place | {"point": len(rows), "varied": f"controller.{name}"}
+        return rows
 
 
 def _under(case: Case, choice: dict[str, Any]) -> Case:
@@ -53,18 +87,14 @@ def _under(case: Case, choice: dict[str, Any]) -> Case:
     )
 
 
-def _try_choices(case: Case, unconfirmed: dict[claims.Trend, Claim], progress: Progress) -> None:
+def _try_choices(case: Case, unconfirmed: dict[claims.Trend, Claim], sweeper: _Sweeper) -> None:
     """Assess again, under each open choice, the trends that do not agree with the paper."""
     factors: dict[str, set[float]] = {}
     for trend in unconfirmed:
         factors.setdefault(trend.setting, set()).update({trend.factor, trend.baseline} - {1})
+    seeds = sweeper.seed_counts(case, unconfirmed)
     for name, choice in CHOICES.items() if unconfirmed else ():
-        _, rows = _sweeps(
-            _under(case, choice),
-            {key: sorted(values) for key, values in factors.items()},
-            f"Trying {name}",
-            progress,
-        )
+        rows = sweeper.sweep(_under(case, choice), factors, f"Trying {name}", seeds)
         for trend, claim in unconfirmed.items():
             assessed = claims.assess_trend(trend, rows)
             size = (
@@ -103,8 +133,9 @@ def reproduce(
 ) -> Result[ReproductionSummary]:
     """Repeat the paper's six sweeps and its tuning, and assess each of its claims.
 
-    The sweeps run on the case's seeds (the paper's 4) and again on `seeds` others, which tell trends from
-    noise. With `out`, that folder gets result.h5, claims.csv and report.html.
+    The sweeps run on the case's seeds (the paper's 4) and again on others, which tell trends from noise:
+    `seeds` of them at the wind speeds of the ultimate loads, and fewer elsewhere. With `out`, that folder
+    gets result.h5, claims.csv and report.html.
     """
     if seeds < 2:
         raise InputError(f"--seeds is {seeds}, and telling trends from noise takes at least 2.")
@@ -125,24 +156,24 @@ def reproduce(
     result: Result[ReproductionSummary] = new_result("reproduce", case)
     folder = Folder(out, result, ["claims.csv"], overwrite)
 
+    with open_runner(case) as runner:
+        sweeper = _Sweeper(runner, progress)
+        few = sweeper.sweep(few_case, claims.SWEEPS, "Sweeping on the case's seeds")
+        counts = sweeper.seed_counts(many_case, claims.TRENDS)
+        many = sweeper.sweep(many_case, claims.SWEEPS, "Sweeping on many seeds", counts)
+        trends = {trend: claims.assess_trend(trend, many) for trend in claims.TRENDS}
+        unconfirmed = {trend: claim for trend, claim in trends.items() if claim["verdict"] != claims.AGREES}
+        _try_choices(many_case, unconfirmed, sweeper)
     started = time.process_time()
-    tuning = tune(case, progress=progress)
+    tuning = tune(case, progress=progress)  # last, so that its validation finds the many seeds' wind stored
     cpu_seconds = time.process_time() - started
-    few_result, few = _sweeps(few_case, claims.SWEEPS, "Sweeping on the case's seeds", progress)
-    many_result, many = _sweeps(many_case, claims.SWEEPS, "Sweeping on many seeds", progress)
-    trends = {trend: claims.assess_trend(trend, many) for trend in claims.TRENDS}
-    _try_choices(
-        many_case,
-        {trend: claim for trend, claim in trends.items() if claim["verdict"] != claims.AGREES},
-        progress,
-    )
 
     iterations = tuning.tables["iterations"]
     first, *later = winning_rows(iterations, tuning.summary["attempts"])
     rows = [*first, *(row for attempt in later for row in attempt[1:])]
     path = [(float(iterations["cost"][row]), bool(iterations["feasible"][row])) for row in rows]
     found = [
-        *claims.model_claims(case, many["eta", 1]),
+        *claims.model_claims(case, many["pitch_kp", 1]),
         *trends.values(),
         *claims.sweep_claims(case, many, few),
         *claims.tuning_claims(tuning.summary, path, few, cpu_seconds),
@@ -153,15 +184,17 @@ def reproduce(
         "claims": found,
         "choices": list(CHOICES),
         "many_seeds": seeds,
+        "seed_counts": counts,
         "tuning": tuning.summary,
         "series": tuning.summary["series"],
         "command": _command(seeds, overrides),
     }
+    units = {f"controller.{name}": case.reference.unit(name) or "-" for name in claims.SWEEPS}
     result.tables = tuning.tables | {
-        "sweep": few_result.tables["sweep"],
-        "sweep_many_seeds": many_result.tables["sweep"],
+        "sweep": as_table(list(few.values()), list(units)),
+        "sweep_many_seeds": as_table(list(many.values()), list(units)),
     }
-    result.units = tuning.units | few_result.units
+    result.units = tuning.units | units | ROW_UNITS
     if folder.path:
         table = text_tables.claims(result.summary)
         write_csv(folder.path / "claims.csv", table.header, table.rows)

@@ -1,91 +1,31 @@
 """Parametric sweeps of any case key."""
 
-import json
-import math
 import shlex
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-import numpy as np
-
 from tuner.case.case import Case
 from tuner.case.classical import lacking_ratings
 from tuner.case.controller import Controller
-from tuner.case.lifetime_metrics import LIFETIME
 from tuner.case.load import CaseLike, Overrides, load_case
 from tuner.case.plausible import case_ranges
 from tuner.case.written import is_setting
-from tuner.evaluation.bootstrap import Interval, intervals
 from tuner.evaluation.dispatch import open_runner
-from tuner.evaluation.evaluator import Evaluator, failure, statistics
+from tuner.evaluation.evaluator import Evaluator
 from tuner.evaluation.run_matrix import build_run_matrix
-from tuner.evaluation.summary import covers_the_year
 from tuner.output_folder import Folder, OutPath, new_result
 from tuner.progress import Progress, silent
 from tuner.results.messages import change, counted
-from tuner.results.result import Result, Table
+from tuner.results.result import Result
 from tuner.results.summaries import SweepRequest, SweepRow, SweepSummary
+from tuner.studies.sweep_rows import ROW_UNITS, as_rows, as_table, measured_rows
 from tuner.studies.variation import Variation, points, variations
-from windtuner_sim.common.errors import InputError, SimulationError, collecting_warnings, warn
+from windtuner_sim.common.errors import InputError, collecting_warnings, warn
 from windtuner_sim.common.plausible import check_all_plausible
 from windtuner_sim.files.table import write_csv
-from windtuner_sim.run.metrics import RunMetrics
 
 _CHUNK = 16  # controllers per batch, and so between checkpoints
-_RESAMPLES = 400
 _SAMPLES = 64  # of a Sobol sweep
-
-
-def _banded(name: str, value: float, interval: Interval | None) -> SweepRow:
-    low, high = interval or (None, None)
-    return {name: value, f"{name}_low": low, f"{name}_high": high}
-
-
-def _metrics(evaluator: Evaluator, runs: RunMetrics, found: dict[str, float], feasible: bool) -> SweepRow:
-    if reason := failure(evaluator.matrix, runs):
-        return {"status": "unstable", "reason": reason}
-    bands = intervals(evaluator.case, evaluator.matrix, runs, evaluator.reference_runs, _RESAMPLES)
-    row: SweepRow = {"status": "feasible" if feasible else "infeasible", "reason": ""}
-    for name, value in found.items():
-        band = bands.get(name)
-        if name.endswith("_usage"):
-            row |= _banded(name.replace("_usage", "_margin"), 1 - value, band and [1 - band[1], 1 - band[0]])
-        elif name != "aep" or covers_the_year(evaluator.case, evaluator.matrix):
-            row |= _banded(name, value, band)
-    return row
-
-
-def _measure(evaluator: Evaluator, controllers: list[Controller]) -> list[SweepRow]:
-    try:
-        scores = evaluator.score(controllers)
-    except SimulationError as error:  # the reference itself diverges here
-        return [{"status": "unstable", "reason": str(error)}] * len(controllers)
-    found, feasible = statistics(scores), scores.feasible
-    return [
-        _metrics(
-            evaluator, runs, {name: float(values[row]) for name, values in found.items()}, bool(feasible[row])
-        )
-        for row, runs in enumerate(scores.runs)
-    ]
-
-
-def _table(rows: list[SweepRow], keys: list[str]) -> Table:
-    """Return columns of numbers, with NaN for what a row lacks, or else of text."""
-    columns = {"point": None, **dict.fromkeys(keys), "varied": None, "status": None, "reason": None}
-    columns |= dict.fromkeys(("cost", "cost_low", "cost_high"))
-    table = {}
-    for name in columns | {name: None for row in rows for name in row}:
-        cells = [row.get(name) for row in rows]
-        if all(cell is None or type(cell) in (int, float) for cell in cells):
-            table[name] = np.array([math.nan if cell is None else cell for cell in cells])
-        else:
-            table[name] = np.array([cell if isinstance(cell, str) else json.dumps(cell) for cell in cells])
-    return table
-
-
-def _rows(table: Table) -> list[SweepRow]:
-    cells = ([None if cell != cell else cell for cell in column.tolist()] for column in table.values())
-    return [dict(zip(table, row, strict=True)) for row in zip(*cells, strict=True)]
 
 
 def _by_case(
@@ -181,10 +121,7 @@ def sweep(
     result.case = case.underived_yaml()  # so that the report's command repeats the sweep
     request: SweepRequest = {"keys": keys, "mode": mode, "command": _command(vary, mode, samples)}
     result.summary = request
-    result.units = {axis.key: axis.unit or "-" for axis in axes}
-    result.units |= {
-        name + end: metric.unit for name, metric in LIFETIME.items() for end in ("", "_low", "_high")
-    }
+    result.units = {axis.key: axis.unit or "-" for axis in axes} | ROW_UNITS
     folder = Folder(out, result, ["sweep.csv"], overwrite, resume)
     done: dict[int, SweepRow] = {}
     if folder.previous:
@@ -192,10 +129,10 @@ def sweep(
             raise InputError(
                 f"cannot resume {out}: it varied other values. Repeat the same command, or use --overwrite."
             )
-        done = {row["point"]: row for row in _rows(folder.previous.tables.get("sweep", {}))}
+        done = {row["point"]: row for row in as_rows(folder.previous.tables.get("sweep", {}))}
 
     def snapshot() -> Result:
-        result.tables["sweep"] = _table(
+        result.tables["sweep"] = as_table(
             [done[i] | _place(axes, i, all_points[i]) for i in sorted(done)], keys
         )
         return result
@@ -208,11 +145,10 @@ def sweep(
                 for first in range(0, len(waiting), _CHUNK):
                     progress("Sweeping", len(done), len(all_points))
                     chunk = waiting[first : first + _CHUNK]
-                    done.update(
-                        zip(chunk, _measure(evaluator, [controllers[index] for index in chunk]), strict=True)
-                    )
+                    found = measured_rows(evaluator, [controllers[index] for index in chunk])
+                    done.update(zip(chunk, found, strict=True))
                     folder.checkpoint(snapshot)
-    rows = _rows(snapshot().tables["sweep"])
+    rows = as_rows(snapshot().tables["sweep"])
     summary: SweepSummary = {**request, "verdict": _verdict(rows, keys, result.units), "rows": rows}
     result.summary = summary
     if folder.path:

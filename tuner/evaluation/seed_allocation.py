@@ -1,0 +1,36 @@
+"""How many seeds each wind speed needs.
+
+A fatigue load is a sum over a whole run, and a peak is one instant of it. So nearly all of a cost's sampling
+error comes from the few wind speeds at which its extremes occur.
+"""
+
+import math
+from collections.abc import Iterable
+
+import numpy as np
+
+from tuner.evaluation.cost import peak_bins
+from tuner.evaluation.run_matrix import RunMatrix
+from windtuner_sim.run.metrics import RunMetrics
+
+_FEWEST_SHARE = 1 / 6  # of a bin's seeds, which it keeps for its fatigue loads and its energy
+_FEWEST = 4
+_STANDARD_ERRORS = 3  # by which a bin's mean peak is to lie below the lifetime's
+
+
+def seeds_needed(matrix: RunMatrix, runs: RunMetrics, maxima: Iterable[str]) -> list[int]:
+    """Return a count for each bin: enough seeds to tell whether it sets one of these lifetime maxima.
+
+    `runs` are the reference's, on the whole matrix. A bin that may set a maximum keeps all its seeds.
+    """
+    needed = {each.runs.start: max(_FEWEST, _FEWEST_SHARE * each.size) for each in matrix.bins}
+    for name in maxima:
+        peaks = {each.runs.start: runs[name][each.runs] for each in peak_bins(matrix, name)}
+        highest = max(own.mean() for own in peaks.values())
+        for key, own in peaks.items():
+            gap = highest - own.mean()
+            needed[key] = max(needed[key], (_STANDARD_ERRORS * np.std(own) / gap) ** 2 if gap else math.inf)
+    return [
+        math.ceil(min(needed[each.runs.start], each.size)) if each.is_seeded else each.size
+        for each in matrix.bins
+    ]
