@@ -1,6 +1,6 @@
 """95 % intervals from a paired bootstrap over the seeds."""
 
-from dataclasses import replace
+from collections.abc import Callable
 
 import numpy as np
 from numpy.typing import NDArray
@@ -27,11 +27,7 @@ def _resampled(matrix: RunMatrix) -> RunMatrix:
 
     Drawing n - 1 of n makes the resamples' variance unbiased (McCarthy and Snowden, 1985).
     """
-    bins, size = [], 0
-    for wind_bin in matrix.bins:
-        start, size = size, size + len(matrix.seeds[wind_bin.runs]) - wind_bin.is_seeded
-        bins.append(wind_bin._replace(runs=slice(start, size)))
-    return replace(matrix, scenarios=matrix.scenarios[:size], seeds=matrix.seeds[:size], bins=tuple(bins))
+    return matrix.thinned([wind_bin.size - wind_bin.is_seeded for wind_bin in matrix.bins])
 
 
 def _picks(matrix: RunMatrix, generator: np.random.Generator, count: int) -> NDArray[np.int64]:
@@ -39,7 +35,7 @@ def _picks(matrix: RunMatrix, generator: np.random.Generator, count: int) -> NDA
     draws: dict[tuple[float, int], NDArray[np.int64]] = {}
     picks = []
     for wind_bin in matrix.bins:
-        key = wind_bin.speed, (size := len(matrix.seeds[wind_bin.runs]))
+        key = wind_bin.speed, (size := wind_bin.size)
         if wind_bin.is_seeded and key not in draws:
             draws[key] = generator.integers(size, size=(count, size - 1))
         picks.append(
@@ -49,20 +45,27 @@ def _picks(matrix: RunMatrix, generator: np.random.Generator, count: int) -> NDA
 
 
 def intervals(
-    case: Case, matrix: RunMatrix, runs: RunMetrics, reference_runs: RunMetrics, resamples: int = _RESAMPLES
+    case: Case,
+    matrix: RunMatrix,
+    runs: RunMetrics,
+    reference_runs: RunMetrics,
+    resamples: int = _RESAMPLES,
+    disturbed: Callable[[np.random.Generator, int], RunMetrics] | None = None,
 ) -> dict[str, Interval]:
     """Return an interval of each of the `statistics`; none if a wind speed has a single seed.
 
-    Both controllers get the same draw of seeds, and so do the load cases at one wind speed.
+    Both controllers get the same draw of seeds, and so do the load cases at one wind speed. If the `runs`
+    are uncertain themselves, `disturbed` draws a number of versions of them, one for each resample.
     """
-    if any(wind_bin.is_seeded and len(matrix.seeds[wind_bin.runs]) < 2 for wind_bin in matrix.bins):
+    if any(wind_bin.is_seeded and wind_bin.size < 2 for wind_bin in matrix.bins):
         return {}
     generator, smaller = np.random.default_rng(0), _resampled(matrix)
     chunk = min(max(_CHUNK_RUNS // len(runs), 1), resamples)
     samples: dict[str, list[Array]] = {}
     for _ in range(-(-resamples // chunk)):
         picks = _picks(matrix, generator, chunk)
-        scores = score(case, smaller, runs.take(picks), reference_runs.take(picks))
+        picked = np.take_along_axis(disturbed(generator, chunk), picks, -1) if disturbed else runs.take(picks)
+        scores = score(case, smaller, picked, reference_runs.take(picks))
         for name, values in statistics(scores).items():
             samples.setdefault(name, []).append(values)
     return {name: _interval(values) for name, values in samples.items()}

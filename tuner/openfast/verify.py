@@ -11,9 +11,11 @@ from tuner.case.blocks import MAX_SEEDS
 from tuner.case.case import Case
 from tuner.case.limits import LINEAR_LIMITS
 from tuner.case.load import FLOATING_START_UP, CaseLike, Overrides, load_case
+from tuner.evaluation.control_variate import Pair, combine
 from tuner.evaluation.dispatch import open_runner
-from tuner.evaluation.evaluator import Evaluator
+from tuner.evaluation.evaluator import Evaluator, failure
 from tuner.evaluation.run_matrix import RunMatrix, build_run_matrix
+from tuner.evaluation.runner import Runner
 from tuner.evaluation.summary import summarise
 from tuner.openfast.changes import case_changes
 from tuner.openfast.deck import Deck
@@ -69,6 +71,18 @@ def _run_matrix(case: Case, seeds: int | None) -> RunMatrix:
         return build_run_matrix(case)
     first = fresh_seeds(case).start
     return build_run_matrix(case, range(first, first + (seeds or 1)))
+
+
+def _on_many_seeds(case: Case, runner: Runner, seeds: int | None, progress: Progress) -> Pair | None:
+    """Return our runs on the seeds of a validation, or None with a warning if any of them diverges."""
+    fresh = fresh_seeds(case)
+    matrix = build_run_matrix(case, range(fresh.start, fresh.start + max(len(fresh), seeds or 0)))
+    evaluator = Evaluator(case, matrix, runner, keep=False)
+    runs = evaluator.score([case.controller], progress, "Simulating many seeds").runs[0]
+    if reason := failure(matrix, runs):
+        warn(f"there is no combined estimate, because on more seeds in windtuner {reason}.")
+        return None
+    return Pair(matrix, runs, evaluator.reference_runs)
 
 
 def _matched_deck(case: Case, path: PathLike | None) -> tuple[DeckCopy, PitchPath]:
@@ -143,6 +157,9 @@ def verify(
     the optimiser never saw; by default one, or the case's `wind.files`. Runs that are finished in `out` are
     kept, so the same call resumes. `prepare_only` writes the run folders and jobs.txt and returns; a call
     without `openfast` collects them. A run that fails raises SimulationError with OpenFAST's own message.
+
+    The summary's `combined` joins OpenFAST's runs with ours on `validation.seeds` seeds. It is the better
+    estimate of the gain that OpenFAST would find.
     """
     case, out = _settled(load_case(case, overrides), overrides), Path(out)
     program = find_openfast(openfast) if openfast and not prepare_only else None
@@ -177,7 +194,8 @@ def verify(
 
     with open_runner(case) as runner:  # first, so that an unstable reference costs no time in OpenFAST
         evaluator = Evaluator(case, matrix, runner, keep=False)
-        own_runs = evaluator.score([case.controller], progress).runs[0]
+        own = Pair(matrix, evaluator.score([case.controller], progress).runs[0], evaluator.reference_runs)
+        many = _on_many_seeds(case, runner, seeds, progress) if program or not pending else None
     if program and pending:
         logging.getLogger("windtuner").info(
             "Making %d of %d runs in OpenFAST. After an interruption, the same command carries on.",
@@ -204,7 +222,9 @@ def verify(
     found["limits"] = {name: limit for name, limit in found["limits"].items() if name not in LINEAR_LIMITS}
     found["proven"] = all(limit["proven"] for limit in found["limits"].values())
     found["feasible"] = all(limit["met"] for limit in found["limits"].values())
-    ours = summarise(case, matrix, own_runs, evaluator.reference_runs)
+    ours = summarise(case, *own)
+    in_openfast = Pair(matrix, theirs["controller"], theirs["reference"])
+    combined = combine(case, in_openfast, own, many) if many and not ours["failure"] else None
 
     def series_of(side: str, index: int) -> TimeSeries:
         series = sides[side][index].series()
@@ -214,20 +234,21 @@ def verify(
     shown = add_comparison(
         result, case, matrix, case.controller, theirs["controller"], theirs["reference"], series_of
     )
-    add_runs(result, "windtuner_runs_reference", matrix, evaluator.reference_runs)
-    add_runs(result, "windtuner_runs_controller", matrix, own_runs)
+    add_runs(result, "windtuner_runs_reference", matrix, own.reference_runs)
+    add_runs(result, "windtuner_runs_controller", matrix, own.runs)
     result.summary = VerificationSummary(
         cost=found["cost"],
         interval=found["interval"],
         feasible=found["feasible"],
         openfast=found,
         windtuner=ours,
+        combined=combined,
         runs=len(runs),
         seeds=sorted({seed for each in matrix.bins if each.is_seeded for seed in matrix.seeds[each.runs]}),
         command="windtuner verify case.yaml --openfast openfast --deck "
         + shlex.quote(str(copy.deck.main.path.absolute()))
         + (f" --seeds {seeds}" if seeds else ""),
-        verdict=verification_verdict(found, ours),
+        verdict=verification_verdict(found, ours, combined),
         series=shown,
     )
     return folder.finish(result)

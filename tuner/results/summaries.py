@@ -6,6 +6,7 @@ A cost is relative to the reference's, so 0.98 is a gain of 2 %. Released keys k
 from typing import Any, NotRequired, TypedDict, final
 
 from tuner.evaluation.bootstrap import Interval
+from tuner.evaluation.control_variate import CombinedEstimate
 from tuner.evaluation.limit_cycles import LimitCycle
 from tuner.evaluation.summary import Assessment, Comparison
 
@@ -233,7 +234,8 @@ class ReproductionSummary(Warned):
     verdict: str
     claims: list[Claim]
     choices: list[str]  # other ways to settle what the paper leaves open
-    many_seeds: int  # per wind speed, of the sweeps that tell trends from noise
+    many_seeds: int  # the most at a wind speed, in the sweeps that tell trends from noise
+    seed_counts: NotRequired[dict[str, list[int]]]  # of each of those sweeps, at each wind speed
     tuning: TuningSummary
     series: ShownRun
     command: str  # that repeats the study
@@ -257,6 +259,7 @@ class VerificationSummary(Warned):
     feasible: bool
     openfast: Comparison
     windtuner: Comparison  # in the same wind
+    combined: NotRequired[CombinedEstimate | None]  # None if a run of windtuner diverged
     runs: int  # in OpenFAST, of both controllers
     seeds: list[int]
     command: str  # that repeats the verification

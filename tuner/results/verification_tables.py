@@ -2,6 +2,7 @@
 
 from typing import Final
 
+from tuner.evaluation.control_variate import CombinedEstimate
 from tuner.evaluation.summary import Comparison, CostEstimate, total_estimate
 from tuner.results.messages import (
     LIMIT_LABELS,
@@ -19,7 +20,7 @@ from tuner.results.verdicts import given_up
 _DRIVERS: Final = "reference_driver", "driver"
 
 
-def _cost(estimate: CostEstimate) -> str:
+def _cost(estimate: CostEstimate | CombinedEstimate) -> str:
     return change(estimate["cost"]) + (
         f" ({change_interval(estimate['interval'])})" if estimate["interval"] else ""
     )
@@ -36,6 +37,9 @@ def side_by_side(summary: VerificationSummary) -> list[TextTable]:
     costs.append(["total", *(_cost(total_estimate(each)) for each in found.values())])
     if first.get("lcoe"):
         costs.append([metric_label("lcoe"), *(_cost(e["lcoe"]) if e["lcoe"] else "" for e in found.values())])
+    if combined := summary.get("combined"):
+        estimates = [*map(_cost, combined["components"].values()), _cost(combined), ""]
+        costs = [[*row, estimate] for row, estimate in zip(costs, estimates, strict=False)]
     drivers = [
         [
             metric_label(name),
@@ -64,7 +68,12 @@ def side_by_side(summary: VerificationSummary) -> list[TextTable]:
     ]
     columns = [f"{what}, {label}" for what in ("reference", "change") for label in found]
     return [
-        TextTable("Cost against the reference, in the same wind", ["component", *found], costs),
+        TextTable(
+            "Cost against the reference, in the same wind"
+            + ", and combined with many seeds" * bool(combined),
+            ["component", *found, *["combined"] * bool(combined)],
+            costs,
+        ),
         TextTable("", ["lifetime metric", *columns], metrics),
         TextTable(
             "What drives each extreme",
@@ -85,7 +94,20 @@ def _objective(theirs: Comparison, ours: Comparison) -> str:
     return f" The objective, {metric_label(name)}, changes by {found} there, and by {own} in windtuner."
 
 
-def verification_verdict(theirs: Comparison, ours: Comparison) -> str:
+def _combined(combined: CombinedEstimate) -> str:
+    objective = combined["objective"]
+    text = (
+        f" Combined with windtuner's runs on {combined['seeds']} seeds, OpenFAST's runs put the change of "
+        "the "
+        f"cost at {_cost(combined)}"
+    )
+    if objective["name"] != "cost":
+        estimate = _cost(CostEstimate(cost=objective["ratio"], interval=objective["interval"]))
+        text += f", and that of the objective at {estimate}"
+    return text + "."
+
+
+def verification_verdict(theirs: Comparison, ours: Comparison, combined: CombinedEstimate | None) -> str:
     """Return the outcome of OpenFAST's comparison and of windtuner's, in a few sentences."""
     own = (
         f"in windtuner {ours['failure']}"
@@ -100,6 +122,7 @@ def verification_verdict(theirs: Comparison, ours: Comparison) -> str:
     limits = f"OpenFAST exceeds the limit on {exceeded}." if exceeded else "OpenFAST meets every limit."
     limits = limits if theirs["limits"] else "No limit of the case follows from runs."
     loss = given_up(theirs).replace("It ", "In OpenFAST it ", 1)
-    noise = "" if theirs["interval"] else " With a single run at a wind speed, sampling error is not known."
+    unknown = "" if theirs["interval"] else " With a single run at a wind speed, sampling error is not known."
+    estimate = _combined(combined) if combined else unknown
     cost = f"In OpenFAST the cost changes by {_cost(total_estimate(theirs))}; {own}."
-    return f"{cost}{_objective(theirs, ours)} {loss} {limits}{noise}"
+    return f"{cost}{_objective(theirs, ours)} {loss} {limits}{estimate}"

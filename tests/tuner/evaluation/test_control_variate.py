@@ -1,0 +1,103 @@
+"""The combined estimate, on made-up simulators whose true answer is known, and the allocation of seeds."""
+
+import numpy as np
+import pytest
+
+import tuner
+from tuner.evaluation.control_variate import Pair, combine
+from tuner.evaluation.evaluator import score
+from tuner.evaluation.run_matrix import build_run_matrix
+from tuner.evaluation.runner import RememberingRunner
+from tuner.evaluation.seed_allocation import seeds_needed
+from windtuner_sim.kernel.metrics import METRICS
+from windtuner_sim.run.metrics import RUN_METRICS
+
+SPEEDS = [5, 9, 13, 17, 21, 25]
+
+
+@pytest.fixture(scope="module")
+def case():
+    return tuner.load_case("nrel5mw", {"wind.speeds": SPEEDS})
+
+
+def runs_of(loads):
+    """Every load is `loads`, and the power is constant."""
+    runs = np.zeros(loads.shape, RUN_METRICS)
+    for name in METRICS:
+        runs[name] = 1 if name == "power" else loads
+    runs["failed_at"] = np.inf
+    return runs
+
+
+def pair(matrix, reference, ratio):
+    return Pair(matrix, runs_of(reference * ratio), runs_of(reference))
+
+
+def test_a_simulator_that_agrees_with_ours_gets_our_answer_on_many_seeds(case):
+    generator, matrix = np.random.default_rng(1), build_run_matrix(case, range(30))
+    many = pair(matrix, generator.uniform(1, 2, 180), generator.normal(0.95, 0.03, 180))
+    first = matrix.places([1] * 6)
+    few = Pair(matrix.thinned([1] * 6), many.runs[first], many.reference_runs[first])
+    assert combine(case, few, few, many)["cost"] == pytest.approx(score(case, *many).cost, abs=1e-12)
+    assert abs(score(case, *few).cost - score(case, *many).cost) > 0.002
+
+
+def test_a_steady_error_of_ours_is_taken_out(case):
+    few, many = (build_run_matrix(case, range(count)) for count in (2, 30))
+    theirs, ours = pair(few, np.full(12, 2.0), 0.9), pair(few, np.ones(12), 0.97)
+    found = combine(case, theirs, ours, pair(many, np.ones(180), 0.97))
+    assert [found["cost"], *found["interval"]] == pytest.approx([0.9] * 3)
+
+
+def test_events_keep_the_other_simulators_own_values():
+    case = tuner.load_case("nrel5mw", {"wind.speeds": SPEEDS, "load_cases.operating_gust": True})
+    few, many = (build_run_matrix(case, range(count)) for count in (1, 4))
+    loads = np.ones(len(few.seeds))
+    theirs = Pair(few, runs_of(np.append(loads[:-1], 4)), runs_of(np.append(loads[:-1], 5)))
+    found = combine(case, theirs, pair(few, loads, 1), pair(many, np.ones(len(many.seeds)), 1))
+    assert found["components"]["tower"]["cost"] == pytest.approx((1 + 4 / 5) / 2)
+
+
+@pytest.mark.parametrize("seeds", [1, 3])
+def test_the_interval_holds_the_true_change(case, seeds):
+    """The pitch cost is a plain weighted mean, so its true value is the mean ratio."""
+    generator, held = np.random.default_rng(seeds), []
+    few, many = (build_run_matrix(case, range(count)) for count in (seeds, 12))
+    scatter = np.array([0.002, 0.01, 0.04, 0.02, 0.01, 0.01])
+    for _ in range(25):
+        luck = generator.normal(0, np.repeat(scatter, 12))
+        shared = luck[many.places([seeds] * 6)]
+        own = generator.normal(0, 0.5 * np.repeat(scatter, seeds))
+        theirs, ours = (
+            pair(few, np.ones(6 * seeds), ratio) for ratio in (0.94 + shared + own, 0.95 + shared)
+        )
+        low, high = combine(case, theirs, ours, pair(many, np.ones(72), 0.95 + luck))["components"]["pitch"][
+            "interval"
+        ]
+        held.append((low < 0.94 < high, high - low))
+    holds, widths = np.transpose(held)
+    assert holds.sum() >= 21  # a true 95 % interval does so with a probability of 99 %
+    assert np.median(widths) < 0.08 / seeds
+
+
+def test_seeds_go_to_the_wind_speeds_that_may_set_a_maximum(case):
+    matrix = build_run_matrix(case, range(24))
+    peaks = np.repeat([1, 7, 10, 9.9, 9, 1], 24) + np.tile([-1.0, 1.0], 72)  # a deviation of 1
+    assert seeds_needed(matrix, runs_of(peaks), ["blade_max"]) == [4, 4, 24, 24, 9, 4]
+
+
+def test_a_remembering_runner_makes_no_run_twice(case):
+    made = []
+
+    class Counting:
+        def run(self, controllers, scenarios, keep, advanced, wanted):
+            made.append(int(wanted.sum()))
+            return runs_of(
+                wanted * np.outer([c.pitch_kp for c in controllers], [s.wind.speed for s in scenarios])
+            )
+
+    runner, scenarios = RememberingRunner(Counting()), build_run_matrix(case, range(1)).scenarios
+    one, two = (case.reference.changed({"pitch_kp": gain}, case.model) for gain in (1.0, 2.0))
+    runner.run([one], scenarios[:4], True, lambda count: None)
+    found = runner.run([two, one], scenarios, True, lambda count: None)
+    assert made == [4, 8] and found["blade_max"].tolist() == np.outer([2, 1], SPEEDS).tolist()
