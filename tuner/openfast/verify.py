@@ -158,8 +158,8 @@ def verify(
     kept, so the same call resumes. `prepare_only` writes the run folders and jobs.txt and returns; a call
     without `openfast` collects them. A run that fails raises SimulationError with OpenFAST's own message.
 
-    The summary's `combined` joins OpenFAST's runs with ours on `validation.seeds` seeds. It is the better
-    estimate of the gain that OpenFAST would find.
+    The summary's `combined` joins OpenFAST's runs with ours on `validation.seeds` seeds, to estimate
+    the gain that OpenFAST would find on as many.
     """
     case, out = _settled(load_case(case, overrides), overrides), Path(out)
     program = find_openfast(openfast) if openfast and not prepare_only else None

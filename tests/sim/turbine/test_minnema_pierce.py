@@ -32,6 +32,15 @@ def test_it_gives_openfasts_loss_of_steady_power(speed):
     assert found == pytest.approx(expected, abs=0.01) and expected < 0.96
 
 
+def test_it_gives_openfasts_flap_load_in_high_wind():
+    expected = runs.openfast_figures()["reference", 17]["flap_del"]
+    found, plain = (
+        runs.figures(tuner.simulate("nrel5mw", wind=runs.DATA / "u17_s1.bts", overrides=each))["flap_del"]
+        for each in (SWITCH, {})
+    )
+    assert abs(found / expected - 1) < 0.02 < plain / expected - 1
+
+
 def test_it_is_refused_without_the_constants():
     plain = {
         f"turbine_changes.airfoils.{name}.unsteady": None

@@ -106,6 +106,11 @@ def test_the_command_reports_openfasts_figures_beside_ours(windtuner, fake, deck
     assert runs["speed_max"] == pytest.approx(13 * math.pi / 30, rel=1e-4)
     assert runs["power"] == pytest.approx(3e6, rel=1e-4)
 
+    combined = summary["combined"]  # the stand-in's tower loads fall by a fifth on any seed
+    assert combined["components"]["tower"]["cost"] == pytest.approx(0.8, abs=0.05)
+    assert combined["interval"][0] < combined["cost"] < combined["interval"][1]
+    assert f"on {combined['seeds']} seeds" in summary["verdict"] and summary["interval"] is None
+
     (seed,) = summary["seeds"]
     assert seed in fresh_seeds(tuner.load_case("nrel5mw"))
     ours = tuner.evaluate("nrel5mw", overrides=CASE | {"wind.first_seed": seed, "wind.seeds": 1})
