@@ -1,4 +1,6 @@
-"""Print the table of docs/performance.md: `python benchmarks/run.py [--openfast PATH --deck my.fst]`.
+"""Print the table of docs/reference/performance.md.
+
+`python benchmarks/run.py [--openfast PATH --deck my.fst]`.
 
 Run it on an idle machine. The peers are timed where they are installed; see that page.
 """

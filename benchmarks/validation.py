@@ -1,4 +1,4 @@
-"""Print the tables of docs/validation.md and draw its figures.
+"""Print the tables of docs/reference/validation.md and draw its figures.
 
     python benchmarks/validation.py RUNS docs/images
 

@@ -15,7 +15,7 @@ EVENTS = (
 )
 TOLERANCES = {"speed_max": 0.02, "hub_max": 0.2, "clearance_min": 0.1}
 LOADS = ("blade_max", "tower_max", "shaft_max")
-# Where the model lies outside its tolerance. docs/validation.md has the causes.
+# Where the model lies outside its tolerance. docs/reference/validation.md has the causes.
 MISSED = {
     ("default", "yaw_neg_u09", "speed_max"): "2.2 % high",
     ("reference", "stop_u11", "hub_max"): "25 % high",

@@ -1,4 +1,4 @@
-"""The blocks of a case besides its controllers. docs/case.md is generated from them."""
+"""The blocks of a case besides its controllers. docs/reference/case.md is generated from them."""
 
 from typing import Annotated, Any, Literal, Self
 
@@ -130,7 +130,7 @@ class Cost(Block):
     """How ultimate loads and limits combine the seeds at the worst wind speed. The mean is the steadier."""
     load_share: Number = Field(0.36, ge=0, le=1)
     """The share of a project's lifetime cost that scales with the four components' loads. It gives the cost
-    of energy; docs/cost.md derives the default."""
+    of energy; docs/reference/cost.md derives the default."""
 
 
 class Variable(Block):

@@ -14,7 +14,7 @@ Moment = Annotated[float, Unit("N*m")]
 
 
 class DesignLoadCase(Block):
-    """A load case of IEC 61400-1. docs/load-cases.md has each one's defaults."""
+    """A load case of IEC 61400-1. docs/how-to/load-cases.md has each one's defaults."""
 
     safety_factor: Number | None = Field(None, ge=1, le=3)
     """Partial safety factor on its ultimate loads."""

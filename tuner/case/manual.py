@@ -1,4 +1,4 @@
-"""docs/case.md and docs/case.schema.json, generated from the blocks: `python -m tuner.case.manual docs`."""
+"""The reference of case keys and its schema, generated from the blocks: `python -m tuner.case.manual docs`."""
 
 import json
 import sys
@@ -35,7 +35,7 @@ A case is a YAML file; only `turbine` is required. `windtuner init` writes one w
   in `--set "controller={}"`, replaces the written one.
 - An unknown or repeated key is an error, and a key that has no effect gets a warning.
 - For completion in an editor, start the file with `# yaml-language-server: $schema=PATH/case.schema.json`,
-  naming a copy of [case.schema.json](case.schema.json).
+  naming a copy of [case.schema.json](../case.schema.json).
 """
 
 
@@ -70,10 +70,10 @@ def _section(title: str, rows: Iterator[str]) -> str:
 def pages() -> dict[str, str]:
     """Return the text of each generated file, by name."""
     controllers: dict[str, type[BaseModel]] = {
-        "`controller`: the [classical law](controller.md)": ClassicalController,
-        "`controller`: [ROSCO](rosco.md)": RoscoController,
-        "`controller`: a [Bladed-interface library](libraries.md)": LibraryController,
-        "`controller`: a [law of your own](own-controller.md)": OwnLawController,
+        "`controller`: the [classical law](../theory/classical-law.md)": ClassicalController,
+        "`controller`: [ROSCO](../how-to/rosco.md)": RoscoController,
+        "`controller`: a [Bladed-interface library](../how-to/libraries.md)": LibraryController,
+        "`controller`: a [law of your own](../how-to/own-controller.md)": OwnLawController,
     }
     sections = [_section("Top level", _rows(Case, "", deep=False))]
     sections += [_section(title, _rows(block, "")) for title, block in controllers.items()]
@@ -81,7 +81,7 @@ def pages() -> dict[str, str]:
         if (block := nested_block(field.annotation)) and block not in controllers.values():
             sections.append(_section(f"`{name}`", _rows(block, "")))
     schema = json.dumps(Case.model_json_schema(), indent=1, ensure_ascii=False)
-    return {"case.md": _INTRODUCTION + "".join(sections), "case.schema.json": schema + "\n"}
+    return {"reference/case.md": _INTRODUCTION + "".join(sections), "case.schema.json": schema + "\n"}
 
 
 if __name__ == "__main__":

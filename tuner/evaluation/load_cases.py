@@ -1,7 +1,8 @@
 """The load cases: what each puts the turbine through, and what its runs count for.
 
-They follow IEC 61400-1, table 2, as the generator of WEIS 2.0 sets it out; docs/load-cases.md says where they
-differ. A new one is a function that makes its scenarios, a row of LOAD_CASES, and its number in the case.
+They follow IEC 61400-1, table 2, as the generator of WEIS 2.0 sets it out; docs/how-to/load-cases.md says
+where they differ. A new one is a function that makes its scenarios, a row of LOAD_CASES, and its number in
+the case.
 """
 
 import math

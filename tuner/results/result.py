@@ -1,4 +1,4 @@
-"""A command's result, and its file. docs/results.md describes the format."""
+"""A command's result, and its file. docs/reference/results.md describes the format."""
 
 import io
 import json

@@ -162,7 +162,7 @@ class ModesSummary(Stability, Warned):
     verdict: str
 
 
-SweepRow = dict[str, Any]  # by the keys that the user varies, and by the columns of docs/sweeps.md
+SweepRow = dict[str, Any]  # by the keys that the user varies, and by the columns of docs/how-to/sweeps.md
 
 
 class SweepRequest(TypedDict):

@@ -100,8 +100,8 @@ def modes(
 ) -> Result[ModesSummary]:
     """Linearise the case's turbine and `controller` at each of `wind.speeds`, and parked.
 
-    The result has the modes with the loop open and closed, and the speed loop's margins; docs/stability.md
-    lists its keys. With `out`, that folder gets result.h5, report.html and figures/.
+    The result has the modes with the loop open and closed, and the speed loop's margins;
+    docs/how-to/stability.md lists its keys. With `out`, that folder gets result.h5, report.html and figures/.
     """
     case = load_case(case, overrides)
     tuning, speeds = (

@@ -1,7 +1,7 @@
 """The classical kΩ² and PI controller of Tibaldi, Hansen and Henriksen (2012).
 
-docs/controller.md has the equations. Integrators are clamped and the full-load switch is smooth, so that a
-small change of a gain makes a small change of the output; gradients rely on that.
+docs/theory/classical-law.md has the equations. Integrators are clamped and the full-load switch is smooth, so
+that a small change of a gain makes a small change of the output; gradients rely on that.
 """
 
 from windtuner_controllers.classical import (

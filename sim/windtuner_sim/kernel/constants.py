@@ -1,4 +1,4 @@
-"""The reduced turbine: what the time loop reads and never changes. Symbols are those of docs/theory.md.
+"""The reduced turbine: what the time loop reads and never changes. Symbols are those of docs/theory/model.md.
 
 A unit "per coordinate" is given for a coordinate in metres, as those of tower and blades are.
 """

@@ -1,5 +1,6 @@
-"""The turbine's state, and what passes between the stages of a step. Symbols are those of docs/theory.md.
+"""The turbine's state, and what passes between the stages of a step.
 
+Symbols are those of docs/theory/model.md.
 What one step hands to the next is a `Motion`, or is marked `Carried`. Every other field is written before it
 is read. The linear model checks that, so a state cannot drop out of it unnoticed.
 """

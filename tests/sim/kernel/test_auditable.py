@@ -1,4 +1,4 @@
-"""Each kernel cites an equation of docs/theory.md, and each field of its records states a unit."""
+"""Each kernel cites an equation of docs/theory/model.md, and each field of its records states a unit."""
 
 import ast
 import re
@@ -10,7 +10,7 @@ import windtuner_sim.kernel
 from windtuner_sim.kernel.dofs import DEGREES_OF_FREEDOM
 
 DOCS = Path(__file__).parents[3] / "docs"
-THEORY = (DOCS / "theory.md").read_text() + (DOCS / "offshore-theory.md").read_text()
+THEORY = (DOCS / "theory/model.md").read_text() + (DOCS / "theory/offshore.md").read_text()
 EQUATIONS = [int(number) for number in re.findall(r" {4}\((\d+)\)$", THEORY, re.MULTILINE)]
 MODULES = sorted(Path(windtuner_sim.kernel.__file__).parent.rglob("*.py"))
 PHYSICS = "aerodynamics", "blades", "drivetrain", "dynamics", "events", "integration", "outputs", "support"

@@ -1,4 +1,7 @@
-"""Steady power and thrust against CCBlade. `pytest -s` prints the errors that docs/turbines.md lists."""
+"""Steady power and thrust against CCBlade.
+
+`pytest -s` prints the errors that docs/reference/turbines.md lists.
+"""
 
 import functools
 import importlib

@@ -1,4 +1,4 @@
 """The time loop's part for monopiles and floaters.
 
-Symbols and equations are those of docs/offshore-theory.md.
+Symbols and equations are those of docs/theory/offshore.md.
 """
