@@ -26,7 +26,7 @@ TOLERANCES = {
     **dict.fromkeys(("blade_del", "tower_max", "tilt_max"), 0.1),
     **dict.fromkeys(("speed_std", "tilt_std", "acceleration_std"), 0.15),
 }
-# Where the model lies outside its tolerance. docs/how-to/offshore.md has the cause.
+# Where the model lies outside its tolerance. docs/reference/offshore.md has the cause.
 MISSED = {
     ("semi_shipped_u08_s1", "power_mean"): "6.5 % low",
     ("semi_shipped_u08_s1", "speed_max"): "3.8 % low",
