@@ -4,7 +4,7 @@ import os
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
+from typing import Any, Protocol, runtime_checkable
 
 from pydantic import ValidationError
 
@@ -27,12 +27,20 @@ from windtuner_sim.common.plausible import check_all_plausible, check_plausible
 from windtuner_sim.common.schema import check_version, flattened, validate
 from windtuner_sim.files.text import resolve
 from windtuner_sim.files.turbine_file import read_turbine
-from windtuner_sim.files.yaml_file import read_yaml
+from windtuner_sim.files.yaml_file import parse_yaml, read_yaml
 from windtuner_sim.kernel.dofs import Foundation
 from windtuner_sim.turbine.data import Turbine
 from windtuner_sim.turbine.model import Model, build_model
 
-CaseLike = Case | str | os.PathLike[str] | Mapping[str, Any]
+
+@runtime_checkable
+class HoldsCase(Protocol):
+    """A result, which stands for the case that it holds."""
+
+    def as_case(self) -> Case: ...
+
+
+CaseLike = Case | HoldsCase | str | os.PathLike[str] | Mapping[str, Any]
 Overrides = Mapping[str, Any] | None
 
 # The defaults that depend on the kind of controller. A library's runs are slow.
@@ -47,11 +55,13 @@ FLOATING_START_UP = 120.0  # about a period of surge [s]
 def load_case(case: CaseLike, overrides: Overrides = None) -> Case:
     """Return a case with every default derived and every path made absolute.
 
-    `case` is a YAML file, a bundled name, a dict of the same keys, or a case that is already loaded.
+    `case` is a YAML file, a bundled name, a dict of the same keys, a case that is already loaded, or a
+    result, which stands for its tuned controller. It may also be the text of a case, such as `result.case`.
     `overrides` maps dotted keys to values, as `--set` does. Whatever the case leaves out is derived anew
     from them. Those under `controller.` leave the reference alone, and paths among them resolve against the
     working folder.
     """
+    case = case.as_case() if isinstance(case, HoldsCase) else case
     earlier = case if isinstance(case, Case) and case.origin else None
     if earlier and earlier.origin and not overrides:
         for message in earlier.origin.warnings:
@@ -72,6 +82,10 @@ def written_case(case: CaseLike, overrides: Overrides = None) -> Written:
 
 
 def _read(case: CaseLike) -> Written:
+    if isinstance(case, HoldsCase):
+        return _read(case.as_case())
+    if isinstance(case, str) and "\n" in case:
+        return Written.of(parse_yaml(case, "case"), "case", Path.cwd())
     if isinstance(case, Case) and case.origin:
         # A copy that was changed in Python keeps its changes.
         loaded, present = dict(flattened(case.origin.resolved)), dict(flattened(case.to_dict()))

@@ -26,8 +26,7 @@ def present(study: "Study[StudySummary]", out: Path | None, overwrite: bool, as_
         return
     for title, header, rows in study.listings():
         print_table(title, header, rows)
-    for note in study.summary["notes"]:
-        print(note)
+    print(*study.remarks, study["verdict"], sep="\n")
     if written:
         print(f"Wrote {', '.join(path.name for path in written)} in {out}")
 

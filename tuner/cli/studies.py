@@ -57,14 +57,10 @@ def sweep(
             scheduler=scheduler,
             progress=progress,
         )
-    from tuner.results import text_tables
+    from tuner.results.sweep_tables import sweep_tables
 
     print_outcome(
-        result.summary,
-        json,
-        [text_tables.sweep_rows(result.summary, _MOST_ROWS, result.units)],
-        out,
-        "sweep.csv",
+        result.summary, json, sweep_tables(result.summary, _MOST_ROWS, result.units), out, "sweep.csv"
     )
 
 

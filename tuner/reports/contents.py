@@ -1,16 +1,22 @@
 """What the report of each kind of result holds."""
 
 import os
-from collections.abc import Callable
+import re
+from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import Any
 
 import numpy as np
+from matplotlib.figure import Figure
 
 from tuner.evaluation.summary import Comparison
-from tuner.reports import mode_plots, study_plots, tuning_plots
-from tuner.reports.page import Page, Section, write_page
+from tuner.pages.page import Page, Section, write_page
+from tuner.pages.text_table import TextTable
+from tuner.reports import mode_plots, sweep_plots, tuning_plots
+from tuner.reports.front_plot import pareto_front
+from tuner.reports.sweep_plots import Key
 from tuner.results import mode_tables, text_tables
+from tuner.results.assumptions import assumptions
 from tuner.results.iterations import winning_rows
 from tuner.results.messages import counted
 from tuner.results.result import Result, Table, read_result
@@ -24,6 +30,7 @@ from tuner.results.summaries import (
     TuningSummary,
     VerificationSummary,
 )
+from tuner.results.sweep_tables import is_all_reference, sweep_tables, varies_conditions
 from tuner.results.verdicts import search_note
 from tuner.results.verification_tables import side_by_side
 from windtuner_sim.common.errors import InputError
@@ -37,6 +44,28 @@ _MOST_ROWS = 200
 def _wind(result: Result) -> dict[str, Any]:
     wind: dict[str, Any] = parse_yaml(result.case, "case")["wind"]
     return wind
+
+
+def _assumptions(result: Result, text: str = "") -> Section:
+    is_offshore = re.search("^(monopile|platform):", result.turbine, re.MULTILINE)
+    case = parse_yaml(result.case, "case")
+    return Section("Assumptions", text, tables=[assumptions(case, bool(is_offshore and case.get("sea")))])
+
+
+def _loop_margins(result: Result) -> Section:
+    title = "Gain and phase margins"
+    if "margins_controller" not in result.tables:
+        return Section(
+            title, "This result has none. `windtuner modes` finds them, unless a library hides its states."
+        )
+    found, least = result.tables["margins_controller"], []
+    for name, form in (("gain_margin", "a factor of {:.3g}"), ("phase_margin", "{:.0f}°")):
+        if np.isfinite(found[name]).any():
+            place = np.nanargmin(found[name])
+            value, speed = form.format(found[name][place]), found["wind_speed"][place]
+            least.append(f" This tuning's least {name.replace('_', ' ')} is {value}, at {speed:g} m/s.")
+    text = "These are of the speed loop, in the linear model. Below the black lines it is unstable."
+    return Section(title, text + "".join(least), {"loop_margins": tuning_plots.loop_margins(result)})
 
 
 def _comparison(
@@ -63,9 +92,10 @@ def _comparison(
             {"component_costs": tuning_plots.component_costs(summary)},
             [text_tables.costs(summary, ""), text_tables.metrics(summary)],
         ),
+        Section("Power curve", lines, {"power_curve": tuning_plots.power_curve(result)}),
         Section(
             "Loads against wind speed",
-            f"{lines} A DEL is a range at 1 Hz equivalent.",
+            "A damage-equivalent load (DEL) is a range, at one cycle per second.",
             {"loads": tuning_plots.loads_by_speed(result)},
         ),
     ]
@@ -84,8 +114,8 @@ def _comparison(
     if summary["limits"]:
         sections.append(
             Section(
-                "Constraint margins",
-                "",
+                "Margins to the limits",
+                "A margin is the share of a limit that is left.",
                 {"margins": tuning_plots.margins(summary)},
                 [text_tables.limits(summary)],
             )
@@ -104,6 +134,7 @@ def _evaluation(result: Result[EvaluationSummary]) -> list[Section]:
     words = counted(len(files), "wind file") if files else f"{counted(wind['seeds'], 'seed')} per wind speed"
     return [
         Section("", tables=[text_tables.changed_settings(result)]),
+        _assumptions(result),
         *_comparison(result, summary, summary["series"], f"the case's own {words}", bool(files)),
     ]
 
@@ -113,6 +144,7 @@ def _verification(result: Result[VerificationSummary]) -> list[Section]:
     files = bool(_wind(result).get("files")) and " --seeds " not in summary["command"]
     return [
         Section("", "The sections below these tables show OpenFAST's runs.", tables=side_by_side(summary)),
+        _assumptions(result),
         *_comparison(result, summary["openfast"], summary["series"], "the wind of the verification", files),
     ]
 
@@ -127,6 +159,9 @@ def _tuning(result: Result[TuningSummary]) -> list[Section]:
     paths, objective = winning_rows(iterations, summary["attempts"]), summary.get("objective")
     return [
         Section("", tables=[text_tables.variables(summary)]),
+        _assumptions(result),
+        *_comparison(result, fresh, summary["series"], f"{fresh['seeds']} fresh seeds per wind speed", False),
+        _loop_margins(result),
         Section(
             "Convergence",
             search_note(summary, [len(rows) - 1 for rows in paths])
@@ -141,7 +176,6 @@ def _tuning(result: Result[TuningSummary]) -> list[Section]:
             },
             [text_tables.starts(summary), text_tables.attempts(summary)],
         ),
-        *_comparison(result, fresh, summary["series"], f"{fresh['seeds']} fresh seeds per wind speed", False),
     ]
 
 
@@ -176,49 +210,72 @@ def _rows_of(table: Table, key: str) -> Table:
     return {name: column[np.isin(table["varied"], (key, ""))] for name, column in table.items()}
 
 
-def _sweep(result: Result[SweepSummary]) -> list[Section]:
-    table, keys, plots = result.tables["sweep"], result.summary["keys"], {}
-    # Release 1.0.0 stored some values as text, such as `13 rpm`, which carries its own unit.
-    units = {key: unit for key, unit in result.units.items() if key in keys and table[key].dtype.kind != "U"}
-    together = len(keys) > 1 and result.summary["mode"] != "one-at-a-time"
-    if (
-        together
-        and len(keys) == 2
-        and all(table[k].dtype.kind != "U" and np.ptp(table[k]) for k in keys)
-        and len(table["cost"]) > 3
-    ):
-        plots["contours"] = study_plots.sweep_contours(table, keys, units)
-    for number, key in enumerate([] if plots else keys, start=1):
-        plots[f"sweep_{number}"] = study_plots.sweep_lines(
-            _rows_of(table, key), key, units.get(key), not together
+def _keys(result: Result, table: Table, names: Iterable[str]) -> list[Key]:
+    """Release 1.0.0 stored some values as text, such as `13 rpm`, which carries its own unit."""
+    return [
+        Key(
+            name,
+            None if table[name].dtype.kind == "U" else result.units.get(name),
+            name in result.get("logarithmic", ()) or sweep_plots.is_spread_out(table[name]),
         )
-    text = "Changes are against the reference under the same conditions."
-    if "contours" not in plots and not together and np.isfinite(table["cost_low"]).any():
-        text += (
+        for name in names
+    ]
+
+
+def _sweep(result: Result[SweepSummary]) -> list[Section]:
+    summary, table, sections = result.summary, result.tables["sweep"], []
+    keys = _keys(result, table, summary["keys"])
+    together, is_absolute = (
+        len(keys) > 1 and summary["mode"] != "one-at-a-time",
+        varies_conditions(summary["keys"]),
+    )
+    has_bands, bands = np.isfinite(table["cost_low"]).any(), ""
+    if has_bands:
+        bands = (
             f" Bands are 95 % intervals over the {'wind files' if _wind(result).get('files') else 'seeds'}."
         )
+    if is_absolute and "tower_del" in table:
+        plots = {
+            f"metrics_{number}": sweep_plots.absolute_lines(
+                _rows_of(table, key.name), key, [other for other in keys if together and other != key]
+            )
+            for number, key in enumerate(keys, start=1)
+        }
+        sections.append(Section("Lifetime metrics", f"These are absolute values.{bands}", plots))
+    if not (is_absolute and is_all_reference(summary["rows"])):
+        is_plane = len(keys) == 2 and all(key.unit and np.ptp(table[key.name]) for key in keys)
+        if together and is_plane and len(table["cost"]) > 3:
+            plots = {"contours": sweep_plots.sweep_contours(table, keys)}
+        else:
+            plots = {
+                f"sweep_{number}": sweep_plots.sweep_lines(_rows_of(table, key.name), key, not together)
+                for number, key in enumerate(keys, start=1)
+            }
+        text = f"Changes are against the reference under the same conditions.{'' if together else bands}"
+        sections.append(Section("Cost and margins", text, plots))
+    tables = sweep_tables(summary, _MOST_ROWS, {key.name: key.unit for key in keys if key.unit})
+    text = "A value that the sweep varies takes the place of the one that is given here."
     return [
-        Section("Cost and margins", text, plots),
-        Section(
-            "Points",
-            "sweep.csv has every metric.",
-            tables=[text_tables.sweep_rows(result.summary, _MOST_ROWS, units)],
-        ),
+        *sections,
+        Section("Points", "sweep.csv has every metric.", tables=tables),
+        _assumptions(result, text),
     ]
 
 
 def _pareto(result: Result[ParetoSummary]) -> list[Section]:
     summary = result.summary.copy()
     summary.setdefault("units", dict.fromkeys(summary["variables"], ""))  # release 1.0.0 stored none
-    return [Section("", "", {"pareto": study_plots.pareto_front(result)}, [text_tables.front(summary)])]
+    return [
+        Section("", "", {"pareto": pareto_front(result)}, [text_tables.front(summary)]),
+        _assumptions(result),
+    ]
 
 
 def _reproduction(result: Result[ReproductionSummary]) -> list[Section]:
     many, few, plots = result.tables["sweep_many_seeds"], result.tables["sweep"], {}
-    for index, key in enumerate(dict.fromkeys(few["varied"])):
-        figure = study_plots.sweep_lines(
-            _rows_of(many, key), key, result.units.get(key), few_seeds=_rows_of(few, key)
-        )
+    for index, name in enumerate(dict.fromkeys(few["varied"])):
+        (key,) = _keys(result, _rows_of(many, name), [name])
+        figure = sweep_plots.sweep_lines(_rows_of(many, name), key, few_seeds=_rows_of(few, name))
         figure.suptitle(f"The paper's figures {2 * index + 2} (left and middle) and {2 * index + 3} (right)")
         plots[f"figures_{2 * index + 2:02d}_{2 * index + 3:02d}"] = figure
     text = (
@@ -229,7 +286,9 @@ def _reproduction(result: Result[ReproductionSummary]) -> list[Section]:
         Result("tune", result.case, result.turbine, result.summary["tuning"], result.tables, result.units)
     )
     tuning[0].title, tuning[0].text = "Section 5: the automatic tuning", result.summary["tuning"]["verdict"]
-    tuning[1].title = "Convergence (the paper's figures 14 and 15)"
+    next(
+        each for each in tuning if each.title == "Convergence"
+    ).title = "Convergence (the paper's figures 14 and 15)"
     return [
         Section("", tables=[text_tables.claims(result.summary), text_tables.choices(result.summary)]),
         Section("Section 4: the six sweeps", text, plots),
@@ -251,6 +310,38 @@ _KINDS: dict[str, tuple[str, Callable[[Result], list[Section]]]] = {
 def has_report(result: Result) -> bool:
     """Return whether this kind of result has a report."""
     return result.kind in _KINDS
+
+
+def headline_tables(result: Result) -> list[TextTable]:
+    """Return the tables that tell most about a result."""
+    summary = result.summary
+    match result.kind if result.complete else "":
+        case "evaluate":
+            return [text_tables.changed_settings(result), *text_tables.comparison(summary, "")[:1]]
+        case "tune":
+            return [
+                text_tables.variables(summary),
+                *text_tables.comparison(summary["validation"], "On fresh seeds")[:1],
+            ]
+        case "verify":
+            return side_by_side(summary)[:1]
+        case "sweep":
+            return sweep_tables(summary, _MOST_ROWS, result.units)
+        case "modes":
+            return [mode_tables.margins(summary)]
+        case "pareto" if "units" in summary:
+            return [text_tables.front(summary)]
+        case "reproduce":
+            return [text_tables.claims(summary)]
+        case "steps":
+            return [text_tables.step_slopes(summary)]
+    return []
+
+
+def figures(result: Result) -> dict[str, Figure]:
+    """Return the plots of a result's report by name."""
+    with house_style():
+        return _page(result).plots if has_report(result) else {}
 
 
 def _repeat(result: Result) -> Section:
@@ -303,4 +394,4 @@ def report(
     if not has_report(result):
         raise InputError(f"a result of `{result.kind}` has no report. Give one of: {', '.join(_KINDS)}.")
     with house_style():
-        return write_page(_page(result), Path(out or "."))
+        return write_page(_page(result), Path(out or "."), Path(out or ".") / "figures")

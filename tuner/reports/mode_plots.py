@@ -6,11 +6,11 @@ from typing import Any
 import numpy as np
 from matplotlib import colormaps
 from matplotlib.figure import Figure
-from matplotlib.ticker import FormatStrFormatter, LogLocator, NullFormatter
+from matplotlib.ticker import FormatStrFormatter
 
 from tuner.results.result import Result, Table
 from tuner.results.summaries import ModesSummary
-from windtuner_sim.common.plot_style import BLUE, GREEN, GREY, ORANGE, PURPLE, RED, SKY, panels
+from windtuner_sim.common.plot_style import BLUE, GREEN, GREY, ORANGE, PURPLE, RED, SKY, panels, plain_log
 
 _FAMILIES = {
     "speed loop": "black",
@@ -37,12 +37,6 @@ def _draw_modes(axes: Any, table: Table, speeds: np.ndarray, column: str) -> Non
     axes.set_xlabel(_WIND)
 
 
-def _plain_log(axes: Any) -> None:
-    axes.set_yscale("log")
-    axes.yaxis.set(major_locator=LogLocator(subs=(1, 2, 5)), major_formatter=FormatStrFormatter("%g"))
-    axes.yaxis.set_minor_formatter(NullFormatter())
-
-
 def modes_by_speed(result: Result[ModesSummary], loop: str) -> Figure:
     """Return the frequencies of the modes in the table `loop`, with 1P, 3P and 6P, and their damping."""
     figure, (left, right) = panels(1, 2, 5.0)
@@ -64,9 +58,9 @@ def modes_by_speed(result: Result[ModesSummary], loop: str) -> Figure:
     _draw_modes(left, table | ringing, speeds, "frequency")
     _draw_modes(right, table, speeds, "damping")
     if loop == "closed_loop":
-        _plain_log(left)
+        plain_log(left.yaxis)
     if np.all(table.get("damping", 1) > 0):
-        _plain_log(right)
+        plain_log(right.yaxis)
     else:
         right.set_yscale("symlog", linthresh=0.01)
         right.yaxis.set_major_formatter(FormatStrFormatter("%g"))
@@ -121,5 +115,5 @@ def loop_gains(result: Result[ModesSummary]) -> Figure:
         upper.set(title=f"{loop} loop", ylabel="gain [dB]", ylim=(-60, 60))
         lower.set(xlabel="frequency [Hz]", ylabel="phase [deg]", yticks=range(-360, 1, 90))
         lower.xaxis.set_major_formatter(FormatStrFormatter("%g"))
-        upper.legend(ncols=2)
+        upper.legend(loc="lower left", borderaxespad=1.2, fontsize=8)
     return figure

@@ -1,10 +1,11 @@
 """Plots of a tuning against the reference."""
 
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 from matplotlib.figure import Figure
-from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullLocator
+from matplotlib.ticker import MaxNLocator
 
 from tuner.case.lifetime_metrics import ULTIMATE_LOADS
 from tuner.evaluation.bootstrap import Interval
@@ -13,7 +14,7 @@ from tuner.evaluation.summary import Assessment, Comparison, total_estimate
 from tuner.results.messages import LIMIT_LABELS, limit_status, load_case_label, metric_label, shown_unit
 from tuner.results.result import Result, Table
 from tuner.results.summaries import TunedVariable
-from windtuner_sim.common.plot_style import BLUE, COLOURS, GREEN, GREY, ORANGE, RED, panels
+from windtuner_sim.common.plot_style import BLUE, COLOURS, GREEN, GREY, ORANGE, RED, panels, plain_log
 
 _SIDES = (("reference", "reference", GREY), ("controller", "this tuning", BLUE))
 _PER_SPEED = {
@@ -24,22 +25,12 @@ _PER_SPEED = {
     "speed_max": "peak rotor speed",
     "tip_max": "peak tip deflection",
     "speed_std": "speed deviation",
-    "power": "mean power",
+    "power_std": "power deviation",
 }
 _CHANNELS = ("RotSpeed", "BldPitch1", "LSShftTq", "RootMyb1", "TwrBsMyt", "PtfmPitch")
 _SHOWN_TIME = 200.0  # [s]
 _SEGMENT_TIME = 100.0  # [s] of the spectra
 _HIGHEST_FREQUENCY = 2.5  # [Hz]
-
-
-def plain_log(axis: Any) -> None:
-    """Label a logarithmic axis with plain numbers."""
-    low, high = axis.get_view_interval()
-    decades = np.log10(high / low)
-    marks = (1, 2, 5) if decades < 1.3 else (1, 3) if decades < 2.2 else (1,)
-    axis.set_major_locator(MaxNLocator(5) if decades < 0.6 else LogLocator(subs=marks, numticks=12))
-    axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}".replace("e+0", "e")))
-    axis.set_minor_locator(NullLocator())
 
 
 def convergence(
@@ -57,12 +48,12 @@ def convergence(
     cost.plot(steps, 100 * (iterations[ratio_column(objective)][rows] - 1), "o-")
     cost.set(ylabel=f"{metric_label(objective)}, change in own wind [%]")
     if limits:
-        excess = next(unused)
+        margin = next(unused)
         for name, label in limits.items():
-            excess.plot(steps, 100 * (iterations[f"{name}_usage"][rows].max(axis=1) - 1), "o-", label=label)
-        excess.axhline(0, color="black", linewidth=1, label="limit")
-        excess.set(ylabel="excess over the limit [%]")
-        figure.legend(handles=list(excess.lines), loc="outside lower center", ncols=4, fontsize=8)
+            margin.plot(steps, 100 * (1 - iterations[f"{name}_usage"][rows].max(axis=1)), "o-", label=label)
+        margin.axhline(0, color="black", linewidth=1, label="limit")
+        margin.set(ylabel="margin to the limit [%]")
+        figure.legend(handles=list(margin.lines), loc="outside lower center", ncols=4, fontsize=8)
     lines: list[Any] = []
     for group in filter(None, (positive, signed)):
         settings = next(unused)
@@ -73,7 +64,7 @@ def convergence(
             style = ("o-", "s--", "^:")[len(lines) // len(COLOURS) % 3]
             lines += settings.plot(steps, moves, style, color=COLOURS[len(lines) % len(COLOURS)], label=name)
         if group is positive:
-            settings.set(yscale="log", ylabel="setting over its start [-]")
+            settings.set(ylabel="setting over its start [-]")
             plain_log(settings.yaxis)
         else:
             settings.set(ylabel="move from the start [% of range]")
@@ -86,7 +77,7 @@ def convergence(
     return figure
 
 
-def _bars(axes: Any, rows: dict[str, tuple[float, Interval | None, str]], label: str) -> None:
+def _bars(axes: Any, rows: Mapping[str, tuple[float, Interval | None, str]], label: str) -> None:
     for place, (ratio, interval, colour) in enumerate(rows.values()):
         axes.barh(place, 100 * (ratio - 1), 0.6, color=colour)
         if interval:
@@ -111,7 +102,7 @@ def component_costs(summary: Comparison) -> Figure:
 def ultimate_loads(summary: Assessment) -> Figure:
     """Draw each ultimate load in each load case, for both controllers."""
     names = [name for name in ULTIMATE_LOADS if name in summary["figures"]]
-    figure, all_axes = panels(1, len(names), 3.0)
+    figure, all_axes = panels(1, len(names), 3.2, sharey=True)
     for axes, name in zip(all_axes, names, strict=True):
         metric = summary["figures"][name]
         (factor, unit), pairs = shown_unit(metric["unit"]), metric["load_cases"]
@@ -121,50 +112,87 @@ def ultimate_loads(summary: Assessment) -> Figure:
             axes.barh(places + shift, factor * np.array(loads), 0.4, color=colour, label=label)
             axes.axvline(factor * max(loads), color=colour, linewidth=1, linestyle="--")
         labels = [load_case_label(load_case, pair["dlc"]) for load_case, pair in pairs.items()]
-        axes.set(yticks=places, yticklabels=labels, xlabel=f"{metric_label(name)} [{unit}]")
-        axes.invert_yaxis()
+        axes.set(yticks=places, yticklabels=labels, xlabel=f"{metric_label(name)}\n[{unit}]")
+    all_axes[0].invert_yaxis()
     figure.legend(handles=all_axes[0].containers, loc="outside upper center", ncols=2)
     return figure
 
 
 def margins(summary: Assessment) -> Figure:
-    """Draw how far each limit is exceeded, with its interval. One that is met but not proven is orange."""
+    """Draw the margin to each limit, with its interval. One that is met but not proven is orange."""
     figure, (axes,) = panels(1, 1, 0.8 + 0.35 * len(summary["limits"]))
     rows = {
         LIMIT_LABELS[name]: (
-            limit["usage"],
-            limit["interval"],
+            2 - limit["usage"],
+            [2 - usage for usage in limit["interval"] or ()],
             {"exceeded": RED, "proven": GREEN, "met": GREEN}.get(limit_status(limit), ORANGE),
         )
         for name, limit in summary["limits"].items()
     }
-    _bars(axes, rows, "excess over the limit [%]; negative is margin")
+    _bars(axes, rows, "margin to the limit [%]; below zero it is exceeded")
+    return figure
+
+
+def _by_speed(result: Result, table: str, name: str) -> tuple[np.ndarray, list[np.ndarray]]:
+    """Return the wind speeds of normal operation, and a metric's value on each seed at each."""
+    runs = result.tables[f"runs_{table}"]
+    normal = runs["load_case"] == "normal"
+    speeds = np.unique(runs["wind_speed"][normal])
+    return speeds, [runs[name][normal & (runs["wind_speed"] == speed)] for speed in speeds]
+
+
+def _against_wind(axes: Any, result: Result, name: str, label: str) -> None:
+    """Draw a metric of both controllers: its mean over the seeds, and its 10th to 90th percentile."""
+    factor, unit = shown_unit(result.units[name])
+    for table, side, colour in _SIDES:
+        speeds, by_speed = _by_speed(result, table, name)
+        band = factor * np.transpose([np.percentile(seeds, [10, 90]) for seeds in by_speed])
+        axes.fill_between(speeds, *band, color=colour, alpha=0.15, lw=0)
+        axes.plot(speeds, [factor * seeds.mean() for seeds in by_speed], ".-", color=colour, label=side)
+    axes.set(ylabel=f"{label} [{unit or '-'}]")
+
+
+def _finish(figure: Figure, lowest: list[Any]) -> Figure:
+    for axes in lowest:
+        axes.set(xlabel="wind speed [m/s]")
+    figure.legend(*figure.axes[0].get_legend_handles_labels(), loc="outside upper center", ncols=2)
     return figure
 
 
 def loads_by_speed(result: Result) -> Figure:
-    """Draw each metric of normal operation: its mean over the seeds, and its 10th to 90th percentile."""
+    """Draw the loads of normal operation against the wind speed."""
     figure, all_axes = panels(2, 4, 2.5, sharex=True)
     for axes, (name, label) in zip(all_axes, _PER_SPEED.items(), strict=True):
-        factor, unit = shown_unit(result.units[name])
-        for table, side, colour in _SIDES:
-            runs = result.tables[f"runs_{table}"]
-            normal = runs["load_case"] == "normal"
-            speeds = np.unique(runs["wind_speed"][normal])
-            by_speed = [factor * runs[name][normal & (runs["wind_speed"] == speed)] for speed in speeds]
-            axes.fill_between(
-                speeds,
-                *np.transpose([np.percentile(seeds, [10, 90]) for seeds in by_speed]),
-                color=colour,
-                alpha=0.15,
-                lw=0,
-            )
-            axes.plot(speeds, [seeds.mean() for seeds in by_speed], ".-", color=colour, label=side)
-        axes.set(ylabel=f"{label} [{unit or '-'}]")
-    for axes in all_axes[4:]:
-        axes.set(xlabel="wind speed [m/s]")
-    all_axes[0].legend()
-    return figure
+        if name in result.tables["runs_reference"]:  # release 1.0.0 stored no deviation of the power
+            _against_wind(axes, result, name, label)
+    return _finish(figure, all_axes[4:])
+
+
+def power_curve(result: Result) -> Figure:
+    """Draw the mean power in turbulent wind before and after, its change, and the mean rotor speed."""
+    figure, (power, change, speed) = panels(1, 3, sharex=True)
+    _against_wind(power, result, "power", "mean power")
+    (speeds, before), (_, after) = (_by_speed(result, table, "power") for table, _, _ in _SIDES)
+    changes = [1e-3 * (new.mean() - old.mean()) for old, new in zip(before, after, strict=True)]
+    change.plot(speeds, changes, ".-", color=BLUE, label="this tuning")
+    change.axhline(0, color="black", linewidth=0.8)
+    change.set(ylabel="change of the mean power [kW]")
+    _against_wind(speed, result, "speed_mean", "mean rotor speed")
+    return _finish(figure, [power, change, speed])
+
+
+def loop_margins(result: Result) -> Figure:
+    """Draw the speed loop's gain and phase margins before and after."""
+    figure, (gain, phase) = panels(1, 2, sharex=True)
+    for table, side, colour in _SIDES:
+        if found := result.tables.get(f"margins_{table}"):
+            gain.plot(found["wind_speed"], found["gain_margin"], "o-", color=colour, label=side)
+            phase.plot(found["wind_speed"], found["phase_margin"], "o-", color=colour, label=side)
+    for axes, least, label in ((gain, 1, "gain margin [factor]"), (phase, 0, "phase margin [deg]")):
+        axes.axhline(least, color="black", linewidth=0.8)
+        axes.set(ylabel=label)
+    plain_log(gain.yaxis)
+    return _finish(figure, [gain, phase])
 
 
 def _spectrum(time: np.ndarray, signal: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -188,11 +216,10 @@ def series_and_spectra(result: Result, start_up: float) -> Figure:
             series = result.tables[f"series_{table}"]
             counted = series["Time"] >= start_up
             time, signal = series["Time"][counted], factor * series[channel][counted].astype(float)
-            shown = time <= start_up + _SHOWN_TIME
-            timeline.plot(time[shown], signal[shown], color=colour, linewidth=0.8, label=side)
+            timeline.plot(time, signal, color=colour, linewidth=0.8, label=side)
             frequencies, density = _spectrum(time, signal)
             spectrum.plot(frequencies, 10 * np.log10(np.maximum(density, 1e-12)), color=colour, linewidth=0.8)
-        timeline.set(ylabel=f"{channel} [{unit}]")
+        timeline.set(ylabel=f"{channel} [{unit}]", xlim=(time[0], min(time[-1], start_up + _SHOWN_TIME)))
         spectrum.set(ylabel=f"[dB ({unit})²/Hz]")
     all_axes[-2].set(xlabel="time [s]")
     all_axes[-1].set(xlabel="frequency [Hz]")

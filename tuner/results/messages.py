@@ -1,6 +1,8 @@
 """Numbers in words and in engineers' units, for the terminal and the report alike."""
 
 import math
+import re
+from typing import Any
 
 from tuner.case.lifetime_metrics import LIFETIME
 from tuner.case.limits import LIMITED, LINEAR_LIMITS
@@ -42,6 +44,40 @@ def quantity(value: float, unit: str, digits: int = 4) -> str:
     """Return a value with its unit, such as `14.06 rpm`."""
     factor, name = shown_unit(unit)
     return f"{value * factor:z.{digits}g} {name}".strip()
+
+
+def shown_setting(name: str, unit: str | None) -> tuple[float, str]:
+    """Return the like of `shown_unit` for a setting or a case key. A frequency in rad/s stays so."""
+    if unit == "rad":
+        return 180 / math.pi, "deg"
+    if unit == "rad/s" and re.search("rate$|Rat$|rate_max", name):
+        return 180 / math.pi, "deg/s"
+    if unit == "rad/s" and re.search("speed|Spd|exclusion_zone", name):
+        return shown_unit(unit)
+    return 1, "" if unit in (None, "-") else str(unit)
+
+
+def setting_label(name: str, unit: str | None) -> str:
+    """Return a setting's name with the unit in which it is shown."""
+    return f"{name} [{shown}]" if (shown := shown_setting(name, unit)[1]) else name
+
+
+def setting_value(name: str, value: Any, unit: str | None, digits: int = 4) -> str:
+    """Return a setting's value in that unit, but without it."""
+    if isinstance(value, float) or (type(value) is int and shown_setting(name, unit)[0] != 1):
+        return f"{value * shown_setting(name, unit)[0]:z.{digits}g}"
+    return "null" if value is None else str(value)
+
+
+def setting_words(name: str, value: Any, unit: str | None) -> str:
+    """Return a setting with its value and unit, such as `min_pitch = 0.5 deg`."""
+    shown = "" if isinstance(value, str) else shown_setting(name, unit)[1]
+    return f"{name} = {setting_value(name, value, unit, 5)} {shown}".strip()
+
+
+def margin(usage: float) -> str:
+    """Return the share of a limit that is left, as a signed percentage. Below zero the limit is exceeded."""
+    return change(2 - usage)
 
 
 def counted(count: int, noun: str) -> str:

@@ -3,8 +3,8 @@
 import math
 from typing import Literal
 
+from tuner.pages.text_table import TextTable
 from tuner.results.summaries import Stability
-from tuner.results.text_tables import TextTable
 
 _SHOWN = (
     "speed loop",

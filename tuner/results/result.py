@@ -7,20 +7,32 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from importlib.metadata import version
 from pathlib import Path
-from typing import Any, Generic
+from typing import TYPE_CHECKING, Any, Generic
 
 import h5py
 import numpy as np
 from numpy.typing import NDArray
 from typing_extensions import TypeVar
 
+from tuner.case.case import Case
+from tuner.case.load import load_case
+from tuner.pages.outcome import Outcome
+from tuner.pages.text_table import TextTable
 from windtuner_sim.common.errors import InputError
+from windtuner_sim.common.frames import data_frame, dataset
 from windtuner_sim.common.output import replacing
 from windtuner_sim.common.schema import check_version
 from windtuner_sim.files.text import opened
 
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
 FORMAT = "windtuner-result"
 FORMAT_VERSION = 1
+
+_TUNINGS = "tune", "reproduce"
+_MAIN_TABLES = {"sweep": "sweep", "modes": "points", "pareto": "designs"}
+_DIMENSIONS = "tuning", "load_case", "wind_speed", "seed", "Time"
 
 Table = dict[str, NDArray[Any]]  # columns of equal length, numbers or text
 Summary = TypeVar("Summary", bound=Mapping[str, Any], default=Any)  # one of tuner.results.summaries
@@ -32,8 +44,8 @@ def _no_summary() -> Any:
 
 
 @dataclass
-class Result(Generic[Summary]):
-    """What a command found. `result["cost"]` is short for `result.summary["cost"]`.
+class Result(Outcome, Generic[Summary]):
+    """What a command found. It is a mapping: `result["verdict"]` is short for `result.summary["verdict"]`.
 
     A type checker knows the keys of `summary`, while `result[key]` takes any key and may be of any type.
     """
@@ -48,11 +60,73 @@ class Result(Generic[Summary]):
     complete: bool = True  # false while the work goes on, or after an interruption
     package_version: str = field(default_factory=lambda: version("windtuner"))
 
-    def __getitem__(self, key: str) -> Any:
-        return self.summary[key]
-
     def __repr__(self) -> str:
-        return f"Result(kind={self.kind!r}, summary={list(self.summary)}, tables={list(self.tables)})"
+        found = f"verdict={self['verdict']!r}" if "verdict" in self else f"summary={list(self)}"
+        return f"Result(kind={self.kind!r}, {found}, tables={list(self.tables)})"
+
+    def _judged(self) -> Mapping[str, Any]:
+        """Return the comparison to go by: for a tuning, the one on fresh seeds."""
+        tuning = self.get("tuning", self.summary)
+        comparison: Mapping[str, Any] = tuning.get("validation", tuning)
+        if "cost" not in comparison:
+            raise AttributeError(f"this result of `{self.kind}` has no single cost. See its tables.")
+        return comparison
+
+    @property
+    def cost(self) -> float | None:
+        """The cost over the reference's, or None if a run diverged. A tuning's is that on fresh seeds.
+
+        `result["cost"]` of a tuning is that on the optimiser's own seeds, which flatters it.
+        """
+        return self._judged()["cost"]
+
+    @property
+    def interval(self) -> list[float] | None:
+        """The 95 % interval of `cost`, or None if that is not known."""
+        return self._judged()["interval"]
+
+    def as_case(self) -> Case:
+        """Return the result's case, with the tuned controller if it is a tuning's."""
+        variables = (
+            self.get("tuning", self.summary)["variables"] if self.kind in _TUNINGS and self.complete else {}
+        )
+        return load_case(self.case, {f"controller.{name}": each["value"] for name, each in variables.items()})
+
+    def to_pandas(self, table: str | None = None) -> Any:
+        """Return one of the `tables` as a DataFrame, with the units in `attrs["units"]`.
+
+        "runs" and "series" give both controllers' tables as one, with a column `tuning`. The default is the
+        rows of a sweep, the points of `modes`, the designs of `pareto`, and otherwise the runs.
+        """
+        name = table or _MAIN_TABLES.get(self.kind, "runs")
+        sides = {
+            side: own for side in ("reference", "controller") if (own := self.tables.get(f"{name}_{side}"))
+        }
+        if not sides:
+            return data_frame(self._table(name), self.units)
+        parts = [
+            {"tuning": np.full(len(next(iter(own.values()))), side)} | own for side, own in sides.items()
+        ]
+        return data_frame(
+            {key: np.concatenate([part[key] for part in parts]) for key in parts[0]}, self.units
+        )
+
+    def to_xarray(self, table: str | None = None) -> Any:
+        """Return the same as a Dataset: over tuning, load case, wind speed and seed, or a sweep's keys."""
+        frame = self.to_pandas(table)
+        keys = self["keys"] if self.get("mode") == "grid" else ()
+        return dataset(frame, [name for name in (*keys, *_DIMENSIONS) if name in frame])
+
+    def figures(self) -> "dict[str, Figure]":
+        """Return the plots of the report by name, as matplotlib figures."""
+        from tuner.reports.contents import figures
+
+        return figures(self)
+
+    def _headline_tables(self) -> list[TextTable]:
+        from tuner.reports.contents import headline_tables
+
+        return headline_tables(self)
 
 
 def table_of(rows: Sequence[Mapping[str, Any]]) -> Table:
@@ -86,8 +160,8 @@ def write_result(path: Path, result: Result) -> None:
         os.fsync(stream.fileno())
 
 
-def _column(dataset: h5py.Dataset) -> NDArray[Any]:
-    return np.array(dataset.asstr()[()], str) if h5py.check_string_dtype(dataset.dtype) else dataset[()]
+def _column(stored: h5py.Dataset) -> NDArray[Any]:
+    return np.array(stored.asstr()[()], str) if h5py.check_string_dtype(stored.dtype) else stored[()]
 
 
 def read_result(path: str | os.PathLike[str]) -> Result:

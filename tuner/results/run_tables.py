@@ -7,15 +7,17 @@ import numpy as np
 
 from tuner.case.case import Case
 from tuner.case.controller import Controller
+from tuner.evaluation.linear_limits import linearisable, linearised_speeds
 from tuner.evaluation.load_cases import Role
 from tuner.evaluation.run_matrix import RunMatrix
 from tuner.evaluation.series import run_series
 from tuner.results.result import Result
 from tuner.results.summaries import ShownRun
-from windtuner_sim.common.errors import SimulationError
+from windtuner_sim.common.errors import InputError, SimulationError
 from windtuner_sim.common.series import TimeSeries
 from windtuner_sim.kernel.dofs import Foundation
 from windtuner_sim.kernel.metrics import METRICS
+from windtuner_sim.linear.margins import AMPLE, speed_loop_margins
 from windtuner_sim.run.metrics import METRIC_UNITS, RunMetrics
 
 SHOWN_CHANNELS = (
@@ -72,3 +74,17 @@ def add_comparison(
             result.tables[f"series_{name}"] = {"Time": series.time, **channels}
             result.units |= {"Time": "s", **series.units}
     return {"wind_speed": shown.speed, "seed": matrix.seeds[shown.runs.start]}
+
+
+def add_loop_margins(result: Result, case: Case, matrix: RunMatrix, controller: Controller) -> None:
+    """Store the speed loop's margins at each wind speed, for each controller that has a linear model."""
+    speeds = linearised_speeds(matrix)
+    for name, block in (("reference", case.reference), ("controller", controller)):
+        with suppress(InputError, SimulationError, np.linalg.LinAlgError):  # the report says that it has none
+            found = speed_loop_margins(
+                case.model, linearisable(case, block, "the report"), speeds, quick=False
+            )
+            gain, phase = np.where(found < AMPLE, found, np.nan).T
+            table = {"wind_speed": np.array(speeds), "gain_margin": gain, "phase_margin": phase}
+            result.tables[f"margins_{name}"] = table
+            result.units["phase_margin"] = "deg"

@@ -176,6 +176,7 @@ class SweepRequest(TypedDict):
 class SweepSummary(SweepRequest, Warned):
     """What `sweep` found."""
 
+    logarithmic: NotRequired[list[str]]  # the keys whose values were spaced so
     verdict: str
     rows: list[SweepRow]
 

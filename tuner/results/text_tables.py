@@ -1,20 +1,22 @@
 """Results as text tables, for the terminal and the report alike."""
 
-from collections.abc import Mapping
-from typing import Any, NamedTuple
-
 import numpy as np
 
 from tuner.evaluation.summary import Assessment, Comparison, total_estimate
+from tuner.pages.text_table import TextTable, filled_table
 from tuner.results.messages import (
     LIMIT_LABELS,
     change,
     change_interval,
     driver_label,
     limit_status,
+    margin,
     metric_label,
     metric_quantity,
     reached_and_allowed,
+    setting_label,
+    setting_value,
+    shown_setting,
 )
 from tuner.results.result import Result
 from tuner.results.summaries import (
@@ -22,32 +24,11 @@ from tuner.results.summaries import (
     ParetoSummary,
     ReproductionSummary,
     StepsSummary,
-    SweepSummary,
     TuningFindings,
 )
 
 
-class TextTable(NamedTuple):
-    """A table whose cells are ready to print."""
-
-    title: str
-    header: list[str]
-    rows: list[list[str]]
-
-
-def _filled(title: str, header: list[str], rows: list[list[str]]) -> TextTable:
-    """Return a table without the columns that are empty, such as the intervals of a single seed."""
-    kept = [index for index in range(len(header)) if any(row[index] for row in rows)]
-    return TextTable(
-        title, [header[index] for index in kept], [[row[index] for index in kept] for row in rows]
-    )
-
-
-def _with_unit(name: str, unit: str | None) -> str:
-    return f"{name} [{unit}]" if unit and unit != "-" else name
-
-
-def _share_of(limit: str) -> str:
+def share_of(limit: str) -> str:
     """Return what a limit's percentages are of, where that is not the limit itself."""
     return {"damping": " of critical", "gain_margin": " of critical", "phase_margin": " of 180°"}.get(
         limit, ""
@@ -63,7 +44,7 @@ def costs(summary: Comparison, title: str) -> TextTable:
         [name, f"{estimate['cost']:.4f}", change(estimate["cost"]), change_interval(estimate["interval"])]
         for name, estimate in estimates.items()
     ]
-    return _filled(title, ["component", "cost", "change", "95 % interval"], rows)
+    return filled_table(title, ["component", "cost", "change", "95 % interval"], rows)
 
 
 def metrics(summary: Assessment) -> TextTable:
@@ -74,7 +55,7 @@ def metrics(summary: Assessment) -> TextTable:
         relative = change(value / reference) if reference else ""
         values = (metric_quantity(name, each, unit) for each in (reference, value))
         rows.append([metric_label(name), *values, relative, change_interval(metric.get("interval"))])
-    return _filled("", ["lifetime metric", "reference", "this tuning", "change", "95 % interval"], rows)
+    return filled_table("", ["lifetime metric", "reference", "this tuning", "change", "95 % interval"], rows)
 
 
 def drivers(summary: Assessment) -> TextTable:
@@ -93,13 +74,13 @@ def limits(summary: Assessment) -> TextTable:
         [
             LIMIT_LABELS[name],
             *reversed(reached_and_allowed(name, limit)),
-            change(limit["usage"]) + _share_of(name),
-            change_interval(limit["interval"]),
+            margin(limit["usage"]) + share_of(name),
+            change_interval([2 - usage for usage in reversed(limit["interval"] or [])]),
             limit_status(limit),
         ]
         for name, limit in summary["limits"].items()
     ]
-    return _filled("", ["limit", "allowed", "reached", "excess", "95 % interval", "status"], rows)
+    return filled_table("", ["limit", "allowed", "reached", "margin", "95 % interval", "status"], rows)
 
 
 def comparison(summary: Comparison, title: str) -> list[TextTable]:
@@ -118,12 +99,11 @@ def variables(summary: TuningFindings) -> TextTable:
         before, value = variable.get("given", variable["start"]), variable["value"]
         bounds = {"lower": variable["lower"], "upper": variable["upper"]}
         ends = [f"at its {end} bound" for end, bound in bounds.items() if np.isclose(value, bound, atol=0)]
-        moved = [f"started at the bound {variable['start']:.4g}"] * ("given" in variable)
-        factor = f"{value / before:z.3g}" if before else ""
-        rows.append(
-            [name, f"{before:z.4g}", f"{value:z.4g}", factor, variable["unit"], "; ".join(moved + ends)]
-        )
-    return _filled("Tuned settings", ["setting", "before", "after", "factor", "unit", ""], rows)
+        shown = [setting_value(name, each, variable["unit"]) for each in (before, value, variable["start"])]
+        moved = [f"started at the bound {shown[2]}"] * ("given" in variable)
+        factor, unit = f"{value / before:z.3g}" if before else "", shown_setting(name, variable["unit"])[1]
+        rows.append([name, *shown[:2], factor, unit, "; ".join(moved + ends)])
+    return filled_table("Tuned settings", ["setting", "before", "after", "factor", "unit", ""], rows)
 
 
 def changed_settings(result: Result[EvaluationSummary]) -> TextTable:
@@ -131,11 +111,14 @@ def changed_settings(result: Result[EvaluationSummary]) -> TextTable:
     ours, theirs = result.summary["parameters"], result.summary["reference"]
     rows = []
     for name in (name for name in {**ours, **theirs} if ours.get(name) != theirs.get(name)):
+        factor, unit = shown_setting(name, result.units.get(name))
         for digits in range(4, 18):  # as many as tell the two apart
-            cells = [f"{block[name]:z.{digits}g}" if name in block else "off" for block in (theirs, ours)]
+            cells = [
+                f"{factor * side[name]:z.{digits}g}" if name in side else "off" for side in (theirs, ours)
+            ]
             if cells[0] != cells[1]:
                 break
-        rows.append([name, *cells, result.units.get(name, "")])
+        rows.append([name, *cells, unit])
     return TextTable("Changed settings", ["setting", "reference", "this tuning", "unit"], rows)
 
 
@@ -145,13 +128,13 @@ def starts(summary: TuningFindings) -> TextTable:
         [
             str(number),
             f"{start['cost']:.4f}" if start["cost"] else "diverged",
-            *(f"{value:.4g}" for value in start["parameters"].values()),
+            *(setting_value(n, v, summary["variables"][n]["unit"]) for n, v in start["parameters"].items()),
             "yes" if start["feasible"] else "no",
         ]
         for number, start in enumerate(summary["starts"], start=1)
     ]
     title = f"The starts {'agree' if summary['starts_agree'] else 'do not agree'}"
-    names = [_with_unit(name, variable["unit"]) for name, variable in summary["variables"].items()]
+    names = [setting_label(name, variable["unit"]) for name, variable in summary["variables"].items()]
     return TextTable(title, ["start", "cost", *names, "feasible"], rows if len(rows) > 1 else [])
 
 
@@ -162,9 +145,9 @@ def attempts(summary: TuningFindings) -> TextTable:
             str(number),
             "" if summary["wind_files"] else str(attempt["seeds"]),
             ", ".join(
-                f"{LIMIT_LABELS[name]} by {100 * margin:.2f} %"
-                for name, margin in attempt["margins"].items()
-                if margin > 0
+                f"{LIMIT_LABELS[name]} by {100 * share:.2f} %"
+                for name, share in attempt["margins"].items()
+                if share > 0
             ),
             *(
                 change(cost) if cost else "diverged"
@@ -179,37 +162,7 @@ def attempts(summary: TuningFindings) -> TextTable:
     own = "the wind files" if summary["wind_files"] else "own seeds"
     header = ["attempt", "seeds", "limits tightened", f"cost on {own}", "cost on fresh seeds", "holds"]
     header += ["limits proven", ""]
-    return _filled("Attempts", header, rows if len(rows) > 1 else [])
-
-
-def _cell(value: Any) -> str:
-    return f"{value:z.5g}" if isinstance(value, float) else "null" if value is None else str(value)
-
-
-def sweep_rows(summary: SweepSummary, most: int, units: Mapping[str, str] | None = None) -> TextTable:
-    """Return the rows of a sweep; of a long one, the `most` cheapest. `units` are those of its keys."""
-    rows, keys, title = summary["rows"], summary["keys"], "Sweep"
-    if len(rows) > most:
-        rows, title = (
-            sorted(rows, key=lambda row: row["cost"] or np.inf)[:most],
-            f"The {most} cheapest of {len(rows)} points",
-        )
-    margins = [name for name in LIMIT_LABELS if any(f"{name}_margin" in row for row in rows)]
-    shown = []
-    for row in rows:
-        cells = [""] * (2 + len(margins))
-        if row["cost"]:
-            band = change_interval([row["cost_low"], row["cost_high"]]) if row["cost_low"] else ""
-            cells = [change(row["cost"]), band]
-            cells += [
-                "" if (margin := row[f"{name}_margin"]) is None else change(1 + margin) for name in margins
-            ]
-        shown.append([*(_cell(row[key]) for key in keys), *cells, row["reason"] or row["status"]])
-    header = [*(_with_unit(key, (units or {}).get(key)) for key in keys), "cost", "95 % band"]
-    header += [
-        f"{LIMIT_LABELS[name]} margin{_share_of(name) and ', in %'}{_share_of(name)}" for name in margins
-    ]
-    return _filled(title, [*header, "status"], shown)
+    return filled_table("Attempts", header, rows if len(rows) > 1 else [])
 
 
 def front(summary: ParetoSummary) -> TextTable:
@@ -222,12 +175,12 @@ def front(summary: ParetoSummary) -> TextTable:
                 for ratios in (design["own"], design["fresh"])
                 for name in names
             ),
-            *(f"{value:.4g}" for value in design["parameters"].values()),
+            *(setting_value(n, value, summary["units"][n]) for n, value in design["parameters"].items()),
         ]
         for design in summary["front"]
     ]
     header = [f"{metric_label(name)}{where}" for where in ("", ", fresh seeds") for name in names]
-    header += [_with_unit(name, summary["units"][name]) for name in summary["variables"]]
+    header += [setting_label(name, summary["units"][name]) for name in summary["variables"]]
     return TextTable("Pareto front, against the reference", header, rows)
 
 

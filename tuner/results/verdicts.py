@@ -10,8 +10,10 @@ from tuner.results.messages import (
     change_interval,
     counted,
     limit_status,
+    margin,
     metric_label,
     reached_and_allowed,
+    setting_words,
 )
 from tuner.results.summaries import TuningFindings
 
@@ -61,8 +63,8 @@ def _proof(limits: dict[str, LimitCheck]) -> str:
     if not (open_ones := {name: limit for name, limit in limits.items() if not limit["proven"]}):
         return "Every limit is proven." if limits else _NO_LIMITS
     reaches = [
-        f"{LIMIT_LABELS[name]} ({limit_status(limit).removesuffix(', not proven')}, but its interval reaches "
-        f"{change((limit['interval'] or [limit['usage']])[-1])} beyond)"
+        f"{LIMIT_LABELS[name]} ({limit_status(limit).removesuffix(', not proven')}, but its margin may be as "
+        f"low as {margin((limit['interval'] or [limit['usage']])[-1])})"
         for name, limit in open_ones.items()
     ]
     return f"Not every limit is proven: {_listed(reaches)}."
@@ -102,7 +104,7 @@ def tuning_verdict(summary: TuningFindings) -> str:
     """Return the outcome of a tuning in a few sentences."""
     if not summary["feasible"]:
         design = ", ".join(
-            f"{name} = {variable['value']:.4g} {variable['unit']}".strip()
+            setting_words(name, variable["value"], variable["unit"])
             for name, variable in summary["variables"].items()
         )
         return (

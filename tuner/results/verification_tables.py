@@ -4,17 +4,18 @@ from typing import Final
 
 from tuner.evaluation.control_variate import CombinedEstimate
 from tuner.evaluation.summary import Comparison, CostEstimate, total_estimate
+from tuner.pages.text_table import TextTable
 from tuner.results.messages import (
     LIMIT_LABELS,
     change,
     change_interval,
     driver_label,
     limit_status,
+    margin,
     metric_label,
     metric_quantity,
 )
 from tuner.results.summaries import VerificationSummary
-from tuner.results.text_tables import TextTable
 from tuner.results.verdicts import given_up
 
 _DRIVERS: Final = "reference_driver", "driver"
@@ -59,7 +60,7 @@ def side_by_side(summary: VerificationSummary) -> list[TextTable]:
             f"{LIMIT_LABELS[name]}, {label}",
             metric_quantity(name, limit["limit"], limit["unit"]),
             metric_quantity(name, limit["value"], limit["unit"]),
-            change(limit["usage"]),
+            margin(limit["usage"]),
             limit_status(limit),
         ]
         for name in LIMIT_LABELS
@@ -83,7 +84,7 @@ def side_by_side(summary: VerificationSummary) -> list[TextTable]:
             ],
             drivers,
         ),
-        TextTable("", ["limit", "allowed", "reached", "excess", "status"], limits),
+        TextTable("", ["limit", "allowed", "reached", "margin", "status"], limits),
     ]
 
 

@@ -104,6 +104,7 @@ def blade(case: CaseLike, overrides: Overrides = None) -> Study[BladeSummary]:
     }
     notes += [caution for caution, applies in cautions.items() if applies]
     summary: BladeSummary = {
+        "verdict": notes[0],
         "best": best,
         "rotors": rotors,
         "options": options,
@@ -126,4 +127,4 @@ def blade(case: CaseLike, overrides: Overrides = None) -> Study[BladeSummary]:
 
         return plots.blade(tables)
 
-    return Study(summary, tables, shown, draw)
+    return Study(summary, tables, shown, draw, "A fixed-pitch blade for the site")

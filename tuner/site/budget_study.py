@@ -132,6 +132,7 @@ def budget(case: CaseLike, overrides: Overrides = None) -> Study[BudgetSummary]:
     ]
     notes += ["That design lies outside the cost model's valid range."] * best["outside_cost_model"]
     summary: BudgetSummary = {
+        "verdict": notes[1],
         "objective": problem.objective,
         "cost_model": model,
         "best": best,
@@ -146,4 +147,5 @@ def budget(case: CaseLike, overrides: Overrides = None) -> Study[BudgetSummary]:
 
         return plots.budget(tables, summary, OBJECTIVES[problem.objective])
 
-    return Study(summary, tables, {"Against the budget": sweep[::2], "Best for this budget": [best]}, draw)
+    shown = {"Against the budget": sweep[::2], "Best for this budget": [best]}
+    return Study(summary, tables, shown, draw, "The best size for the budget")

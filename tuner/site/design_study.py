@@ -132,6 +132,18 @@ def _notes(
     return notes
 
 
+def _verdict(best: SizedDesign, currency: str) -> str:
+    text = (
+        f"The best design has a rotor of {best['diameter_m']:.4g} m with {best['blades']} blades, a "
+        f"rating of {best['rating_kw']:.5g} kW, a hub height of {best['hub_height_m']:.4g} m and "
+        f"{best['control']} control. It yields {best['aep_gwh']:.3g} GWh a year and costs "
+        f"{best['cost']:,.0f} in {currency}."
+    )
+    if "relevance" in best:
+        text += f" Its energy per cost is {best['relevance']:.2f} times the standard turbine's."
+    return text
+
+
 def design(case: CaseLike, overrides: Overrides = None) -> Study[DesignSummary]:
     """Return the feasible designs, the best, the energy-cost front and the redesign scenarios.
 
@@ -171,12 +183,14 @@ def design(case: CaseLike, overrides: Overrides = None) -> Study[DesignSummary]:
         remarks += _scenario_notes(compared)
     costs = {name: _breakdown(sizing, one) for name, one in named.items()}
     model = problem.cost.describe()
+    best = _designs(taken(designs, [0]))[0]
     summary: DesignSummary = {
+        "verdict": _verdict(best, model["currency"]),
         **found.facts,
         "cost_model": model,
         "site": sizing.site.model_dump(exclude_none=True),
         "flagged": {flag: int(designs[flag].sum()) for flag in _FLAGS},
-        "best": _designs(taken(designs, [0]))[0],
+        "best": best,
         "standard": compared[0] if standard else None,
         "scenarios": compared[1:],
         "cost_breakdown": costs,
@@ -204,4 +218,4 @@ def design(case: CaseLike, overrides: Overrides = None) -> Study[DesignSummary]:
 
         return plots.design(tables, summary)
 
-    return Study(summary, tables, shown, draw)
+    return Study(summary, tables, shown, draw, "Turbine designs for the site")

@@ -141,6 +141,7 @@ def grid(case: CaseLike, overrides: Overrides = None) -> Study[GridSummary]:
             f"Under the slow limit, variable speed admits more power from X/R = {crossing:.2f}{until}."
         )
     summary: GridSummary = {
+        "verdict": " ".join(notes[: len(here)]),
         "constant_speed": here[0],
         "variable_speed": here[1],
         "crossover_x_over_r": crossing,
@@ -161,4 +162,4 @@ def grid(case: CaseLike, overrides: Overrides = None) -> Study[GridSummary]:
 
         return plots.grid(tables, network)
 
-    return Study(summary, tables, shown, draw)
+    return Study(summary, tables, shown, draw, "The largest turbine that the grid takes")

@@ -59,6 +59,9 @@ def _breakdown(costs: Columns, label: str) -> Figure:
     for body, cost in bodies.items():
         left.barh(names, cost, left=start, label=body, height=0.6)
         start += cost
+    left.set_ylim(
+        min(len(names) - 4, 0) / 2 - 0.5, max(len(names), len(names) / 2 + 2) - 0.5
+    )  # room for four
     ends = sorted({0, len(names) - 1})
     for place, row in enumerate(ends):
         offsets = np.arange(len(components)) + 0.4 * (place - (len(ends) - 1) / 2)

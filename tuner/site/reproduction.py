@@ -248,4 +248,7 @@ def reproduce() -> Study[PapersSummary]:
         }
 
     shown = {_TITLES[name]: values for name, values in compared.items()}
-    return Study(PapersSummary(comparisons=rows, notes=notes), {"comparisons": columns_of(rows)}, shown, draw)
+    summary = PapersSummary(
+        verdict=f"Over the four papers, there is {_count(rows)}", comparisons=rows, notes=notes
+    )
+    return Study(summary, {"comparisons": columns_of(rows)}, shown, draw, "The site-sizing papers reproduced")

@@ -12,6 +12,8 @@ import numpy as np
 from numpy.typing import NDArray
 from typing_extensions import TypeVar
 
+from tuner.pages.outcome import Outcome
+from tuner.pages.text_table import TextTable
 from windtuner_sim.common.output import refuse_overwrite, write_text
 from windtuner_sim.files.table import write_csv
 
@@ -29,9 +31,12 @@ _UNITS = {
     "n": "N", "nm": "N m", "s": "s", "%": "%",
 }  # fmt: skip
 _HEADINGS = {
-    "aep": "AEP", "cp": "Cp", "x_over_r": "X/R", "scale": "scale [m/s]", "mean_speed": "mean speed [m/s]",
-    "design_wind_speed": "design wind speed [m/s]", "rated_wind_speed": "rated wind speed [m/s]",
-    "voltage_change": "voltage change [pu]", "flicker_ratio": "flicker over its limit",
+    "aep": "AEP", "cp": "Cp", "x_over_r": "X/R", "scale": "Weibull scale [m/s]", "shape": "Weibull shape",
+    "mean_speed": "mean speed [m/s]", "design_wind_speed": "design wind speed [m/s]",
+    "rated_wind_speed": "rated wind speed [m/s]", "voltage_change": "voltage change [pu]",
+    "flicker_ratio": "flicker over its limit", "quality_index": "quality index [GWh a year per million]",
+    "relevance": "index over the standard's", "cost": "cost [currency]", "budget": "budget [currency]",
+    "wind_power": "power in the wind", "hours": "length [h]",
 }  # fmt: skip
 
 
@@ -84,16 +89,28 @@ def _cell(value: Any) -> str:
 
 
 @dataclass(frozen=True, repr=False)
-class Study(Generic[Summary_co]):
+class Study(Outcome, Generic[Summary_co]):
     """The result of a site study.
 
-    `summary` is what `--json` prints. `tables` maps names to {column: array}, which pandas.DataFrame accepts.
+    It is a mapping of the keys of `summary`, which `--json` prints. `tables` maps names to {column: array}.
     """
 
     summary: Summary_co
     tables: dict[str, Columns]
     _shown: Mapping[str, Sequence[Row]]  # the rows of the text tables, by title
     _draw: Callable[[], Plots] = field(default=dict)
+    _title: str = "Site study"
+
+    def __repr__(self) -> str:
+        return f"Study(verdict={self['verdict']!r}, tables={list(self.tables)})"
+
+    @property
+    def remarks(self) -> list[str]:
+        """The notes that the verdict does not hold."""
+        return [note for note in self["notes"] if note not in self["verdict"]]
+
+    def _headline_tables(self) -> list[TextTable]:
+        return list(self.listings())
 
     def figures(self) -> Plots:
         """Return the study's plots by name, as matplotlib figures."""
@@ -102,30 +119,37 @@ class Study(Generic[Summary_co]):
         with house_style():
             return self._draw()
 
-    def listings(self) -> Iterator[tuple[str, list[str], list[list[str]]]]:
+    def listings(self) -> Iterator[TextTable]:
         """Yield the title, header and cells of each text table, to five significant digits."""
+        currency = self.get("cost_model", {}).get("currency")
         for title, rows in self._shown.items():
             if rows:
-                yield (
-                    title,
-                    list(map(_heading, rows[0])),
-                    [list(map(_cell, r.values())) for r in rows],
-                )
+                header = [_heading(name).replace("[currency]", f"[{currency}]") for name in rows[0]]
+                yield TextTable(title, header, [list(map(_cell, row.values())) for row in rows])
 
     def write(self, out: str | os.PathLike[str], overwrite: bool = False) -> list[Path]:
-        """Write summary.json, a CSV file per table and a PNG file per plot, and return their paths."""
-        from windtuner_sim.common.plot_style import save_plot
+        """Write summary.json, a CSV file per table, a PNG file per plot and report.html. Return the paths."""
+        from tuner.pages.page import Page, Section, write_page
 
-        summary = Path(out) / "summary.json"
+        summary, figures = Path(out) / "summary.json", self.figures()
         tables = {Path(out) / f"{name}.csv": table for name, table in self.tables.items() if table}
-        plots = {Path(out) / f"{name}.png": figure for name, figure in self.figures().items()}
-        refuse_overwrite([summary, *tables, *plots], overwrite)
+        paths = [
+            summary,
+            *tables,
+            *(Path(out) / f"{name}.png" for name in figures),
+            Path(out) / "report.html",
+        ]
+        refuse_overwrite(paths, overwrite)
         label = self.summary.get("cost_model", {}).get("label")
         for path, table in tables.items():
             extra = {"cost_model": label} if label else {}
             rows = zip(*(column.tolist() for column in table.values()), strict=True)
             write_csv(path, [*table, *extra], ([*_finite(row), *extra.values()] for row in rows))
-        for path, figure in plots.items():
-            save_plot(figure, path)
+        sections = [
+            *(Section("", remark) for remark in self.remarks),
+            Section("Plots" if figures else "", plots=figures),
+            Section("Tables", tables=list(self.listings())),
+        ]
+        write_page(Page(self._title, self["verdict"], None, sections), Path(out), Path(out))
         write_text(summary, json.dumps(_finite(self.summary), indent=2) + "\n")
-        return [summary, *tables, *plots]
+        return paths

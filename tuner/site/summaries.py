@@ -12,6 +12,7 @@ SiteKeys = dict[str, Any]  # those of the user's site block, with any file repla
 class StudySummary(TypedDict):
     """What every study's summary has."""
 
+    verdict: str  # the answer, in a sentence or two
     notes: list[str]  # the outcome and any cautions, in words
 
 

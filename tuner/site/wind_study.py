@@ -33,7 +33,18 @@ def wind(case: CaseLike, overrides: Overrides = None) -> Study[WindSummary]:
                 "shape": shape,
             }
         )
-    summary: WindSummary = {"site": site.model_dump(exclude_none=True), "profile": profile, "notes": notes}
+    own = next(row for row in profile if row["height_m"] == site.height)
+    verdict = (
+        f"At {f'{site.height:g} m' if site.height else 'the hub'} the mean wind speed is "
+        f"{own['mean_speed']:.2f} m/s, with a Weibull scale of {own['scale']:.2f} m/s and a shape of "
+        f"{own['shape']:.2f}."
+    )
+    summary: WindSummary = {
+        "verdict": verdict,
+        "site": site.model_dump(exclude_none=True),
+        "profile": profile,
+        "notes": notes,
+    }
     tables = {"profile": columns_of(profile)}
     shown: dict[str, Sequence[Row]] = {"Wind by height": profile}
     if measured:
@@ -53,4 +64,4 @@ def wind(case: CaseLike, overrides: Overrides = None) -> Study[WindSummary]:
 
         return plots.wind(tables, site, measured.speeds if measured else None)
 
-    return Study(summary, tables, shown, draw)
+    return Study(summary, tables, shown, draw, "The site's wind")

@@ -12,6 +12,8 @@ from tuner.case.case import Case
 from tuner.results.messages import change, change_interval, counted, quantity
 from tuner.results.summaries import Claim, SweepRow, TuningSummary, ValidationSummary
 from windtuner_controllers.placement import placed_poles
+from windtuner_sim.linear.naming import named_modes
+from windtuner_sim.linear.plant import parked_plant
 from windtuner_sim.turbine.steady import operating_points
 
 AGREES, DIFFERS, NOISE = "agrees", "differs", "within noise"
@@ -150,7 +152,8 @@ def model_claims(case: Case, reference: SweepRow) -> Iterator[Claim]:
     frequency, damping = (case.reference.number(f"pitch_{name}", model) for name in ("frequency", "damping"))
     words, measured = words.replace("torque", "pitch"), f"{frequency:.4f} Hz, {damping:.3f}"
     yield _claim("3", words, measured, np.allclose([frequency, damping], [0.05, 0.7], rtol=0.05))
-    frequency = model.drivetrain_frequency
+    parked = named_modes(parked_plant(model), controlled=False, turning=False)
+    frequency = next((mode.frequency for mode in parked if mode.name == "drivetrain"), math.inf)
     yield _claim(
         "3",
         "the free drivetrain is at about 1.65 Hz",

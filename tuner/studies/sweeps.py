@@ -15,9 +15,9 @@ from tuner.evaluation.evaluator import Evaluator
 from tuner.evaluation.run_matrix import build_run_matrix
 from tuner.output_folder import Folder, OutPath, new_result
 from tuner.progress import Progress, silent
-from tuner.results.messages import change, counted
 from tuner.results.result import Result
 from tuner.results.summaries import SweepRequest, SweepRow, SweepSummary
+from tuner.results.sweep_tables import sweep_verdict
 from tuner.studies.sweep_rows import ROW_UNITS, as_rows, as_table, measured_rows
 from tuner.studies.variation import Variation, points, variations
 from windtuner_sim.common.errors import InputError, collecting_warnings, warn
@@ -47,34 +47,6 @@ def _by_case(
         settings = {key.removeprefix("controller."): value for key, value in own.items()}
         controllers[index] = shared.controller.changed(settings, shared.model, source)
     return list(cases.values())
-
-
-def _verdict(rows: list[SweepRow], keys: list[str], units: Mapping[str, str]) -> str:
-    counts = {
-        status: sum(row["status"] == status for row in rows)
-        for status in ("feasible", "infeasible", "unstable")
-    }
-    text = (
-        f"{counted(len(rows), 'point')}: "
-        + ", ".join(f"{count} {status}" for status, count in counts.items() if count)
-        + "."
-    )
-    feasible = [row for row in rows if row["status"] == "feasible"]
-    if len({round(row["cost"], 12) for row in feasible}) == 1 < len(feasible):
-        cost = round(feasible[0]["cost"], 12)
-        same = "behaves exactly like the reference" if cost == 1 else f"changes the cost by {change(cost)}"
-        text += f" None is the cheapest: at every feasible one, the controller {same}."
-    elif feasible:
-        best = min(feasible, key=lambda row: row["cost"])
-        where = ", ".join(
-            f"{key} = {best[key]:.5g} {units[key]}".removesuffix(" -")
-            if isinstance(best[key], float)
-            else f"{key} = {best[key]}"
-            for key in keys
-        )
-        which = "cheapest" if len(feasible) > 1 else "only"
-        text += f" The {which} feasible one is {where}, at {change(best['cost'])} in this wind."
-    return text
 
 
 def _command(vary: Mapping[str, str | Sequence[Any]], mode: str, samples: int) -> str:
@@ -149,7 +121,12 @@ def sweep(
                     done.update(zip(chunk, found, strict=True))
                     folder.checkpoint(snapshot)
     rows = as_rows(snapshot().tables["sweep"])
-    summary: SweepSummary = {**request, "verdict": _verdict(rows, keys, result.units), "rows": rows}
+    summary: SweepSummary = {
+        **request,
+        "logarithmic": [axis.key for axis in axes if axis.span and axis.span[2]],
+        "verdict": sweep_verdict(rows, keys, result.units),
+        "rows": rows,
+    }
     result.summary = summary
     if folder.path:
         write_csv(folder.path / "sweep.csv", list(rows[0]), (list(row.values()) for row in rows))

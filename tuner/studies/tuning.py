@@ -27,7 +27,7 @@ from tuner.optimise.validation import Validated, validate_tuning
 from tuner.output_folder import Folder, OutPath, new_result
 from tuner.progress import Progress, silent
 from tuner.results.result import Result, table_of
-from tuner.results.run_tables import add_comparison
+from tuner.results.run_tables import add_comparison, add_loop_margins
 from tuner.results.summaries import Attempt, Optimum, Start, TunedVariable, TuningFindings, TuningSummary
 from tuner.results.verdicts import tuning_verdict
 from windtuner_sim.common.errors import InputError, collecting_warnings, warn
@@ -251,6 +251,8 @@ class _Tuning:
         shown = add_comparison(
             self.result, case, validated.matrix, tuned, validated.runs, validated.reference_runs
         )
+        if self.folder.path:  # they are for the report, and take a second or two
+            add_loop_margins(self.result, case, validated.matrix, tuned)
         return tuned, {
             "parameters": tuned.parameters(),
             "reference": case.reference.parameters(),
@@ -295,8 +297,9 @@ def tune(
 ) -> Result[TuningSummary]:
     """Tune the case's controller, and validate the result on seeds that the optimiser never saw.
 
-    With `out`, that folder gets result.h5, tuned.yaml and report.html, and `resume` carries on from an
-    interrupted result there. Where no design meets the limits, the result holds the nearest one, and
+    `result.cost` is the cost on those fresh seeds. With `out`, that folder gets result.h5, tuned.yaml and
+    report.html, and `resume` carries on from an interrupted result there.
+    Where no design meets the limits, the result holds the nearest one, and
     `result["feasible"]` is false. `scheduler` is the address of a Dask cluster to run on. With `upgrade`,
     the folder also gets the tuned file of an older ROSCO in the form of version 2.10.
     """

@@ -25,7 +25,7 @@ from windtuner_sim.turbine.model import Model
 _LOOPS = {"torque": COMMANDS.index("torque"), "pitch": COMMANDS.index(f"{COLLECTIVE}pitch")}
 _LOWEST = 1e-4  # [Hz]
 _POINTS = 1200
-_AMPLE = 100.0, 180.0  # what stands for a gain margin and a phase margin [deg] that do not exist
+AMPLE = 100.0, 180.0  # what stands for a gain margin and a phase margin [deg] that do not exist
 _IDLE = 1e-6  # a loop gain that is only round-off
 _AROUND_POLE = np.tan(np.linspace(-1.5, 1.5, 41))  # in half-widths of its peak: even steps of its phase
 
@@ -108,9 +108,9 @@ def _signed_margins(plant: System, control: System) -> tuple[float, float]:
     if growth > _IDLE:
         return 1 / (1 + growth), -math.degrees(math.atan(growth))
     if not (response := speed_loop(plant, control)):
-        return _AMPLE
+        return AMPLE
     found = margins(response)
-    return min(found.gain_margin or math.inf, _AMPLE[0]), found.phase_margin or _AMPLE[1]
+    return min(found.gain_margin or math.inf, AMPLE[0]), found.phase_margin or AMPLE[1]
 
 
 def speed_loop_margins(model: Model, tuning: Tuning, speeds: tuple[float, ...], quick: bool) -> Array:

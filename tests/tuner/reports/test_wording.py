@@ -12,8 +12,10 @@ from support import FIXTURES, published
 
 import tuner
 from tuner.results import text_tables
+from tuner.results.assumptions import assumptions
 from tuner.results.iterations import winning_rows
-from tuner.results.messages import change, change_interval, reached_and_allowed
+from tuner.results.messages import change, change_interval, reached_and_allowed, setting_words
+from tuner.results.sweep_tables import sweep_tables
 
 pytestmark = pytest.mark.filterwarnings("ignore::tuner.ModelWarning")
 
@@ -26,7 +28,9 @@ IDLE = {f"controller.{name}": 0 for name in ("pitch_kp", "pitch_ki", "pitch_powe
 
 
 def text_of(folder):
-    return html.unescape(re.sub(r"<img.*?>", "", (folder / "report.html").read_text()))
+    return html.unescape(
+        re.sub(r"(?s)<img.*?>|<script.*?</script>", "", (folder / "report.html").read_text("utf-8"))
+    )
 
 
 def test_numbers_are_never_minus_zero_or_nan_and_a_broken_limit_shows():
@@ -103,7 +107,7 @@ def test_a_swept_value_is_shown_with_its_unit(tmp_path):
     vary = {"limits.rotor_speed": ["13 rpm", "14 rpm"], "controller.pitch_kp": [0.9]}
     tuner.sweep("nrel5mw", vary, overrides=TINY, out=tmp_path)
     page = text_of(tmp_path)
-    assert "<th>limits.rotor_speed [rad/s]</th>" in page and f">{13 * math.pi / 30:.4f}<" in page
+    assert "<th>limits.rotor_speed [rpm]</th>" in page and ">13<" in page
     assert "95 %" not in page
 
 
@@ -142,8 +146,45 @@ def test_a_decks_warnings_reach_the_report_and_survive_redrawing(windtuner, tmp_
     assert text_of(tmp_path / "out") == first
 
 
-def test_no_point_is_the_cheapest_where_the_controller_is_the_reference():
-    assert (
-        "None is the cheapest"
-        in tuner.sweep("nrel5mw", {"wind.shear": [0.1, 0.2]}, overrides=TINY)["verdict"]
-    )
+def test_a_sweep_of_the_site_shows_absolute_values_and_names_no_cheapest(tmp_path):
+    overrides = TINY | {"wind.speeds": [4, 8, 12, 16, 20, 24]}
+    result = tuner.sweep("nrel5mw", {"site.mean_speed": [7, 9]}, overrides=overrides, out=tmp_path)
+    page = text_of(tmp_path)
+    assert "None is the cheapest" in result["verdict"] and "+0.00 %" not in page
+    assert all(f">{row['aep'] / 1e9:.4g}<" in page for row in result["rows"])
+    changed = overrides | NO_LIMITS | {"controller.pitch_kp": 1.2}
+    verdict = tuner.sweep("nrel5mw", {"site.mean_speed": [7, 9]}, overrides=changed)["verdict"]
+    assert "cannot be ranked" in verdict and "cheapest" not in verdict
+
+
+def test_a_margin_is_positive_inside_its_limit_in_every_table():
+    overrides = TINY | {"controller.pitch_kp": 1.3}
+    single = tuner.evaluate("nrel5mw", overrides=overrides)
+    swept = tuner.sweep("nrel5mw", {"controller.pitch_ki": [0.207]}, overrides=overrides)
+    limit, shown = single["limits"]["rotor_speed"], text_tables.limits(single.summary).rows[0]
+    expected = f"{100 * (1 - limit['value'] / limit['limit']):+.2f} %"
+    assert limit["met"] and expected.startswith("+") and expected in shown
+    assert expected in sweep_tables(swept.summary, 1, swept.units)[0].rows[0]
+
+
+@pytest.mark.parametrize(
+    ("name", "value", "unit", "shown"),
+    [
+        ("min_pitch", math.pi / 90, "rad", "2 deg"),
+        ("rated_speed", math.pi / 3, "rad/s", "10 rpm"),
+        ("PC_RefSpd", 10 * math.pi, "rad/s", "300 rpm"),
+        ("turbine_changes.actuator.max_rate", math.pi / 45, "rad/s", "4 deg/s"),
+        ("F_LPFCornerFreq", 1.5, "rad/s", "1.5 rad/s"),
+    ],
+)
+def test_angles_are_shown_in_degrees_and_speeds_in_rpm(name, value, unit, shown):
+    assert setting_words(name, value, unit) == f"{name} = {shown}"
+
+
+def test_the_assumptions_are_those_of_the_case():
+    changes = {"site": {"scale": 9, "shape": 2.2}, "cost.wohler.blade": 12, "wind.turbulence_class": "A"}
+    case = tuner.load_case("nrel5mw-spar", changes | {"load_cases.dlc": ["1.2", "1.6"]})
+    found = dict(assumptions(case.to_dict(), True).rows)
+    assert found["Site"] == "Weibull with a shape of 2.2 and a scale of 9 m/s at the hub"
+    assert found["Load cases"] == "normal operation, DLC 1.6" and "class A" in found["Turbulence"]
+    assert "blade 12" in found["Wöhler exponents"] and "height of 1.1 to 4.52 m" in found["Sea"]

@@ -1,0 +1,1 @@
+"""How any outcome is shown: as an offline page with plots to explore, or in a notebook."""
