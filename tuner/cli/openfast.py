@@ -15,6 +15,12 @@ def export(
     discon: Annotated[
         Path, typer.Option(metavar="DIR", help="Folder for the exported controller and its parameter file.")
     ],
+    target: Annotated[
+        str,
+        typer.Option(
+            metavar="SYSTEM", help="Where it will run: native (this machine), windows (64-bit) or windows-32."
+        ),
+    ] = "native",
     actuator: Annotated[
         bool, typer.Option(help="Include the pitch actuator, for a simulator that has none.")
     ] = True,
@@ -25,13 +31,14 @@ def export(
     """Export the controller as a Bladed-interface DLL.
 
     \b
-    Example:
+    Examples:
       windtuner export results/tuned.yaml --discon controller
+      windtuner export results/tuned.yaml --discon controller --target windows
     """
     from tuner.discon.export import deck_needs
 
     loaded = tuner.load_case(case, options.overrides(assignments))
-    files = tuner.export(loaded, discon=discon, actuator=actuator, overwrite=overwrite)
+    files = tuner.export(loaded, discon=discon, target=target, actuator=actuator, overwrite=overwrite)
     if json:
         print_json(files)
         return

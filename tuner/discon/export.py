@@ -7,8 +7,9 @@ from pathlib import Path
 from tuner.case.case import Case
 from tuner.case.load import CaseLike, Overrides, load_case
 from tuner.case.rosco_law import RoscoController
-from tuner.discon.linking import LIBRARY_NAME, build_library
+from tuner.discon.linking import build_library
 from tuner.discon.parameters import Actuation, parameter_text
+from tuner.discon.targets import target_named
 from windtuner_sim.common.errors import InputError, collecting_warnings, warn
 from windtuner_sim.common.output import check_writable, replacing, write_text
 from windtuner_sim.turbine.data import Actuator
@@ -49,24 +50,27 @@ def export(
     case: CaseLike,
     *,
     discon: str | os.PathLike[str],
+    target: str = "native",
     actuator: bool = True,
     overrides: Overrides = None,
     overwrite: bool = False,
 ) -> dict[str, Path]:
     """Write the case's `controller` into the folder `discon`; return the paths `library` and `parameters`.
 
+    `target` is the system that will load it: "native" (this machine), "windows" (64-bit) or "windows-32".
+
     With `actuator`, the library passes its pitch demands through the turbine's actuator, for a simulator
     that has none. That is a line of the parameter file, which the library reads when a run starts. Of an
     actuator that is `in_simulator`, it applies only the rate limit.
     """
-    case = load_case(case, overrides)
+    system, case = target_named(target), load_case(case, overrides)
     tuning = case.controller.tuning(case.model)
     if tuning.library:
         raise InputError(
             f"{case.source}: the controller is already a library, {tuning.library.path}, so there is nothing "
             "to export. Deploy it with the input file that `windtuner tune` writes."
         )
-    paths = {"library": Path(discon) / LIBRARY_NAME, "parameters": Path(discon) / PARAMETERS_NAME}
+    paths = {"library": Path(discon) / system.library_name, "parameters": Path(discon) / PARAMETERS_NAME}
     if (
         isinstance(case.controller, RoscoController)
         and paths["parameters"].resolve() == Path(case.controller.rosco).resolve()
@@ -78,7 +82,7 @@ def export(
         if path.exists() and not overwrite:
             raise InputError(f"{path} exists. Choose another --discon, or pass --overwrite.")
         check_writable(path)
-    library, drive = build_library(tuning.law), case.model.turbine.actuator
+    library, drive = build_library(tuning.law, system), case.model.turbine.actuator
     included = actuator and tuning.meets_actuator
     needs = deck_needs(case, included)
     parameters = parameter_text(case.controller, case.model, _actuation(drive, included))

@@ -3,8 +3,11 @@
 These exist only in compiled code.
 """
 
+import ctypes
+import sys
 from typing import Any
 
+import llvmlite.binding as llvm
 from llvmlite import ir
 from numba import extending, types
 from numba.core import cgutils
@@ -14,13 +17,35 @@ intrinsic: Any = extending.intrinsic  # its annotations describe the typing func
 Pointer = Any
 CHARS = types.CPointer(types.uint8)
 
-fopen: Any = types.ExternalFunction("fopen", types.intp(CHARS, CHARS))
-fgetc: Any = types.ExternalFunction("fgetc", types.intc(types.intp))
-fclose: Any = types.ExternalFunction("fclose", types.intc(types.intp))
-dlopen: Any = types.ExternalFunction("dlopen", types.intp(CHARS, types.intc))
-dlsym: Any = types.ExternalFunction("dlsym", types.intp(types.intp, CHARS))
-dlerror: Any = types.ExternalFunction("dlerror", CHARS())
+
+def external(name: str, signature: Any) -> Any:
+    """Return a function of the system on which the library will run.
+
+    numba also links all that it compiles into this process, and aborts at a name that it cannot find. That
+    copy is never run, so any address will do for another system's function.
+    """
+    if not _is_in_this_process(name):
+        llvm.add_symbol(name, 1)
+    return types.ExternalFunction(name, signature)
+
+
+def _is_in_this_process(name: str) -> bool:
+    if sys.platform == "win32":
+        return any(hasattr(ctypes.CDLL(library), name) for library in ("ucrtbase", "kernel32"))
+    return hasattr(ctypes.CDLL(None), name)
+
+
+# A file is declared as a pointer, since numba's integers of a pointer's size would not suit 32-bit Windows.
+fopen = external("fopen", CHARS(CHARS, CHARS))
+fgetc = external("fgetc", types.intc(CHARS))
+fclose = external("fclose", types.intc(CHARS))
 _STRTOD = ir.FunctionType(ir.DoubleType(), [cgutils.voidptr_t, cgutils.voidptr_t.as_pointer()])
+
+
+@intrinsic
+def is_null(typing: Any, pointer: Any) -> Any:
+    """Return whether the pointer is C's NULL."""
+    return types.boolean(CHARS), lambda context, builder, call, values: cgutils.is_null(builder, values[0])
 
 
 @intrinsic

@@ -5,7 +5,7 @@ Strings are C's. `names` lists the parameters, each followed by a space.
 
 import math
 
-from tuner.discon.libc import Pointer, fclose, fgetc, fopen, strtod, text
+from tuner.discon.libc import Pointer, fclose, fgetc, fopen, is_null, strtod, text
 from tuner.discon.parameters import FORMAT_VERSION, NEW_IN_VERSION_2, Turbine
 
 WORD_SIZE = 256
@@ -35,7 +35,7 @@ def fail(report: Report, name: Pointer, problem: Pointer) -> bool:
     return False
 
 
-def _read_line(file: int, name: Pointer, value: Pointer) -> int:
+def _read_line(file: Pointer, name: Pointer, value: Pointer) -> int:
     """Keep the next line's first two words, and return how many it has before any comment."""
     words, length, comment = 0, 0, False
     name[0] = value[0] = 0
@@ -84,7 +84,7 @@ def _copy_name(names: Pointer, index: int, name: Pointer) -> None:
 
 
 def _read_lines(
-    report: Report, file: int, names: Pointer, numbers: Pointer, name: Pointer, value: Pointer
+    report: Report, file: Pointer, names: Pointer, numbers: Pointer, name: Pointer, value: Pointer
 ) -> bool:
     words = 0
     while words != _END:
@@ -114,7 +114,7 @@ def read_parameters(
 ) -> bool:
     """Fill `numbers` from the file, and return whether that went well. `name` and `value` are workspace."""
     file = fopen(report[2], text("rb"))
-    if file == 0:
+    if is_null(file):
         return fail(report, text(""), text("cannot open this parameter file. Check the path (DLL_InFile)."))
     for index in range(count):
         numbers[index] = math.nan

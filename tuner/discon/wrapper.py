@@ -4,25 +4,16 @@ It can also wind the torque down in a normal stop, which ServoDyn cannot do for 
 It finds its two files in the working folder. The library inside sees its own demands, not the wrapper's.
 """
 
+import functools
 import os
+from collections.abc import Callable
 from typing import Annotated
 
 from numba import types
 
 from tuner.discon.blades import Blade, follow, measured_pitch, write_pitch
-from tuner.discon.libc import (
-    CHARS,
-    Pointer,
-    call_discon,
-    dlerror,
-    dlopen,
-    dlsym,
-    fclose,
-    fgetc,
-    fopen,
-    static,
-    text,
-)
+from tuner.discon.libc import CHARS, Pointer, call_discon, fclose, fgetc, fopen, is_null, static, text
+from tuner.discon.loading import PATH_SIZE, Load
 from tuner.discon.parameters import FORMAT_VERSION, Actuation, Actuator, actuator_values
 from tuner.discon.reader import WORD_SIZE, Report, fail, read_parameters
 from windtuner_controllers import bladed
@@ -33,11 +24,10 @@ from windtuner_sim.turbine import data
 
 _SETTINGS_NAME = "windtuner_wrapper.in"
 _TARGET_NAME = "windtuner_wrapper.target"  # two lines: the library's path, and its procedure
-_PATH_SIZE = 4096
 _HISTORY = 2**16  # calls; the longest delay of a turbine, at a step of 0.1 ms
 _PITCH_SLOTS = bladed.PITCH_RATE_DEMAND - bladed.PITCH_DEMAND_1 + 1
 _NEVER = 1e9  # [s]
-_LINE_FEED, _RTLD_LAZY = 10, 1
+_LINE_FEED = 10
 
 
 class Settings(Fields):
@@ -88,12 +78,12 @@ _memory = static("memory", Memory.size, Record(Memory, types.float64))
 _history = static("history", 3 * _HISTORY, _DOUBLES)  # a ring of the three blades' demands
 _own_slots = static("own_slots", _PITCH_SLOTS, _DOUBLES)  # as the library left them
 _procedure = static("procedure", 1, types.CPointer(types.intp))
-_path = static("path", _PATH_SIZE // 8, CHARS)
+_path = static("path", PATH_SIZE // 8, CHARS)
 _name = static("name", WORD_SIZE // 8, CHARS)
 _value = static("value", WORD_SIZE // 8, CHARS)
 
 
-def _read_line(file: int, line: Pointer, size: int) -> None:
+def _read_line(file: Pointer, line: Pointer, size: int) -> None:
     length, char = 0, fgetc(file)
     while char >= 0 and char != _LINE_FEED and length < size - 1:
         line[length] = char
@@ -101,20 +91,15 @@ def _read_line(file: int, line: Pointer, size: int) -> None:
     line[length] = 0
 
 
-def _find(report: Report, path: Pointer, name: Pointer) -> int:
-    """Return the address of the library's procedure, or 0. `path` and `name` are workspace."""
+def _read_target(report: Report, path: Pointer, name: Pointer) -> bool:
+    """Read the path of the library and the name of its procedure, and return whether that went well."""
     file = fopen(report[2], text("rb"))
-    if file == 0:
-        fail(report, text(""), text("cannot open this file. Run OpenFAST in the run's folder."))
-        return 0
-    _read_line(file, path, _PATH_SIZE)
+    if is_null(file):
+        return fail(report, text(""), text("cannot open this file. Run OpenFAST in the run's folder."))
+    _read_line(file, path, PATH_SIZE)
     _read_line(file, name, WORD_SIZE)
     fclose(file)
-    library = dlopen(path, _RTLD_LAZY)
-    address: int = dlsym(library, name) if library != 0 else 0
-    if address == 0:
-        fail(report, text(""), dlerror())
-    return address
+    return True
 
 
 def _start(swap: Pointer, memory: Memory, own: Pointer, history: Pointer) -> None:
@@ -160,22 +145,32 @@ def _pass_on(swap: Pointer, settings: Settings, memory: Memory, own: Pointer, hi
     memory.calls += 1
 
 
-def discon(swap: Pointer, failed: Pointer, path: Pointer, run_name: Pointer, message: Pointer) -> int:
-    """The wrapper's DISCON. It alone asks for static storage, of which each function would get its own."""
-    memory, own, history, procedure = _memory(), _own_slots(), _history(), _procedure()
-    status, size = swap[bladed.STATUS], int(swap[bladed.MESSAGE_SIZE])
-    if status == 0 or procedure[0] == 0:
-        report, procedure[0] = (message, size, text(_SETTINGS_NAME)), 0
-        if read_parameters(report, text(_NAMES), _COUNT, _setting_numbers(), _name(), _value()):
-            procedure[0] = _find((message, size, text(_TARGET_NAME)), _path(), _name())
-        if procedure[0] == 0:
-            failed[0] = -1
-            return 0
-        _start(swap, memory, own, history)
-    swap[bladed.LAST_PITCH_DEMAND] = memory.last_demand
-    for index in range(_PITCH_SLOTS):
-        swap[bladed.PITCH_DEMAND_1 + index] = own[index]
-    call_discon(procedure[0], swap, failed, path, run_name, message)
-    if status >= 0 and failed[0] >= 0:
-        _pass_on(swap, _settings(), memory, own, history)
-    return 0
+@functools.cache
+def entry_point(load: Load) -> Callable[..., int]:
+    """Return the wrapper's DISCON, for the system that loads a library by `load`."""
+
+    def discon(swap: Pointer, failed: Pointer, path: Pointer, run_name: Pointer, message: Pointer) -> int:
+        # Storage that is shared must be asked for here, since each function would get its own.
+        memory, own, history, procedure = _memory(), _own_slots(), _history(), _procedure()
+        status, size = swap[bladed.STATUS], int(swap[bladed.MESSAGE_SIZE])
+        if status == 0 or procedure[0] == 0:
+            report, procedure[0] = (message, size, text(_SETTINGS_NAME)), 0
+            target = message, size, text(_TARGET_NAME)
+            has_settings = read_parameters(
+                report, text(_NAMES), _COUNT, _setting_numbers(), _name(), _value()
+            )
+            if has_settings and _read_target(target, _path(), _name()):
+                procedure[0] = load(target, _path(), _name())
+            if procedure[0] == 0:
+                failed[0] = -1
+                return 0
+            _start(swap, memory, own, history)
+        swap[bladed.LAST_PITCH_DEMAND] = memory.last_demand
+        for index in range(_PITCH_SLOTS):
+            swap[bladed.PITCH_DEMAND_1 + index] = own[index]
+        call_discon(procedure[0], swap, failed, path, run_name, message)
+        if status >= 0 and failed[0] >= 0:
+            _pass_on(swap, _settings(), memory, own, history)
+        return 0
+
+    return discon

@@ -2,6 +2,7 @@
 
 import functools
 import re
+import sys
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
@@ -32,7 +33,9 @@ LOG_NAME, JOBS_NAME = "openfast.log", "jobs.txt"
 _OUTPUT_NAME = Path(MAIN_NAME).with_suffix(".outb").name
 _STAMP_NAME = "inputs.hash"
 _ERROR_LINES = 25
-_STOPPED = re.compile(r"Abort|FATAL|runtime error|forrtl|signal|: (command )?not found|denied|Exit status")
+_STOPPED = re.compile(
+    r"Abort|FATAL|runtime error|forrtl|signal|: (command )?not found|is not recognized|denied|Exit status"
+)
 _BEFORE_ERROR = re.compile(r".*^ *Time: [^\n]*|.*?(?=^ *FAST_\w+:)", re.DOTALL | re.MULTILINE)
 
 
@@ -164,7 +167,15 @@ def prepare(case: Case, out: Path, runs: list[Run]) -> None:
         write_text(run.folder / _STAMP_NAME, f"{run.stamp}\n")  # last, so that it vouches for the rest
 
 
+def job_line(name: str, platform: str = sys.platform) -> str:
+    """Return the line that makes the run in the folder `name`: for cmd on Windows, and otherwise for sh."""
+    arguments = f"{MAIN_NAME} > {LOG_NAME} 2>&1"
+    if platform == "win32":
+        command = f'if defined OPENFAST ("%OPENFAST%" {arguments}) else (openfast {arguments})'
+        return f'pushd "runs\\{name}" && (({command}) & popd)\r\n'
+    return f'(cd runs/{name} && "${{OPENFAST:-openfast}}" {arguments})\n'
+
+
 def write_jobs(out: Path, runs: Iterable[Run]) -> None:
     """Write one shell command for each run, to be given in `out`."""
-    command = f'"${{OPENFAST:-openfast}}" {MAIN_NAME} > {LOG_NAME} 2>&1'
-    write_text(out / JOBS_NAME, "".join(f"(cd runs/{run.folder.name} && {command})\n" for run in runs))
+    write_text(out / JOBS_NAME, "".join(job_line(run.folder.name) for run in runs))

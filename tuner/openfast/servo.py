@@ -2,7 +2,6 @@
 
 import inspect
 import math
-import sys
 from collections.abc import Callable
 from contextlib import closing
 from pathlib import Path
@@ -104,12 +103,6 @@ def _library(case: Case, tuning: Tuning, library: Library, deck: Deck) -> Servo:
 def _wrapped(
     inner: Servo, path: str, pitch: PitchPath, actuation: Actuation, delay: float, wind_down: float
 ) -> Servo:
-    if sys.platform == "win32":
-        raise InputError(
-            "on Windows, verify cannot add a pitch actuator to a library, nor a delay or the normal stop of "
-            "DLC 4.2 to any controller. "
-            "Verify on Linux or macOS, or use the library's own actuator, such as ROSCO's PA_Mode."
-        )
     own = wrapper_files(path, inner.keywords["DLL_ProcName"], pitch.actuator, actuation, delay, wind_down)
     return inner._replace(
         keywords=_keywords(WRAPPER_NAME, inner.keywords["DLL_InFile"], "DISCON"),

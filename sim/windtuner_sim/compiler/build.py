@@ -57,7 +57,8 @@ def object_code(
     with _lightly_optimised():
         compiled = numba.cfunc(types.int64(*arguments), forceinline=True, **_OPTIONS)(entry)
     module = llvm.parse_assembly(compiled.inspect_llvm())
-    module.triple = machine.triple
+    # numba wrote for this machine, and `machine` may be another. Its layout also says how symbols are spelt.
+    module.triple, module.data_layout = machine.triple, str(machine.target_data)
     for value in (*module.functions, *module.global_variables):
         if value.name == compiled.native_name:
             value.name = symbol

@@ -3,61 +3,29 @@
 import json
 import math
 import shutil
-import subprocess
-from pathlib import Path
+import sys
 
 import numpy as np
 import pytest
 from scipy import signal
 
 import tuner
+from tests.tuner.discon.hosting import DT, FAIL, PARTS, measurements, native_host
 from windtuner_controllers.interface import Commands, Sensors
 
-pytestmark = pytest.mark.skipif(not shutil.which("cc"), reason="the test's host program needs a C compiler")
-
-DT, FAIL = 2**-6, 101
-PARTS = (
-    *("tower_damper", "drivetrain_damper", "notch", "peak_shaving", "exclusion_zone", "individual_pitch"),
-    *("constant_torque", "gain_boost", "feed_forward"),
+pytestmark = pytest.mark.skipif(
+    not (shutil.which("cc") or shutil.which("gcc")), reason="the host program needs a C compiler"
 )
 
 
 @pytest.fixture(scope="module")
 def host(tmp_path_factory):
-    program = tmp_path_factory.mktemp("host") / "host"
-    subprocess.run(["cc", Path(__file__).with_name("host.c"), "-o", program, "-ldl"], check=True)
-
-    def call(files, records, parameters=None):
-        """Return the records after each call, and the messages."""
-        records = {49: 1000, 3: DT, **records}
-        swap = np.zeros((max(map(np.size, records.values())), 100), np.float32)
-        swap[1:, 0] = 1
-        for number, values in records.items():
-            swap[:, number - 1] = values
-        command = [program, files["library"], parameters or files["parameters"]]
-        done = subprocess.run(command, input=swap.tobytes(), capture_output=True, env={}, check=True)
-        answers = np.frombuffer(done.stdout, np.float32).reshape(len(swap), -1)
-        return dict(enumerate(answers.T, start=1)), done.stderr.decode()
-
-    return call
+    return native_host(tmp_path_factory.mktemp("host"))
 
 
 @pytest.fixture(scope="module")
 def exported(tmp_path_factory):
     return tuner.export("nrel5mw", discon=tmp_path_factory.mktemp("discon"))
-
-
-def measurements(gear_ratio, steps=4000):
-    """A sweep from the least speed to beyond rated, with every sensor moving."""
-    generator, time = np.random.default_rng(1), DT * np.arange(steps)
-    speed = np.linspace(0.68, 1.7, steps) + 0.05 * np.sin(0.7 * time)
-    pitch = np.clip(np.linspace(-0.3, 0.3, steps), 0, None)
-    records = {2: time, 20: gear_ratio * (speed + 0.003 * np.sin(11 * time)), 21: speed, 23: 5e5 / gear_ratio}
-    records |= {27: 12.0, 53: generator.normal(0, 0.3, steps), 60: np.cumsum(speed) * DT % math.tau}
-    for blade, (pitch_record, moment_record) in enumerate([(4, 30), (33, 31), (34, 32)]):
-        records[pitch_record] = pitch * (1 + 0.1 * blade)
-        records[moment_record] = 6e6 + 2e6 * np.cos(records[60] + blade * math.tau / 3 + 0.5)
-    return {number: np.broadcast_to(values, steps).astype(np.float32) for number, values in records.items()}
 
 
 def interpreted(case, records, gear_ratio):
@@ -201,6 +169,7 @@ def test_the_command_overwrites_nothing_unasked(windtuner, tmp_path):
     assert ["eta", "0.75"] in map(str.split, (tmp_path / files["parameters"]).read_text().splitlines())
 
 
+@pytest.mark.skipif(sys.platform != "linux", reason="only on Linux is a bare linker enough")
 def test_a_bare_linker_is_enough_and_without_one_it_says_what_to_install(host, tmp_path, monkeypatch):
     linker = shutil.which("ld")
     monkeypatch.setenv("PATH", str(tmp_path))
