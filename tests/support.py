@@ -1,5 +1,6 @@
 """What tests share: stored fixtures, and the turbine files that come with other packages."""
 
+import sys
 import warnings
 from importlib import metadata
 from pathlib import Path
@@ -10,6 +11,7 @@ from windtuner_sim.common.errors import ModelWarning
 from windtuner_sim.files.turbine_file import read_turbine
 
 FIXTURES = Path(__file__).parent / "fixtures"
+LIBRARY_ENDING = {"win32": ".dll", "darwin": ".dylib"}.get(sys.platform, ".so")
 _IEA15 = "Examples/Test_Cases/IEA-15-240-RWT/IEA-15-240-RWT"
 FILES = {
     "NREL 5MW deck": ("rosco", "Examples/Test_Cases/NREL-5MW/NREL-5MW.fst"),
@@ -27,6 +29,19 @@ def installed(package, name):
         return Path(metadata.distribution(package).locate_file(name))
     except metadata.PackageNotFoundError:
         pytest.skip(f"needs {package}: pip install --no-deps -r tests/requirements-no-deps.txt")
+
+
+def rosco_library():
+    """Return the library of the installed rosco package, by this system's name for it."""
+    return installed("rosco", f"rosco/lib/libdiscon{LIBRARY_ENDING}")
+
+
+def link(path, target):
+    """Make a symbolic link, which Windows allows only to some users."""
+    try:
+        path.symlink_to(target)
+    except OSError as error:
+        pytest.skip(f"cannot make a symbolic link: {error}")
 
 
 def published(name):

@@ -33,6 +33,7 @@ def place(page):
 @pytest.mark.parametrize(
     "page", [p for p in PAGES if re.search("```(sh|python)", p.read_text("utf-8"))], ids=place
 )
+@pytest.mark.skipif(sys.platform == "win32", reason="the examples are for a POSIX shell")
 @pytest.mark.slow
 def test_the_examples_run(page, tmp_path):
     env = os.environ | {"PATH": os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]])}

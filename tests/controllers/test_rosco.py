@@ -16,6 +16,7 @@ import pytest
 from support import FILES, installed
 
 import tuner
+from tests.support import LIBRARY_ENDING, rosco_library
 from windtuner_controllers.interface import Commands, Sensors
 from windtuner_sim.compiler.native import native
 from windtuner_sim.files.rosco.versions import NEWEST, library_version
@@ -95,8 +96,9 @@ def library_demands(library, files, measurements, folder):
     """
     for name, content in files.items():
         (folder / name).write_bytes(content)
-    ctypes.CDLL(library)  # loads the libraries that it finds from its own place
-    call = ctypes.CDLL(shutil.copy(library, folder / "own.so")).DISCON  # a copy has a state of its own
+    ctypes.CDLL(str(library))  # loads the libraries that it finds from its own place
+    copy = shutil.copy(library, folder / f"own{LIBRARY_ENDING}")  # which has a state of its own
+    call = ctypes.CDLL(str(copy)).DISCON
     swap, path = np.zeros(3300, np.float32), str(folder / "DISCON.IN").encode()
     failed, message, name = (
         ctypes.c_int(),
@@ -165,14 +167,14 @@ def assert_same_demands(library, discon, changes, measurements, folder):
 
 @pytest.mark.parametrize("mode", MODES)
 def test_the_demands_follow_the_library(mode, measurements, tmp_path):
-    library, deck = installed("rosco", "rosco/lib/libdiscon.so"), installed(*FILES["NREL 5MW deck"])
+    library, deck = rosco_library(), installed(*FILES["NREL 5MW deck"])
     assert_same_demands(library, deck.with_name("DISCON.IN"), MODES[mode], measurements, tmp_path)
 
 
 @pytest.mark.parametrize("mode", [mode for mode in MODES if mode != "tracking by torque"])
 def test_the_demands_follow_the_library_of_version_2_9(mode, measurements, tmp_path):
     folder = Path(sys.prefix, "rosco-2.9")
-    if not (library := folder / "rosco/lib/libdiscon.so").is_file():
+    if not (library := folder / f"rosco/lib/libdiscon{LIBRARY_ENDING}").is_file():
         (pytest.fail if os.environ.get("CI") else pytest.skip)(
             f"`make test` has not put that wheel in {folder}"
         )

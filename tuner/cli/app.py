@@ -1,5 +1,6 @@
 """The `windtuner` command: its sub-commands, and how errors become exit statuses."""
 
+import errno
 import io
 import logging
 import os
@@ -12,6 +13,8 @@ import typer
 from tuner.cli import loads, modes, openfast, reproduce, site, studies, tuning
 from tuner.cli.failures import explained
 from windtuner_sim.common.errors import ModelWarning
+
+_CLOSED_PIPE = (errno.EPIPE, errno.EINVAL) if sys.platform == "win32" else (errno.EPIPE,)
 
 app = typer.Typer(
     no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None
@@ -68,8 +71,15 @@ def _run() -> None:
                 sys.stdout.flush()
         except OSError as error:
             os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # Python flushes again at exit
-            if not isinstance(error, BrokenPipeError):  # a reader such as `head` has seen enough
+            if error.errno not in _CLOSED_PIPE:  # a reader such as `head` has seen enough
                 raise
+
+
+def _escape_what_cannot_be_printed() -> None:
+    """The encoding may lack ° or Ω, as that of redirected output does on Windows."""
+    stream = sys.stdout
+    if isinstance(stream, io.TextIOWrapper) and (stream.errors == "strict" or stream.encoding != "utf-8"):
+        stream.reconfigure(errors="backslashreplace")
 
 
 def main() -> None:
@@ -81,8 +91,7 @@ def main() -> None:
     logging.getLogger("windtuner").setLevel(logging.INFO)
     warnings.simplefilter("default", ModelWarning)
     warnings.showwarning = lambda message, *_, **__: print(f"warning: {message}", file=sys.stderr)
-    if isinstance(sys.stdout, io.TextIOWrapper) and sys.stdout.errors == "strict":
-        sys.stdout.reconfigure(errors="backslashreplace")  # its encoding may lack ° or ×
+    _escape_what_cannot_be_printed()
     try:
         _run()
     except Exception as error:

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 
 from tuner.openfast.deck import MODULES, Deck
 from windtuner_sim.common import cache
+from windtuner_sim.common.errors import InputError
 from windtuner_sim.files.deck.editing import edited
 from windtuner_sim.files.deck.keywords import KeywordFile, is_number
 from windtuner_sim.files.text import opened, read_text, resolve
@@ -85,6 +86,11 @@ class DeckCopy:
                 self._contents[_located(source.path)] = edited(source, values)
         self._contents |= {_located(path): content for path, content in rewritten.items()}
         folders = [deck.main.path.parent.resolve(), *(file.parent for file in self._contents)]
+        if len(drives := sorted({folder.drive.upper() for folder in folders})) > 1:
+            raise InputError(
+                f"{deck.main.path} names files on {' and '.join(drives)}, but its copy keeps their places "
+                "relative to each other. Move them to one drive."
+            )
         self._root = Path(os.path.commonpath(folders))
         self.files = {
             file.relative_to(self._root): _repointed(content, file.parent, file.parent)

@@ -100,6 +100,11 @@ def _matched_deck(case: Case, path: PathLike | None) -> tuple[DeckCopy, PitchPat
     return DeckCopy(deck, changes.values, with_outputs(deck, ours) if case.model.offshore else {}), pitch
 
 
+def _quoted(path: Path) -> str:
+    """Return the path as this system's shell reads it."""
+    return f'"{path}"' if os.name == "nt" else shlex.quote(str(path))
+
+
 def _is_verification(out: Path) -> bool:
     return (out / "result.h5").is_file() and read_result(out).kind == "verify"
 
@@ -246,7 +251,7 @@ def verify(
         runs=len(runs),
         seeds=sorted({seed for each in matrix.bins if each.is_seeded for seed in matrix.seeds[each.runs]}),
         command="windtuner verify case.yaml --openfast openfast --deck "
-        + shlex.quote(str(copy.deck.main.path.absolute()))
+        + _quoted(copy.deck.main.path.absolute())
         + (f" --seeds {seeds}" if seeds else ""),
         verdict=verification_verdict(found, ours, combined),
         series=shown,

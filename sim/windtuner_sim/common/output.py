@@ -2,6 +2,7 @@
 
 import errno
 import os
+import time
 import uuid
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
@@ -20,11 +21,24 @@ _CAUSES = {
     errno.ENAMETOOLONG: "the name is too long. Choose a shorter one.",
     errno.EISDIR: "it is a folder, where a file has to go. Move it, or choose another name.",
 }
+_IN_USE = "another program has it open. Close that program, or choose another name."
+_DENIED, _SHARING_VIOLATION, _INVALID_NAME, _TOO_LONG = 5, 32, 123, 206  # Windows' own codes
+_WINDOWS_CAUSES = {
+    _DENIED: f"you have no permission for that place, or {_IN_USE}",
+    _SHARING_VIOLATION: _IN_USE,
+    _INVALID_NAME: 'the name is too long, or has one of < > : " | ? *, which Windows forbids. Change it.',
+    _TOO_LONG: "the path is too long. Choose a shorter one, or enable long paths in Windows.",
+}
+_PAUSES = 0.02, 0.05, 0.1, 0.3, 0.5  # [s] between attempts to replace a file that is in use
+
+
+def _windows_code(error: OSError) -> int:
+    return getattr(error, "winerror", None) or 0
 
 
 def cause_in_words(error: OSError) -> str | None:
     """Return why something cannot be written and what to do, or None if the error has another cause."""
-    return _CAUSES.get(error.errno or 0)
+    return _WINDOWS_CAUSES.get(_windows_code(error)) or _CAUSES.get(error.errno or 0)
 
 
 def _nearest_existing(path: Path) -> Path:
@@ -85,6 +99,19 @@ def refuse_overwrite(paths: Iterable[Path], overwrite: bool, other_way: str = ""
             raise InputError(f"{path} exists. Choose another --out, or pass {other_way}--overwrite.")
 
 
+def _replace(partial: Path, path: Path) -> None:
+    """Windows replaces no file that is open, and virus scanners open each new one for a moment."""
+    for pause in _PAUSES:
+        try:
+            partial.replace(path)
+            return
+        except OSError as error:
+            if _windows_code(error) not in (_DENIED, _SHARING_VIOLATION):
+                raise
+        time.sleep(pause)
+    partial.replace(path)
+
+
 @contextmanager
 def replacing(path: Path) -> Iterator[Path]:
     """Yield a temporary path that takes the place of `path` only once the block has ended well."""
@@ -93,7 +120,7 @@ def replacing(path: Path) -> Iterator[Path]:
         try:
             path.parent.mkdir(parents=True, exist_ok=True)
             yield partial
-            partial.replace(path)
+            _replace(partial, path)
         finally:
             with suppress(OSError):
                 partial.unlink()

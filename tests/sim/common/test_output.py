@@ -2,10 +2,13 @@
 
 import errno
 import os
+import sys
+from contextlib import nullcontext
 from pathlib import Path
 
 import pytest
 
+from tests.support import link
 from windtuner_sim.common.errors import InputError
 from windtuner_sim.common.output import refuse_overwrite, write_text
 
@@ -29,9 +32,12 @@ both_ways = pytest.mark.parametrize(
     ids=range(7),
 )
 def test_something_in_the_way(tmp_path, attempt, name, message):
+    if sys.platform == "win32" and "long" in message:
+        pytest.skip("Windows reports a name that is too long as one that is missing")
     (tmp_path / "file").write_text("mine")
     (tmp_path / "folder.csv").mkdir()
-    (tmp_path / "link").symlink_to(tmp_path / "gone")
+    if name.startswith("link"):
+        link(tmp_path / "link", tmp_path / "gone")
     with pytest.raises(InputError, match=message) as caught:
         attempt(tmp_path / name)
     assert "space" not in str(caught.value) and not list(tmp_path.rglob(".*"))
@@ -57,6 +63,24 @@ def test_a_disk_that_refuses(tmp_path, monkeypatch, attempt, code, message):
         attempt(tmp_path / "result.h5")
 
 
+@pytest.mark.parametrize("refusals", [2, 99])
+def test_a_file_that_windows_holds_open_is_waited_for_and_then_named(tmp_path, monkeypatch, refusals):
+    path, replace, left = tmp_path / "run.csv", Path.replace, iter(range(refusals))
+    path.write_text("old")
+
+    def as_on_windows(partial, target):
+        if next(left, None) is None:
+            return replace(partial, target)
+        error = PermissionError(errno.EACCES, "Access is denied")
+        error.winerror = 5
+        raise error
+
+    monkeypatch.setattr(Path, "replace", as_on_windows)
+    with pytest.raises(InputError, match="another program has it open") if refusals > 2 else nullcontext():
+        write_text(path, "new")
+    assert [file.read_text() for file in tmp_path.iterdir()] == ["old" if refusals > 2 else "new"]
+
+
 @pytest.mark.skipif(not hasattr(os, "mkfifo"), reason="needs named pipes")
 def test_a_pipe_is_not_replaced(tmp_path):
     os.mkfifo(tmp_path / "run.csv")
@@ -64,6 +88,7 @@ def test_a_pipe_is_not_replaced(tmp_path):
         refuse_overwrite([tmp_path / "run.csv"], True)
 
 
+@pytest.mark.skipif(sys.platform == "win32", reason="Windows may limit a whole path to 260 characters")
 def test_the_check_leaves_nothing_and_the_longest_name_can_be_written(tmp_path):
     path = tmp_path / "new" / f"{'n' * 251}.csv"
     refuse_overwrite([path], False)

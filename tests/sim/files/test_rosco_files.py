@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from support import FILES, installed
 
+from tests.support import rosco_library
 from windtuner_sim.common.errors import InputError
 from windtuner_sim.files.discon import edited
 from windtuner_sim.files.rosco.performance import power_table
@@ -42,7 +43,7 @@ def test_the_version_is_the_headers_or_a_later_one_that_the_entries_show(text, m
 
 
 def test_a_library_names_its_version():
-    assert library_version(installed("rosco", "rosco/lib/libdiscon.so").read_bytes()) == (2, 10)
+    assert library_version(rosco_library().read_bytes()) == (2, 10)
 
 
 @pytest.mark.parametrize(("old", "new"), [(0, [1, 0]), (1, [1, 1]), (2, [2, 0]), (3, [2, 1])])

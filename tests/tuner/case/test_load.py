@@ -9,6 +9,7 @@ from support import FIXTURES
 
 import tuner
 import windtuner_cases
+from tests.support import link
 from windtuner_sim.common.schema import flattened
 from windtuner_sim.environment.wind.turbulence import Turbulence
 from windtuner_sim.files.bts import write_bts
@@ -62,7 +63,7 @@ def test_a_frequency_replaces_the_gains_and_keeps_the_damping():
 
 def test_paths_resolve_against_the_case_file(tmp_path):
     (tmp_path / "Wind").mkdir()
-    (tmp_path / "Wind" / "a.bts").symlink_to(DATA / "u17_s1.bts")
+    link(tmp_path / "Wind" / "a.bts", DATA / "u17_s1.bts")
     case = tuner.load_case(case_file(tmp_path, "turbine: nrel5mw\nwind: {files: ['wind\\*.bts']}"))
     assert case.wind.files == (str(DATA / "u17_s1.bts"),)
 

@@ -169,7 +169,7 @@ def test_tune_writes_the_users_file_and_on_request_its_upgrade(windtuner, older,
 
 def test_a_library_of_another_version_names_both_and_the_remedy(windtuner, older, tmp_path):
     with pytest.raises(
-        tuner.InputError, match=r"file of ROSCO 2\.9, but libdiscon\.so is ROSCO 2\.10.*windtuner upgrade"
+        tuner.InputError, match=r"file of ROSCO 2\.9, but libdiscon\.\w+ is ROSCO 2\.10.*windtuner upgrade"
     ):
         tuner.load_case(library(older))
     with pytest.warns(tuner.ModelWarning, match=r"ROSCO 2\.9.*ROSCO 2\.10"):

@@ -1,5 +1,6 @@
 """When the machine fails a command, it ends with a true message and no traceback."""
 
+import io
 import os
 import subprocess
 import sys
@@ -38,6 +39,7 @@ def test_printing_to_a_file_that_is_full(tmp_path):
     assert len(done.stderr.splitlines()) == 1
 
 
+@linux
 def test_a_thread_that_cannot_start(monkeypatch, capsys):
     monkeypatch.setattr(sys, "argv", ["windtuner", "evaluate", "nrel5mw"])
     monkeypatch.setattr("warnings.showwarning", None)  # `main` replaces it
@@ -65,6 +67,15 @@ def test_a_file_in_the_way_is_found_before_any_run(study, tmp_path, monkeypatch)
     (tmp_path / "out").write_text("mine")
     with pytest.raises(tuner.InputError, match="out is a file, where a folder has to go"):
         study("nrel5mw", out=tmp_path / "out", overwrite=True)
+
+
+def test_a_character_that_windows_lacks_is_escaped_in_redirected_output(monkeypatch):
+    stream = io.TextIOWrapper(io.BytesIO(), "cp1252", "surrogateescape")  # as Python sets it up there
+    monkeypatch.setattr(sys, "stdout", stream)
+    monkeypatch.setattr("warnings.showwarning", None)  # `main` replaces it
+    monkeypatch.setattr("tuner.cli.app.app", lambda prog_name: print("Ω at 3°", end=""))
+    main()
+    assert stream.buffer.getvalue() == b"\\u03a9 at 3\xb0"
 
 
 @pytest.mark.slow

@@ -37,7 +37,7 @@ def test_a_cluster_gives_the_local_results_and_survives_a_killed_worker(cluster)
 
     def kill_one(stage, done, total):
         if done and victims:
-            os.kill(victims.pop(), signal.SIGKILL)
+            os.kill(victims.pop(), getattr(signal, "SIGKILL", signal.SIGTERM))  # Windows has only the latter
 
     spread = tuner.sweep(*SWEEP, overrides=QUICK, scheduler=address, progress=kill_one)
     assert not victims and spread["rows"] == tuner.sweep(*SWEEP, overrides=QUICK)["rows"]

@@ -16,7 +16,8 @@ from windtuner_sim.files.outb import write_outb
 
 
 def everything(path):
-    text = path.read_text(errors="replace") if path.suffix not in (".so", ".bts") else str(path.stat())
+    is_binary = path.suffix in (".so", ".dylib", ".bts")
+    text = str(path.stat()) if is_binary else path.read_text(errors="replace")
     names = re.findall(r'^@?"([^"]+\.\w+)"', text, re.MULTILINE)
     return text + "".join(everything(path.parent / name) for name in names)
 

@@ -13,6 +13,7 @@ import numpy as np
 import pytest
 
 import tuner
+from tuner.discon.linking import LIBRARY_NAME
 from tuner.evaluation.load_cases import GUST, NORMAL
 from tuner.optimise.validation import fresh_seeds
 from windtuner_sim.files.bts import read_bts
@@ -273,7 +274,7 @@ def test_decks_of_each_version_are_prepared_whole(version, request, verify, tmp_
     verify(deck=deck, prepare_only=True)
     (folder,) = (tmp_path / "out").glob("runs/controller_normal_u16_*")
     given = values(folder)
-    assert (given["TMax"], given["WindType"], given["DLL_FileName"]) == ("24.0", "3", "DISCON.so")
+    assert (given["TMax"], given["WindType"], given["DLL_FileName"]) == ("24.0", "3", LIBRARY_NAME)
     for key in ("EDFile", "AeroFile", "TwrFile", "FileName_BTS", "DLL_InFile"):
         assert (folder / given[key]).is_file()
     assert len(list((folder / given["AeroFile"]).parent.glob("Airfoils/*"))) == 16

@@ -124,9 +124,8 @@ def test_limit_cycles_are_found_where_there_are_some():
         tuner.tune("nrel5mw", overrides=QUICK | forced)
 
 
-@pytest.mark.parametrize(
-    ("how", "gradients"), [(signal.SIGINT, "differences"), (signal.SIGKILL, "regression")]
-)
+@pytest.mark.parametrize(("how", "gradients"), [("SIGINT", "differences"), ("SIGKILL", "regression")])
+@pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals")
 @pytest.mark.slow
 def test_an_interrupted_tuning_resumes_to_the_same_answer(windtuner, tmp_path, how, gradients):
     overrides = QUICK | {"wind.duration": 600, "optimiser.variables": ["pitch_kp", "pitch_ki"]}
@@ -142,7 +141,7 @@ def test_an_interrupted_tuning_resumes_to_the_same_answer(windtuner, tmp_path, h
     stored = tmp_path / "out" / "result.h5"
     while process.poll() is None and not (stored.exists() and tuner.read_result(stored).tables):
         time.sleep(0.02)
-    process.send_signal(how)
+    process.send_signal(getattr(signal, how))
     assert "Traceback" not in process.communicate()[1]
     partial = tuner.read_result(stored)
     assert not partial.complete and len(partial.tables["evaluations"]["cost"]) > 0
@@ -156,6 +155,7 @@ def test_an_interrupted_tuning_resumes_to_the_same_answer(windtuner, tmp_path, h
 
 
 @pytest.mark.slow
+@pytest.mark.skipif(sys.platform == "win32", reason="needs ulimit")
 def test_a_full_disk_leaves_the_last_result_readable(tmp_path):
     command = [sys.executable, "-m", "tuner", "tune", "nrel5mw", *as_options(QUICK), "--out", "out"]
     limited = ["bash", "-c", 'ulimit -f 200; exec "$@"', "bash", *command]  # no file may pass 200 kB

@@ -2,19 +2,26 @@
 
 import functools
 import importlib.util
+import sys
 from pathlib import Path
 
 from windtuner_sim.common.errors import InputError, warn
 from windtuner_sim.files.rosco.versions import NEWEST, RENUMBERED, Numbers, Version, library_version, value
 from windtuner_sim.files.text import opened
 
+_LIBRARY_NAME = {"win32": "libdiscon.dll", "darwin": "libdiscon.dylib"}.get(sys.platform, "libdiscon.so")
+_CONDA_FOLDERS = "lib", "Library/lib", "Library/bin"
+
 
 def installed_library() -> Path:
-    """Return the library in the installed rosco package, which is not imported."""
+    """Return the library of the installed rosco package, which is not imported.
+
+    pip puts it into the package, and conda among the environment's libraries.
+    """
     spec = importlib.util.find_spec("rosco")
-    for folder in (spec and spec.submodule_search_locations) or ():
-        for suffix in ("so", "dylib", "dll"):
-            if (path := Path(folder, "lib", f"libdiscon.{suffix}")).is_file():
+    for package in (spec and spec.submodule_search_locations) or ():
+        for folder in (Path(package, "lib"), *(Path(sys.prefix, name) for name in _CONDA_FOLDERS)):
+            if (path := folder / _LIBRARY_NAME).is_file():
                 return path
     raise InputError(
         "controller.library is 'rosco', but no installed rosco package holds libdiscon. "

@@ -1,6 +1,8 @@
 """What passes between the simulator, a worker and the library."""
 
 import math
+import os
+import sys
 from pathlib import Path
 from typing import NamedTuple
 
@@ -9,6 +11,7 @@ import numpy as np
 from windtuner_controllers import bladed
 from windtuner_sim.common.physics import BLADES
 from windtuner_sim.run.lanes import Lane, Outcome
+from windtuner_sim.run.tuning import Library
 from windtuner_sim.turbine.data import Turbine
 from windtuner_sim.turbine.steady import Regulation
 
@@ -81,6 +84,12 @@ def set_points(turbine: Turbine, regulation: Regulation) -> list[SetPoint]:
     ]
 
 
+def input_name(library: Library) -> bytes:
+    """Return the name of the library's input file as C opens it, which on Windows is not in UTF-8."""
+    name = library.input_name
+    return name.encode("mbcs", "replace") if sys.platform == "win32" else os.fsencode(name)
+
+
 def constant_slots(turbine: Turbine, lane: Lane) -> dict[int, float]:
     """Return the swap slots that stay the same through a run. All others start at zero."""
     library = lane.tuning.library
@@ -89,7 +98,7 @@ def constant_slots(turbine: Turbine, lane: Lane) -> dict[int, float]:
         **{point.slot: point.value for point in set_points(turbine, lane.tuning.regulation)},
         bladed.INDIVIDUAL_PITCH: 1,
         bladed.MESSAGE_SIZE: _MESSAGE_BYTES,
-        bladed.INPUT_NAME_SIZE: len(library.input_name.encode()) + 1,
+        bladed.INPUT_NAME_SIZE: len(input_name(library)) + 1,
         bladed.OUTPUT_NAME_SIZE: len(OUTPUT_NAME) + 1,
         bladed.BLADE_COUNT: BLADES,
         bladed.MAX_LOGGED_COUNT: _LOG_CHANNELS,

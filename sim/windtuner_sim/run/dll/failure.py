@@ -14,6 +14,9 @@ from windtuner_sim.run.tuning import Library
 
 _QUOTED_LINES, _QUOTED_BYTES = 3, 4096
 _STACK = re.compile(r"#\d+\s+0x|\s+at \S+$|Error termination|Backtrace for")  # gfortran's backtrace
+# Windows has no signals. A process that crashes there ends with the code of its exception.
+_FIRST_WINDOWS_EXCEPTION = 0xC0000000
+_WINDOWS_EXCEPTIONS = {0xC0000005: "Access violation", 0xC00000FD: "Stack overflow"}
 
 
 class Failure(NamedTuple):
@@ -43,6 +46,8 @@ def last_words(path: Path) -> str:
 
 
 def _ending(status: int) -> str:
+    if status >= _FIRST_WINDOWS_EXCEPTION:
+        return f"crashed ({_WINDOWS_EXCEPTIONS.get(status, f'Windows exception 0x{status:X}')})"
     if status >= 0:
         return f"ended its process with status {status}"
     return f"crashed ({signal.strsignal(-status)})"

@@ -29,6 +29,7 @@ _TRIAL = Window(start_up=0.0, duration=5.0)
 _COMMAND = (sys.executable, "-P", "-m", "windtuner_sim.run.dll.worker")
 _ENVIRONMENT = {
     "OPENBLAS_NUM_THREADS": "1",  # a process that forks should have no threads
+    "VECLIB_MAXIMUM_THREADS": "1",  # the same for the BLAS of macOS
     "GFORTRAN_UNBUFFERED_PRECONNECTED": "y",  # so that what is printed before a crash is not lost
 }
 

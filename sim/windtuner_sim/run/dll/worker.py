@@ -30,6 +30,7 @@ from windtuner_sim.run.dll.exchange import (
     Finished,
     Job,
     constant_slots,
+    input_name,
 )
 from windtuner_sim.run.dll.law import CALLS_LIBRARY, Settings
 from windtuner_sim.run.lanes import run_group, trimmed_run
@@ -37,6 +38,10 @@ from windtuner_sim.run.metrics import Exponents
 from windtuner_sim.run.rainflow import damage_of_reversals
 from windtuner_sim.run.tuning import Library
 from windtuner_sim.turbine.model import Model
+
+# For Windows. Python's default would not find a library's Fortran runtime on the PATH, as OpenFAST does.
+_BESIDE_IT_AND_ON_THE_PATH = 0x8  # LOAD_WITH_ALTERED_SEARCH_PATH
+_NO_ERROR_DIALOGS = 0x8003  # SEM_FAILCRITICALERRORS, SEM_NOGPFAULTERRORBOX and SEM_NOOPENFILEERRORBOX
 
 
 def load_kernels(model: Model) -> None:
@@ -69,7 +74,7 @@ def _watch(job: Job, swap: NDArray[np.float32], timeout: float) -> None:
 def _procedure(library: Library) -> Any:
     """Return the library's procedure, or the reason why there is none."""
     try:
-        return ctypes.CDLL(library.path)[library.procedure]
+        return ctypes.CDLL(library.path, winmode=_BESIDE_IT_AND_ON_THE_PATH)[library.procedure]
     except OSError as error:
         reason = str(error).removeprefix(f"{library.path}: ")
         return f"cannot be loaded: {reason}. Give a shared library that is built for this machine."
@@ -90,12 +95,12 @@ def _run(model: Model, exponents: Exponents, job: Job) -> None:
     if isinstance(procedure, str):
         folder.outcome.write_bytes(pickle.dumps(procedure))
         return
-    input_name = ctypes.create_string_buffer(library.input_name.encode())
+    own_input = ctypes.create_string_buffer(input_name(library))
     output_name = ctypes.create_string_buffer(OUTPUT_NAME, LOG_NAME_BYTES)
     arguments = {
         "swap": swap.ctypes.data,
         "flag": shared["flag"].ctypes.data,
-        "input_name": ctypes.addressof(input_name),
+        "input_name": ctypes.addressof(own_input),
         "output_name": ctypes.addressof(output_name),
         "message": shared["message"].ctypes.data,
     }
@@ -130,7 +135,9 @@ def _run_and_exit(model: Model, exponents: Exponents, job: Job) -> NoReturn:
 def main() -> None:
     """Serve jobs until standard input ends."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the simulator decides what an interrupt means
-    if sys.platform != "win32":
+    if sys.platform == "win32":
+        ctypes.windll.kernel32.SetErrorMode(_NO_ERROR_DIALOGS)  # a crash would wait for a click
+    else:
         import resource
 
         resource.setrlimit(resource.RLIMIT_CORE, (0, 0))

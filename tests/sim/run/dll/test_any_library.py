@@ -17,12 +17,16 @@ from tuner.evaluation.dispatch import open_runner
 from windtuner_sim.common.errors import InputError, ModelWarning, SimulationError
 from windtuner_sim.environment.wind.events import Steady
 from windtuner_sim.run.dll import simulator
+from windtuner_sim.run.dll.exchange import RunFolder
+from windtuner_sim.run.dll.failure import diagnose
 from windtuner_sim.run.scenario import Scenario
+from windtuner_sim.run.tuning import Library
 
 INPUT = "0     ! Fault\n2.0   ! FaultTime - [s]\n0.01  ! Gain\n"
 WIND = {"speeds": [14], "seeds": 2, "start_up": 5, "duration": 15, "grid_points": 5}
+CRASH = r'crashed \(Segmentation fault.*\) at t = 2 s: ".*about to crash"'
 FAULTS = {
-    1: r'crashed \(Segmentation fault.*\) at t = 2 s: ".*about to crash"',
+    1: "[Aa]ccess violation" if sys.platform == "win32" else CRASH,  # which ctypes may catch there
     2: r'ended its process with status 0 at t = 2 s: ".*STOP out of cheese"',
     3: r"hung for 1.5 s .* at t = 2 s",
     4: r'set aviFAIL to -7 at t = 2 s: "overspeed trip"',
@@ -33,11 +37,11 @@ pytestmark = pytest.mark.filterwarnings("ignore:.*The cost holds for the given s
 
 @pytest.fixture(scope="module")
 def toy(tmp_path_factory):
-    if not shutil.which("cc"):
+    if not (compiler := shutil.which("cc") or shutil.which("gcc")):
         pytest.skip("there is no C compiler to build a test library with")
     path = tmp_path_factory.mktemp("toy") / "toy.so"
     subprocess.run(
-        ["cc", "-shared", "-fPIC", "-o", path, Path(__file__).with_name("toy.c"), "-lm"], check=True
+        [compiler, "-shared", "-fPIC", "-o", path, Path(__file__).with_name("toy.c"), "-lm"], check=True
     )
     return path
 
@@ -101,7 +105,7 @@ def test_a_failing_candidate_diverges_and_harms_no_other(case):
 
 def test_without_fork_each_run_has_a_new_worker(case, monkeypatch):
     monkeypatch.setenv("WINDTUNER_THREADS", "1")
-    program = "import os; from windtuner_sim.run.dll.worker import main; del os.fork; main()"
+    program = "import os; from windtuner_sim.run.dll.worker import main; vars(os).pop('fork', 0); main()"
     monkeypatch.setattr(simulator, "_COMMAND", (sys.executable, "-c", program))
     loaded = tuner.load_case(case)
     bad = loaded.controller.changed({"Fault": 1}, loaded.model)
@@ -110,6 +114,14 @@ def test_without_fork_each_run_has_a_new_worker(case, monkeypatch):
             [bad, loaded.reference], [Scenario(Steady(14), loaded.window)], False, lambda _: None
         )
     assert runs["failed_at"].tolist() == [[2], [math.inf]]
+
+
+@pytest.mark.parametrize(
+    ("status", "words"),
+    [(0xC0000005, "crashed (Access violation)"), (0xC0000409, "crashed (Windows exception 0xC0000409)")],
+)
+def test_a_crash_on_windows_is_told_by_its_exit_status(tmp_path, status, words):
+    assert words in diagnose(Library("a.dll", "DISCON", "", (), 20), RunFolder(tmp_path), status).message
 
 
 def test_a_failing_reference_is_an_error(case):

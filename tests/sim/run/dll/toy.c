@@ -36,7 +36,7 @@ void DISCON(float *swap, int *fail, const char *input, char *name, char *message
     RECORD(47) = fminf(RECORD(16) * RECORD(20) * RECORD(20), RECORD(22));
     if (RECORD(2) < fault_time) return;
     switch ((int)fault) {
-    case CRASH: fputs("about to crash\n", stderr); *(volatile int *)0 = 1; break;
+    case CRASH: fputs("about to crash\n", stderr); fflush(stderr); *(volatile int *)0 = 1; break;
     case STOP: puts("STOP out of cheese"); exit(0);
     case HANG: for (volatile int spin = 1; spin;) {} break;
     case REFUSE: strcpy(message, "overspeed trip"); *fail = -7; break;
