@@ -1,8 +1,16 @@
 VENV ?= .venv
 
-.PHONY: test
+.PHONY: test docs
 test: $(VENV)/.test
 	$(VENV)/bin/pytest --numprocesses auto --maxprocesses 4
+
+docs: $(VENV)/.docs
+	$(VENV)/bin/sphinx-build -W --keep-going -q docs docs/_build
+
+$(VENV)/.docs: pyproject.toml
+	python3 -m venv $(VENV)
+	$(VENV)/bin/pip install --quiet --editable '.[docs]'
+	touch $@
 
 # The wind-energy packages that the tests compare with come without their many dependencies.
 # The older ROSCO has no wheel for every system, and its tests skip without it.
