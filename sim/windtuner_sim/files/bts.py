@@ -16,6 +16,7 @@ from windtuner_sim.common.output import replacing
 from windtuner_sim.environment.wind.field import WindField
 from windtuner_sim.files.binary import BinaryReader, pack_int16, shortest_decimal
 from windtuner_sim.files.text import opened
+from windtuner_sim.turbine.blade import interpolation_weights
 
 _ONE_PASS, _PERIODIC = 7, 8
 _HEADER = (
@@ -68,15 +69,14 @@ def read_bts(path: Path) -> WindField:
 
 def _tower_wind(field: WindField, dz: float) -> NDArray[np.float32]:
     """Return [component, point, time] from the grid's lowest row down to the ground."""
-    bottom, ny = field.z[0], len(field.y)
+    bottom = field.z[0]
     heights = np.array([bottom])
-    wind = field.velocity[:, (ny - 1) // 2 : ny // 2 + 1, 0].mean(axis=1, keepdims=True)
+    wind = field.middle_columns[:, :, 0].mean(axis=1, keepdims=True)
     if field.tower_z is not None and field.tower_velocity is not None:
         keep = int(field.tower_z[-1] < bottom - 1e-3)
         heights = np.concatenate([field.tower_z, heights[:keep]])
         wind = np.concatenate([field.tower_velocity, wind[:, :keep]], axis=1)
-    wanted = np.arange(bottom, 1e-3, -dz)
-    weights = np.array([np.interp(wanted, heights, unit) for unit in np.eye(len(heights))], np.float32)
+    weights = interpolation_weights(np.arange(bottom, 1e-3, -dz), heights).T.astype(np.float32)
     return np.einsum("cht,hw->cwt", wind, weights)
 
 

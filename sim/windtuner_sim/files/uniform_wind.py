@@ -130,11 +130,9 @@ def read_wnd(
     time, columns = rows[:, 0], _Columns(*rows[:, 1:].T)
     check_rising(time, path, lines)
     if np.ptp(rows[:, 1:], axis=0).any() and duration is not None and time[-1] < duration - 1e-6:
-        message = f"{path} ends at {time[-1]:g} s, so its last wind holds until {duration:g} s."
-        warn(message)
+        warn(f"{path} ends at {time[-1]:g} s, so its last wind holds until {duration:g} s.")
     if columns.horizontal_shear.any() or columns.vertical_shear.any():
-        message = f"{path}: linear shear is taken across the rotor's diameter (RefLength = {2 * radius:g} m)."
-        warn(message)
+        warn(f"{path}: linear shear is taken across the rotor's diameter (RefLength = {2 * radius:g} m).")
     return _wind(path, time, columns, hub_height, radius, duration)
 
 
@@ -163,8 +161,7 @@ def read_hub_wind(
     optional = table.find("v", "Wind1VelY"), table.find("w", "Wind1VelZ"), table.find("shear_exponent")
     lateral, vertical, shear = (None if index == speed else index for index in optional)
     if unused := [table.names[i] for i in others if i not in (speed, *optional) and table.names[i]]:
-        message = f"{path}: the wind speed is {table.names[speed]}. Not used: {', '.join(unused[:8])}."
-        warn(message)
+        warn(f"{path}: the wind speed is {table.names[speed]}. Not used: {', '.join(unused[:8])}.")
     if duration is not None and time[-1] + (steps.min() if len(steps) else 0) < duration - 1e-6:
         raise InputError(
             f"{path} holds {time[-1]:g} s of wind, but the run takes {duration:g} s with its start-up. "

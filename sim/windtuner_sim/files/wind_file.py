@@ -45,8 +45,8 @@ def _check_duration(path: Path, field: WindField, duration: float) -> None:
 
 def _mean_wind(field: WindField, height: float) -> list[float]:
     """Return the mean of u, v and w on the tower's axis."""
-    middle = field.velocity[:, (len(field.y) - 1) // 2 : len(field.y) // 2 + 1]
-    return [float(np.interp(height, field.z, profile)) for profile in middle.mean(axis=(1, 3), dtype=float)]
+    profiles = field.middle_columns.mean(axis=(1, 3), dtype=float)
+    return [float(np.interp(height, field.z, profile)) for profile in profiles]
 
 
 def _at_hub(path: Path, field: WindField, hub_height: float) -> WindField:

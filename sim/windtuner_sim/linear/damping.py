@@ -6,13 +6,7 @@ import numpy as np
 
 from windtuner_sim.linear.collective import collective_control, collective_plant
 from windtuner_sim.linear.control import Trim, trims
-from windtuner_sim.linear.system import (
-    Array,
-    connected,
-    continuous,
-    damping_ratios,
-    one_thread,
-)
+from windtuner_sim.linear.system import Array, connected, continuous, damping_ratios, one_thread
 from windtuner_sim.run.tuning import Tuning
 from windtuner_sim.turbine.model import Model
 

@@ -27,12 +27,11 @@ from windtuner_sim.common.units import (
 )
 from windtuner_sim.kernel.dofs import Foundation
 from windtuner_sim.turbine.checks import check_angle, check_columns, check_shapes
-from windtuner_sim.turbine.foundation_data import Monopile, Platform, Water
+from windtuner_sim.turbine.foundation_data import Column, Monopile, Platform, Water
 
 FORMAT_VERSION = 2  # each version only adds keys, so an older file reads as it is
 MAX_STATIONS = 1000
 
-Column = tuple[float, ...]
 Polynomial = tuple[float, float, float, float, float]  # coefficients of x² to x⁶, for x from 0 to 1
 
 # The bounds in this file are far from any turbine. They catch wrong units, and keep single precision finite.
@@ -121,11 +120,11 @@ class BladeStructure(Block):
     twist_deg: Column
     """Twist of the principal axes, positive towards feather."""
     flap_damping: Number = Field(0.005, ge=0, lt=1)
-    """Structural damping ratio of the flap mode."""
+    """Structural damping ratio of both flap modes."""
     edge_damping: Number = Field(0.005, ge=0, lt=1)
     """Structural damping ratio of the edge mode."""
     flap_tuner: Number = Field(1.0, ge=0.01, le=100)
-    """Factor on the flap mode's stiffness."""
+    """Factor on the first flap mode's stiffness."""
     second_flap_tuner: Number = Field(1.0, ge=0.01, le=100)
     """Factor on the second flap mode's stiffness."""
     flap_shapes: tuple[Polynomial, Polynomial] | None = None
@@ -212,9 +211,9 @@ class TowerStructure(Block):
     side_side_damping: Number = Field(0.01, ge=0, lt=1)
     """The same, side to side."""
     fore_aft_tuner: Number = Field(1.0, ge=0.01, le=100)
-    """Factor on the fore-aft mode's stiffness."""
+    """Factor on the first fore-aft mode's stiffness."""
     side_side_tuner: Number = Field(1.0, ge=0.01, le=100)
-    """Factor on the side-side mode's stiffness."""
+    """Factor on the first side-side mode's stiffness."""
     fore_aft_shapes: tuple[Polynomial, ...] | None = Field(None, min_length=1, max_length=2)
     """ElastoDyn's shapes. The mode is then their best combination, as in OpenFAST, not the beam's own."""
     side_side_shapes: tuple[Polynomial, ...] | None = Field(None, min_length=1, max_length=2)
@@ -329,7 +328,7 @@ class Aerodynamics(Block):
     tangential_drag: bool = False
     """Drag counts in the tangential induction."""
     skewed_wake: bool = True
-    """Shaft tilt redistributes the induction over the disc."""
+    """Wind that is skewed to the shaft, as by tilt or a yaw error, redistributes the induction."""
     dynamic_inflow: bool = True
     """The induction lags the loads."""
     unsteady_airfoil: bool = True
@@ -356,9 +355,9 @@ class Flexibility(Block):
     edge: bool = True
     """First edgewise blade mode."""
     fore_aft: bool = True
-    """First fore-aft tower mode."""
+    """The fore-aft tower modes."""
     side_side: bool = True
-    """First side-side tower mode."""
+    """The side-side tower modes."""
     foundation: bool = True
     """The monopile or the platform. Without it the tower is clamped at its base, and there are no waves."""
 

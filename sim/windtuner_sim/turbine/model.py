@@ -66,6 +66,10 @@ class Model:
         """The lines' forces, if there are any."""
         return self.offshore.mooring_table if self.offshore else np.zeros(0, np.int16)
 
+    def best_torque_gain(self, pitch: float) -> float:
+        """Return k [N m/(rad/s)²] of the generator torque k Ω² that holds the peak of Cp at a pitch [rad]."""
+        return self.surfaces.optimum(pitch)[1] * self.turbine.drivetrain.gearbox_efficiency
+
     @functools.cached_property
     def _mean_offset(self) -> MeanOffset | None:
         if not (self.offshore and isinstance(self.offshore.body, Floater)):

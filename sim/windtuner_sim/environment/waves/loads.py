@@ -64,7 +64,7 @@ def heading_weights(headings_deg: tuple[float, ...], direction: float) -> Array 
     for turns in (0, -1, 1):
         heading = math.degrees(direction) + 360 * turns
         if headings[0] - _SAME_HEADING <= heading <= headings[-1] + _SAME_HEADING:
-            return np.array([np.interp(heading, headings, own) for own in np.eye(len(headings))])
+            return interpolation_weights([heading], headings)[0]
     return None
 
 

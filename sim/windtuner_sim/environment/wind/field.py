@@ -32,6 +32,11 @@ class WindField:
         """The time that the samples cover [s]."""
         return (self.velocity.shape[-1] - (not self.periodic)) * self.time_step
 
+    @property
+    def middle_columns(self) -> NDArray[np.float32]:
+        """The velocity in the one or two columns of the grid whose mean is that at y = 0."""
+        return self.velocity[:, (len(self.y) - 1) // 2 : len(self.y) // 2 + 1]
+
 
 def turned(velocity: NDArray[np.float32], direction: ArrayLike) -> NDArray[np.float32]:
     """Return velocities [component, ..., time] turned clockwise from above, as in InflowWind [rad]."""

@@ -123,7 +123,7 @@ def _cross_flow(model: Model, field: WindField, rows: int) -> NDArray[np.int16]:
 
     Uniform wind has its direction at each instant, and a turbulence box its mean one.
     """
-    middle = field.velocity[:, (len(field.y) - 1) // 2 : len(field.y) // 2 + 1].mean(axis=1)
+    middle = field.middle_columns.mean(axis=1)
     at_hub = np.einsum("z,czt->ct", interpolation_weights([model.turbine.hub_height], field.z)[0], middle)
     if math.isinf(field.convection_speed):
         times = np.arange(rows + 1) - round(field.start_time / field.time_step)

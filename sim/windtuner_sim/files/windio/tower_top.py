@@ -12,9 +12,7 @@ from windtuner_sim.files.windio.values import Values
 
 # A generator's inertia over the blades', rounded from the NREL 5MW (0.13) and the IEA 15 MW (0.005).
 _GEARED_SHARE, _DIRECT_SHARE = 0.1, 0.005
-_NACELLE_PER_WATT = (
-    0.043  # that of the IEA 15 MW; docs/reference/windio.md has the range of other turbines [kg/W]
-)
+_NACELLE_PER_WATT = 0.043  # [kg/W] the IEA 15 MW's; docs/reference/windio.md has the range of other turbines
 
 
 def _blade_moment(values: Values, power: int) -> float:

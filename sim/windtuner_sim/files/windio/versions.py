@@ -8,7 +8,7 @@ from dataclasses import replace
 
 from windtuner_sim.files.windio.node import Node
 
-_DEGREES, _RPM = 180 / math.pi, 30 / math.pi  # per rad, and per rad/s
+_IN_DEGREES, _IN_RPM = 180 / math.pi, 30 / math.pi  # per rad, and per rad/s
 # windIO 1 lists the upper triangle of a 6×6 matrix row by row.
 _TRIANGLE = [f"K{row}{column}" for row in range(1, 7) for column in range(row, 7)]
 
@@ -34,7 +34,7 @@ def normalised(root: Node) -> Node:
 
 
 def _in_degrees(curve: Node, key: str = "values") -> Node:
-    return curve.holding({key: curve[key].times(_DEGREES)}) if isinstance(curve.value, dict) else curve
+    return curve.holding({key: curve[key].times(_IN_DEGREES)}) if isinstance(curve.value, dict) else curve
 
 
 def _column(matrix: Node, index: int) -> Node:
@@ -131,7 +131,7 @@ def _hub(hub: Node, first: bool) -> Node:
     shape = hub["outer_shape_bem"] or hub
     moved = {
         "diameter": shape["diameter"],
-        "cone_angle": shape["cone_angle"].times(_DEGREES if first else 1),
+        "cone_angle": shape["cone_angle"].times(_IN_DEGREES if first else 1),
         "cd": hub["cd"] or shape["drag_coefficient"],
         "elastic_properties": hub["elastic_properties"] or _body(hub["elastic_properties_mb"]),
     }
@@ -151,7 +151,7 @@ def _nacelle(nacelle: Node) -> dict[str, Node]:
         for name in ("generator_rpm_efficiency_user", "rpm_efficiency_user")
     )
     moved = {
-        "outer_shape.uptilt": (placed("uptilt_angle") or placed("uptilt")).times(_DEGREES),
+        "outer_shape.uptilt": (placed("uptilt_angle") or placed("uptilt")).times(_IN_DEGREES),
         "outer_shape.overhang": placed("overhang"),
         "outer_shape.distance_tt_hub": placed("distance_tt_hub"),
         "outer_shape.cd": placed("drag_coefficient"),
@@ -169,7 +169,7 @@ def _nacelle(nacelle: Node) -> dict[str, Node]:
 
 def _control(root: Node, first: bool) -> dict[str, Node]:
     """windIO 1 and 2.0 have the same blocks of control keys: the first in SI, the second in deg and rpm."""
-    angle, speed = (_DEGREES, _RPM) if first else (1, 1)
+    angle, speed = (_IN_DEGREES, _IN_RPM) if first else (1, 1)
     pitch, torque, limits = (root["control"][name] for name in ("pitch", "torque", "supervisory"))
     older = {
         "assembly.cut_in_wind_speed": limits["Vin"],
@@ -183,6 +183,6 @@ def _control(root: Node, first: bool) -> dict[str, Node]:
     return {key: node for key, node in older.items() if node and not root[key]} | {
         # windIO 2.1 has no key for these three, which bound the speed in operation.
         "control.torque.VS_maxspd": torque["VS_maxspd"].times(speed),
-        "control.supervisory.minOmega": limits["minOmega"].times(_RPM),
-        "control.supervisory.maxOmega": limits["maxOmega"].times(_RPM),
+        "control.supervisory.minOmega": limits["minOmega"].times(_IN_RPM),
+        "control.supervisory.maxOmega": limits["maxOmega"].times(_IN_RPM),
     }
