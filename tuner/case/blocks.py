@@ -53,23 +53,24 @@ class Wind(Block):
     """The wind of normal operation (DLC 1.2)."""
 
     speeds: WindSpeeds = None
-    """Mean wind speeds at the hub; every 2 m/s from cut-in to cut-out by default."""
+    """Mean wind speeds at the hub, in m/s. By default they are every 2 m/s from cut-in to cut-out."""
     seeds: int = Field(12, ge=1, le=MAX_SEEDS)
-    """Turbulence boxes per wind speed."""
+    """Turbulence boxes per wind speed. With a library as the controller, the default is 6."""
     first_seed: int = Field(1, ge=0, lt=2**31)
     """The seeds are this number and those that follow it."""
     turbulence_class: Literal["A", "B", "C"] = "B"
     """Category of the IEC normal turbulence model."""
     intensity: Intensity | None = None
-    """A turbulence intensity for every wind speed, in place of the class's."""
+    """One turbulence intensity for all wind speeds, as a fraction. It replaces that of `turbulence_class`,
+    except in extreme turbulence."""
     shear: Number = Field(0.2, ge=-0.5, le=1)
     """Exponent of the power-law profile."""
     start_up: Seconds = Field(60.0, ge=0, le=MAX_DURATION / 10)
-    """The first part of each run, which does not count. On a floater it is 120 s by default."""
+    """The first part of each run, which is left out of all metrics. On a floater the default is 120 s."""
     duration: Seconds = Field(600.0, ge=1, le=MAX_DURATION)
-    """The part that counts."""
+    """The part of each run after the start-up, from which the metrics are taken."""
     grid_points: int = Field(13, ge=3, le=MAX_GRID_POINTS)
-    """Points along each side of a box."""
+    """Points along each side of a turbulence box."""
     time_step: Seconds = Field(0.2, ge=0.01, le=1)
     """Time between a box's samples."""
     files: tuple[str, ...] = ()
@@ -92,16 +93,16 @@ def default_speeds(rating: Rating) -> tuple[float, ...]:
 
 
 class Weights(Block):
-    """Each component's share of the cost (Tibaldi et al. 2012, table 1)."""
+    """Each component's share of the cost. The defaults are from Tibaldi, Hansen and Henriksen (2012)."""
 
     blade: Number = Field(0.311, ge=0)
-    """Resultant bending moment at the blade roots."""
+    """The weight of the resultant bending moment at the blade roots."""
     tower: Number = Field(0.122, ge=0)
-    """Resultant bending moment at the tower's base."""
+    """The weight of the resultant bending moment at the tower's base."""
     drivetrain: Number = Field(0.231, ge=0)
-    """Shaft torque."""
+    """The weight of the shaft's torque."""
     pitch: Number = Field(0.042, ge=0)
-    """Duty cycle of the pitch actuators."""
+    """The weight of the pitch actuators' duty cycle."""
 
     @model_validator(mode="after")
     def _not_all_zero(self) -> Self:
@@ -114,20 +115,21 @@ class Wohler(Block):
     """Wöhler exponents of the damage-equivalent loads."""
 
     blade: Number = Field(USUAL_EXPONENTS["blade_del"], ge=1, le=20)
-    """For the blade roots."""
+    """The exponent for the blade roots."""
     tower: Number = Field(USUAL_EXPONENTS["tower_del"], ge=1, le=20)
-    """For the tower's base."""
+    """The exponent for the tower's base."""
     shaft: Number = Field(USUAL_EXPONENTS["shaft_del"], ge=1, le=20)
-    """For the shaft."""
+    """The exponent for the shaft."""
 
 
 class Cost(Block):
-    """How loads and energy make one number."""
+    """How the loads and the energy are combined into one number."""
 
     weights: Weights = Weights()
     wohler: Wohler = Wohler()
     ultimate: Literal["mean_of_maxima", "largest"] = "mean_of_maxima"
-    """How ultimate loads and limits combine the seeds at the worst wind speed. The mean is the steadier."""
+    """How the seeds at the worst wind speed give an ultimate load or a peak: `mean_of_maxima`, which scatters
+    less, or `largest`."""
     load_share: Number = Field(0.36, ge=0, le=1)
     """The share of a project's lifetime cost that scales with the four components' loads. It gives the cost
     of energy; docs/reference/cost.md derives the default."""
@@ -137,30 +139,31 @@ class Variable(Block):
     """A design variable. Bounds may carry the setting's unit."""
 
     lower: float | str | None = None
-    """Least value. By default a thirtieth of the start, unless the setting has a range of its own."""
+    """Least value. By default it follows from the setting's default bounds."""
     upper: float | str | None = None
-    """Greatest value. By default five times the start, unless the setting has a range of its own."""
+    """Greatest value. By default it follows from the setting's default bounds."""
     step: Number | None = Field(None, gt=0, le=1)
-    """Finite-difference step: relative to the value, or to the range where `lower` is not above zero."""
+    """The step over which slopes are taken. It is a share of the value, or of the range between the bounds if
+    `lower` is zero or negative."""
 
 
 class Optimiser(Block):
-    """The search."""
+    """The search for a better tuning."""
 
     objective: str = Field("cost", json_schema_extra={"enum": [*OBJECTIVES]})
     """What to improve: `cost`, `lcoe` (the cost of energy), or any lifetime metric, such as `tower_del`."""
     variables: dict[str, Variable] | None = Field(None, min_length=1, max_length=40)
-    """Controller settings to tune: a list of names, or a block of them with bounds. By default the four PI
-    gains and `schedule_pitch`."""
+    """Controller settings to tune: a list of names, or a block of them with bounds. The default depends on
+    the kind of controller. For the classical law it is the four PI gains and `schedule_pitch`."""
     driver: Literal["slsqp", "evolution"] = "slsqp"
-    """SLSQP, or differential evolution finished by SLSQP."""
+    """The search method: `slsqp`, or `evolution`, which is differential evolution followed by SLSQP."""
     gradients: Literal["differences", "regression"] = "regression"
-    """Where SLSQP's gradients come from: a regression through trials on one seed each, or central differences
-    on all seeds, which take about five times the runs."""
+    """Where SLSQP's gradients come from. `regression` fits them to trials on one seed each. `differences`
+    takes central differences on all seeds, which needs about five times as many runs."""
     starts: int = Field(1, ge=1, le=100)
     """Searches to run: one from `controller`, and the others from points spread over the bounds."""
     max_iterations: int = Field(12, ge=1, le=1000)
-    """Gradients per search."""
+    """The most iterations of one search. With a library as the controller, the default is 6."""
     move_limit: Number = Field(2.0, gt=1)
     """The factor by which a variable may change in one iteration."""
     tolerance: Number = Field(2e-4, gt=0)
@@ -207,12 +210,13 @@ def _as_block(bounds: Any) -> Any:
 
 
 class Validation(Block):
-    """The check on seeds that the optimiser never saw."""
+    """The check of a tuned controller on fresh seeds, which the optimiser never saw."""
 
     seeds: int = Field(36, ge=4, le=MAX_SEEDS)
-    """Fresh boxes per wind speed."""
+    """Fresh turbulence boxes per wind speed."""
     retries: int = Field(2, ge=0, le=10)
-    """How often to tune again, with more seeds or tighter limits, if the result is not proven."""
+    """How often to tune again, with more seeds or tighter limits, if the fresh seeds do not confirm the
+    result."""
 
 
 class Simulation(Block):
@@ -221,4 +225,4 @@ class Simulation(Block):
     elements: int = Field(6, ge=3, le=MAX_ELEMENTS)
     """Aerodynamic elements per blade."""
     time_step: Seconds | None = Field(None, ge=0.001, le=0.1)
-    """Integration step; by default 0.05 s, or less where the turbine's modes need it."""
+    """The integration step. The default is 0.05 s, or less where the turbine's modes need it."""

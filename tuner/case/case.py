@@ -58,15 +58,17 @@ class Case(Block):
     format_version: int = FORMAT_VERSION
     """Version of the case format."""
     turbine: str
-    """A bundled turbine's name, an OpenFAST .fst, a windIO file, or a turbine file of our own."""
+    """A bundled turbine's name, an OpenFAST .fst, a windIO file, or a file in windtuner's turbine format."""
     turbine_changes: dict[str, Any] = Field(default_factory=dict)
-    """Keys of the turbine format to change, such as `actuator: {max_rate: 4 deg/s}`."""
+    """Changes to the turbine, as keys of the turbine format, such as `actuator: {max_rate: 4 deg/s}`."""
     controller: AnyController = Field(default_factory=ClassicalController)
-    """The tuning under test, and where tuning starts."""
+    """The controller under test. A search starts from its settings."""
     reference: AnyController = Field(default_factory=ClassicalController)
-    """The tuning whose cost is 1, with the keys of `controller`. It is `controller` as written by default."""
+    """The controller whose cost is defined as 1. It has the keys of `controller`, and by default it is
+    `controller` as the case gives it."""
     site: Site = Field(default_factory=lambda: Site(mean_speed=DEFAULT_MEAN_SPEED))
-    """How often each wind speed blows; Rayleigh with a mean of 10 m/s (IEC class I) by default."""
+    """How often each wind speed blows. The default is a Rayleigh distribution with a mean of 10 m/s (IEC
+    class I)."""
     wind: Wind = Wind()
     sea: Sea | None = None
     load_cases: LoadCases = LoadCases()

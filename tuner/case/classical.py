@@ -63,7 +63,7 @@ class _Given:
 
 
 class ClassicalController(Controller):
-    """The kΩ² and PI controller. Whatever is left out is derived from the turbine."""
+    """The kΩ² and PI controller. What is left out and has no default is derived from the turbine."""
 
     pitch_kp: Annotated[PitchPerSpeed | None, SearchRange(step=0.15)] = Field(None, ge=0)
     """Proportional gain from speed error to pitch, at zero pitch."""
@@ -74,14 +74,15 @@ class ClassicalController(Controller):
     torque_ki: Annotated[TorquePerAngle | None, _WEAK_GAIN] = Field(None, ge=0)
     """Integral gain from speed error to generator torque."""
     pitch_frequency: Annotated[Hertz | None, POLE_RANGE] = Field(None, gt=0)
-    """In place of the pitch gains: the loop's frequency; a quarter of rated 1P by default, and on a
-    floater as fast as the platform allows."""
+    """The pitch loop's natural frequency, in place of its gains. The default is a quarter of the rated rotor
+    frequency, and on a floater the highest that leaves the platform damped."""
     pitch_damping: Annotated[Number | None, POLE_RANGE] = Field(None, gt=0)
-    """In place of the pitch gains: the loop's damping ratio, 0.7 by default on a fixed base."""
+    """The pitch loop's damping ratio, in place of its gains. The default is 0.7, except on a floater."""
     torque_frequency: Annotated[Hertz | None, POLE_RANGE] = Field(None, gt=0)
-    """In place of the torque gains: the loop's frequency; a quarter of rated 1P by default."""
+    """The torque loop's natural frequency, in place of its gains. The default is a quarter of the rated
+    rotor frequency."""
     torque_damping: Annotated[Number | None, POLE_RANGE] = Field(None, gt=0)
-    """In place of the torque gains: the loop's damping ratio, 0.7 by default."""
+    """The torque loop's damping ratio, in place of its gains. The default is 0.7."""
     pitch_power_kp: Annotated[PitchPerPower | None, _WEAK_GAIN] = Field(None, ge=0)
     """Proportional gain from power error to pitch; 0.02 rad over the rated power by default."""
     pitch_power_ki: Annotated[float, Unit("rad/(W*s)")] | None = Field(None, ge=0)
@@ -89,11 +90,12 @@ class ClassicalController(Controller):
     eta: Annotated[Number, TORQUE_GAIN_RANGE] = Field(1.0, gt=0, le=2)
     """Factor on `k_opt`. Below 1 the rotor runs faster than its best tip-speed ratio."""
     filter_frequency: Annotated[Hertz | None, POLE_RANGE] = Field(None, gt=0, le=100)
-    """Of the low-pass filter on the generator speed; three times the rated rotor frequency by default."""
+    """Corner of the low-pass filter on the generator speed; three times the rated rotor frequency by
+    default."""
     filter_damping: Annotated[Number, POLE_RANGE] = Field(0.7, gt=0)
     """Damping ratio of that filter."""
     k_opt: Annotated[TorqueGain | None, TORQUE_GAIN_RANGE] = Field(None, gt=0)
-    """The k of Q = k Ω² that holds the best tip-speed ratio."""
+    """The gain k of the torque law Q = k Ω². By default it holds the best tip-speed ratio."""
     schedule_pitch: Radians | None = Field(None, gt=0)
     """The pitch at which the pitch gains have halved."""
     rated_power: Annotated[Watts | None, SearchRange(0.9, 1.0)] = Field(None, gt=0)
@@ -150,10 +152,7 @@ class ClassicalController(Controller):
         return [name for name in names if getattr(self, name) is not None]
 
     def resolved(self, model: Model, folder: Path) -> Self:
-        values = model.turbine.rating.model_dump(include=set(RATINGS), exclude_none=True)
-        values |= self.model_dump(exclude_none=True)
-        if missing := [name for name in RATINGS if name not in values]:
-            raise MissingRatingError(missing)
+        values = with_ratings(self.model_dump(exclude_none=True), model)
         if (tip_speed := values["rated_speed"] * model.turbine.tip_radius) > 200:
             raise InputError(
                 f"controller.rated_speed gives a tip speed of {tip_speed:.0f} m/s. "
@@ -164,8 +163,7 @@ class ClassicalController(Controller):
         values.setdefault("pitch_power_kp", _POWER_GAIN / values["rated_power"])
         values.setdefault("pitch_power_ki", _POWER_GAIN / values["rated_power"])
         if "k_opt" not in values:
-            best = model.surfaces.optimum(values["min_pitch"])[1]
-            values["k_opt"] = best * model.turbine.drivetrain.gearbox_efficiency
+            values["k_opt"] = model.best_torque_gain(values["min_pitch"])
         if "schedule_pitch" not in values:
             values["schedule_pitch"] = _schedule(values, model)[1] * (
                 _FLOATING_SCHEDULE if model.platform_frequency else 1
@@ -246,6 +244,14 @@ def _floating_poles(model: Model, ratings: tuple[float, ...]) -> tuple[float, fl
         if all(least_damping(model, tuning, (wind,))[0] >= _LEAST_DAMPING for wind in winds):
             break
     return poles
+
+
+def with_ratings(given: Mapping[str, Any], model: Model) -> dict[str, Any]:
+    """Return a controller's keys, and the turbine's own ratings where it gives none."""
+    values = {**model.turbine.rating.model_dump(include=set(RATINGS), exclude_none=True), **given}
+    if missing := [name for name in RATINGS if name not in values]:
+        raise MissingRatingError(missing)
+    return values
 
 
 def lacking_ratings(model: Model) -> list[str]:

@@ -4,10 +4,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any, Self
 
-from windtuner_controllers.search_range import (
-    SearchRange,
-    marked_range,
-)
+from windtuner_controllers.search_range import SearchRange, marked_range
 from windtuner_sim.common.errors import InputError, suggest
 from windtuner_sim.common.schema import Block, flattened, overridden, validate
 from windtuner_sim.common.units import setting_field, setting_unit

@@ -54,17 +54,20 @@ class InputFileController(Controller):
     """Pass pitch demands through the turbine's actuator. If not, they meet only its `demand_filter` and
     `demand_delay`, as in OpenFAST 4. An actuator that is `in_simulator` always acts."""
     pitch_frequency: Annotated[Frequency | dict[str, Frequency] | None, POLE_RANGE] = None
-    """ROSCO: the pitch loop's frequency, which sets PC_GS_KP and PC_GS_KI. It is omega_pc over 2π."""
+    """For ROSCO: the pitch loop's frequency, which sets PC_GS_KP and PC_GS_KI. It is the toolbox's omega_pc
+    divided by 2π."""
     pitch_damping: Annotated[Damping | dict[str, Damping] | None, POLE_RANGE] = None
-    """ROSCO: the pitch loop's damping ratio, zeta_pc."""
+    """For ROSCO: the pitch loop's damping ratio, which is the toolbox's zeta_pc."""
     pitch_wind_speeds: tuple[Annotated[Speed, Field(gt=0, le=40)], ...] | None = Field(
         None, min_length=1, max_length=20
     )
-    """ROSCO: rising wind speeds, like U_pc. The two keys above may then be lists, with a value for each."""
+    """For ROSCO: rising wind speeds in m/s, like the toolbox's U_pc. `pitch_frequency` and `pitch_damping`
+    may then be lists, with a value for each wind speed."""
     torque_frequency: Annotated[Hertz | None, POLE_RANGE] = Field(None, gt=0)
-    """ROSCO: the torque loop's frequency, which sets VS_KP and VS_KI. It is omega_vs over 2π."""
+    """For ROSCO: the torque loop's frequency, which sets VS_KP and VS_KI. It is the toolbox's omega_vs
+    divided by 2π."""
     torque_damping: Annotated[Number | None, POLE_RANGE] = Field(None, gt=0)
-    """ROSCO: the torque loop's damping ratio, zeta_vs."""
+    """For ROSCO: the torque loop's damping ratio, which is the toolbox's zeta_vs."""
 
     _input: InputFiles = PrivateAttr(InputFiles("DISCON.IN", b"", {}, {}, {}))
 
@@ -190,8 +193,7 @@ class InputFileController(Controller):
 
     def _regulation(self, model: Model) -> Regulation:
         ratings = self._ratings(model)
-        gain = model.surfaces.optimum(ratings["min_pitch"])[1] * model.turbine.drivetrain.gearbox_efficiency
-        return Regulation(torque_gain=gain, **ratings)
+        return Regulation(torque_gain=model.best_torque_gain(ratings["min_pitch"]), **ratings)
 
     def _loops(self, model: Model) -> dict[str, Loop]:
         if not self._is_rosco:
@@ -275,8 +277,8 @@ class InputFileController(Controller):
         raise InputError(f"{entry.name} is a text, a switch or a count, which cannot vary smoothly.")
 
     def search_range(self, name: str) -> SearchRange:
-        if self._is_rosco and name.lower() in meaning.SEARCH_RANGES:
-            return meaning.SEARCH_RANGES[name.lower()]
+        if self._is_rosco and (own := meaning.search_range(name)):
+            return own
         return super().search_range(name.partition(".")[0])
 
     def unit(self, name: str) -> str:

@@ -5,8 +5,8 @@ from typing import Any, Self
 
 from pydantic import Field
 
-from tuner.case.classical import RATINGS
-from tuner.case.controller import Controller, MissingRatingError
+from tuner.case.classical import RATINGS, with_ratings
+from tuner.case.controller import Controller
 from tuner.case.input_file_controller import InputFileController, located
 from tuner.case.input_files import read_input
 from tuner.case.rosco.installed import check_versions, installed_library, version_of
@@ -36,9 +36,10 @@ class LibraryController(InputFileController):
     procedure: str = Field("DISCON", pattern=r"^\w+$")
     """The name of the procedure to call."""
     timeout: Seconds = Field(20.0, ge=0.1, le=86_400)
-    """A call that takes longer than this has hung."""
+    """A call of the library that takes longer than this counts as hung."""
     rated_power: Watts | None = Field(None, gt=0)
-    """Mechanical. This and the next three trim each run's start; by default the turbine's. Not for ROSCO."""
+    """Mechanical rated power. This key and the next three only set the operating point from which a run
+    starts. Their defaults are the turbine's. They have no effect on ROSCO, whose input file gives them."""
     rated_speed: AngularSpeed | None = Field(None, gt=0)
     """Rated rotor speed."""
     min_speed: AngularSpeed | None = Field(None, ge=0)
@@ -80,11 +81,7 @@ class LibraryController(InputFileController):
     def _ratings(self, model: Model) -> dict[str, float]:
         if self._is_rosco:
             return super()._ratings(model)
-        ratings = model.turbine.rating.model_dump(include=set(RATINGS), exclude_none=True)
-        ratings |= self.model_dump(include=set(RATINGS), exclude_none=True)
-        if missing := [name for name in RATINGS if name not in ratings]:
-            raise MissingRatingError(missing)
-        return ratings
+        return with_ratings(self.model_dump(include=set(RATINGS), exclude_none=True), model)
 
     def parameters(self) -> dict[str, float]:
         return {name: value for name, value in super().parameters().items() if name != "timeout"}

@@ -37,22 +37,26 @@ LINEAR_LIMITS = {
 
 class _NamedLimits(Block):
     rotor_speed_ratio: Number | None = Field(1.0, gt=0)
-    """Peak rotor speed over the reference tuning's. Left at its default, it gives way to any other limit on
-    that speed."""
+    """Upper limit on the peak rotor speed, as a factor on the reference's. While it has its default value,
+    any other limit on that speed replaces it."""
     rotor_speed: AngularSpeed | None = Field(None, gt=0)
-    """Peak rotor speed."""
+    """Upper limit on the peak rotor speed."""
     tip_deflection_ratio: Number | None = Field(1.02, gt=0)
-    """Peak out-of-plane tip deflection over the reference tuning's. Its default gives way likewise."""
+    """Upper limit on the peak out-of-plane tip deflection, as a factor on the reference's. While it has its
+    default value, any other limit on that deflection replaces it."""
     tip_deflection: Metres | None = Field(None, gt=0)
-    """Peak out-of-plane tip deflection."""
+    """Upper limit on the peak out-of-plane tip deflection."""
     aep_ratio: Number | None = Field(None, gt=0)
-    """Least AEP over the reference tuning's."""
+    """Lower limit on the AEP, as a factor on the reference's. With `controller.rosco` the default is
+    0.999."""
     overspeed: Number | None = Field(None, gt=0, lt=1)
-    """The peak rotor speed's excess over the reference's rated speed: 0.2 allows 120 % of it."""
+    """Upper limit on the share by which the peak rotor speed exceeds the reference's rated speed. For
+    example, 0.2 allows 120 % of the rated speed."""
     min_damping: Number | None = Field(None, ge=0, lt=1)
-    """Least damping ratio of the closed-loop modes below half the tower's fore-aft frequency. It fades to
-    mere stability by 0.9 of that frequency. Side-side and cyclic modes do not count. On a floater, three
-    times the platform's pitch frequency takes the place of the tower's."""
+    """Least damping ratio of the closed-loop modes below half the tower's fore-aft frequency. The demand
+    fades for faster modes, and from 0.9 times that frequency they need only be stable. Side-side and cyclic
+    modes do not count. With a rigid tower, twice the rated rotor frequency replaces the tower's. On a
+    floater, three times the platform's pitch frequency does, if that is lower."""
     gain_margin: Number | None = Field(None, gt=1, le=20)
     """Least gain margin of the speed loop at any wind speed, as a factor: 2 is 6 dB."""
     phase_margin: Annotated[float, Unit("deg")] | None = Field(None, ge=2, lt=180)
@@ -66,10 +70,11 @@ def _metric_keys() -> dict[str, Any]:
         about = f"{'Lower' if metric.more_is_better else 'Upper'} limit on the {metric.label}"
         quantity = Annotated[float, Unit(metric.unit.replace("-", ""))]
         keys[name] = quantity | None, Field(None, gt=0, description=f"{about}.")
-        keys[f"{name}_ratio"] = (
-            Number | None,
-            Field(None, gt=0, description=f"{about}, over the reference's."),
-        )
+        about += ", as a factor on the reference's."
+        if name == "adc":
+            about += f" The default is {UNPRICED_DUTY:g} if the objective is not `cost`, `lcoe` or `adc`"
+            about += " and the case has no `adc` limit."
+        keys[f"{name}_ratio"] = Number | None, Field(None, gt=0, description=about)
     return {key: field for key, field in keys.items() if key not in _NamedLimits.model_fields}
 
 
@@ -80,7 +85,7 @@ else:
 
 
 class Limits(_AllLimits):
-    """What a tuning must keep to. Each lifetime metric has keys NAME and NAME_ratio. `null` drops one."""
+    """The limits on a tuning. Each lifetime metric has the keys NAME and NAME_ratio. `null` removes one."""
 
     def replacing(self, name: str) -> str | None:
         """Return the key that takes the place of a limit's default ratio, if one does."""

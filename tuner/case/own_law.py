@@ -14,10 +14,7 @@ from tuner.case.classical import RATINGS, ClassicalController
 from tuner.case.controller import Controller
 from windtuner_controllers.fields import Fields, filled, marked_names
 from windtuner_controllers.interface import Law
-from windtuner_controllers.search_range import (
-    SearchRange,
-    marked_range,
-)
+from windtuner_controllers.search_range import SearchRange, marked_range
 from windtuner_sim.common import cache
 from windtuner_sim.common.errors import InputError, suggest
 from windtuner_sim.common.units import Number
@@ -80,8 +77,8 @@ class OwnLawController(Controller):
     law: str
     """The file, which defines `Settings`, `State`, `start` and `step`."""
     settings: dict[str, Number] = Field(default_factory=dict)
-    """A value for each field of `Settings`, and a list for a table. A rating such as `rated_speed` fills
-    itself in."""
+    """A value for each field of `Settings`, and a list for a table. A field that is named like a key of the
+    turbine's rating, such as `rated_speed`, has the turbine's value by default."""
 
     @field_validator("settings", mode="before", json_schema_input_type=dict[str, float | str | list[float]])
     @classmethod

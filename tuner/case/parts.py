@@ -5,12 +5,7 @@ from typing import Annotated, Any
 
 from pydantic import Field
 
-from windtuner_controllers.search_range import (
-    POLE_RANGE,
-    SPEED_RANGE,
-    WIDTH_RANGE,
-    SearchRange,
-)
+from windtuner_controllers.search_range import POLE_RANGE, SPEED_RANGE, WIDTH_RANGE, SearchRange
 from windtuner_sim.common.schema import Block
 from windtuner_sim.common.units import AngularSpeed, Hertz, Inertia, Number, Radians, Seconds, Unit
 from windtuner_sim.turbine.model import Model
@@ -22,7 +17,8 @@ class TowerDamper(Block):
     gain: Annotated[float, Unit("rad/(m/s)")] = Field(0.02, ge=0)
     """Pitch per velocity of the tower's top."""
     frequency: Annotated[Hertz | None, POLE_RANGE] = Field(None, gt=0)
-    """Of the filter that turns acceleration into velocity; 1.4 times the tower's frequency by default."""
+    """Corner of the filter that turns acceleration into velocity; 1.4 times the tower's frequency by
+    default."""
     damping: Annotated[Number, POLE_RANGE] = Field(0.7, gt=0)
     """Damping ratio of that filter."""
 
@@ -33,8 +29,8 @@ class FloatingFeedback(Block):
     gain: Annotated[float, Unit("rad/(rad/s)")] | None = Field(None, ge=0)
     """Pitch per rate of the nacelle's pitching; by default 0.02 rad per m/s that this moves the hub."""
     frequency: Annotated[Hertz | None, POLE_RANGE] = Field(None, gt=0)
-    """Of the filter that turns acceleration into that rate, and keeps the waves out. By default the
-    platform's pitch frequency, or on a fixed base the tower's."""
+    """Corner of the filter that turns acceleration into that rate, and keeps the waves out. The default is
+    the platform's pitch frequency, or the tower's frequency if the turbine does not float."""
     damping: Annotated[Number, POLE_RANGE] = Field(0.7, gt=0)
     """Damping ratio of that filter."""
 
@@ -56,7 +52,8 @@ class Notch(Block):
     depth: Annotated[Number, SearchRange(0.01, 1.0)] = Field(1.0, ge=0, le=1)
     """The share that is removed at the centre."""
     frequency: Annotated[Hertz | None, POLE_RANGE] = Field(None, gt=0)
-    """The centre. By default rated 3P for `notch`, and the tower's frequency for `second_notch`."""
+    """Centre of the band. The default is three times the rated rotor frequency (3P) for `notch`, and the
+    tower's frequency for `second_notch`."""
     damping: Annotated[Number, POLE_RANGE] = Field(0.3, gt=0)
     """Damping ratio of the filter, which sets its width."""
 
@@ -65,11 +62,11 @@ class PeakShaving(Block):
     """Raise the minimum pitch as the power nears its rating."""
 
     pitch: Radians = Field(math.radians(2), ge=0, le=0.35)
-    """The rise at rated power."""
+    """The rise of the minimum pitch at rated power."""
     start: Annotated[Number, SearchRange(0.4, 1.35)] = Field(0.7, ge=0, lt=1)
     """The share of the rated power at which the rise starts."""
     time_constant: Seconds = Field(3.0, ge=0)
-    """Of the filter on the power."""
+    """Time constant of the filter on the power."""
 
 
 class ExclusionZone(Block):
@@ -78,7 +75,7 @@ class ExclusionZone(Block):
     speed: Annotated[AngularSpeed | None, SPEED_RANGE] = Field(None, gt=0)
     """Centre of the band; by default the speed at which 3P meets the tower's frequency."""
     width: Annotated[Number, WIDTH_RANGE] = Field(0.2, ge=0, le=0.6)
-    """Width of the band over its centre."""
+    """Width of the band, as a share of its centre."""
     crossing_time: Seconds = Field(10.0, gt=0)
     """How long the set point takes to cross it."""
 
@@ -89,7 +86,7 @@ class IndividualPitch(Block):
     gain: Annotated[float, Unit("rad/(N*m*s)")] | None = Field(None, ge=0)
     """Integral gain from the tilt and yaw moments to cyclic pitch; by default it settles in about 10 s."""
     max_amplitude: Radians = Field(math.radians(2), ge=0, le=0.35)
-    """Of the cyclic pitch."""
+    """Greatest amplitude of the cyclic pitch."""
     lead: Radians = Field(0.4, ge=-math.pi, le=math.pi)
     """The azimuth by which the pitch leads, to make up for the lag of actuator and blade."""
 
@@ -109,7 +106,7 @@ class GainBoost(Block):
     gain: Annotated[Number, SearchRange(0.1, 10.0)] = Field(1.0, ge=0, le=50)
     """Beyond the threshold, the pitch loop's gains on speed grow by this many times their value."""
     threshold: Annotated[Number, SearchRange(0.2, 3.0)] = Field(0.05, ge=0, le=0.5)
-    """The speed's excess over rated, as a share of it."""
+    """The overspeed at which the boost starts, as a share of the rated speed."""
 
 
 class FeedForward(Block):
@@ -118,9 +115,9 @@ class FeedForward(Block):
     gain: Annotated[Number, SearchRange(0.05, 3.0)] = Field(0.2, ge=0, le=1)
     """The share of the estimated wind's steady pitch that is fed forward."""
     frequency: Annotated[Hertz | None, POLE_RANGE] = Field(None, gt=0)
-    """Of the estimator's low-pass filter; three times the rated rotor frequency by default."""
+    """Corner of the estimator's low-pass filter; three times the rated rotor frequency by default."""
     inertia: Inertia | None = Field(None, gt=0)
-    """Of rotor and generator, as the estimator takes it; the turbine's by default."""
+    """Inertia of rotor and generator, as the estimator takes it; the turbine's by default."""
     torque_per_pitch: Annotated[float, Unit("N*m/rad")] | None = Field(None, gt=0)
     """The aerodynamic torque that pitch takes away at zero pitch; the steady rotor's by default."""
 

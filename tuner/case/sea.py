@@ -23,17 +23,18 @@ class Sea(Block):
     """Rising wind speeds, at which the next four keys are given. Each of those may also be one number for
     all. Values are interpolated, and held beyond the ends."""
     significant_height: Heights = (1.10, 1.18, 1.32, 1.54, 1.84, 2.19, 2.60, 3.06, 3.62, 4.03, 4.52)
-    """Hs of the normal sea state. 0 is calm water."""
+    """Significant wave height Hs of the normal sea state. 0 is calm water."""
     peak_period: Periods = (8.52, 8.31, 8.01, 7.65, 7.44, 7.46, 7.64, 8.05, 8.52, 8.99, 9.45)
-    """Its Tp."""
+    """Peak period Tp of the normal sea state."""
     severe_height: Heights = (6.3, 8.0, 8.0, 8.1, 8.5, 8.5, 9.8, 9.8, 9.8, 9.8, 9.9)
-    """Hs of the severe sea state of DLC 1.6."""
+    """Significant wave height of the severe sea state, which DLC 1.6 uses."""
     severe_period: Periods = (11.5, 12.7, 12.7, 12.8, 13.1, 13.1, 14.1, 14.1, 14.1, 14.1, 14.1)
-    """Its Tp."""
+    """Peak period of the severe sea state."""
     peak_factor: Number | None = Field(None, ge=1, le=7)
-    """JONSWAP's γ. By default from 5 to 1, by Tp over the root of Hs, as in IEC 61400-3."""
+    """The peak factor γ of the JONSWAP spectrum. By default it falls from 5 to 1 as Tp/√Hs grows, as in
+    IEC 61400-3."""
     heading: Radians = 0.0
-    """Towards which the waves travel: 0 is downwind, and 90 deg to the left of that."""
+    """The direction in which the waves travel: 0 is downwind, and 90 deg to the left of that."""
     files: tuple[str, ...] = ()
     """OpenFAST's .Elev files, or patterns, for normal operation: one in all, one for each of `wind.speeds`,
     or one for each of `wind.files`."""

@@ -99,9 +99,7 @@ def _overruled(case: Case, written: Written) -> Iterator[str]:
         if isinstance(block, ClassicalController) and (
             is_other or any(k.startswith(_SHAPES_THE_POWER) for k in changed)
         ):
-            best = (
-                model.surfaces.optimum(regulation.min_pitch)[1] * model.turbine.drivetrain.gearbox_efficiency
-            )
+            best = model.best_torque_gain(regulation.min_pitch)
             names += [] if math.isclose(block.k_opt or 0, best, rel_tol=_NOTICEABLE) else ["k_opt"]
         if names and (label == "controller" or written.keys.get("reference") is not None):
             stale[label] = names

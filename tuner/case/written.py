@@ -20,11 +20,7 @@ from windtuner_sim.files.text import resolve
 Keys = dict[str, Any]
 
 CONTROLLERS = ("controller", "reference")
-_KINDS = (
-    "library",
-    "rosco",
-    "law",
-)  # the key that makes a block another kind of controller than the classical
+_KINDS = ("library", "rosco", "law")  # each makes a block another kind of controller than the classical
 _IDENTITY = (*_KINDS, "input", "files", "procedure")  # the keys that say which controller a block is
 PATH_KEYS = (
     *("turbine", "wind.files", "sea.files", "site.file"),

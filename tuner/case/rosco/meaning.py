@@ -32,25 +32,22 @@ _MISMATCH = 0.02
 
 _FREQUENCIES = (
     *("F_LPFCornerFreq", "F_SSCornerFreq", "F_WECornerFreq", "F_VSRefSpdCornerFreq", "F_FlHighPassFreq"),
-    *(
-        "F_NotchCornerFreq",
-        "VS_PwrFiltF",
-        "PA_CornerFreq",
-        "SU_RotorSpeedCornerFreq",
-        "SD_CornerFreq",
-        "SD_PitchCornerFreq",
-    ),
-    *("SD_YawErrorCornerFreq", "SD_GenSpdCornerFreq"),
+    *("F_NotchCornerFreq", "VS_PwrFiltF", "PA_CornerFreq", "SU_RotorSpeedCornerFreq", "SD_CornerFreq"),
+    *("SD_PitchCornerFreq", "SD_YawErrorCornerFreq", "SD_GenSpdCornerFreq"),
 )
-# The entries that are not searched as a gain is, by their names in lower case.
+# The entries that are not searched as a gain is.
 SEARCH_RANGES = {
-    **dict.fromkeys(map(str.lower, _FREQUENCIES), POLE_RANGE),
-    **dict.fromkeys(("pc_refspd", "vs_refspd"), SPEED_RANGE),
-    **dict.fromkeys(("f_flcornerfreq.1", "f_flcornerfreq.2"), POLE_RANGE),
-    "vs_tsropt": SearchRange(0.8, 1.25),
-    "vs_rgn2k": TORQUE_GAIN_RANGE,
-    "ps_bldpitchmin.factor": SearchRange(0.5, 1.2),
+    **dict.fromkeys((*_FREQUENCIES, "F_FlCornerFreq.1", "F_FlCornerFreq.2"), POLE_RANGE),
+    **dict.fromkeys(("PC_RefSpd", "VS_RefSpd"), SPEED_RANGE),
+    "VS_TSRopt": SearchRange(0.8, 1.25),
+    "VS_Rgn2K": TORQUE_GAIN_RANGE,
+    "PS_BldPitchMin.factor": SearchRange(0.5, 1.2),
 }
+
+
+def search_range(name: str) -> SearchRange | None:
+    """Return the default bounds of an entry that has its own. It may be named in any letter case."""
+    return next((own for entry, own in SEARCH_RANGES.items() if entry.lower() == name.lower()), None)
 
 
 def is_whole(name: str) -> bool:
