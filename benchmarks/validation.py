@@ -1,4 +1,4 @@
-"""Print the tables of docs/reference/validation.md and draw its figures.
+"""Print the steady, single-run and event results of docs/reference/validation.md, and draw its plots.
 
     python benchmarks/validation.py RUNS docs/images
 
@@ -14,16 +14,19 @@ import tuner
 from windtuner_sim.common.plot_style import BLUE, house_style, panels, save_plot
 
 LABELS = {
-    "power_mean": "mean power [kW]",
     "speed_max": "peak rotor speed [rpm]",
     "adc": "pitch duty cycle [-]",
     "blade_del": "blade root DEL [kN m]",
     "tower_del": "tower base DEL [kN m]",
     "shaft_del": "shaft DEL [kN m]",
-    "blade_max": "blade root maximum [kN m]",
-    "tower_max": "tower base maximum [kN m]",
-    "shaft_max": "shaft maximum [kN m]",
     "tip_max": "peak tip deflection [m]",
+}
+EVENTS = {
+    "eog": "Operating gust",
+    "ews": "Extreme shear",
+    "yaw": "Yaw error",
+    "ecd": "Change of direction",
+    "stop": "Loss of the grid",
 }
 
 
@@ -37,7 +40,7 @@ def table(header, rows):
     print()
 
 
-def print_tables(ours, theirs):
+def print_steady():
     rows = []
     for speed, expected in runs.openfast_steady().items():
         found = runs.steady(speed)
@@ -45,11 +48,9 @@ def print_tables(ours, theirs):
         power, tower = (error(found[name], expected[name]) for name in ("GenPwr", "TwrBsMyt"))
         rows.append([f"{speed:g} m/s", power, f"{pitch:+.2f}°", f"{tip:+.2f} m", tower])
     table(["Wind", "Power", "Pitch", "Tip deflection", "Tower moment"], rows)
-    life, expected = runs.lifetime(ours, "reference"), runs.lifetime(theirs, "reference")
-    rows = [
-        [label, f"{expected[name]:.5g}", error(life[name], expected[name])] for name, label in LABELS.items()
-    ]
-    table(["Lifetime figure", "OpenFAST", "Error"], rows)
+
+
+def print_single_runs(ours, theirs):
     for name in ("blade_del", "tower_del"):
         for which, keys in (("reference", [k for k in ours if k[0] == "reference"]), ("all", ours)):
             errors = sorted((ours[key][name] / theirs[key][name], key) for key in keys if key[1] >= 5)
@@ -57,6 +58,9 @@ def print_tables(ours, theirs):
                 f"{name}, {which} runs from 5 m/s:",
                 *(f"{error(ratio, 1)} {key}" for ratio, key in errors[:2] + errors[-2:]),
             )
+
+
+def print_changes_of_tuning(ours, theirs):
     changes = runs.large_changes(theirs)
     ratios = sorted((runs.change(ours, *key) / runs.change(theirs, *key), key) for key in changes)
     print(
@@ -66,8 +70,8 @@ def print_tables(ours, theirs):
     for name, source in (("windtuner", ours), ("OpenFAST", theirs)):
         shaft = runs.change(source, "filter_high", 11, "shaft_del")
         print(
-            f"{name}: cost of tuned {runs.cost(source, 'tuned'):.4f}, shaft DEL of filter_high at "
-            f"11 m/s {shaft:+.1%}"
+            f"{name}: cost with all four gains changed {runs.cost(source, 'tuned'):.4f}, shaft DEL at "
+            f"11 m/s with the speed filter at 1.5 Hz {shaft:+.1%}"
         )
 
 
@@ -78,8 +82,8 @@ def print_events(folder):
         for name, value in runs.event_peaks(folder, tuning, event, expected.get("grid_loss")).items():
             errors.setdefault(kind, {}).setdefault(name, []).append(value / expected[name])
     rows = [
-        [kind, *(f"{error(min(ratios), 1)} to {error(max(ratios), 1)}" for ratios in by_name.values())]
-        for kind, by_name in errors.items()
+        [label, *(f"{error(min(ratios), 1)} to {error(max(ratios), 1)}" for ratios in errors[kind].values())]
+        for kind, label in EVENTS.items()
     ]
     table(["Event", *errors["stop"]], rows)
 
@@ -120,6 +124,8 @@ def draw(ours, theirs, folder, images):
 if __name__ == "__main__":
     reference, out = map(Path, sys.argv[1:])
     found, recorded = runs.our_figures(reference), runs.openfast_figures()
-    print_tables(found, recorded)
+    print_single_runs(found, recorded)
+    print_changes_of_tuning(found, recorded)
+    print_steady()
     print_events(reference)
     draw(found, recorded, reference, out)
