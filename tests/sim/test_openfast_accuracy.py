@@ -14,7 +14,7 @@ LIFETIME_TOLERANCES = {
     "tip_max": 0.04,
     "speed_max": 0.015,
 }
-# Targets that the model misses. docs/reference/validation.md has the figures and their causes.
+# Where the model lies outside its tolerance. docs/reference/validation.md has the figures and their causes.
 MISSED = {
     ("tuned", 23): "tower DEL is 12.8 % high",
     ("pitch_kp_high", 13, "adc"): "the change is 0.44 of OpenFAST's",
