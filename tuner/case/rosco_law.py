@@ -43,7 +43,7 @@ class RoscoController(InputFileController):
             raise InputError(
                 f"{self.rosco} has {' and '.join(beyond)}, which windtuner's ROSCO law lacks. Run the real "
                 f"library with 'controller: {{library: rosco, input: {self._input.name}}}', or change that "
-                "entry under controller."
+                "entry under controller and under any reference; with --set, give it for both."
             )
 
     def _check(self, model: Model) -> None:

@@ -15,7 +15,7 @@ from windtuner_sim.linear.damping import least_damping
 from windtuner_sim.linear.margins import speed_loop_margins
 from windtuner_sim.run.tuning import Tuning
 
-_ABOVE_RATED = 0.3  # [m/s]
+_ABOVE_RATED = 0.3, 0.7, 1.1  # [m/s] with peak shaving, the pitch loop takes over only at the later ones
 # Each value as the share in which its shortfall counts, and back: of critical damping, of the gain that makes
 # the loop unstable, and of half a turn.
 _SHARES: dict[str, tuple[Callable[[Array], Array], Callable[[Array], Array]]] = {
@@ -26,10 +26,10 @@ _SHARES: dict[str, tuple[Callable[[Array], Array], Callable[[Array], Array]]] = 
 
 
 def linearised_speeds(matrix: RunMatrix) -> tuple[float, ...]:
-    """Return the runs' wind speeds and, if they span it, one just above rated, where pitch damps least."""
+    """Return the runs' wind speeds and, within their span, three just above rated, where pitch damps least."""
     speeds = {float(wind_bin.speed) for wind_bin in matrix.of(Role.FATIGUE)}
-    extra = round(matrix.rated_wind + _ABOVE_RATED, 1)
-    return tuple(sorted(speeds | {extra} if min(speeds) < extra < max(speeds) else speeds))
+    extras = (round(matrix.rated_wind + step, 1) for step in _ABOVE_RATED)
+    return tuple(sorted(speeds | {extra for extra in extras if min(speeds) < extra < max(speeds)}))
 
 
 def linearisable(case: Case, controller: Controller, asker: str) -> Tuning:
@@ -65,10 +65,8 @@ def linear_limits(
     """
     if not (bounds := _bounds(case)):
         return {}
-    speeds, tunings = (
-        linearised_speeds(matrix),
-        [each.linearisable(case.model).tuning(case.model) for each in controllers],
-    )
+    speeds = linearised_speeds(matrix)
+    tunings = [each.linearisable(case.model).tuning(case.model) for each in controllers]
     found: dict[str, Array] = {}
     if "damping" in bounds:
         found["damping"] = np.array([least_damping(case.model, tuning, speeds) for tuning in tunings])

@@ -100,7 +100,7 @@ def negative_damping(summary: Stability) -> str | None:
     return (
         f"the pitch loop gives the platform negative damping at {', '.join(speeds)} m/s, so small motions "
         "grow until the water's drag holds them. Make the loop slower than the platform's pitching "
-        f"({pitching:.3g} Hz), or add floating feedback."
+        f"({pitching:.3g} Hz), or add or retune floating feedback."
     )
 
 

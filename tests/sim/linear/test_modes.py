@@ -203,15 +203,15 @@ def test_an_operating_point_that_the_law_moves_is_followed(wind, edge):
 def test_the_command_writes_a_result_and_its_figures(windtuner, tmp_path):
     arguments = "modes", "nrel5mw", "--set", "wind.speeds=[9, 13]", "--out", "modes"
     summary = json.loads(windtuner(*arguments, "--json").stdout)
-    assert [point["wind_speed"] for point in summary["points"]] == [9, 11.7, 13]
+    assert [point["wind_speed"] for point in summary["points"]] == [9, 11.7, 12.1, 12.5, 13]
     stored = tuner.read_result(tmp_path / "modes")
     assert stored.summary == summary
-    assert list(stored.tables["points"]["loop"]) == ["torque", "pitch", "pitch"]
+    assert list(stored.tables["points"]["loop"]) == ["torque", *["pitch"] * 4]
     figures = {path.name for path in (tmp_path / "modes" / "figures").iterdir()}
     assert figures == {"campbell.png", "closed_loop.png", "margins.png", "bode.png"}
     assert "--overwrite" in windtuner(*arguments, status=2).stderr
     printed = windtuner(*arguments, "--overwrite", "--set", "controller.pitch_kp=4").stdout
-    assert "unstable at 11.7, 13 m/s" in printed
+    assert "unstable at 11.7, 12.1, 12.5, 13 m/s" in printed
 
 
 def test_a_turbine_without_flexible_modes_or_gains_still_has_a_report(tmp_path):

@@ -250,3 +250,12 @@ def test_init_offers_the_decks_own_rosco(windtuner, tmp_path):
         "--rosco needs an OpenFAST deck"
         in windtuner("init", "--rosco", "--out", "other.yaml", status=2).stderr
     )
+
+
+@pytest.mark.slow
+def test_modes_finds_the_instability_where_the_pitch_loop_takes_over_from_peak_shaving(discon):
+    result = tuner.modes(ours(discon), overrides={"wind.speeds": [11, 15]})
+    unstable = [point["wind_speed"] for point in result["points"] if not point["stable"]]
+    runs = (tuner.simulate(ours(discon), steady=u + 0.3, step_to=u) for u in (unstable[-1], 15))
+    hunting, settled = (run["BldPitch1"][run.time > 500].std() for run in runs)
+    assert 12 < unstable[-1] < 13 and hunting > 10 * settled
