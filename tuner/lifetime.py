@@ -1,5 +1,7 @@
 """From the figures of single runs to those of a turbine's life, weighted by the site's wind."""
 
+import math
+
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
@@ -10,6 +12,17 @@ Array = NDArray[np.float64]
 HOURS_PER_YEAR = 8760.0
 _WIDEST_BIN = 4.0  # [m/s] twice what IEC 61400-1 asks for
 _LEAST_COVERAGE = 0.8
+
+
+def weibull_scale(mean_speed: float, shape: float) -> float:
+    """Return the scale [m/s] of the Weibull distribution with this mean [m/s], mean / Γ(1 + 1/shape)."""
+    return mean_speed / math.gamma(1 + 1 / shape)
+
+
+def speed_clusters(speeds: Array, gap: float) -> list[NDArray[np.intp]]:
+    """Return the indices of the speeds in rising groups, which lie more than `gap` [m/s] apart."""
+    order = np.argsort(speeds, kind="stable")
+    return np.split(order, np.flatnonzero(np.diff(speeds[order]) > gap) + 1)
 
 
 def _probability_below(speed: ArrayLike, scale: float, shape: float) -> Array:
@@ -41,8 +54,7 @@ def check_coverage(speeds: ArrayLike, scale: float, shape: float, cut_in: float,
             f"the wind speeds cover {coverage:.0%} of the operating hours, too few for an AEP. {fix}"
         )
     if (gap := np.diff(centres).max(initial=0)) > _WIDEST_BIN:
-        message = f"the wind speeds are up to {gap:g} m/s apart, so the AEP is rough. {fix}"
-        warn(message)
+        warn(f"the wind speeds are up to {gap:g} m/s apart, so the AEP is rough. {fix}")
 
 
 def lifetime_del(dels: ArrayLike, weights: ArrayLike, exponent: float) -> Array:

@@ -1,31 +1,20 @@
 """What commands print: text tables and JSON on standard output, progress on standard error."""
 
-import json
-import math
 import sys
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, Literal
 
+from tuner.pages.plain import strict_json
 from tuner.progress import Progress, silent
 
 _LONGEST_WORD = 24  # characters; only a longer one, such as a path, is folded in a table
 
 
-def _plain(value: Any) -> Any:
-    if hasattr(value, "tolist"):
-        value = value.tolist()
-    if isinstance(value, Mapping):
-        return {str(key): _plain(item) for key, item in value.items()}
-    if isinstance(value, list | tuple):
-        return [_plain(item) for item in value]
-    return None if isinstance(value, float) and not math.isfinite(value) else value
-
-
 def print_json(data: Mapping[str, Any]) -> None:
     """Print strict JSON, in which a number that is not finite is null."""
-    print(json.dumps(_plain(data), indent=2, default=str))
+    print(strict_json(data))
 
 
 def print_table(title: str, header: Sequence[str], rows: Iterable[Sequence[str]]) -> None:

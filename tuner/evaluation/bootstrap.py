@@ -1,5 +1,6 @@
 """95 % intervals from a paired bootstrap over the seeds."""
 
+import math
 from collections.abc import Callable
 
 import numpy as np
@@ -62,7 +63,7 @@ def intervals(
     generator, smaller = np.random.default_rng(0), _resampled(matrix)
     chunk = min(max(_CHUNK_RUNS // len(runs), 1), resamples)
     samples: dict[str, list[Array]] = {}
-    for _ in range(-(-resamples // chunk)):
+    for _ in range(math.ceil(resamples / chunk)):
         picks = _picks(matrix, generator, chunk)
         picked = np.take_along_axis(disturbed(generator, chunk), picks, -1) if disturbed else runs.take(picks)
         scores = score(case, smaller, picked, reference_runs.take(picks))

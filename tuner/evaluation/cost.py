@@ -64,11 +64,8 @@ def peak_bins(matrix: RunMatrix, name: str) -> list[WindBin]:
 def _peaks(case: Case, matrix: RunMatrix, runs: RunMetrics, metric: Metric) -> Array:
     """Return an extreme in each bin: the worst of its events, or its seeds combined as the case says."""
     draws = 1 if case.cost.ultimate == "mean_of_maxima" else max(case.wind.seeds, len(case.wind.files))
-    sign, is_load, peaks = (
-        -1 if metric.statistic is Statistic.MINIMUM else 1,
-        metric.name in ULTIMATE_LOADS,
-        [],
-    )
+    sign = -1 if metric.statistic is Statistic.MINIMUM else 1
+    is_load, peaks = metric.name in ULTIMATE_LOADS, []
     for wind_bin in peak_bins(matrix, metric.name):
         values = sign * runs[metric.name][..., wind_bin.runs]
         worst = _expected_largest(values, draws) if wind_bin.is_seeded else values.max(axis=-1)

@@ -45,9 +45,7 @@ class LoadCase(NamedTuple):
     dlc: DlcNumber | None
     role: Role
     safety_factor: float  # on its ultimate loads, in a case that names design load cases
-    scenario: Callable[[Case, float, int], Scenario] | None = (
-        None  # of the mean wind speed [m/s] and the seed
-    )
+    scenario: Callable[[Case, float, int], Scenario] | None = None  # of the mean wind speed and the seed
     events: Callable[[Case, float], list[Scenario]] | None = None  # of the wind speed
     speeds: Callable[[float, float], Sequence[float]] | None = None  # of rated and cut-out; or the case's
     switch: Callable[[Case], bool] = lambda case: False  # another way to ask for it than its number

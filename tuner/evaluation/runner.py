@@ -74,8 +74,7 @@ class LocalRunner:
         if self._warnings_left:
             self._warnings_left -= 1
             settings = ", ".join(f"{name} = {value:.4g}" for name, value in controller.parameters().items())
-            message = f"the tuning{f' with {settings}' if settings else ''} counts as diverged: {reason}."
-            warn(message)
+            warn(f"the tuning{f' with {settings}' if settings else ''} counts as diverged: {reason}.")
 
     def close(self) -> None:
         """End the worker processes. They also end when the runner is collected."""

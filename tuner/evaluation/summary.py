@@ -135,10 +135,8 @@ def _metric_pair(matrix: RunMatrix, scores: Scores, name: str, interval: Interva
         "interval": interval,
     }
     if name in scores.life.peaks:
-        sources, worst = (
-            _sources(matrix, scores.life, name),
-            np.argmin if LIFETIME[name].more_is_better else np.argmax,
-        )
+        sources = _sources(matrix, scores.life, name)
+        worst = np.argmin if LIFETIME[name].more_is_better else np.argmax
         ours, theirs = scores.life.peaks[name], scores.reference.peaks[name]
         pair["driver"], pair["reference_driver"] = sources[worst(ours)], sources[worst(theirs)]
         pair["load_cases"] = {}
@@ -154,12 +152,8 @@ def _limit_checks(
 ) -> dict[str, LimitCheck]:
     checks: dict[str, LimitCheck] = {}
     for name, limit in (scores.limits | linear_limits(case, matrix, [controller], quick=False)).items():
-        usage, interval, is_linear = (
-            float(limit.usage.max()),
-            bands.get(f"{name}_usage"),
-            name in LINEAR_LIMITS,
-        )
-        met = usage <= 1 + ROUND_OFF
+        usage, interval = float(limit.usage.max()), bands.get(f"{name}_usage")
+        is_linear, met = name in LINEAR_LIMITS, usage <= 1 + ROUND_OFF
         checks[name] = {
             "value": reached(name, limit) if is_linear else float(scores.life.metrics[LIMITED[name]]),
             "limit": float(limit.bound),
@@ -194,10 +188,8 @@ def assess(
         }, None
     scores = score(case, matrix, runs, reference_runs)
     bands, metrics = intervals(case, matrix, runs, reference_runs), scores.life.metrics
-    limits, column = (
-        _limit_checks(case, matrix, scores, bands, controller),
-        ratio_column(case.optimiser.objective),
-    )
+    limits = _limit_checks(case, matrix, scores, bands, controller)
+    column = ratio_column(case.optimiser.objective)
     aep_gwh = float(metrics["aep"]) / 1e9 if covers_the_year(case, matrix) else None
     unknown = ("aep",) * (aep_gwh is None) + DEVIATIONS * (not matrix.above_rated())
     assessment: Assessment = {

@@ -11,6 +11,7 @@ import numpy as np
 from tuner.case.blocks import MAX_DURATION, Wind
 from tuner.case.case import Case
 from tuner.evaluation.load_cases import normal_operation
+from tuner.lifetime import speed_clusters
 from windtuner_sim.common import cache
 from windtuner_sim.common.errors import collecting_warnings, warn
 from windtuner_sim.environment.wind.turbulence import Turbulence
@@ -68,9 +69,8 @@ def by_speed(case: Case) -> Bins:
     """Return the case's wind files in bins. Where their means form no clusters, a bin is a whole m/s."""
     files = [survey(case, Path(name)) for name in case.wind.files]
     speeds = np.array([file.speed for file in files])
-    order = np.argsort(speeds, kind="stable")
     bins = []
-    for cluster in np.split(order, np.flatnonzero(np.diff(speeds[order]) > _SAME_SPEED) + 1):
+    for cluster in speed_clusters(speeds, _SAME_SPEED):
         steps = np.flatnonzero(np.diff(np.rint(speeds[cluster]))) + 1
         bins += np.split(cluster, steps) if np.ptp(speeds[cluster]) > _WIDEST_BIN else [cluster]
     return {round(float(speeds[each].mean()), 2): [files[index] for index in sorted(each)] for each in bins}
@@ -140,12 +140,11 @@ def warn_of_weighting(case: Case, bins: Bins) -> None:
             copies = _names(file for file in files if digests.count(file.digest) > 1)
             warn(f"wind.files: {copies} hold the same wind, but count as different seeds. Keep one.")
         elif len(files) > 1 and not _are_seeds(files):
-            fix = " Their peaks are averaged: set cost.ultimate=largest to take the highest."
+            averaged = case.cost.ultimate != "largest"
+            fix = " Their peaks are averaged: set cost.ultimate=largest to take the highest." * averaged
             warn(
                 f"wind.files: {_names(files)} count as seeds of {speed:g} m/s, but are not the same kind of "
-                "turbulence. They share that speed's weight, and the 95 % intervals do not hold."
-                + fix
-                * (case.cost.ultimate != "largest")
+                f"turbulence. They share that speed's weight, and the 95 % intervals do not hold.{fix}"
             )
 
 

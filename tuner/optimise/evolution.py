@@ -23,12 +23,8 @@ class BatchEvolutionDriver(Driver):
         self, prefetch: Callable[[Array], object], population: int, generations: int, seed: int
     ) -> None:
         super().__init__()
-        self._prefetch, self._population, self._generations, self._seed = (
-            prefetch,
-            population,
-            generations,
-            seed,
-        )
+        self._prefetch, self._seed = prefetch, seed
+        self._population, self._generations = population, generations
         self.supports["optimization"] = self.supports["inequality_constraints"] = True
 
     def _merit(self, place: Array) -> float:
@@ -50,9 +46,8 @@ class BatchEvolutionDriver(Driver):
     def run(self) -> bool:
         """Evolve a population that starts from `x` and a Latin hypercube. Return False, for no failure."""
         lower, upper = self._designvars["x"]["lower"], self._designvars["x"]["upper"]
-        population = lower + (upper - lower) * qmc.LatinHypercube(len(lower), seed=self._seed).random(
-            self._population
-        )
+        shares = qmc.LatinHypercube(len(lower), seed=self._seed).random(self._population)
+        population = lower + (upper - lower) * shares
         population[0] = self._problem().get_val("x")
         differential_evolution(
             self._merits,

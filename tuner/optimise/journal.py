@@ -11,7 +11,7 @@ from tuner.evaluation.evaluator import Evaluator
 from tuner.optimise.objective import Estimator, Objective, Point, Response, evaluator_responder
 from tuner.optimise.space import Axis
 from tuner.optimise.trials import TrialLog, Trials
-from tuner.results.result import Table, table_of
+from tuner.pages.table import Table, table_of
 
 DesignRow = dict[str, Any]  # by the names of the case's design variables, limits and metrics
 
@@ -51,11 +51,8 @@ class Journal:
 
         It makes only those that are new, and calls `added`.
         """
-        seeds, respond, estimator = (
-            evaluator.case.wind.seeds,
-            evaluator_responder(evaluator, self._axes),
-            None,
-        )
+        seeds = evaluator.case.wind.seeds
+        respond, estimator = evaluator_responder(evaluator, self._axes), None
         if self._by_regression:
             trials = Trials(evaluator, self._axes, self._trials, added)
             respond, estimator = trials.respond, Estimator(trials.try_out, trials.estimate)

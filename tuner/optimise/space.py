@@ -9,9 +9,7 @@ from numpy.typing import NDArray
 
 from tuner.case.blocks import Variable
 from tuner.case.case import Case
-from windtuner_controllers.search_range import (
-    SearchRange,
-)
+from windtuner_controllers.search_range import SearchRange
 from windtuner_sim.common.errors import InputError
 from windtuner_sim.common.units import to_si
 

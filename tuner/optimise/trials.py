@@ -17,7 +17,7 @@ from tuner.evaluation.run_matrix import RunMatrix
 from tuner.optimise.objective import Point, Response, controllers_at, responses_of
 from tuner.optimise.regression import Regression
 from tuner.optimise.space import Array, Axis, coordinates, steps_of
-from tuner.results.result import Table, table_of
+from tuner.pages.table import Table, table_of
 from windtuner_sim.run.metrics import METRIC_UNITS, RUN_METRICS, RunMetrics
 
 _MOST_FITTED = 500  # trials, of those nearest to the search
@@ -30,12 +30,12 @@ class TrialLog:
 
     def __init__(self, stored: Table | None = None) -> None:
         self.runs: dict[tuple[int, Point, int], Array] = {}  # by the count of seeds, the design and the seed
-        for seeds, point, seed, runs in (
-            zip(*(stored[name] for name in ("seeds", "point", "seed", "runs")), strict=True) if stored else ()
-        ):
+        columns = [stored[name] for name in ("seeds", "point", "seed", "runs")] if stored else []
+        for seeds, point, seed, runs in zip(*columns, strict=True):
             self.runs[int(seeds), tuple(point.tolist()), int(seed)] = runs.reshape(-1, len(METRIC_UNITS))
 
     def table(self) -> Table:
+        """Return the trials as the result file stores them."""
         return table_of(
             [
                 {"seeds": seeds, "point": np.array(point), "seed": seed, "runs": runs.ravel()}
@@ -101,10 +101,8 @@ class Trials:
         """Make the runs that the log lacks. Return whether each trial's settings go together."""
         points = list(dict.fromkeys(point for point, _ in trials))
         controllers, valid = controllers_at(self._evaluator.case, self._axes, points)
-        rows, wanted = (
-            {point: row for row, point in enumerate(points)},
-            np.zeros((len(points), len(self._reference)), bool),
-        )
+        rows = {point: row for row, point in enumerate(points)}
+        wanted = np.zeros((len(points), len(self._reference)), bool)
         new = [trial for trial in trials if self._key(*trial) not in self._log.runs]
         for point, seed in new:
             wanted[rows[point], self._by_seed[seed]] = True
@@ -137,10 +135,8 @@ class Trials:
 
     def respond(self, points: list[Point]) -> list[Response]:
         """Return the responses on all seeds."""
-        valid, runs = (
-            self._run([(point, seed) for point in points for seed in range(len(self._by_seed))]),
-            np.empty((len(points), *self._reference.shape)),
-        )
+        valid = self._run([(point, seed) for point in points for seed in range(len(self._by_seed))])
+        runs = np.empty((len(points), *self._reference.shape))
         for row, point in enumerate(points):
             runs[row, self._by_seed] = [
                 self._log.runs[self._key(point, seed)] for seed in range(len(self._by_seed))
@@ -165,9 +161,8 @@ class Trials:
     def _regression(self, centre: Point) -> Regression:
         if not self._fit or self._fit[:2] != (centre, len(self._sound)):
             places = self._places([point for point, _ in self._sound])
-            kept = np.argsort(np.linalg.norm(places - self._places([centre]), axis=1), kind="stable")[
-                :_MOST_FITTED
-            ]
+            distances = np.linalg.norm(places - self._places([centre]), axis=1)
+            kept = np.argsort(distances, kind="stable")[:_MOST_FITTED]
             seeds, values = np.array([seed for _, seed in self._sound]), np.array([*self._sound.values()])
             self._fit = _Fit(
                 centre,

@@ -1,5 +1,6 @@
 """Warnings of arguments to `loads` that have no effect, or that look like a slip of units."""
 
+import math
 from collections.abc import Mapping, Sequence
 
 from tuner.postprocess.summary import Loads, RunLoads
@@ -71,7 +72,7 @@ def warn_of_pitch_rate(result: Loads, limit: float) -> None:
     elif limit < _SLOWEST_ACTUATOR:
         warn(
             f"--max-pitch-rate is {limit:g} deg/s, slower than any actuator. If that is in rad/s, give "
-            f"{limit * 57.29578:.3g}."
+            f"{math.degrees(limit):.3g}."
         )
     elif (duty := max(run.adc or 0 for run in result.runs)) > 1:
         warn(

@@ -7,7 +7,7 @@ from typing import Literal
 
 import numpy as np
 
-from tuner.lifetime import HOURS_PER_YEAR, annual_energy, lifetime_del
+from tuner.lifetime import HOURS_PER_YEAR, Array, annual_energy, lifetime_del
 from tuner.postprocess import cautions
 from tuner.postprocess.cautions import Default
 from tuner.postprocess.excerpt import Excerpt
@@ -15,7 +15,7 @@ from tuner.postprocess.fatigue import equivalent_range
 from tuner.postprocess.known_channels import PITCH, POWER, known_signal, mean_wind
 from tuner.postprocess.sources import Source, each_series
 from tuner.postprocess.summary import ChannelLoads, Loads, RunLoads
-from tuner.postprocess.weights import Array, lifetime_weights, nominal_speeds
+from tuner.postprocess.weights import lifetime_weights, nominal_speeds
 from windtuner_sim.common.errors import InputError, collecting_warnings, suggest, warn
 
 _Choice = tuple[float, float | None]  # a channel's Wöhler exponent, and Goodman's ultimate load
@@ -88,11 +88,7 @@ def loads(
     lengths = np.array([run.end - run.start for run in runs])
     weights, covered, duration = lengths / lengths.sum(), False, float(lengths.sum())
     if mean_speed:
-        if speeds is not None and len(speeds) != len(runs):
-            raise InputError(f"--speeds has {len(speeds)} values for {len(runs)} files. Give one for each.")
-        if speeds is not None:
-            cautions.warn_of_speeds(runs, speeds)
-        bins = nominal_speeds([run.wind_speed or 0 for run in runs]) if speeds is None else np.array(speeds)
+        bins = _bin_speeds(runs, speeds)
         weights, covered = lifetime_weights(bins, lengths, mean_speed, weibull_shape, cut_in, cut_out)
         runs = [replace(run, wind_speed=float(speed)) for run, speed in zip(runs, bins, strict=True)]
         duration = years * HOURS_PER_YEAR * 3600
@@ -115,6 +111,16 @@ def loads(
     cautions.warn_of_pitch_rate(result, max_pitch_rate_deg_s)
     cautions.warn_of_goodman(result)
     return result
+
+
+def _bin_speeds(runs: Sequence[RunLoads], speeds: Sequence[float] | None) -> Array:
+    """Return the wind speed [m/s] of each run's bin: the one given, or else from the run's own mean."""
+    if speeds is None:
+        return nominal_speeds([run.wind_speed or 0 for run in runs])
+    if len(speeds) != len(runs):
+        raise InputError(f"--speeds has {len(speeds)} values for {len(runs)} files. Give one for each.")
+    cautions.warn_of_speeds(runs, speeds)
+    return np.array(speeds)
 
 
 def _check_range(option: str, values: float | Sequence[float] | None, low: float, high: float) -> None:

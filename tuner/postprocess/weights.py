@@ -1,15 +1,11 @@
 """How much of a turbine's life each run stands for."""
 
-import math
 from collections.abc import Sequence
 
 import numpy as np
-from numpy.typing import NDArray
 
-from tuner.lifetime import bin_probabilities, check_coverage
+from tuner.lifetime import Array, bin_probabilities, check_coverage, speed_clusters, weibull_scale
 from windtuner_sim.common.errors import InputError, warn
-
-Array = NDArray[np.float64]
 
 _SEED_SCATTER = 0.45  # [m/s] the means of one wind speed's seeds lie closer than this
 
@@ -17,8 +13,7 @@ _SEED_SCATTER = 0.45  # [m/s] the means of one wind speed's seeds lie closer tha
 def nominal_speeds(mean_speeds: Sequence[float]) -> Array:
     """Return each run's bin centre: the mean of the runs near it, or whole m/s if they do not cluster."""
     speeds = np.asarray(mean_speeds, float)
-    order = np.argsort(speeds)
-    clusters = np.split(order, np.flatnonzero(np.diff(speeds[order]) > _SEED_SCATTER) + 1)
+    clusters = speed_clusters(speeds, _SEED_SCATTER)
     if any(np.ptp(speeds[cluster]) > 1 for cluster in clusters):
         return np.rint(speeds)
     centres = np.empty_like(speeds)
@@ -35,14 +30,13 @@ def lifetime_weights(
     The runs of one bin share its probability by their length, so the number of seeds does not matter.
     """
     centres, bins = np.unique(speeds, return_inverse=True)
-    climate = mean_speed / math.gamma(1 + 1 / shape), shape, cut_in, cut_out
+    climate = weibull_scale(mean_speed, shape), shape, cut_in, cut_out
     weights = bin_probabilities(centres, *climate)[bins] * durations / np.bincount(bins, durations)[bins]
     if not weights.sum() > 0:
         raise InputError(f"no run is between {cut_in:g} and {cut_out:g} m/s. Check --cut-in and --cut-out.")
     if not weights.all():
         idle = ", ".join(f"{speed:g}" for speed in np.unique(speeds[weights == 0]))
-        message = f"the runs at {idle} m/s have no weight between --cut-in and --cut-out."
-        warn(message)
+        warn(f"the runs at {idle} m/s have no weight between --cut-in and --cut-out.")
     try:
         check_coverage(centres, *climate)
     except InputError as error:

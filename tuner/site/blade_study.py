@@ -5,18 +5,40 @@ from collections.abc import Sequence
 import numpy as np
 
 import windtuner_cases
+from tuner.lifetime import weibull_scale
+from tuner.pages.table import Row, Table, joined, table_of, taken
 from tuner.site.blocks import BladeProblem
 from tuner.site.case import CaseLike, Overrides, load
 from tuner.site.climate import mean_speed
-from tuner.site.fixed_pitch import FixedPitchRotor, annual_energy, read_polar
-from tuner.site.study import Columns, Plots, Row, Study, columns_of, joined, taken
+from tuner.site.fixed_pitch import FixedPitchRotor, Polar, annual_energy, read_polar
+from tuner.site.study import Plots, Study
 from tuner.site.summaries import BladeOption, BladeSummary, OptionAtMeanSpeed, OptionAtSite, Rotor
 from windtuner_sim.files.text import resolve
 
 
-def _labelled(labels: Row, table: Columns) -> Columns:
+def _labelled(labels: Row, table: Table) -> Table:
     count = len(next(iter(table.values())))
     return {name: np.full(count, value) for name, value in labels.items()} | table
+
+
+def _cautions(
+    problem: BladeProblem, polar: Polar, options: list[OptionAtSite], best: OptionAtSite
+) -> list[str]:
+    first, last = options[0]["design_wind_speed"], options[-1]["design_wind_speed"]
+    cautions = []
+    if first < last and best["design_wind_speed"] in (first, last):
+        cautions.append("The best design wind speed is at the end of those tried.")
+    if any(np.isnan(option["rated_wind_speed"]) for option in options):
+        cautions.append("Designs without a rated wind speed never reach their rating.")
+    if polar.extended:
+        cautions.append("The polar is extended beyond its last angle by Viterna's method.")
+    if problem.peak_cp:
+        cautions.append(
+            f"Power, torque and AEP use Cp curves scaled to {problem.peak_cp} at the design point."
+        )
+    if problem.hold_rated_power:
+        cautions.append("Rated power is assumed in all winds above the first that reaches it.")
+    return cautions
 
 
 def blade(case: CaseLike, overrides: Overrides = None) -> Study[BladeSummary]:
@@ -39,7 +61,7 @@ def blade(case: CaseLike, overrides: Overrides = None) -> Study[BladeSummary]:
     rotors: list[Rotor] = []
     options: list[OptionAtSite] = []
     energies: list[OptionAtMeanSpeed] = []
-    pieces: dict[str, list[Columns]] = {"blade": [], "cp": [], "curves": []}
+    pieces: dict[str, list[Table]] = {"blade": [], "cp": [], "curves": []}
     for design_speed, _ in problem.design_wind_speed.pieces():
         rotor, label = FixedPitchRotor(problem, polar, design_speed), {"design_wind_speed": design_speed}
         radii = np.linspace(problem.root_radius, problem.radius, 31)
@@ -61,10 +83,8 @@ def blade(case: CaseLike, overrides: Overrides = None) -> Study[BladeSummary]:
             }
         )
         for strategy, top_speed in strategies.items():
-            curves, key = (
-                rotor.curves(top_speed),
-                BladeOption(design_wind_speed=design_speed, strategy=strategy),
-            )
+            curves = rotor.curves(top_speed)
+            key = BladeOption(design_wind_speed=design_speed, strategy=strategy)
             rated = curves["wind_speed"][curves["power_kw"] >= problem.rated_power / 1e3]
             pieces["curves"].append(_labelled(key, taken(curves, slice(None, None, 10))))
             options.append(
@@ -81,7 +101,7 @@ def blade(case: CaseLike, overrides: Overrides = None) -> Study[BladeSummary]:
                 {
                     **key,
                     "mean_speed": mean,
-                    "aep_kwh": annual_energy(problem, curves, mean / mean_speed(1, shape), shape),
+                    "aep_kwh": annual_energy(problem, curves, weibull_scale(mean, shape), shape),
                 }
                 for mean in means
             ]
@@ -89,20 +109,9 @@ def blade(case: CaseLike, overrides: Overrides = None) -> Study[BladeSummary]:
     notes = [
         f"Best for this site (mean {mean_speed(scale, shape):.3g} m/s at the hub): a design wind speed of "
         f"{best['design_wind_speed']:g} m/s with {best['strategy']} control, "
-        f"{best['aep_kwh']:,.0f} kWh a year."
+        f"{best['aep_kwh']:,.0f} kWh a year.",
+        *_cautions(problem, polar, options, best),
     ]
-    cautions = {
-        "The best design wind speed is at the end of those tried.": len(rotors) > 1
-        and best["design_wind_speed"] in (rotors[0]["design_wind_speed"], rotors[-1]["design_wind_speed"]),
-        "Designs without a rated wind speed never reach their rating.": any(
-            np.isnan(r["rated_wind_speed"]) for r in options
-        ),
-        "The polar is extended beyond its last angle by Viterna's method.": polar.extended,
-        f"Power, torque and AEP use Cp curves scaled to {problem.peak_cp} at the design "
-        f"point.": problem.peak_cp,
-        "Rated power is assumed in all winds above the first that reaches it.": problem.hold_rated_power,
-    }
-    notes += [caution for caution, applies in cautions.items() if applies]
     summary: BladeSummary = {
         "verdict": notes[0],
         "best": best,
@@ -112,7 +121,7 @@ def blade(case: CaseLike, overrides: Overrides = None) -> Study[BladeSummary]:
         "notes": notes,
     }
     tables = {name: joined(each) for name, each in pieces.items()}
-    tables |= {"options": columns_of(options), "aep": columns_of(energies)}
+    tables |= {"options": table_of(options), "aep": table_of(energies)}
     winners = [
         max((r for r in energies if r["mean_speed"] == mean), key=lambda r: r["aep_kwh"]) for mean in means
     ]

@@ -5,12 +5,14 @@ from typing import Any
 
 import numpy as np
 
+from tuner.lifetime import HOURS_PER_YEAR
+from tuner.pages.table import table_of
 from tuner.site.blocks import BudgetProblem
 from tuner.site.case import CaseLike, Overrides, load
 from tuner.site.climate import Site, density, mean_speed
-from tuner.site.energy import HOURS, Design
+from tuner.site.energy import Design
 from tuner.site.sizing import within
-from tuner.site.study import Plots, Study, columns_of
+from tuner.site.study import Plots, Study
 from tuner.site.summaries import BestSize, BudgetSummary
 from windtuner_sim.common.errors import InfeasibleError
 
@@ -51,7 +53,7 @@ class Purchase:
             np.concatenate([(b - a) / 2 * _WEIGHTS for a, b in spans]) * np.minimum(speeds / rated, 1) ** 3
         )
         chances = density(speeds, *self.site.weibull(np.asarray(height)[..., None]))
-        return self.design(diameter, height).rating * (chances @ weights) * HOURS / 1e9
+        return self.design(diameter, height).rating * (chances @ weights) * HOURS_PER_YEAR / 1e9
 
     def lowest(self, diameter: Any) -> Any:
         """Return the hub height that just keeps the clearance."""
@@ -140,7 +142,7 @@ def budget(case: CaseLike, overrides: Overrides = None) -> Study[BudgetSummary]:
         "against_budget": sweep,
         "notes": notes,
     }
-    tables = {"budgets": columns_of(sweep), "costs": columns_of([{"design": "best"} | costs])}
+    tables = {"budgets": table_of(sweep), "costs": table_of([{"design": "best"} | costs])}
 
     def draw() -> Plots:
         from tuner.site import plots

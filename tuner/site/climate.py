@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
 import numpy as np
 from pydantic import Field, field_validator, model_validator
 
+from tuner.lifetime import weibull_scale
 from windtuner_sim.common.errors import warn
 from windtuner_sim.common.schema import Block, validate
 from windtuner_sim.common.units import Metres, Number, Speed
@@ -85,14 +86,13 @@ class Site(Block):
         if self.file is not None:
             return self.resolved(Path.cwd()).weibull(hub_height)
         shape = self.shape or 2.0
-        scale = self.scale or (self.mean_speed or 0) / math.gamma(1 + 1 / shape)
+        scale = self.scale or weibull_scale(self.mean_speed or 0, shape)
         if self.height is None:
             return scale, shape
         if self.shape_law == "justus-mikhail":
             shape = shape * (1 - 0.088 * math.log(self.height / 10)) / (1 - 0.088 * np.log(hub_height / 10))
-        return scale * (hub_height / self.height) ** (
-            _USUAL_SHEAR if self.shear is None else self.shear
-        ), shape
+        shear = _USUAL_SHEAR if self.shear is None else self.shear
+        return scale * (hub_height / self.height) ** shear, shape
 
     def measured(self, folder: Path) -> "Measured[Site] | None":
         """Return the fit to the file, if there is one; its path resolves against `folder`."""

@@ -5,12 +5,13 @@ from typing import Any, cast
 
 import numpy as np
 
+from tuner.pages.table import Row, Table, rows_of, table_of, taken
 from tuner.site.blocks import Standard
 from tuner.site.case import CaseLike, Overrides, load
 from tuner.site.energy import Design
 from tuner.site.search import Found, pieces_of, search
 from tuner.site.sizing import Sizing, within
-from tuner.site.study import Columns, Plots, Row, Study, columns_of, rows_of, taken
+from tuner.site.study import Plots, Study
 from tuner.site.summaries import DesignSummary, SearchFacts, SizedDesign
 from windtuner_sim.common.errors import InfeasibleError, SimulationError
 
@@ -34,7 +35,7 @@ def pareto_front(cost: Any, energy: Any) -> Any:
     return order[energy[order] > best_before]
 
 
-def _scenarios(sizing: Sizing, standard: Standard, whole: Found) -> tuple[dict[str, Columns], list[str]]:
+def _scenarios(sizing: Sizing, standard: Standard, whole: Found) -> tuple[dict[str, Table], list[str]]:
     """Return the best design of each redesign, which frees some variables and keeps the standard's others."""
     ranges = pieces_of(sizing.problem)
     fixed = {name: [(float(getattr(standard, name)),) * 2] for name in ranges}
@@ -56,12 +57,12 @@ def _scenarios(sizing: Sizing, standard: Standard, whole: Found) -> tuple[dict[s
     return best | {"6 everything": taken(whole.designs, [0])}, notes
 
 
-def _breakdown(sizing: Sizing, one: Columns) -> dict[str, float]:
+def _breakdown(sizing: Sizing, one: Table) -> dict[str, float]:
     costs = sizing.problem.cost.components(Design._make(one[name][0] for name in Design._fields))
     return {name: float(cost) for name, cost in costs.items()}
 
 
-def _designs(table: Columns) -> list[SizedDesign]:
+def _designs(table: Table) -> list[SizedDesign]:
     """Return the rows of a `Sizing.table`, whose column names a type checker cannot follow."""
     return cast(list[SizedDesign], rows_of(table))
 
@@ -91,7 +92,7 @@ def _scenario_notes(compared: list[SizedDesign]) -> list[str]:
 
 
 def _notes(
-    sizing: Sizing, facts: SearchFacts, designs: Columns, compared: Sequence[Row], varied: set[str]
+    sizing: Sizing, facts: SearchFacts, designs: Table, compared: Sequence[Row], varied: set[str]
 ) -> list[str]:
     if facts["method"] == "grid":
         notes = [f"{facts['feasible']:,} of {facts['points']:,} designs are feasible."]
@@ -173,7 +174,7 @@ def design(case: CaseLike, overrides: Overrides = None) -> Study[DesignSummary]:
             f"The standard turbine itself breaks a limit: {sizing.describe_limit(name)}." for name in broken
         ]
 
-    def table(designs: Columns) -> Columns:
+    def table(designs: Table) -> Table:
         return sizing.table(designs) | ({"relevance": designs["quality_index"] / index} if index else {})
 
     designs = table(found.designs)
@@ -201,8 +202,8 @@ def design(case: CaseLike, overrides: Overrides = None) -> Study[DesignSummary]:
             *remarks,
         ],
     }
-    tables = {"designs": designs, "pareto": front, "scenarios": columns_of(compared), "boxes": found.boxes}
-    tables["costs"] = columns_of([{"design": name} | components for name, components in costs.items()])
+    tables = {"designs": designs, "pareto": front, "scenarios": table_of(compared), "boxes": found.boxes}
+    tables["costs"] = table_of([{"design": name} | components for name, components in costs.items()])
     count = len(front["cost"])
     spread = np.unique(np.linspace(0, count - 1, _FRONT_SHOWN).round().astype(int))
     shown = {

@@ -5,6 +5,7 @@ from typing import Annotated, Any, Literal, NamedTuple, Self
 import numpy as np
 from pydantic import Field, model_validator
 
+from tuner.lifetime import HOURS_PER_YEAR
 from tuner.site.climate import Site, density
 from windtuner_sim.common.schema import Block
 from windtuner_sim.common.units import Number, Speed, Unit
@@ -12,7 +13,6 @@ from windtuner_sim.common.units import Number, Speed, Unit
 Control = Literal["stall", "pitch", "variable-speed"]
 Quantities = dict[str, Any]  # by name; numbers, arrays or intervals, as the design's variables are
 SERVICE_FACTOR = {"stall": 2.0, "pitch": 1.75, "variable-speed": 1.25}
-HOURS = 8760.0
 RPM = np.pi / 30
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(48)
 
@@ -95,7 +95,7 @@ def performance(design: Design, site: Site, model: EnergyModel) -> Quantities:
     chances = density(speeds, *site.weibull(design.hub_height)) * (half * _WEIGHTS * speeds)
     capacity_factor = (power_share(speeds, rated_speed, rating_ratio) * chances).sum(-1, keepdims=True)
     return {
-        "aep_gwh": capacity_factor * design.rating * (HOURS / 1e9),
+        "aep_gwh": capacity_factor * design.rating * (HOURS_PER_YEAR / 1e9),
         "capacity_factor": capacity_factor,
         "clearance": design.hub_height - design.diameter / 2,
         "tip_height": design.hub_height + design.diameter / 2,

@@ -6,10 +6,11 @@ from typing import Any
 
 import numpy as np
 
+from tuner.lifetime import HOURS_PER_YEAR
+from tuner.pages.table import Table
 from tuner.site.blocks import BladeProblem
 from tuner.site.climate import density
-from tuner.site.energy import HOURS, RPM
-from tuner.site.study import Columns
+from tuner.site.energy import RPM
 from windtuner_sim.common.errors import InputError
 from windtuner_sim.files.table import read_table
 from windtuner_sim.turbine import bem
@@ -94,12 +95,8 @@ class FixedPitchRotor:
         inflow = 2 / 3 * np.arctan(tip / (self.ratio * radius))
         chord = 8 * np.pi * radius * (1 - np.cos(inflow)) / (blades * self.lift)
         if self.problem.tip_correction:
-            chord = (
-                chord
-                * 2
-                / np.pi
-                * np.arccos(np.exp(-blades / 2 * (tip - radius) / (radius * np.sin(inflow))))
-            )
+            decay = np.exp(-blades / 2 * (tip - radius) / (radius * np.sin(inflow)))
+            chord = chord * 2 / np.pi * np.arccos(decay)
         return chord, inflow - self.angle
 
     def _loads(self, wind: Any, speed: Any) -> tuple[Any, Any, Any]:
@@ -111,7 +108,7 @@ class FixedPitchRotor:
         efficiency = np.interp(speed, *np.transpose(points))
         return power, power * efficiency, force * np.interp(ratio, self.ratios, self.ct)
 
-    def curves(self, top_speed: float) -> Columns:
+    def curves(self, top_speed: float) -> Table:
         """Return the steady curves when tracking the design tip-speed ratio up to `top_speed` [rad/s].
 
         Above rated power it slows into stall.
@@ -136,7 +133,9 @@ class FixedPitchRotor:
         }
 
 
-def annual_energy(problem: BladeProblem, curves: Columns, scale: float, shape: float) -> float:
+def annual_energy(problem: BladeProblem, curves: Table, scale: float, shape: float) -> float:
     """Return the energy [kWh] delivered in a year of Weibull wind."""
     wind, step = problem.bins()
-    return float(HOURS * problem.output_efficiency * step * curves["power_kw"] @ density(wind, scale, shape))
+    return float(
+        HOURS_PER_YEAR * problem.output_efficiency * step * curves["power_kw"] @ density(wind, scale, shape)
+    )

@@ -6,10 +6,11 @@ from typing import Any
 
 import numpy as np
 
+from tuner.pages.table import Row, table_of
 from tuner.site.case import CaseLike, Overrides, load
 from tuner.site.network import Grid
 from tuner.site.sizing import within
-from tuner.site.study import Plots, Row, Study, columns_of
+from tuner.site.study import Plots, Study
 from tuner.site.summaries import Capacity, GridSummary, RatingCheck
 from windtuner_sim.common.errors import InfeasibleError
 
@@ -150,7 +151,7 @@ def grid(case: CaseLike, overrides: Overrides = None) -> Study[GridSummary]:
         "against_x_over_r": sweep,
         "notes": notes + network.cautions(),
     }
-    tables = {"capacity": columns_of(sweep), "voltage": columns_of(profile)}
+    tables = {"capacity": table_of(sweep), "voltage": table_of(profile)}
     shown: dict[str, Sequence[Row]] = {
         "Against X/R": [row for row in sweep if row["x_over_r"] in (0.5, 1, 2, 3, 4, 6, 10)],
         "This grid": here,

@@ -9,23 +9,15 @@ from matplotlib.collections import PolyCollection
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
+from tuner.pages.table import Row, Table, taken
 from tuner.site.climate import Site, density
+from tuner.site.headings import axis_label
 from tuner.site.network import Grid
-from tuner.site.study import Columns, Plots, Row, taken
+from tuner.site.study import Plots
 from tuner.site.summaries import BudgetSummary, DesignSummary
 from windtuner_sim.common.plot_style import BLUE, COLOURS, GREEN, GREY, ORANGE, RED, SKY, panels
 
-Tables = Mapping[str, Columns]
-_LABELS = {
-    "aep_gwh": "AEP [GWh]", "aep_kwh": "AEP [kWh]", "chord_m": "Chord [m]", "cp": "Power coefficient, by BEM",
-    "design_wind_speed": "Design wind speed [m/s]", "diameter_m": "Diameter [m]", "height_m": "Height [m]",
-    "hub_height_m": "Hub height [m]", "largest_rating_kw": "Largest rating [kW]",
-    "least_short_circuit_ratio": "Least short-circuit ratio", "mean_speed": "Mean wind speed [m/s]",
-    "power_kw": "Generator power [kW]", "radius_m": "Radius [m]", "rating_kw": "Rating [kW]",
-    "rotor_speed_rpm": "Rotor speed [rpm]", "thrust_n": "Thrust [N]", "tip_speed_ratio": "Tip-speed ratio",
-    "torque_nm": "Rotor torque [N m]", "twist_deg": "Twist [deg]", "wind_power_kw": "Power in the wind [kW]",
-    "wind_speed": "Wind speed [m/s]", "x_over_r": "X/R",
-}  # fmt: skip
+Tables = Mapping[str, Table]
 _BODIES = {
     "rotor": ("blades", "hub", "pitch", "spinner"),
     "drivetrain": ("shaft", "bearings", "gearbox", "brake"),
@@ -35,23 +27,21 @@ _BODIES = {
 _CONTROLS = {"stall": ORANGE, "pitch": BLUE, "variable-speed": GREEN}
 
 
-def _by(table: Columns, name: str) -> Iterator[tuple[Any, Columns]]:
+def _by(table: Table, name: str) -> Iterator[tuple[Any, Table]]:
     for value in dict.fromkeys(table[name].tolist()):
         yield value, taken(table, table[name] == value)
 
 
-def _line(axes: Any, table: Columns, x: str, y: str, **style: Any) -> None:
+def _line(axes: Any, table: Table, x: str, y: str, **style: Any) -> None:
     axes.plot(table[x], table[y], **style)
-    axes.set(xlabel=_LABELS[x], ylabel=_LABELS[y])
+    axes.set(xlabel=axis_label(x), ylabel=axis_label(y))
 
 
-def _breakdown(costs: Columns, label: str) -> Figure:
-    names, components = (
-        costs["design"],
-        {name: cost / 1e3 for name, cost in costs.items() if name != "design"},
-    )
+def _breakdown(costs: Table, label: str) -> Figure:
+    names = costs["design"]
+    components = {name: cost / 1e3 for name, cost in costs.items() if name != "design"}
     figure, (left, right) = panels(1, 2, 4.4)
-    bodies: Columns = {}
+    bodies: Table = {}
     for name, cost in components.items():
         body = next((body for body, members in _BODIES.items() if name in members), name)
         bodies[body] = bodies.get(body, 0) + cost
@@ -59,9 +49,8 @@ def _breakdown(costs: Columns, label: str) -> Figure:
     for body, cost in bodies.items():
         left.barh(names, cost, left=start, label=body, height=0.6)
         start += cost
-    left.set_ylim(
-        min(len(names) - 4, 0) / 2 - 0.5, max(len(names), len(names) / 2 + 2) - 0.5
-    )  # room for four
+    spare = max(4 - len(names), 0) / 2  # so that fewer than four bars are no thicker
+    left.set_ylim(-spare - 0.5, len(names) + spare - 0.5)
     ends = sorted({0, len(names) - 1})
     for place, row in enumerate(ends):
         offsets = np.arange(len(components)) + 0.4 * (place - (len(ends) - 1) / 2)
@@ -82,7 +71,7 @@ def _breakdown(costs: Columns, label: str) -> Figure:
     return figure
 
 
-def _paving(boxes: Columns, best: Row, label: str) -> Figure:
+def _paving(boxes: Table, best: Row, label: str) -> Figure:
     names = [name[4:] for name in boxes if name.startswith("min_")]
     names.sort(key=lambda name: not (boxes[f"max_{name}"] > boxes[f"min_{name}"]).any())
     x, others = names[0], [names[1], *(name for name in names[2:] if np.ptp(boxes[f"min_{name}"]))]
@@ -97,7 +86,7 @@ def _paving(boxes: Columns, best: Row, label: str) -> Figure:
                 )
             )
         panel.plot(best[x], best[y], "*", color="black", markersize=11, label="best")
-        panel.set(xlabel=_LABELS[x], ylabel=_LABELS[y])
+        panel.set(xlabel=axis_label(x), ylabel=axis_label(y))
     figure.legend(*axes[0].get_legend_handles_labels(), loc="outside lower center", ncols=3)
     figure.suptitle(f"Projections of the enclosure; white is proved infeasible.\nCosts: {label}")
     return figure
@@ -127,7 +116,7 @@ def design(tables: Tables, summary: DesignSummary) -> Plots:
                     markeredgecolor="black",
                     label=name,
                 )
-        axes.set(xlabel="Cost [millions]", ylabel=_LABELS.get(y, "Quality index [GWh a year per million]"))
+        axes.set(xlabel="Cost [millions]", ylabel=axis_label(y))
     figure.legend(*left.get_legend_handles_labels(), loc="outside lower center", ncols=6)
     figure.suptitle(f"Feasible designs. Costs: {label}")
     plots = {"pareto": figure, "costs": _breakdown(tables["costs"], label)}
@@ -190,7 +179,7 @@ def blade(tables: Tables) -> Plots:
         ):
             _line(axes[4], rows, "mean_speed", "aep_kwh", color=colours[speed], linestyle=style)
             axes[5].plot(rows["mean_speed"], 100 * (rows["aep_kwh"] / best - 1), style, color=colours[speed])
-    axes[5].set(xlabel=_LABELS["mean_speed"], ylabel="AEP against the best [%]")
+    axes[5].set(xlabel=axis_label("mean_speed"), ylabel="AEP against the best [%]")
     handles = [
         Line2D([], [], color=colour, label=f"designed for {speed:g} m/s") for speed, colour in colours.items()
     ]
@@ -213,7 +202,7 @@ def budget(tables: Tables, summary: BudgetSummary, objective: str) -> Plots:
             panel.plot(
                 outside["budget"] / 1e3, outside[y], "x", color=GREY, label="outside the cost model's range"
             )
-        panel.set(xlabel="Budget [thousands]", ylabel=_LABELS[y])
+        panel.set(xlabel="Budget [thousands]", ylabel=axis_label(y))
     axes[0].legend()
     figure.suptitle(f"Costs: {label}")
     return {"budgets": figure, "costs": _breakdown(tables["costs"], label)}
@@ -227,12 +216,17 @@ def wind(tables: Tables, site: Site, readings: Any) -> Plots:
     if readings is not None:
         axes[0].hist(readings, np.arange(0, readings.max() + 1), density=True, color=SKY, label="measured")
     axes[0].plot(
-        speeds, density(speeds, scale, shape), color=RED, label=f"Weibull, {scale:.3g} m/s and {shape:.3g}"
+        speeds,
+        density(speeds, scale, shape),
+        color=RED,
+        label=f"Weibull, scale {scale:.3g} m/s, shape {shape:.3g}",
     )
-    axes[0].set(xlabel=_LABELS["wind_speed"], ylabel="Probability density [s/m]", axisbelow=True)
+    axes[0].set(xlabel=axis_label("wind_speed"), ylabel="Probability density [s/m]", axisbelow=True)
     axes[0].legend()
     if site.height:
-        _line(axes[1], tables["profile"], "mean_speed", "height_m")
+        _line(axes[1], tables["profile"], "mean_speed", "height_m", label="profile")
         if "columns" in tables:
-            axes[1].plot(tables["columns"]["mean_speed"], tables["columns"]["height_m"], "o", color=RED)
+            sensors = tables["columns"]
+            axes[1].plot(sensors["mean_speed"], sensors["height_m"], "o", color=RED, label="measured")
+            axes[1].legend()
     return {"wind": figure}

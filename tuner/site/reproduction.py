@@ -5,6 +5,7 @@ from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
+from tuner.pages.table import table_of
 from tuner.site import published
 from tuner.site.blade_study import blade
 from tuner.site.budget_study import budget
@@ -14,7 +15,7 @@ from tuner.site.costs import Cost
 from tuner.site.design_study import design
 from tuner.site.energy import RPM, Design, EnergyModel, performance
 from tuner.site.grid_study import grid
-from tuner.site.study import Plots, Study, columns_of
+from tuner.site.study import Plots, Study
 from tuner.site.summaries import (
     BladeSummary,
     BudgetSummary,
@@ -181,11 +182,11 @@ def _fixed_pitch(study: Study[BladeSummary]) -> Iterator[PublishedValue]:
         energy |= {(speed, row["strategy"], row["mean_speed"]): row["aep_kwh"] for row in one.summary["aep"]}
     for (speed, strategy), (tolerance, values) in published.SMALL_AEP.items():
         for mean, theirs in zip(published.MEAN_SPEEDS, values, strict=True):
-            quantity = f"AEP [kWh], {speed} m/s, {strategy}, mean {mean}"
+            quantity = f"AEP [kWh], {speed} m/s, {strategy}, mean {mean} m/s"
             yield _row(quantity, theirs, energy[speed, strategy, mean], tolerance, scaled)
     for mean, theirs in ((3.5, 0.67), (6, -1.91)):
         ours = 100 * (energy[8, "constant-speed", mean] / energy[9, "constant-speed", mean] - 1)
-        yield _row(f"AEP of 8 against 9 m/s [%], mean {mean}", theirs, ours, 0.1, scaled)
+        yield _row(f"AEP of 8 against 9 m/s [%], mean {mean} m/s", theirs, ours, 0.1, scaled)
     plain = blade("paper-blade", {"blade.tip_correction": False}).summary["rotors"]
     for rotor, changes in zip(plain, published.SHAPE_CHANGES, strict=False):
         for name, theirs, points in zip(_SHAPE, changes, (0.5, 0.2), strict=True):
@@ -251,4 +252,4 @@ def reproduce() -> Study[PapersSummary]:
     summary = PapersSummary(
         verdict=f"Over the four papers, there is {_count(rows)}", comparisons=rows, notes=notes
     )
-    return Study(summary, {"comparisons": columns_of(rows)}, shown, draw, "The site-sizing papers reproduced")
+    return Study(summary, {"comparisons": table_of(rows)}, shown, draw, "The site-sizing papers reproduced")

@@ -8,11 +8,11 @@ from typing import Any
 
 import numpy as np
 
+from tuner.pages.table import Table, joined, taken
 from tuner.site.blocks import MOST_POINTS, VARIABLES, DesignProblem
 from tuner.site.energy import RPM, Design
 from tuner.site.sizing import SLACK, Sizing, widened, within
 from tuner.site.solver import Array, Bounds, maximise, pave
-from tuner.site.study import Columns, joined, taken
 from tuner.site.summaries import SearchFacts
 from windtuner_sim.common.errors import InputError, SimulationError
 
@@ -29,9 +29,9 @@ _SHOWN_UNITS = (
 class Found:
     """Feasible designs, best first: all of a grid, or a sample of continuous ranges."""
 
-    designs: Columns
+    designs: Table
     facts: SearchFacts
-    boxes: Columns = field(default_factory=dict)
+    boxes: Table = field(default_factory=dict)
 
 
 def pieces_of(problem: DesignProblem) -> dict[str, list[tuple[float, float]]]:
@@ -45,7 +45,7 @@ def _corners(pieces: Pieces, side: int) -> Array:
     return np.stack(np.meshgrid(*axes, indexing="ij"), axis=-1).reshape(-1, 6)
 
 
-def _ranked(designs: Columns) -> Columns:
+def _ranked(designs: Table) -> Table:
     return taken(designs, np.argsort(-designs["quality_index"], kind="stable"))
 
 
@@ -89,7 +89,7 @@ class _Ranges:
     def _function(self, control: str) -> Any:
         return partial(self.sizing.quantities, control=control)
 
-    def _sample(self, control: str, limits: Bounds) -> Columns:
+    def _sample(self, control: str, limits: Bounds) -> Table:
         """Return those of a seeded random sample of designs that meet `limits`."""
         random = np.random.default_rng(0)
         box = random.integers(len(self.low), size=_SAMPLES)
@@ -105,11 +105,8 @@ class _Ranges:
         for _ in range(60):
             points = np.vstack([best, np.clip(best + steps, low, high)])
             designs = self.sizing.evaluate(points, control)
-            elite = points[
-                np.argsort(
-                    -np.where(within(designs, inner), designs["quality_index"], -np.inf), kind="stable"
-                )[:40]
-            ]
+            merits = np.where(within(designs, inner), designs["quality_index"], -np.inf)
+            elite = points[np.argsort(-merits, kind="stable")[:40]]
             best, steps = elite[0], random.normal(size=(400, 40)) @ (elite - elite[0]) / 7
         return best
 
@@ -171,10 +168,10 @@ class _Ranges:
         }
         return Found(designs, facts, boxes)
 
-    def _boxes(self, control: str) -> Columns:
+    def _boxes(self, control: str) -> Table:
         budget = self.sizing.problem.max_boxes // (2 * len(self.controls))
         paving = pave(self._function(control), self.low, self.high, self.sizing.limits, budget)
-        boxes: Columns = {}
+        boxes: Table = {}
         for i, (name, unit) in enumerate(_SHOWN_UNITS):
             boxes |= {f"min_{name}": paving.low[:, i] / unit, f"max_{name}": paving.high[:, i] / unit}
         boxes |= {

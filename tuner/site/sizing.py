@@ -8,12 +8,12 @@ from typing import Any
 
 import numpy as np
 
+from tuner.pages.table import Table, joined
 from tuner.site.blocks import DesignProblem
 from tuner.site.climate import Site
 from tuner.site.energy import RPM, Design, Quantities, performance
 from tuner.site.network import Grid
 from tuner.site.solver import Array, Bounds
-from tuner.site.study import Columns, joined
 from windtuner_sim.common.errors import InfeasibleError
 
 _CHUNK = 2048
@@ -64,7 +64,7 @@ class Sizing:
             )
         return found
 
-    def evaluate(self, points: Array, control: str) -> Columns:
+    def evaluate(self, points: Array, control: str) -> Table:
         """Return the quantities of designs given as [design, variable], in SI units."""
         chunks = []
         for start in range(0, len(points), _CHUNK):
@@ -110,7 +110,7 @@ class Sizing:
                 limits[name] = max(old[0], least), min(old[1], most)
         return limits
 
-    def table(self, found: Columns) -> Columns:
+    def table(self, found: Table) -> Table:
         """Return evaluated designs as users see them: in the field's units, and flagged."""
         shown = {
             "diameter_m": found["diameter"],
@@ -132,9 +132,8 @@ class Sizing:
         if name in _WORDS and name not in self.problem.limits:
             return _WORDS[name]
         least, most = self.limits[name]
-        sides = [f"at least {least:.6g}"] * bool(least > 1e-5) + [f"at most {most:.6g}"] * bool(
-            most < math.inf
-        )
+        sides = [f"at least {least:.6g}"] if least > 1e-5 else []
+        sides += [f"at most {most:.6g}"] if most < math.inf else []
         flagged = self.problem.exclude_flagged and any(name in ranges for ranges in self.flags.values())
         return f"{name} {' and '.join(sides) or 'above 0'}{' (exclude_flagged)' * flagged}"
 

@@ -56,10 +56,8 @@ def _enclose(function: Function, low: Array, high: Array, names: Sequence[str]) 
             natural, mean = _flat(value.value, count), _flat(centre[name] + change.sum(0, False), count)
             bounds = np.maximum(natural[0], mean[0]), np.minimum(natural[1], mean[1])
             smear[:, free] = (change.high - change.low)[..., 0].T
-            rising[:, free], falling[:, free] = (
-                (value.slopes.low > 0)[..., 0].T,
-                (value.slopes.high < 0)[..., 0].T,
-            )
+            rising[:, free] = (value.slopes.low > 0)[..., 0].T
+            falling[:, free] = (value.slopes.high < 0)[..., 0].T
         else:
             bounds = _flat(value, count)
         found[name] = [*bounds, *_flat(centre[name], count), smear, rising, falling]

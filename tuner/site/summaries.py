@@ -38,6 +38,7 @@ class Sensor(WindAtHeight):
     """A column of measured wind speeds, and the distribution fitted to it."""
 
     column: str  # its name in the file
+    unit: str  # in which it was read
     valid: int  # readings
     invalid: int
 

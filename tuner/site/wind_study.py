@@ -2,9 +2,10 @@
 
 from collections.abc import Sequence
 
+from tuner.pages.table import Row, table_of
 from tuner.site.case import CaseLike, Overrides, load
 from tuner.site.climate import Site, idle_keys, mean_speed
-from tuner.site.study import Plots, Row, Study, columns_of
+from tuner.site.study import Plots, Study
 from tuner.site.summaries import WindAtHeight, WindSummary
 
 _HEIGHTS = (10.0, 20.0, 30.0, 50.0, 80.0, 100.0, 120.0, 150.0)
@@ -45,12 +46,12 @@ def wind(case: CaseLike, overrides: Overrides = None) -> Study[WindSummary]:
         "profile": profile,
         "notes": notes,
     }
-    tables = {"profile": columns_of(profile)}
+    tables = {"profile": table_of(profile)}
     shown: dict[str, Sequence[Row]] = {"Wind by height": profile}
     if measured:
         notes += [] if site.shear is None else [f"The shear exponent is {site.shear:.4g}."]
         summary |= {"record": measured.record, "columns": measured.columns, "gaps": measured.gaps}
-        tables |= {"columns": columns_of(measured.columns), "gaps": columns_of(measured.gaps)}
+        tables |= {"columns": table_of(measured.columns), "gaps": table_of(measured.gaps)}
         longest = sorted(measured.gaps, key=lambda gap: -gap["hours"])[:5]
         shown = {
             "Measurements": [measured.record],

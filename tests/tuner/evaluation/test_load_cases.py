@@ -140,7 +140,7 @@ def test_a_floor_above_every_load_case_takes_the_load_out_of_the_controllers_han
     tower, blade = (result["figures"][name] for name in floors)
     assert tower["value"] == tower["reference"] == 4e8 and tower["driver"]["load_case"] == "floor"
     assert blade["value"] > 1e7 and blade["driver"]["load_case"] != "floor"
-    page = (tmp_path / "report.html").read_text()
+    page = (tmp_path / "report.html").read_text(encoding="utf-8")
     assert "floor" in page and "DLC 1.4" in page
 
 

@@ -31,7 +31,7 @@ def factors(case):
 
 
 def test_the_end_of_a_name_does_not_choose_its_bounds(tmp_path):
-    (tmp_path / "law.py").write_text(LAW)
+    (tmp_path / "law.py").write_text(LAW, encoding="utf-8")
     controller = {"law": str(tmp_path / "law.py"), "settings": {"zeta": 0.7, "restart": 2, "corner": 3}}
     expected = {"zeta": (1 / 30, 5), "restart": (1 / 30, 5), "corner": (0.5, 2), "rated_speed": (0.9, 1.1)}
     variables = {"variables": [f"settings.{name}" for name in expected]}

@@ -59,7 +59,7 @@ def test_reference_runs(reference):
         "tower": "TwrBsMxyt",
         "shaft": "LSShftTq",
     }
-    for row in csv.DictReader((reference / "metrics.csv").read_text().splitlines()):
+    for row in csv.DictReader((reference / "metrics.csv").read_text(encoding="utf-8").splitlines()):
         path = reference / f"runs/{row['tuning']}_u{int(row['wind_speed']):02}_s{row['seed']}.outb"
         result = loads(path, list(names.values()), start=60)
         for key, name in names.items():  # the table has six digits

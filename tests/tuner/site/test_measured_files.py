@@ -603,5 +603,5 @@ def test_what_may_bias_the_fit_is_a_warning(tmp_path, text, keys, caution):
 @pytest.mark.filterwarnings("error")
 def test_a_sound_year_gets_no_warning(tmp_path):
     text = table("WS 80m,WS 40m", lambda v, i: [v, v * LOWER], speeds=rayleigh(8760))
-    (tmp_path / "mast.csv").write_text(text)
+    (tmp_path / "mast.csv").write_text(text, encoding="utf-8")
     assert site.Site(file="mast.csv").resolved(tmp_path).shape == approx(2, abs=0.01)

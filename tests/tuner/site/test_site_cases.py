@@ -1,4 +1,6 @@
+import html
 import json
+import re
 import subprocess
 import sys
 from datetime import datetime, timedelta
@@ -17,9 +19,17 @@ STORED = FIXTURES / "site-case-v1.yaml"
 def test_a_stored_case_opens_and_writes(study, tmp_path):
     result = getattr(site, study)(STORED)
     paths = result.write(tmp_path)
-    assert {path.suffix for path in paths} == {".json", ".csv", ".png"}
+    assert {path.suffix for path in paths} == {".json", ".csv", ".png", ".html"}
+    assert set(tmp_path.iterdir()) == set(paths)
+    assert json.loads((tmp_path / "summary.json").read_text(encoding="utf-8"))["verdict"] == result["verdict"]
+    page = html.unescape((tmp_path / "report.html").read_text(encoding="utf-8"))
+    assert result["verdict"] in page
+    for table in result.listings():
+        for heading in table.header:
+            assert f"<th>{heading}</th>" in page
+            assert not re.search(r"_|\[\]| (m|s|n|nm|kw|kwh|gwh|kv|kvar|rpm|deg)$", heading)
     if study in ("design", "budget"):
-        assert all("2002 USD" in path.read_text() for path in paths if path.suffix != ".png")
+        assert all("2002 USD" in path.read_text(encoding="utf-8") for path in paths if path.suffix != ".png")
     with pytest.raises(InputError, match="--overwrite"):
         result.write(tmp_path)
 

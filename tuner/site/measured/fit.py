@@ -7,6 +7,7 @@ from typing import Generic, TypedDict, TypeVar
 
 import numpy as np
 
+from tuner.lifetime import weibull_scale
 from tuner.site.measured import sampling, screening
 from tuner.site.measured.columns import STATE_UNIT
 from tuner.site.measured.frequencies import Histogram, read_histogram, read_tab
@@ -35,12 +36,6 @@ class Fit(TypedDict):
     shear: float | None
 
 
-class SensorAsRead(Sensor):
-    """A sensor, with the unit in which its column was read."""
-
-    unit: str
-
-
 @dataclass(frozen=True)
 class Measured(Generic[FittedSite]):
     """The fitted site, and the state of the measurements behind it, named as in `WindSummary`."""
@@ -63,10 +58,10 @@ def fit_weibull(speeds: Array, weights: Array) -> tuple[float, float]:
         shape = (low + high) / 2
         wider = math.lgamma(1 + 3 / shape) - 3 * math.lgamma(1 + 1 / shape) > pattern
         low, high = (shape, high) if wider else (low, shape)
-    return mean / math.gamma(1 + 1 / shape), shape
+    return weibull_scale(mean, shape), shape
 
 
-def _sensor(name: str, height: float | None, unit: str | None, speeds: Array, weights: Array) -> SensorAsRead:
+def _sensor(name: str, height: float | None, unit: str | None, speeds: Array, weights: Array) -> Sensor:
     valid = np.isfinite(speeds)
     scale, shape = fit_weibull(speeds[valid], weights[valid])
     return {
@@ -99,7 +94,7 @@ def _distribution(
 ) -> tuple[float, float]:
     """Return the Weibull (scale, shape) of the top height."""
     if given_shape:
-        return float(np.average(speeds, weights=weights)) / math.gamma(1 + 1 / given_shape), given_shape
+        return weibull_scale(float(np.average(speeds, weights=weights)), given_shape), given_shape
     scale, shape = fit_weibull(speeds, weights)
     if shape > 12:
         raise InputError(f"{path}: the speeds vary too little for wind, as long-term means do. {_SET_SHAPE}")
@@ -139,11 +134,8 @@ def _of_histogram(
             raise InputError(
                 f"{path} is a table of frequencies, on which site.{key} has no effect. Remove it."
             )
-    unit, height, shares = (
-        settings.unit or histogram.unit,
-        settings.height or histogram.height,
-        histogram.shares,
-    )
+    unit, height = settings.unit or histogram.unit, settings.height or histogram.height
+    shares = histogram.shares
     if histogram.unit not in (None, unit):
         remarks.cautions.append(f"the bins are read in {unit}, as site.unit says, not in {histogram.unit}.")
     if histogram.height not in (None, height):
@@ -223,7 +215,7 @@ def _of_mast(path: Path, mast: Mast, settings: FileSettings, remarks: Remarks) -
     else:
         shear = _shear_without_fit(top.height, settings.shear, remarks)
     scale, shape = _distribution(path, speeds, weights[valid], settings.shape, remarks)
-    sensors: list[Sensor] = [
+    sensors = [
         _sensor(series.column.name, level.height, series.column.unit, series.speeds, weights)
         for level in levels
         for series in level.sensors

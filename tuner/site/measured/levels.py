@@ -84,10 +84,8 @@ def levels_of(path: Path, sensors: list[Series], named: bool, remarks: Remarks) 
 
 def fit_shear(path: Path, levels: list[Level], weights: Array, remarks: Remarks) -> float:
     """Return the slope of ln(mean speed) against ln(height), over the rows that every height has."""
-    speeds, heights = (
-        np.array([level.speeds for level in levels]),
-        np.array([level.height for level in levels]),
-    )
+    speeds = np.array([level.speeds for level in levels])
+    heights = np.array([level.height for level in levels])
     shared = np.isfinite(speeds).all(axis=0)
     if shared.sum() < _FEWEST_SHARED or not speeds[:, shared].any(axis=1).all():
         raise InputError(f"{path}: too few rows have every height to fit the shear. Set site.shear.")
