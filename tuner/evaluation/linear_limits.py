@@ -26,7 +26,7 @@ _SHARES: dict[str, tuple[Callable[[Array], Array], Callable[[Array], Array]]] = 
 
 
 def linearised_speeds(matrix: RunMatrix) -> tuple[float, ...]:
-    """Return the runs' wind speeds and, within their span, three just above rated, where pitch damps least."""
+    """Return the runs' wind speeds and, in their span, three just above rated, where pitch damps least."""
     speeds = {float(wind_bin.speed) for wind_bin in matrix.of(Role.FATIGUE)}
     extras = (round(matrix.rated_wind + step, 1) for step in _ABOVE_RATED)
     return tuple(sorted(speeds | {extra for extra in extras if min(speeds) < extra < max(speeds)}))
