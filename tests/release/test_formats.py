@@ -12,6 +12,7 @@ from support import FIXTURES, published
 import tuner
 from tuner.case import case
 from tuner.discon import parameters
+from tuner.results import result
 from tuner.site import case as site_case
 from windtuner_sim.common.schema import flattened
 from windtuner_sim.files import mann, series_hdf5
@@ -24,6 +25,7 @@ from windtuner_sim.turbine.model import build_model
 FORMATS = {
     "case-v{}.yaml": case,
     "turbine-v{}.yaml": data,
+    "result-v{}.h5": result,
     "series-v{}.h5": series_hdf5,
     "parameters-v{}.in": parameters,
     "site-case-v{}.yaml": site_case,

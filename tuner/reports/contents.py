@@ -11,6 +11,7 @@ from matplotlib.figure import Figure
 
 from tuner.evaluation.summary import Comparison
 from tuner.pages.page import Page, Section, write_page
+from tuner.pages.table import Table
 from tuner.pages.text_table import TextTable
 from tuner.reports import mode_plots, sweep_plots, tuning_plots
 from tuner.reports.front_plot import pareto_front
@@ -19,7 +20,7 @@ from tuner.results import mode_tables, text_tables
 from tuner.results.assumptions import assumptions
 from tuner.results.iterations import winning_rows
 from tuner.results.messages import counted
-from tuner.results.result import Result, Table, read_result
+from tuner.results.result import Result, read_result
 from tuner.results.summaries import (
     EvaluationSummary,
     ModesSummary,

@@ -8,7 +8,8 @@ from matplotlib import colormaps
 from matplotlib.figure import Figure
 from matplotlib.ticker import FormatStrFormatter
 
-from tuner.results.result import Result, Table
+from tuner.pages.table import Table
+from tuner.results.result import Result
 from tuner.results.summaries import ModesSummary
 from windtuner_sim.common.plot_style import BLUE, GREEN, GREY, ORANGE, PURPLE, RED, SKY, panels, plain_log
 

@@ -13,6 +13,7 @@ from matplotlib.tri import Triangulation
 
 from tuner.case.blocks import Weights
 from tuner.case.lifetime_metrics import LIFETIME
+from tuner.pages.table import Table
 from tuner.results.messages import (
     LIMIT_LABELS,
     metric_label,
@@ -21,7 +22,6 @@ from tuner.results.messages import (
     shown_setting,
     shown_unit,
 )
-from tuner.results.result import Table
 from tuner.results.sweep_tables import ABSOLUTE
 from windtuner_sim.common.plot_style import COLOURS, GREY, ORANGE, RED, panels, plain_log
 

@@ -11,8 +11,9 @@ from tuner.case.lifetime_metrics import ULTIMATE_LOADS
 from tuner.evaluation.bootstrap import Interval
 from tuner.evaluation.evaluator import ratio_column
 from tuner.evaluation.summary import Assessment, Comparison, total_estimate
+from tuner.pages.table import Table
 from tuner.results.messages import LIMIT_LABELS, limit_status, load_case_label, metric_label, shown_unit
-from tuner.results.result import Result, Table
+from tuner.results.result import Result
 from tuner.results.summaries import TunedVariable
 from windtuner_sim.common.plot_style import BLUE, COLOURS, GREEN, GREY, ORANGE, RED, panels, plain_log
 

@@ -3,7 +3,7 @@
 import io
 import json
 import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from importlib.metadata import version
 from pathlib import Path
@@ -17,6 +17,7 @@ from typing_extensions import TypeVar
 from tuner.case.case import Case
 from tuner.case.load import load_case
 from tuner.pages.outcome import Outcome
+from tuner.pages.table import Table
 from tuner.pages.text_table import TextTable
 from windtuner_sim.common.errors import InputError
 from windtuner_sim.common.frames import data_frame, dataset
@@ -34,7 +35,6 @@ _TUNINGS = "tune", "reproduce"
 _MAIN_TABLES = {"sweep": "sweep", "modes": "points", "pareto": "designs"}
 _DIMENSIONS = "tuning", "load_case", "wind_speed", "seed", "Time"
 
-Table = dict[str, NDArray[Any]]  # columns of equal length, numbers or text
 Summary = TypeVar("Summary", bound=Mapping[str, Any], default=Any)  # one of tuner.results.summaries
 
 
@@ -127,11 +127,6 @@ class Result(Outcome, Generic[Summary]):
         from tuner.reports.contents import headline_tables
 
         return headline_tables(self)
-
-
-def table_of(rows: Sequence[Mapping[str, Any]]) -> Table:
-    """Return rows that have the same keys as columns."""
-    return {name: np.array([row[name] for row in rows]) for name in (rows[0] if rows else ())}
 
 
 def write_result(path: Path, result: Result) -> None:

@@ -25,8 +25,9 @@ from tuner.optimise.search import Search, search
 from tuner.optimise.space import design_axes
 from tuner.optimise.validation import Validated, validate_tuning
 from tuner.output_folder import Folder, OutPath, new_result
+from tuner.pages.table import table_of
 from tuner.progress import Progress, silent
-from tuner.results.result import Result, table_of
+from tuner.results.result import Result
 from tuner.results.run_tables import add_comparison, add_loop_margins
 from tuner.results.summaries import Attempt, Optimum, Start, TunedVariable, TuningFindings, TuningSummary
 from tuner.results.verdicts import tuning_verdict
