@@ -28,8 +28,11 @@ def target_machine(name: str, features: str, **options: Any) -> llvm.TargetMachi
     """Return LLVM's code generator for a CPU of this machine's architecture."""
     llvm.initialize_native_target()
     llvm.initialize_native_asmprinter()
-    target = llvm.Target.from_triple(llvm.get_process_triple())
-    return target.create_target_machine(cpu=name, features=features, opt=3, **options)
+    triple = llvm.get_process_triple()
+    # On ARM, level 3 chooses anew for each of a vector's registers which products to fuse with a sum. A run's
+    # last bits would then depend on its lane.
+    level = 3 if triple.startswith("x86_64") else 2
+    return llvm.Target.from_triple(triple).create_target_machine(name, features, opt=level, **options)
 
 
 @functools.cache
