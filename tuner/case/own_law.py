@@ -1,6 +1,7 @@
 """The `controller` block of a control law that the user has written in Python."""
 
 import functools
+import re
 import sys
 import traceback
 from collections.abc import Mapping
@@ -59,7 +60,9 @@ def _compile(law: Law, layout: Layout, path: Path) -> None:
     except Exception as error:
         if not type(error).__module__.startswith("numba"):
             raise
-        lines = [line.strip() for line in str(error).splitlines()]
+        lines = [
+            line.strip() for line in re.sub(r"\x1b\[[0-9;]*m", "", str(error)).splitlines()
+        ]  # no colours
         at = next(
             (index for index, line in enumerate(lines) if line.startswith("File") and path.name in line), None
         )

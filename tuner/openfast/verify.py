@@ -2,7 +2,6 @@
 
 import logging
 import os
-import shlex
 from pathlib import Path
 
 import numpy as np
@@ -29,6 +28,7 @@ from tuner.openfast.servo import servo
 from tuner.optimise.validation import fresh_seeds
 from tuner.output_folder import Folder, new_result
 from tuner.progress import Progress, silent
+from tuner.results.messages import command_line
 from tuner.results.result import Result, read_result
 from tuner.results.run_tables import add_comparison, add_runs
 from tuner.results.summaries import PreparationSummary, VerificationSummary
@@ -98,11 +98,6 @@ def _matched_deck(case: Case, path: PathLike | None) -> tuple[DeckCopy, PitchPat
         warn(f"{deck.main.path}: to run the case's turbine, its copy gets {'; '.join(changes.described)}.")
     name_differences(deck, ours, theirs, changes.settled)
     return DeckCopy(deck, changes.values, with_outputs(deck, ours) if case.model.offshore else {}), pitch
-
-
-def _quoted(path: Path) -> str:
-    """Return the path as this system's shell reads it."""
-    return f'"{path}"' if os.name == "nt" else shlex.quote(str(path))
 
 
 def _is_verification(out: Path) -> bool:
@@ -251,7 +246,7 @@ def verify(
         runs=len(runs),
         seeds=sorted({seed for each in matrix.bins if each.is_seeded for seed in matrix.seeds[each.runs]}),
         command="windtuner verify case.yaml --openfast openfast --deck "
-        + _quoted(copy.deck.main.path.absolute())
+        + command_line([str(copy.deck.main.path.absolute())])
         + (f" --seeds {seeds}" if seeds else ""),
         verdict=verification_verdict(found, ours, combined),
         series=shown,

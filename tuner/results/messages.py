@@ -1,7 +1,10 @@
 """Numbers in words and in engineers' units, for the terminal and the report alike."""
 
 import math
+import os
 import re
+import shlex
+import subprocess
 from typing import Any
 
 from tuner.case.lifetime_metrics import LIFETIME
@@ -78,6 +81,11 @@ def setting_words(name: str, value: Any, unit: str | None) -> str:
 def margin(usage: float) -> str:
     """Return the share of a limit that is left, as a signed percentage. Below zero the limit is exceeded."""
     return change(2 - usage)
+
+
+def command_line(words: list[str]) -> str:
+    """Return words as this system's shell takes them."""
+    return subprocess.list2cmdline(words) if os.name == "nt" else shlex.join(words)
 
 
 def counted(count: int, noun: str) -> str:

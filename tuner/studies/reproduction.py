@@ -1,7 +1,6 @@
 """The NREL 5MW study of Tibaldi, Hansen and Henriksen (2012), repeated and assessed claim by claim."""
 
 import json
-import shlex
 import time
 from collections import Counter
 from collections.abc import Iterable, Mapping
@@ -21,6 +20,7 @@ from tuner.output_folder import Folder, OutPath, new_result
 from tuner.progress import Progress, silent
 from tuner.results import text_tables
 from tuner.results.iterations import winning_rows
+from tuner.results.messages import command_line
 from tuner.results.result import Result
 from tuner.results.summaries import Claim, ReproductionSummary
 from tuner.studies import claims
@@ -119,7 +119,9 @@ def _verdict(found: list[Claim], overrides: Overrides) -> str:
 def _command(seeds: int, overrides: Overrides) -> str:
     values = {key: json.dumps(value, default=str) for key, value in (overrides or {}).items()}
     words = [word for key, value in values.items() for word in ("--set", f"{key}={value}")]
-    return shlex.join(["windtuner", "reproduce", "nrel5mw", "--seeds", str(seeds), *words, "--out", "again"])
+    return command_line(
+        ["windtuner", "reproduce", "nrel5mw", "--seeds", str(seeds), *words, "--out", "again"]
+    )
 
 
 @collecting_warnings()

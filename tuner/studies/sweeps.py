@@ -1,6 +1,5 @@
 """Parametric sweeps of any case key."""
 
-import shlex
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -15,6 +14,7 @@ from tuner.evaluation.evaluator import Evaluator
 from tuner.evaluation.run_matrix import build_run_matrix
 from tuner.output_folder import Folder, OutPath, new_result
 from tuner.progress import Progress, silent
+from tuner.results.messages import command_line
 from tuner.results.result import Result
 from tuner.results.summaries import SweepRequest, SweepRow, SweepSummary
 from tuner.results.sweep_tables import sweep_verdict
@@ -53,7 +53,7 @@ def _command(vary: Mapping[str, str | Sequence[Any]], mode: str, samples: int) -
     specs = {key: spec if isinstance(spec, str) else ",".join(map(str, spec)) for key, spec in vary.items()}
     words = [word for key, spec in specs.items() for word in ("--vary", f"{key}={spec}")]
     words += ["--mode", mode] + (["--samples", str(samples)] if mode == "sobol" else [])
-    return f"windtuner sweep case.yaml {shlex.join(words)} --out again"
+    return f"windtuner sweep case.yaml {command_line(words)} --out again"
 
 
 def _place(axes: list[Variation], index: int, point: dict[str, Any]) -> SweepRow:
