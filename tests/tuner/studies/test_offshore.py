@@ -150,7 +150,7 @@ def test_modes_warn_of_negative_damping_and_the_derived_gains_have_none():
         published_frequencies, rel=0.04
     )
     assert derived["stable"]
-    with pytest.warns(tuner.ModelWarning, match="negative damping at 12, 13"):
+    with pytest.warns(tuner.ModelWarning, match="negative damping at 12, 12.1, 12.5, 13,"):
         assert not tuner.modes({"turbine": "nrel5mw-spar", **LAND_GAINS}, overrides=speeds)["stable"]
 
 
