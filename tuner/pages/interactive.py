@@ -16,6 +16,7 @@ from matplotlib.ticker import FixedLocator
 from tuner.pages.traces import Json, colour, escaped, line_style, rules, traces
 
 _PIXELS_PER_INCH = 100
+_LABELS_ACROSS = 20  # that fit side by side in a figure's width
 _DECADES_PER_TICK = 0.34  # gives ticks at 1, 2 and 5; those at every digit would collide
 
 
@@ -53,7 +54,10 @@ def _axis(axis: Any, domain: Any, anchor: str) -> Json:
         "minorloglabels": "complete",
     }
     if found["type"] == "log" and (decades := abs(found["range"][1] - found["range"][0])) > 1:
-        found["nticks"] = int(decades / _DECADES_PER_TICK)
+        room = (
+            (found["domain"][1] - found["domain"][0]) * _LABELS_ACROSS if axis.axis_name == "x" else math.inf
+        )
+        found["nticks"] = int(decades / _DECADES_PER_TICK if 3 * decades < room else decades + 1)
     if labels and isinstance(axis.get_major_locator(), FixedLocator | StrCategoryLocator):
         found["tickvals"] = [float(place) for place in axis.get_majorticklocs()]
         found["ticktext"] = [escaped(label.get_text()) for label in labels]

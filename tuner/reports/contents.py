@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 
 from tuner.evaluation.summary import Comparison
 from tuner.pages.page import Page, Section, write_page
-from tuner.pages.table import Table
+from tuner.pages.table import Table, taken
 from tuner.pages.text_table import TextTable
 from tuner.reports import mode_plots, sweep_plots, tuning_plots
 from tuner.reports.front_plot import pareto_front
@@ -40,6 +40,7 @@ from windtuner_sim.common.plot_style import house_style
 from windtuner_sim.files.yaml_file import parse_yaml
 
 _MOST_ROWS = 200
+_LOOP_MARGINS = "Gain and phase margins"
 
 
 def _wind(result: Result) -> dict[str, Any]:
@@ -54,18 +55,25 @@ def _assumptions(result: Result, text: str = "") -> Section:
 
 
 def _loop_margins(result: Result) -> Section:
-    title = "Gain and phase margins"
+    title = _LOOP_MARGINS
     if "margins_controller" not in result.tables:
         return Section(
             title, "This result has none. `windtuner modes` finds them, unless a library hides its states."
         )
-    found, least = result.tables["margins_controller"], []
+    table = result.tables["margins_controller"]
+    unstable = table["gain_margin"] < 1  # its values then only stand for how fast it grows
+    found, speeds = taken(table, ~unstable), ", ".join(f"{u:g}" for u in table["wind_speed"][unstable])
+    least = [f" This tuning's linear model is unstable at {speeds} m/s."] if speeds else []
     for name, form in (("gain_margin", "a factor of {:.3g}"), ("phase_margin", "{:.0f}°")):
         if np.isfinite(found[name]).any():
             place = np.nanargmin(found[name])
             value, speed = form.format(found[name][place]), found["wind_speed"][place]
-            least.append(f" This tuning's least {name.replace('_', ' ')} is {value}, at {speed:g} m/s.")
+            least.append(
+                f" {'Elsewhere, its' if speeds else 'Its'} least {name.replace('_', ' ')} is {value}, at "
+                f"{speed:g} m/s."
+            )
     text = "These are of the speed loop, in the linear model. Below the black lines it is unstable."
+    text += "" if speeds else " This tuning is stable at every wind speed shown."
     return Section(title, text + "".join(least), {"loop_margins": tuning_plots.loop_margins(result)})
 
 
@@ -293,7 +301,7 @@ def _reproduction(result: Result[ReproductionSummary]) -> list[Section]:
     return [
         Section("", tables=[text_tables.claims(result.summary), text_tables.choices(result.summary)]),
         Section("Section 4: the six sweeps", text, plots),
-        *tuning,
+        *(section for section in tuning if section.title != _LOOP_MARGINS),  # the study stores none
     ]
 
 
