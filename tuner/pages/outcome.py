@@ -4,8 +4,7 @@ from abc import abstractmethod
 from collections.abc import Iterator, Mapping
 from typing import TYPE_CHECKING, Any
 
-from numpy.typing import NDArray
-
+from tuner.pages.table import Table
 from tuner.pages.text_table import TextTable
 from windtuner_sim.common.errors import InputError, suggest
 from windtuner_sim.common.frames import data_frame
@@ -20,7 +19,7 @@ class Outcome(Mapping[str, Any]):
     """A mapping of its summary's keys, with tables and plots."""
 
     summary: Any
-    tables: dict[str, dict[str, NDArray[Any]]]
+    tables: dict[str, Table]
 
     def __getitem__(self, key: str) -> Any:
         return self.summary[key]
@@ -51,7 +50,7 @@ class Outcome(Mapping[str, Any]):
             raise InputError(f"there is no plot '{name}'. {suggest(name, figures)}")
         return figures[name or next(iter(figures))]
 
-    def _table(self, name: str | None) -> dict[str, NDArray[Any]]:
+    def _table(self, name: str | None) -> Table:
         if name not in self.tables:
             raise InputError(f"there is no table '{name or ''}'. {suggest(name or '', self.tables)}")
         return self.tables[name]

@@ -216,7 +216,7 @@ def _modes(result: Result[ModesSummary]) -> list[Section]:
 
 def _rows_of(table: Table, key: str) -> Table:
     """Return the rows in which `key` is varied."""
-    return {name: column[np.isin(table["varied"], (key, ""))] for name, column in table.items()}
+    return taken(table, np.isin(table["varied"], (key, "")))
 
 
 def _keys(result: Result, table: Table, names: Iterable[str]) -> list[Key]:
@@ -283,8 +283,9 @@ def _pareto(result: Result[ParetoSummary]) -> list[Section]:
 def _reproduction(result: Result[ReproductionSummary]) -> list[Section]:
     many, few, plots = result.tables["sweep_many_seeds"], result.tables["sweep"], {}
     for index, name in enumerate(dict.fromkeys(few["varied"])):
-        (key,) = _keys(result, _rows_of(many, name), [name])
-        figure = sweep_plots.sweep_lines(_rows_of(many, name), key, few_seeds=_rows_of(few, name))
+        rows = _rows_of(many, name)
+        (key,) = _keys(result, rows, [name])
+        figure = sweep_plots.sweep_lines(rows, key, few_seeds=_rows_of(few, name))
         figure.suptitle(f"The paper's figures {2 * index + 2} (left and middle) and {2 * index + 3} (right)")
         plots[f"figures_{2 * index + 2:02d}_{2 * index + 3:02d}"] = figure
     text = (

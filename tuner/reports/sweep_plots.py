@@ -13,7 +13,7 @@ from matplotlib.tri import Triangulation
 
 from tuner.case.blocks import Weights
 from tuner.case.lifetime_metrics import LIFETIME
-from tuner.pages.table import Table
+from tuner.pages.table import Table, taken
 from tuner.results.messages import (
     LIMIT_LABELS,
     metric_label,
@@ -67,7 +67,7 @@ def is_spread_out(values: np.ndarray) -> bool:
 
 def _ordered(rows: Table, key: Key) -> Table:
     order = slice(None) if rows[key.name].dtype.kind == "U" else np.argsort(rows[key.name], kind="stable")
-    return {name: column[order] for name, column in rows.items()}
+    return taken(rows, order)
 
 
 def _curve(
@@ -124,9 +124,7 @@ def absolute_lines(rows: Table, key: Key, others: list[Key]) -> Figure:
     for axes, name in zip(all_axes, names, strict=False):
         factor, unit = shown_unit(LIFETIME[name].unit)
         for label in [""] if is_scattered else dict.fromkeys(labels.tolist()):
-            own = (
-                rows if is_scattered else {column: values[labels == label] for column, values in rows.items()}
-            )
+            own = rows if is_scattered else taken(rows, labels == label)
             style = "" if is_scattered else "-"
             _curve(axes, key.values(own), own, name, factor, 0, label=label, linestyle=style)
         axes.set(ylabel=f"{metric_label(name)} [{unit or '-'}]")

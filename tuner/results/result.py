@@ -17,7 +17,7 @@ from typing_extensions import TypeVar
 from tuner.case.case import Case
 from tuner.case.load import load_case
 from tuner.pages.outcome import Outcome
-from tuner.pages.table import Table
+from tuner.pages.table import Table, joined
 from tuner.pages.text_table import TextTable
 from windtuner_sim.common.errors import InputError
 from windtuner_sim.common.frames import data_frame, dataset
@@ -107,9 +107,7 @@ class Result(Outcome, Generic[Summary]):
         parts = [
             {"tuning": np.full(len(next(iter(own.values()))), side)} | own for side, own in sides.items()
         ]
-        return data_frame(
-            {key: np.concatenate([part[key] for part in parts]) for key in parts[0]}, self.units
-        )
+        return data_frame(joined(parts), self.units)
 
     def to_xarray(self, table: str | None = None) -> Any:
         """Return the same as a Dataset: over tuning, load case, wind speed and seed, or a sweep's keys."""

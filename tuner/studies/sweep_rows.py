@@ -11,7 +11,7 @@ from tuner.case.lifetime_metrics import LIFETIME
 from tuner.evaluation.bootstrap import Interval, intervals
 from tuner.evaluation.evaluator import Evaluator, failure, statistics
 from tuner.evaluation.summary import covers_the_year
-from tuner.pages.table import Table
+from tuner.pages.table import Table, rows_of
 from tuner.results.summaries import SweepRow
 from windtuner_sim.common.errors import SimulationError
 from windtuner_sim.run.metrics import RunMetrics
@@ -70,5 +70,4 @@ def as_table(rows: list[SweepRow], keys: list[str]) -> Table:
 
 def as_rows(table: Table) -> list[SweepRow]:
     """Return the rows that `as_table` was given, with None for what a row lacks."""
-    cells = ([None if cell != cell else cell for cell in column.tolist()] for column in table.values())
-    return [dict(zip(table, row, strict=True)) for row in zip(*cells, strict=True)]
+    return [{name: None if cell != cell else cell for name, cell in row.items()} for row in rows_of(table)]
