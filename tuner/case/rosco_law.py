@@ -13,7 +13,14 @@ from tuner.case.rosco.checked import Checked
 from tuner.case.rosco.law_settings import law_and_settings
 from windtuner_sim.common.errors import InputError, warn
 from windtuner_sim.files.rosco.performance import PowerTable, power_table
-from windtuner_sim.files.rosco.versions import NEWEST, OLDEST, beyond_our_law, todays_numbers, value
+from windtuner_sim.files.rosco.versions import (
+    NEWEST,
+    OLDEST,
+    beyond_our_law,
+    numbers_of,
+    todays_numbers,
+    value,
+)
 from windtuner_sim.run.tuning import Tuning
 from windtuner_sim.turbine.model import Model
 
@@ -67,6 +74,15 @@ class RoscoController(InputFileController):
         numbers = self._numbers()
         others = meaning.other_variables(numbers, todays_numbers(numbers, self._version))
         return *self._loop_variables("pitch"), *self._loop_variables("torque"), *others
+
+    def own_files(self, model: Model, folder: Path) -> dict[str, bytes]:
+        if switched_off := beyond_our_law(numbers_of(self._input.content)):
+            warn(
+                f"{self.rosco} has {' and '.join(switched_off)}, which the case changes because windtuner's "
+                f"ROSCO law lacks it. The tuned {self._input.name} has that change too, so undo it before "
+                "you use the file."
+            )
+        return super().own_files(model, folder)
 
     def linearisable(self, model: Model) -> Controller:
         if value(self._numbers(), "IPC_ControlMode") < 2:

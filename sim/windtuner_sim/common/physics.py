@@ -1,5 +1,8 @@
-"""Constants that the readers, the reduction and the time loop share."""
+"""Constants that the readers, the model and the reports share."""
+
+import math
 
 BLADES = 3
 GRAVITY = 9.80665  # [m/s^2]
 USUAL_TIP_SPEED = 80.0  # [m/s], for a turbine without a rating
+RPM = math.pi / 30  # one revolution a minute [rad/s]

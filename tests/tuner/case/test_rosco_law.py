@@ -200,10 +200,8 @@ def test_a_library_case_searches_on_our_law_and_validates_on_the_library(discon,
 def test_modes_and_the_limits_agree(discon, kind):
     overrides = QUICK | {"limits.min_damping": 0.3, "limits.phase_margin": 5}
     case = kind(discon, PC_GS_KP={"factor": 0.6}, PC_GS_KI={"factor": 0.6})  # the file's own are unstable
-    modes, limits = (
-        tuner.modes(case, overrides=overrides),
-        tuner.evaluate(case, overrides=overrides)["limits"],
-    )
+    modes = tuner.modes(case, overrides=overrides)
+    limits = tuner.evaluate(case, overrides=overrides)["limits"]
     assert modes["stable"] and all(point["at_rest"] for point in modes["points"])
     assert [point["loop"] for point in modes["points"]] == ["torque"] * 2 + ["pitch"] * 4
     assert [limits[name]["value"] for name in ("damping", "phase_margin")] == pytest.approx(
@@ -260,3 +258,9 @@ def test_modes_finds_the_instability_where_the_pitch_loop_takes_over_from_peak_s
     runs = (tuner.simulate(ours(discon), steady=u + 0.3, step_to=u) for u in (unstable[-1], 15))
     hunting, settled = (run["BldPitch1"][run.time > 500].std() for run in runs)
     assert 12 < unstable[-1] < 13 and hunting > 10 * settled
+
+
+def test_a_switch_that_is_off_only_for_the_model_is_named_when_the_file_is_written(discon):
+    discon.write_bytes(edited(discon.read_bytes(), {"sd_mode": [1]}))
+    with pytest.warns(tuner.ModelWarning, match=r"has SD_Mode 1 .*so undo it before you use the file"):
+        assert written(ours(discon, SD_Mode=0))["sd_mode"] == [0]

@@ -7,6 +7,7 @@ from functools import partial
 from pathlib import Path
 
 from windtuner_sim.common.errors import InputError
+from windtuner_sim.common.physics import RPM
 from windtuner_sim.files.deck.blocks import Reading, drafted
 from windtuner_sim.files.deck.elastodyn import gear_ratio
 from windtuner_sim.files.deck.keywords import KeywordFile
@@ -15,7 +16,6 @@ from windtuner_sim.files.draft import Lacking, Sourced, attempt
 from windtuner_sim.files.omissions import Omissions
 from windtuner_sim.turbine.data import Actuator, Rating
 
-_RPM = math.pi / 30
 _SIMPLE_CONTROL, _LIBRARY_CONTROL = 1, 5  # values of VSContrl; PCMode has the second too
 _LEAST_LAG = 0.002  # [s]; a shorter one costs a pitch loop at 0.1 Hz less than 0.1° of phase
 
@@ -40,12 +40,15 @@ def read_control(
             rating = _own_rating(file, ratio)
         _settle(rating, reading)
         actuator = _actuator(file, rosco, elastodyn, fst, reading)
+    # The classical law always meets the actuator, and a library only if the case asks.
+    bypassed = file is not None and _library_pitches(file)
+    bypass = " (ROSCO and other libraries meet this actuator only with controller.pitch_actuator)"
     blocks, usual, winds = {"rating": rating, "actuator": actuator}, Actuator(), Rating()
     for (block, name), value in {
         ("rating", "cut_in"): f"{winds.cut_in:g} m/s",
         ("rating", "cut_out"): f"{winds.cut_out:g} m/s",
         ("actuator", "frequency"): f"{usual.frequency:g} Hz",
-        ("actuator", "damping"): f"{usual.damping:g}",
+        ("actuator", "damping"): f"{usual.damping:g}{bypass if bypassed else ''}",
         ("actuator", "max_rate"): f"{math.degrees(usual.max_rate):g} deg/s",
     }.items():
         if name not in blocks[block]:
@@ -96,7 +99,7 @@ def _own_rating(file: KeywordFile, ratio: Callable[[], float]) -> Sourced:
     speed_key, torque_key = ("VS_RtGnSp", "VS_RtTq") if is_simple else ("GenSpd_Dem", "GenTrq_Dem")
 
     def speed(key: str) -> float:
-        return file.number(key, 0, low=0) * _RPM
+        return file.number(key, 0, low=0) * RPM
 
     def power() -> float | None:
         if held := speed(speed_key) * file.number(torque_key, 0, low=0):
