@@ -63,10 +63,8 @@ def run(folder, name, turbine=None):
     overrides = {f"controller.{key}": value for key, value in TUNINGS[tuning].items()}
     overrides |= {"wind.start_up": START_UP, "sea.heading": "30 deg" if name.endswith("_d30") else 0}
     if base == "spar":
-        case, wind = (
-            {"controller": tuner.load_case("nrel5mw").controller.model_dump(exclude_none=True)},
-            folder / "wind" / wind,
-        )
+        case = {"controller": tuner.load_case("nrel5mw").controller.model_dump(exclude_none=True)}
+        wind = folder / "wind" / wind
     else:
         case, wind = {"controller": {"rosco": f"{deck}_DISCON.IN"}}, folder / "offshore" / f"iea15_{wind}"
     overrides["wind.duration"] = (660 if base == "spar" else 800) - START_UP

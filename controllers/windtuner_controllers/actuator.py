@@ -8,9 +8,10 @@ _MAX_PHASE_PER_STEP = 1.5  # [rad]
 
 
 def coefficients(frequency: float, damping: float, dt: float) -> tuple[float, float]:
-    """Return the `stiffness` and `memory` of a leapfrog step of `dt`; `frequency` is in Hz.
+    """Return the `stiffness` [1/s] and `memory` [-] of a leapfrog step of `dt` [s]; `frequency` is in Hz.
 
-    An actuator too fast for the step becomes the fastest that the step can follow: it arrives at once.
+    They are k_β and m_β of eq. 23 in docs/theory/model.md. An actuator too fast for the step becomes the
+    fastest that the step can follow: it arrives at once.
     """
     phase = math.tau * frequency * dt
     if phase >= _MAX_PHASE_PER_STEP:
@@ -20,5 +21,5 @@ def coefficients(frequency: float, damping: float, dt: float) -> tuple[float, fl
 
 
 def next_rate(rate: float, error: float, stiffness: float, memory: float, max_rate: float) -> float:
-    """Return the pitch rate over the coming step; `error` is the demand less the pitch."""
+    """Return the pitch rate over the coming step [rad/s]; `error` is the demand less the pitch [rad]."""
     return clip(memory * rate + stiffness * error, -max_rate, max_rate)

@@ -30,11 +30,11 @@ def second_order(
     state: SecondOrder, x: float, frequency: float, damping: float, dt: float
 ) -> tuple[float, float]:
     """Return `state_variable` at a `frequency` in Hz, prewarped so that the step does not shift it."""
-    angle = minimum(math.pi * frequency * dt, 1.4)
-    tangent = angle * (15 - angle * angle) / (15 - 6 * angle * angle)
+    angle = minimum(math.pi * frequency * dt, 1.4)  # [rad]; at π/2 it would reach the Nyquist frequency
+    tangent = angle * (15 - angle * angle) / (15 - 6 * angle * angle)  # Padé's approximant of order 3/2
     return state_variable(state, x, tangent, damping)
 
 
 def first_order(previous: float, x: float, time_constant: float, dt: float) -> float:
-    """Return the next output of the lag 1/(1 + τs)."""
+    """Return the next output of the lag 1/(1 + τs), by the backward Euler rule."""
     return previous + (x - previous) * dt / (time_constant + dt)

@@ -100,11 +100,9 @@ def library_demands(library, files, measurements, folder):
     copy = shutil.copy(library, folder / f"own{LIBRARY_ENDING}")  # which has a state of its own
     call = ctypes.CDLL(str(copy)).DISCON
     swap, path = np.zeros(3300, np.float32), str(folder / "DISCON.IN").encode()
-    failed, message, name = (
-        ctypes.c_int(),
-        ctypes.create_string_buffer(1025),
-        ctypes.create_string_buffer(b"run.SrvD", 1025),
-    )
+    failed = ctypes.c_int()
+    message = ctypes.create_string_buffer(1025)
+    name = ctypes.create_string_buffer(b"run.SrvD", 1025)
     swap[[2, 27, 48, 49, 50, 60]] = DT, 1, 1025, len(path) + 1, 4, 3
     slots, rows, demands = np.array(list(measurements)) - 1, np.transpose(list(measurements.values())), []
     for step, row in enumerate(rows):
@@ -134,10 +132,8 @@ def replay(law):
 
 
 def our_demands(tuning, measurements):
-    given, count = (
-        {number: values.astype(float) for number, values in measurements.items()},
-        len(measurements[2]),
-    )
+    given = {number: values.astype(float) for number, values in measurements.items()}
+    count = len(measurements[2])
     rows, commands = np.zeros((count, Sensors.size)), np.zeros((count + 1, Commands.size))
     sensors = Sensors(rows.T).update(
         time=given[2], generator_speed=given[20] / GEAR_RATIO, rotor_speed=given[21]

@@ -129,10 +129,8 @@ class ClassicalController(Controller):
     @model_validator(mode="after")
     def _check(self) -> Self:
         for loop in _LOOPS:
-            gains, poles = (
-                self._present(f"{loop}_kp", f"{loop}_ki"),
-                self._present(f"{loop}_frequency", f"{loop}_damping"),
-            )
+            gains = self._present(f"{loop}_kp", f"{loop}_ki")
+            poles = self._present(f"{loop}_frequency", f"{loop}_damping")
             if gains and poles:
                 raise ValueError(
                     f"{gains[0]} and {poles[0]} both set the {loop} loop. Keep the gains or the poles"

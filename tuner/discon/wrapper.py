@@ -136,11 +136,9 @@ def _pass_on(swap: Pointer, settings: Settings, memory: Memory, own: Pointer, hi
         follow(settings.actuator, memory.blades[b], late, dt)
     write_pitch(swap, memory.blades)
     memory.shutdown.time = settings.wind_down
-    time, speed, torque = (
-        swap[bladed.TIME] * 1.0,
-        swap[bladed.GENERATOR_SPEED] * 1.0,
-        swap[bladed.TORQUE_DEMAND] * 1.0,
-    )
+    time = swap[bladed.TIME] * 1.0
+    speed = swap[bladed.GENERATOR_SPEED] * 1.0
+    torque = swap[bladed.TORQUE_DEMAND] * 1.0
     swap[bladed.TORQUE_DEMAND] = stopping_torque(memory.shutdown, time, speed, torque)
     memory.calls += 1
 

@@ -12,6 +12,7 @@ from tuner.openfast.deck_copy import DeckCopy
 from tuner.openfast.offshore import mean_offset, wave_keys
 from tuner.openfast.outputs import out_list
 from tuner.openfast.servo import Servo
+from windtuner_sim.common.physics import RPM
 from windtuner_sim.environment.wind.field import WindField
 from windtuner_sim.run.scenario import Scenario, Stop
 from windtuner_sim.turbine.steady import operating_points
@@ -85,7 +86,7 @@ def input_files(
     )
     required: dict[str, dict[str, Any]] = {
         "EDFile": {
-            "RotSpeed": round(trim.speed[0] * 30 / math.pi, 3),
+            "RotSpeed": round(trim.speed[0] / RPM, 3),
             **{f"BlPitch{blade}": round(math.degrees(trim.pitch[0]), 3) for blade in EACH_BLADE},
             **{
                 "GenDOF": True,

@@ -159,11 +159,9 @@ def _verification(result: Result[VerificationSummary]) -> list[Section]:
 
 
 def _tuning(result: Result[TuningSummary]) -> list[Section]:
-    summary, fresh, iterations = (
-        result.summary.copy(),
-        result.summary["validation"],
-        result.tables["iterations"],
-    )
+    summary = result.summary.copy()
+    fresh = result.summary["validation"]
+    iterations = result.tables["iterations"]
     summary["wind_files"] = len(_wind(result).get("files", ()))  # which release 1.0.0 did not store
     paths, objective = winning_rows(iterations, summary["attempts"]), summary.get("objective")
     return [
@@ -234,10 +232,8 @@ def _keys(result: Result, table: Table, names: Iterable[str]) -> list[Key]:
 def _sweep(result: Result[SweepSummary]) -> list[Section]:
     summary, table, sections = result.summary, result.tables["sweep"], []
     keys = _keys(result, table, summary["keys"])
-    together, is_absolute = (
-        len(keys) > 1 and summary["mode"] != "one-at-a-time",
-        varies_conditions(summary["keys"]),
-    )
+    together = len(keys) > 1 and summary["mode"] != "one-at-a-time"
+    is_absolute = varies_conditions(summary["keys"])
     has_bands, bands = np.isfinite(table["cost_low"]).any(), ""
     if has_bands:
         bands = (

@@ -11,9 +11,10 @@ from tuner.case.lifetime_metrics import LIFETIME
 from tuner.case.limits import LIMITED, LINEAR_LIMITS
 from tuner.evaluation.bootstrap import Interval
 from tuner.evaluation.summary import Driver, LimitCheck
+from windtuner_sim.common.physics import RPM
 
 _SHOWN_UNITS = {
-    "rad/s": (30 / math.pi, "rpm"),
+    "rad/s": (1 / RPM, "rpm"),
     "N*m": (1e-6, "MN m"),
     "N": (1e-6, "MN"),
     "W*h": (1e-9, "GWh"),

@@ -5,6 +5,7 @@ from typing import Literal
 
 from tuner.pages.text_table import TextTable
 from tuner.results.summaries import Stability
+from windtuner_sim.common.physics import RPM
 
 _SHOWN = (
     "speed loop",
@@ -45,7 +46,7 @@ def margins(summary: Stability) -> TextTable:
     rows = [
         [
             f"{point['wind_speed']:g}",
-            f"{point['rotor_speed'] * 30 / math.pi:.2f}",
+            f"{point['rotor_speed'] / RPM:.2f}",
             f"{math.degrees(point['pitch']):z.1f}",
             point["loop"] + ("" if point["stable"] else ", unstable"),
             f"{point['damping']:.3f}",

@@ -133,11 +133,9 @@ def write_result(path: Path, result: Result) -> None:
     with h5py.File(image, "w", track_order=True) as file:
         file.attrs.update(format=FORMAT, format_version=FORMAT_VERSION, kind=result.kind)
         file.attrs.update(package_version=result.package_version, complete=result.complete)
-        file["case"], file["turbine"], file["summary"] = (
-            result.case,
-            result.turbine,
-            json.dumps(result.summary),
-        )
+        file["case"] = result.case
+        file["turbine"] = result.turbine
+        file["summary"] = json.dumps(result.summary)
         file["files"] = json.dumps(result.files)
         tables = file.create_group("tables", track_order=True)
         for name, table in result.tables.items():

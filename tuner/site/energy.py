@@ -13,7 +13,6 @@ from windtuner_sim.common.units import Number, Speed, Unit
 Control = Literal["stall", "pitch", "variable-speed"]
 Quantities = dict[str, Any]  # by name; numbers, arrays or intervals, as the design's variables are
 SERVICE_FACTOR = {"stall": 2.0, "pitch": 1.75, "variable-speed": 1.25}
-RPM = np.pi / 30
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(48)
 
 

@@ -10,8 +10,8 @@ from tuner.lifetime import HOURS_PER_YEAR
 from tuner.pages.table import Table
 from tuner.site.blocks import BladeProblem
 from tuner.site.climate import density
-from tuner.site.energy import RPM
 from windtuner_sim.common.errors import InputError
+from windtuner_sim.common.physics import RPM
 from windtuner_sim.files.table import read_table
 from windtuner_sim.turbine import bem
 from windtuner_sim.turbine.bem import Array

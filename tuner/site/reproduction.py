@@ -13,7 +13,7 @@ from tuner.site.case import load
 from tuner.site.climate import Site
 from tuner.site.costs import Cost
 from tuner.site.design_study import design
-from tuner.site.energy import RPM, Design, EnergyModel, performance
+from tuner.site.energy import Design, EnergyModel, performance
 from tuner.site.grid_study import grid
 from tuner.site.study import Plots, Study
 from tuner.site.summaries import (
@@ -25,6 +25,7 @@ from tuner.site.summaries import (
     PapersSummary,
     PublishedValue,
 )
+from windtuner_sim.common.physics import RPM
 
 _TITLES = {
     "design": "Site-specific design (Arbaoui and Asbik, 2010)",

@@ -11,10 +11,11 @@ import numpy as np
 from tuner.pages.table import Table, joined
 from tuner.site.blocks import DesignProblem
 from tuner.site.climate import Site
-from tuner.site.energy import RPM, Design, Quantities, performance
+from tuner.site.energy import Design, Quantities, performance
 from tuner.site.network import Grid
 from tuner.site.solver import Array, Bounds
 from windtuner_sim.common.errors import InfeasibleError
+from windtuner_sim.common.physics import RPM
 
 _CHUNK = 2048
 SLACK = 1e-12  # so that a design exactly on a limit meets it in spite of rounding

@@ -144,10 +144,8 @@ def model_claims(case: Case, reference: SweepRow) -> Iterator[Claim]:
     """Assess what the paper says of the turbine and its reference tuning."""
     model, settings = case.model, case.reference.parameters()
     frequency, damping = placed_poles(settings["torque_kp"], settings["torque_ki"], model.inertia)
-    words, measured = (
-        "the torque gains place a pole at 0.05 Hz, damping 0.7",
-        f"{frequency:.4f} Hz, {damping:.3f}",
-    )
+    words = "the torque gains place a pole at 0.05 Hz, damping 0.7"
+    measured = f"{frequency:.4f} Hz, {damping:.3f}"
     yield _claim("3", words, measured, np.allclose([frequency, damping], [0.05, 0.7], rtol=0.05))
     frequency, damping = (case.reference.number(f"pitch_{name}", model) for name in ("frequency", "damping"))
     words, measured = words.replace("torque", "pitch"), f"{frequency:.4f} Hz, {damping:.3f}"
@@ -179,19 +177,15 @@ def model_claims(case: Case, reference: SweepRow) -> Iterator[Claim]:
     three_p = [
         3 * operating_points(model.surfaces, t.regulation, 1.0, (8.0,)).speed[0] / math.tau for t in tunings
     ]
-    rise, gap = (
-        three_p[1] / three_p[0],
-        (three_p[1] - model.tower_frequency) / (three_p[0] - model.tower_frequency),
-    )
+    rise = three_p[1] / three_p[0]
+    gap = (three_p[1] - model.tower_frequency) / (three_p[0] - model.tower_frequency)
     measured = f"at 8 m/s 3P rises {change(rise)}, which widens the gap by {change(gap)}"
     yield _claim("4.5", "eta 0.8 moves 3P 7 % further from the tower", measured, abs(gap - 1.07) < 0.01)
 
 
 def _speed_limit(case: Case, many: Sweeps) -> Claim:
-    words, places = (
-        "the speed limit is first broken at pitch_kp = 0.75",
-        [("pitch_kp", 1), ("pitch_kp", 0.81)],
-    )
+    words = "the speed limit is first broken at pitch_kp = 0.75"
+    places = [("pitch_kp", 1), ("pitch_kp", 0.81)]
     if lost := _diverged(many, places):
         return _claim("4.1", words, lost, UNSTABLE)
     settings = case.reference.parameters()

@@ -105,10 +105,8 @@ def modes(
     docs/how-to/stability.md lists its keys. With `out`, that folder gets result.h5, report.html and figures/.
     """
     case = load_case(case, overrides)
-    tuning, speeds = (
-        linearisable(case, case.controller, "`modes`"),
-        linearised_speeds(build_run_matrix(case)),
-    )
+    tuning = linearisable(case, case.controller, "`modes`")
+    speeds = linearised_speeds(build_run_matrix(case))
     result: Result[ModesSummary] = new_result("modes", case)
     folder = Folder(out, result, overwrite=overwrite)
     with one_thread():
@@ -134,8 +132,8 @@ def modes(
         warn(undamped)
     if restless := ", ".join(f"{point['wind_speed']:g}" for point in points if not point["at_rest"]):
         warn(
-            f"the controller does not come to rest in steady wind of {restless} m/s, so the linear metrics "
-            "there say little. Look at a run of `windtuner simulate CASE --steady U --out run.csv`."
+            f"the controller does not come to rest in steady wind of {restless} m/s, so the linear model "
+            "says little there. Look at a run of `windtuner simulate CASE --steady U --out run.csv`."
         )
     result.tables |= _tables(stability, [response for _, response in analysed])
     result.units |= _UNITS

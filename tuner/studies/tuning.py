@@ -131,10 +131,8 @@ class _Tuning:
                 case, evaluator.matrix, evaluator.score([best]).runs[0], evaluator.reference_runs, best
             )[0]
 
-        objective, stage = (
-            _tightened(respond, margins),
-            f"Optimising on {len(evaluator.matrix.scenarios)} runs",
-        )
+        objective = _tightened(respond, margins)
+        stage = f"Optimising on {len(evaluator.matrix.scenarios)} runs"
         searches = self._search(objective, start, nearby if is_repeat else case.optimiser, stage)
         winner = min(searches, key=lambda each: objective([each.best])[0].rank)
         if len(searches) == case.optimiser.starts:

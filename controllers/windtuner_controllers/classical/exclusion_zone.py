@@ -29,10 +29,8 @@ def start(settings: Settings, state: State, speed: float, torque: float) -> None
     """Begin on the nearer side."""
     slow, fast = _edges(settings)
     state.torque = torque
-    state.above, state.edge = (
-        where(speed > settings.speed, 1.0, 0.0),
-        where(speed > settings.speed, fast, slow),
-    )
+    state.above = where(speed > settings.speed, 1.0, 0.0)
+    state.edge = where(speed > settings.speed, fast, slow)
 
 
 def speed_range(
@@ -62,6 +60,6 @@ def speed_range(
     state.above = where((state.torque > torque_gain * fast * fast) | (slow <= min_speed), 1.0, stays)
     above, ramp = state.above > 0, (fast - slow) * dt / maximum(settings.crossing_time, dt)
     state.edge = clip(state.edge + where(above, ramp, -ramp), slow, fast)
-    return where(on & above, maximum(state.edge, min_speed), min_speed), where(
-        above | (settings.width <= 0), rated_speed, state.edge
-    )
+    slowest = where(on & above, maximum(state.edge, min_speed), min_speed)
+    fastest = where(above | (settings.width <= 0), rated_speed, state.edge)
+    return slowest, fastest

@@ -15,7 +15,7 @@ _LENGTH_SCALE = 6.0  # [rotor radii]
 _INTENSITY = 0.18
 _MEASUREMENT_VARIANCE = 0.02  # [(rad/s)²]
 _SPEED_NOISE, _MEAN_WIND_NOISE = 1e-5, 4 / 600  # [(rad/s)²/s], [(m/s)²/s]
-_FIRST_VARIANCES = 0.01, 0.01, 1.0
+_FIRST_VARIANCES = 0.01, 0.01, 1.0  # of speed [(rad/s)²], turbulent wind and mean wind [(m/s)²]
 _LEAST_FIRST_WIND = 3.0  # [m/s]
 _TINY = 1e-6
 
@@ -47,15 +47,15 @@ class Kalman(Fields):
     speed: float  # [rad/s]
     turbulent: float  # [m/s]
     mean: float  # [m/s]
-    ss: float
-    st: float
-    sm: float
-    tt: float
-    tm: float
-    mm: float
-    gain_s: float
-    gain_t: float
-    gain_m: float
+    ss: float  # [(rad/s)²]
+    st: float  # [rad m/s²]
+    sm: float  # [rad m/s²]
+    tt: float  # [(m/s)²]
+    tm: float  # [(m/s)²]
+    mm: float  # [(m/s)²]
+    gain_s: float  # [-]
+    gain_t: float  # [m/rad]
+    gain_m: float  # [m/rad]
 
 
 class State(Fields):
@@ -84,12 +84,12 @@ def _restart(kalman: Kalman, chosen: bool, speed: float, wind: float) -> None:
     kalman.tt = where(chosen, _FIRST_VARIANCES[1], kalman.tt)
     kalman.mm = where(chosen, _FIRST_VARIANCES[2], kalman.mm)
     kalman.turbulent *= kept
-    kalman.st, kalman.sm, kalman.tm = kept * kalman.st, kept * kalman.sm, kept * kalman.tm
-    kalman.gain_s, kalman.gain_t, kalman.gain_m = (
-        kept * kalman.gain_s,
-        kept * kalman.gain_t,
-        kept * kalman.gain_m,
-    )
+    kalman.st *= kept
+    kalman.sm *= kept
+    kalman.tm *= kept
+    kalman.gain_s *= kept
+    kalman.gain_t *= kept
+    kalman.gain_m *= kept
 
 
 def _predict_covariance(settings: Settings, k: Kalman, power: float, dt: float) -> None:

@@ -92,10 +92,8 @@ def _add_harmonic(
         tilt += cosine * moment
         yaw += sine * moment if order == 1 else 0.0  # the library's yaw loop at 2P has no input
     kp, ki = fade * harmonic.kp, fade * harmonic.ki
-    tilt, yaw = (
-        pi_loop(axes.tilt, tilt, kp, ki, -most, most, dt),
-        pi_loop(axes.yaw, yaw, kp, ki, -most, most, dt),
-    )
+    tilt = pi_loop(axes.tilt, tilt, kp, ki, -most, most, dt)
+    yaw = pi_loop(axes.yaw, yaw, kp, ki, -most, most, dt)
     for b in range(3):
         sine, cosine = sin_cos(order * (azimuth + harmonic.lead + b * math.tau / 3))
         state.blades[b].pitch += where(settings.mode >= order, cosine * tilt + sine * yaw, 0.0)

@@ -110,11 +110,9 @@ def start(settings: Settings, state: State, sensors: Sensors, commands: Commands
     individual_pitch.start(state.individual_pitch, sensors, dt)
 
     loop, known_pitch = state.pitch_loop, where(is_older, 0.0, mean_pitch)  # the older law has no demand yet
-    loop.schedule_filter.low, loop.integral.value, loop.demand = (
-        known_pitch,
-        sensors.blades[0].pitch,
-        mean_pitch,
-    )
+    loop.schedule_filter.low = known_pitch
+    loop.integral.value = sensors.blades[0].pitch
+    loop.demand = mean_pitch
     loop.least = pitch.least_pitch(settings.pitch, wind)
     smoother.start(settings.smoother, state.smoother, known_pitch, power)
     pitching = sensors.blades[0].pitch >= settings.pitch.switch

@@ -28,21 +28,20 @@ _HUNTING = 0.03  # the drift beyond which even the mean of a run is no point of 
 _SETTLING = Window(300.0, 60.0)  # of a run that finds an operating point
 # At full load the torque rests exactly on its limit, where the law has two slopes. A trace of overspeed
 # selects constant power, the less damped side. Nudges are far smaller still, so that no clamp lets go.
-_OVERSPEED, _OVERSPEED_TIME = 1e-4, 2.0
-_NUDGE = 3e-8
-_STEERING = (
-    0.2  # of a warm-up: the share of speed per share of demand, and how much of that comes in a second
-)
+_OVERSPEED, _OVERSPEED_TIME = 1e-4, 2.0  # a share of the speed, and for how long [s]
+_NUDGE = 3e-8  # a share of each value, or in its own unit where it is below 1
+# Of a warm-up: the share of speed per share of demand, and how much of that comes in a second.
+_STEERING = 0.2
 _SENSED = [Sensors.names().index(name) for name in OUTPUTS]
 
 
 class Trim(NamedTuple):
     """An operating point, and the controller there: from the plant's OUTPUTS to its COMMANDS."""
 
-    wind: float
-    speed: float
-    pitch: float
-    torque: float
+    wind: float  # [m/s]
+    speed: float  # [rad/s]
+    pitch: float  # [rad]
+    torque: float  # [N m]
     at_rest: bool  # if not, the law hunts about this point, and its linear model says little
     control: System
 

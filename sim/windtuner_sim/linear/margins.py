@@ -63,10 +63,8 @@ def _loop_gain(plant: System, control: System, loop: str) -> Response:
     peaks = sharp.imag[:, None] + sharp.real[:, None] * _AROUND_POLE
     frequencies = np.unique(np.append(np.geomspace(_LOWEST, highest, _POINTS), peaks.clip(_LOWEST, highest)))
     z = np.exp(1j * math.tau * frequencies * system.dt)
-    drive, states = (
-        basis.conj().T @ (system.b[:, 0] / scale),
-        np.zeros((len(triangle), len(z)), complex),
-    )
+    drive = basis.conj().T @ (system.b[:, 0] / scale)
+    states = np.zeros((len(triangle), len(z)), complex)
     for row in reversed(range(len(triangle))):
         states[row] = (drive[row] + triangle[row, row + 1 :] @ states[row + 1 :]) / (z - triangle[row, row])
     return Response(loop, frequencies, -(system.c[0] * scale) @ basis @ states)

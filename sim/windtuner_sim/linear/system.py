@@ -29,7 +29,7 @@ class System(NamedTuple):
     c: Array
     d: Array
     states: Names
-    dt: float
+    dt: float  # [s]
 
     def keeping(self, kept: NDArray[np.bool_]) -> "System":
         """Return the system without the other states."""

@@ -57,11 +57,9 @@ def tower_coordinates(modes: dict[dofs.DegreeOfFreedom, modal.TowerMode], drags:
 
     sideways = np.array([dof.lateral for dof in modes], float)
     directions, top = np.array([1 - sideways, sideways]), np.zeros((6, len(modes)))
-    top[:2], top[4], top[3] = (
-        directions * each("top"),
-        directions[0] * each("slope"),
-        -sideways * each("slope"),
-    )
+    top[:2] = directions * each("top")
+    top[3] = -sideways * each("slope")
+    top[4] = directions[0] * each("slope")
     return Coordinates(
         tuple(modes),
         mass=np.diag(each("mass")),

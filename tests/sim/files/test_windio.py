@@ -92,10 +92,8 @@ def test_a_section_is_reduced_to_its_principal_axes(edge):
     # Four fibres, off the axis, on a cross that is turned 10° towards feather.
     # x points downwind, and y to the trailing edge.
     turn = math.radians(10)
-    chordwise, normal = (
-        np.array([math.sin(turn), math.cos(turn)]),
-        np.array([math.cos(turn), -math.sin(turn)]),
-    )
+    chordwise = np.array([math.sin(turn), math.cos(turn)])
+    normal = np.array([math.cos(turn), -math.sin(turn)])
     x, y = (np.array([chordwise, -chordwise, normal / 2, -normal / 2]) + np.array([0.1, 0.3])).T
     x, y = (x, y) if edge == "K44" else (y, x)
     terms = {"K33": 4, "K34": y.sum(), "K35": -x.sum(), "K44": y @ y, "K55": x @ x, "K45": -x @ y}

@@ -103,7 +103,9 @@ def errors(ccblade, name):
 
 
 NAMES = ["NREL 5MW deck", "NREL 2.8 MW deck", "IEA 15 MW deck", "IEA 15 MW windIO", "IEA 22 MW windIO"]
-TOO_COARSE = pytest.mark.xfail(reason="six elements miss 3 % at a fixed pitch in high wind", strict=True)
+TOO_COARSE = pytest.mark.xfail(
+    reason="six elements are over 3 % off at a fixed pitch in high wind", strict=True
+)
 
 
 @pytest.mark.parametrize(

@@ -182,10 +182,8 @@ def test_a_slip_of_units_in_a_turbine_file_is_named(tmp_path):
 
 
 def test_overrides_in_turn_equal_overrides_at_once():
-    first, second = (
-        {"controller.eta": 0.9, "wind.seeds": 3},
-        {"turbine_changes.aerodynamics.air_density": 1.1},
-    )
+    first = {"controller.eta": 0.9, "wind.seeds": 3}
+    second = {"turbine_changes.aerodynamics.air_density": 1.1}
     in_turn = tuner.load_case(tuner.load_case(PLAIN, first), second)
     assert state(in_turn) == state(tuner.load_case(PLAIN, first | second))
     assert in_turn.controller.k_opt == pytest.approx(tuner.load_case(PLAIN).controller.k_opt * 1.1 / 1.225)

@@ -31,13 +31,11 @@ def exported(tmp_path_factory):
 def interpreted(case, records, gear_ratio):
     """Return the torque and the three pitch demands of the law, run by Python itself."""
     law, numbers = case.controller.tuning(case.model)[:2]
-    settings, state, sensors, commands, demands = (
-        law.settings(numbers),
-        law.state(),
-        Sensors(),
-        Commands(),
-        [],
-    )
+    settings = law.settings(numbers)
+    state = law.state()
+    sensors = Sensors()
+    commands = Commands()
+    demands = []
     for step in range(len(records[2])):
         now = {number: float(values[step]) for number, values in records.items()}
         sensors.update(

@@ -97,10 +97,8 @@ def test_the_new_metrics_are_those_of_the_time_series():
 
 def test_limits_on_the_margins_hold_what_modes_finds():
     overrides = SMALL | {"controller.pitch_kp": 1.4, "limits.gain_margin": 10, "limits.phase_margin": 20}
-    limits, modes = (
-        tuner.evaluate("nrel5mw", overrides=overrides)["limits"],
-        tuner.modes("nrel5mw", overrides=overrides),
-    )
+    limits = tuner.evaluate("nrel5mw", overrides=overrides)["limits"]
+    modes = tuner.modes("nrel5mw", overrides=overrides)
     for name, met in (("gain_margin", False), ("phase_margin", True)):
         assert limits[name]["value"] == pytest.approx(modes[name]) and limits[name]["met"] is met
     assert not modes["feasible"]

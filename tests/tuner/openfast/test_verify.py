@@ -138,10 +138,8 @@ def test_a_run_gets_our_box_our_trim_and_only_the_files_that_it_needs(verify, tm
     assert copied == {"aero.dat", "a.dat", "a_coords.txt", "blade.dat", "float.hst"}
 
     (folder,) = (tmp_path / "out").glob("runs/controller_operating_gust_u16_*")
-    box, gust = (
-        read_bts(folder / values(folder)["FileName_BTS"]),
-        GUST.scenario(case, 16.0, seed).wind.field(*rotor),
-    )
+    box = read_bts(folder / values(folder)["FileName_BTS"])
+    gust = GUST.scenario(case, 16.0, seed).wind.field(*rotor)
     peak_at_hub = box.start_time + box.time_step * box.velocity[0, 0, 25].argmax() - 5 / 16  # 5 m upwind
     assert peak_at_hub == pytest.approx(gust.time_step * gust.velocity[0, 0, 25].argmax(), abs=0.05)
     assert box.start_time + box.duration > 24 + 1

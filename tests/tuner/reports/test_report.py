@@ -25,10 +25,8 @@ pytestmark = pytest.mark.slow
 
 @pytest.fixture(scope="module")
 def browser():
-    program, driver = (
-        shutil.which("chromium") or shutil.which("chromium-browser"),
-        shutil.which("chromedriver"),
-    )
+    program = shutil.which("chromium") or shutil.which("chromium-browser")
+    driver = shutil.which("chromedriver")
     if not (program and driver):
         (pytest.fail if os.environ.get("CI") else pytest.skip)("Chromium or its driver is not installed")
     options = webdriver.ChromeOptions()

@@ -33,10 +33,8 @@ def their_costs(wisdem, diameter, kilowatts, height, advanced, drivetrain="geare
     blade.compute(diameter, advanced_blade=advanced)
     hub.compute(diameter, blade.blade_mass)
     # The loads of a rotor with a tip speed of 75 m/s, and a thrust coefficient of 0.5 at 11.5 m/s.
-    torque, thrust = (
-        kilowatts * 1e3 / 0.9 * diameter / 150,
-        0.5 * 0.6125 * 11.5**2 * math.pi / 4 * diameter**2,
-    )
+    torque = kilowatts * 1e3 / 0.9 * diameter / 150
+    thrust = 0.5 * 0.6125 * 11.5**2 * math.pi / 4 * diameter**2
     mass = 3 * blade.blade_mass + hub.hub_system_mass
     nacelle.compute(diameter, mass, thrust, torque, kilowatts, drivetrain, crane=False, offshore=False)
     tower.compute(diameter, height, advanced_tower=advanced)

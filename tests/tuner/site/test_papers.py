@@ -12,9 +12,10 @@ from tuner import InfeasibleError, site
 from tuner.site import published
 from tuner.site.case import load
 from tuner.site.costs import Cost
-from tuner.site.energy import RPM, Design, EnergyModel, performance, power_share
+from tuner.site.energy import Design, EnergyModel, performance, power_share
 from tuner.site.grid_study import crossover, largest_ratings
 from tuner.site.network import Grid
+from windtuner_sim.common.physics import RPM
 
 TURBINES = [
     Design(d, p * 1e3, v, h, n * RPM, b, c) for (d, p, v, h, n, b, c), _, _ in published.DESIGNS.values()

@@ -199,10 +199,8 @@ def test_simulate_writes_openfasts_channels_and_overwrites_only_when_asked(windt
     assert json.loads(windtuner(*arguments, "--json").stdout)["wind_speed"] == pytest.approx(14, abs=0.3)
     header, first = (tmp_path / "run.csv").read_text().splitlines()[:2]
     assert header.startswith("Time_[s],") and "RotSpeed_[rpm]" in header and float(first.split(",")[0]) == 0
-    written, direct = (
-        tuner.read_series(tmp_path / "run.csv"),
-        tuner.simulate("nrel5mw", wind_speed=14, seed=3),
-    )
+    written = tuner.read_series(tmp_path / "run.csv")
+    direct = tuner.simulate("nrel5mw", wind_speed=14, seed=3)
     assert written.time[-1] == 660 and written["TwrBsMyt"] == pytest.approx(direct["TwrBsMyt"], rel=1e-8)
     assert "--overwrite" in windtuner(*arguments, status=2).stderr
 

@@ -58,16 +58,12 @@ def _notches(file: Checked, signal: str) -> list[Block]:
 
 
 def _estimator(file: Checked, ratio: float, read_table: Callable[[], PowerTable]) -> Block:
-    mode, is_newest, own_ratio = (
-        file.switch("WE_Mode", 2),
-        file.version >= NEWEST,
-        file.positive("WE_GearboxRatio"),
-    )
-    table, radius, least_pitch = (
-        read_table() if mode else _NO_TABLE,
-        file.positive("WE_BladeRadius"),
-        file.number("PC_MinPit"),
-    )
+    mode = file.switch("WE_Mode", 2)
+    is_newest = file.version >= NEWEST
+    own_ratio = file.positive("WE_GearboxRatio")
+    table = read_table() if mode else _NO_TABLE
+    radius = file.positive("WE_BladeRadius")
+    least_pitch = file.number("PC_MinPit")
     if mode and (size := file.values("PerfTableSize", 2)) != [len(table.pitches), len(table.ratios)]:
         raise InputError(
             f"{file.source}: PerfTableSize is {size[0]:g} {size[1]:g}, but the table of PerfFileName has "

@@ -60,10 +60,8 @@ def other_variables(numbers: Numbers, today: Numbers) -> list[str]:
 
     `numbers` are as the file has them, and `today` the same in version 2.10's terms.
     """
-    mode, shaves = (
-        value(today, "VS_ControlMode"),
-        value(today, "PS_Mode") and any(today.get("ps_bldpitchmin", ())),
-    )
+    mode = value(today, "VS_ControlMode")
+    shaves = value(today, "PS_Mode") and any(today.get("ps_bldpitchmin", ()))
     is_newest = "f_vsrefspdcornerfreq" in numbers
     acting = {
         "F_LPFCornerFreq": True,

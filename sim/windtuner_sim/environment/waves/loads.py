@@ -47,10 +47,8 @@ def wave_numbers(frequencies: Array, depth: float) -> Array:
 
 def water_velocity(frequencies: Array, depth: float, direction: float, places: Array) -> Complex:
     """Return the velocity [frequency, place, xyz] under a wave of unit amplitude at the origin (eq. 36)."""
-    k, heading = (
-        wave_numbers(frequencies, depth)[:, None],
-        np.array([math.cos(direction), math.sin(direction)]),
-    )
+    k = wave_numbers(frequencies, depth)[:, None]
+    heading = np.array([math.cos(direction), math.sin(direction)])
     z = np.clip(places[:, 2], -depth, 0)
     above, mirrored = np.exp(k * z), np.exp(-k * (z + 2 * depth))
     scale = frequencies[:, None] / -np.expm1(-2 * k * depth) * np.exp(-1j * k * (places[:, :2] @ heading))
@@ -99,11 +97,9 @@ def _transfer(offshore: Offshore, count: int, time_step: float, direction: float
     """Return each number of a row per wave amplitude, in the table's units [frequency, number] (eq. 36)."""
     assert offshore.turbine.water
     frequencies = math.tau * fft.rfftfreq(count, time_step)
-    frequencies, depth, body = (
-        frequencies[frequencies <= _FASTEST],
-        offshore.turbine.water.depth,
-        offshore.body,
-    )
+    frequencies = frequencies[frequencies <= _FASTEST]
+    depth = offshore.turbine.water.depth
+    body = offshore.body
     coordinates, units = len(offshore.coordinates.names), offshore.wave_units
     transfer = np.zeros((len(frequencies), 2 * wave_pairs(coordinates, len(body.strips))), complex)
     transfer[:, 0] = 1 / ELEVATION_UNIT

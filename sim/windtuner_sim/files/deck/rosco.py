@@ -68,7 +68,8 @@ def rosco_rating(
             )
         numbers = {key.lower(): [file.number(key)] for key in _POWER_KEYS if key in file}
         found = rated_power(numbers | {"vs_rtpwr": [file.positive("VS_RtPwr")]}, efficiency / 100)
-        omissions.major += [f"in {file.path.name}, {found.remark}"] * bool(found.remark)
+        if found.remark:
+            omissions.major.append(f"in {file.path.name}, {found.remark}")
         return found.mechanical
 
     def least_pitch() -> float:

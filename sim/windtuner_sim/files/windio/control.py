@@ -2,12 +2,12 @@
 
 import math
 
+from windtuner_sim.common.physics import RPM
 from windtuner_sim.files.draft import Lacking
 from windtuner_sim.files.windio.node import Node
 from windtuner_sim.files.windio.values import Values
 from windtuner_sim.turbine.data import Actuator
 
-RPM = math.pi / 30  # [rad/s]
 _TIP_SPEEDS = (20, 200)  # a rated speed outside these is in another unit [m/s]
 _FASTEST_GUESS = 120  # a speed limit above this tip speed is a placeholder, not a rating [m/s]
 _READ = {

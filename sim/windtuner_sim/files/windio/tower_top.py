@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 
-from windtuner_sim.common.physics import BLADES
+from windtuner_sim.common.physics import BLADES, RPM
 from windtuner_sim.files.windio.blade import mass_moment
-from windtuner_sim.files.windio.control import RPM, electrical_rating
+from windtuner_sim.files.windio.control import electrical_rating
 from windtuner_sim.files.windio.node import Node
 from windtuner_sim.files.windio.values import Values
 

@@ -6,9 +6,10 @@ Each part is recognised by its own keys, since windIO's converter leaves those t
 import math
 from dataclasses import replace
 
+from windtuner_sim.common.physics import RPM
 from windtuner_sim.files.windio.node import Node
 
-_IN_DEGREES, _IN_RPM = 180 / math.pi, 30 / math.pi  # per rad, and per rad/s
+_IN_DEGREES, _IN_RPM = 180 / math.pi, 1 / RPM  # per rad, and per rad/s
 # windIO 1 lists the upper triangle of a 6×6 matrix row by row.
 _TRIANGLE = [f"K{row}{column}" for row in range(1, 7) for column in range(row, 7)]
 

@@ -9,13 +9,13 @@ from typing import NamedTuple
 import numpy as np
 
 from windtuner_controllers import bladed
-from windtuner_sim.common.physics import BLADES
+from windtuner_sim.common.physics import BLADES, RPM
 from windtuner_sim.run.lanes import Lane, Outcome
 from windtuner_sim.run.tuning import Library
 from windtuner_sim.turbine.data import Turbine
 from windtuner_sim.turbine.steady import Regulation
 
-_DEGREE, _RPM = math.pi / 180, math.pi / 30
+_DEGREE = math.pi / 180  # [rad]
 
 # OpenFAST's sizes.
 _SLOTS = 3300
@@ -77,9 +77,9 @@ def set_points(turbine: Turbine, regulation: Regulation) -> list[SetPoint]:
         SetPoint(bladed.MAX_PITCH_RATE, "PtchRate_Max", max_rate, _DEGREE),
         SetPoint(bladed.RATED_POWER, "GenPwr_Dem", power * turbine.drivetrain.generator_efficiency),
         SetPoint(bladed.OPTIMAL_GAIN, "Gain_OM", gain / ratio**3),
-        SetPoint(bladed.MIN_GENERATOR_SPEED, "GenSpd_MinOM", min_speed * ratio, _RPM),
-        SetPoint(bladed.MAX_OPTIMAL_SPEED, "GenSpd_MaxOM", rated_speed * ratio, _RPM),
-        SetPoint(bladed.RATED_GENERATOR_SPEED, "GenSpd_Dem", rated_speed * ratio, _RPM),
+        SetPoint(bladed.MIN_GENERATOR_SPEED, "GenSpd_MinOM", min_speed * ratio, RPM),
+        SetPoint(bladed.MAX_OPTIMAL_SPEED, "GenSpd_MaxOM", rated_speed * ratio, RPM),
+        SetPoint(bladed.RATED_GENERATOR_SPEED, "GenSpd_Dem", rated_speed * ratio, RPM),
         SetPoint(bladed.RATED_TORQUE, "GenTrq_Dem", power / (rated_speed * ratio)),
     ]
 

@@ -63,10 +63,8 @@ def reduce_line(line: MooringLine, water: Water, name: str) -> ReducedLine:
 
     lifted, drawn, raised, swung = catenary.sweeps(np.append(spans, span), rise)
     piece = line.length / lifted.shape[1]
-    drag, across = (
-        water.density / 2 * line.drag * line.diameter * piece,
-        (line.mass + line.added_mass * displaced) * piece,
-    )
+    drag = water.density / 2 * line.drag * line.diameter * piece
+    across = (line.mass + line.added_mass * displaced) * piece
     steepness = float(np.cbrt(np.sum(abs(raised[-1]) ** 3) / np.sum(abs(lifted[-1]) ** 3)))
     outward = np.append((fairlead - anchor)[:2] / span, steepness)
     sideways = np.array([-outward[1], outward[0], 0])
@@ -74,19 +72,15 @@ def reduce_line(line: MooringLine, water: Water, name: str) -> ReducedLine:
         outward, outward
     )
     mass += across * np.sum(swung[-1] ** 2) * np.outer(sideways, sideways)
-    lift_drags, swing_drag = (
-        drag * np.sum(abs(lifted[:-1]) ** 3, axis=1),
-        drag * float(np.sum(swung[-1] ** 3)),
-    )
+    lift_drags = drag * np.sum(abs(lifted[:-1]) ** 3, axis=1)
+    swing_drag = drag * float(np.sum(swung[-1] ** 3))
     return ReducedLine(fairlead, anchor, spans, rises, forces, lift_drags, swing_drag, steepness, mass)
 
 
 def line_table(line: ReducedLine) -> tuple[NDArray[np.int16], dict[str, object]]:
     """Return a line's part of the time loop's table, and the fields of its record."""
-    force_unit, drag_unit = (
-        line.forces.max() / GREATEST_ENTRY,
-        (line.lift_drags.max() or 1.0) / GREATEST_ENTRY,
-    )
+    force_unit = line.forces.max() / GREATEST_ENTRY
+    drag_unit = (line.lift_drags.max() or 1.0) / GREATEST_ENTRY
     drags = np.column_stack([line.lift_drags / drag_unit, np.zeros(len(line.spans))])
     return np.rint([*line.forces / force_unit, drags]).astype(np.int16), {
         "fairlead": dict(zip("xyz", line.fairlead, strict=True)),

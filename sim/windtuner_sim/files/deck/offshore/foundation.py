@@ -84,9 +84,9 @@ def read_foundation(fst: KeywordFile, elastodyn: KeywordFile, reading: Reading) 
             return _offshore(fst, elastodyn, floats, reading)
         except InputError as error:
             return {"platform" if floats else "monopile": Lacking(f"{error} {_CLAMP}")}
-    parts = [f"{SUPPORT_MODULES[key]} ({key})" for key in used] + [
-        f"the platform's motion ({', '.join(free)})"
-    ] * bool(free)
+    parts = [f"{SUPPORT_MODULES[key]} ({key})" for key in used]
+    if free:
+        parts.append(f"the platform's motion ({', '.join(free)})")
     if parts:
         effect = " The real tower's frequencies are lower, and its loads differ." if free else ""
         reading.omissions.major.append(

@@ -72,10 +72,8 @@ def _fills(file: KeywordFile, density: float) -> Iterator[tuple[float, tuple[flo
 
 def read_cylinders(file: KeywordFile, density: float) -> list[Cylinder]:
     """Return the file's members."""
-    joints, sections = (
-        by_number(table_rows(file, "NJoints")),
-        by_number(table_rows(file, "NPropSetsCyl", "NPropSets")),
-    )
+    joints = by_number(table_rows(file, "NJoints"))
+    sections = by_number(table_rows(file, "NPropSetsCyl", "NPropSets"))
     fills, cylinders = dict(_fills(file, density)), []
     for row in table_rows(file, "NMembers"):
         if row.number("MSecGeom", 1) != 1:

@@ -109,10 +109,8 @@ def read_lines(file: KeywordFile, is_map: bool, depth: float, omissions: Omissio
         raise InputError(
             f"{file.path} has no rows under a title with {_TITLES[missing[0]][0]}. Check CompMooring."
         )
-    types, points = (
-        {row.word("Name").lower(): row for row in sections["types"]},
-        by_number(sections["points"]),
-    )
+    types = {row.word("Name").lower(): row for row in sections["types"]}
+    points = by_number(sections["points"])
     lines = []
     for row in sections["lines"]:
         kind = types.get(row.word("LineType").lower()) or row.refuse(
@@ -120,9 +118,9 @@ def read_lines(file: KeywordFile, is_map: bool, depth: float, omissions: Omissio
         )
         if as_number(kind.word("EA")) is None:
             kind.refuse(f"EA is {kind.word('EA')[:40]}, but the model's lines have one constant stiffness")
-        columns = {"mass": "MassDen", "diameter": "Diam", "stiffness": "EA"} | (
-            {} if is_map else {"drag": "Cd", "added_mass": "Ca"}
-        )
+        columns = {"mass": "MassDen", "diameter": "Diam", "stiffness": "EA"}
+        if not is_map:
+            columns |= {"drag": "Cd", "added_mass": "Ca"}
         own = {name: kind.number(column) for name, column in columns.items()}
         lines.append({**_ends(row, points, depth), "length": row.number("UnstrLen"), **own})
     options = sections.get("options", [])

@@ -37,10 +37,8 @@ def _mass(elastodyn: KeywordFile, cylinders: list[Cylinder]) -> dict[str, Any]:
     for cylinder in cylinders:
         if cylinder.fill:
             (level, density), (points, volumes) = cylinder.fill, cylinder.pieces(cylinder.bores)
-            masses, places = (
-                np.append(masses, density * volumes * (points[:, 2] < level)),
-                np.vstack([places, points]),
-            )
+            masses = np.append(masses, density * volumes * (points[:, 2] < level))
+            places = np.vstack([places, points])
     centre = masses / masses.sum() @ places
     squares = masses @ (places - centre) ** 2
     inertia = [elastodyn.number(f"Ptfm{axis}Iner", low=0) for axis in "RPY"] + (squares.sum() - squares)

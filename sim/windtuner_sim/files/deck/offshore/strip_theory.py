@@ -69,19 +69,16 @@ def _hydrostatics(member: Cylinder) -> tuple[float, Array, Array]:
     if (top := member.ends[1])[2] > -1e-6:
         rise = (top[2] - member.ends[0, 2]) / math.dist(*member.ends)
         area, heaving = math.pi / 4 * member.diameters[1] ** 2 / rise, motion_at(top)[2]
-        stiffness += area * np.outer(heaving, heaving) + area * member.diameters[1] ** 2 / 16 * np.diag(
-            [0, 0, 0, 1, 1, 0]
-        )
+        second_moment = area * member.diameters[1] ** 2 / 16  # of the waterplane, about its own centre [m^4]
+        stiffness += area * np.outer(heaving, heaving) + second_moment * np.diag([0, 0, 0, 1, 1, 0])
     return float(volumes.sum()), moment, stiffness
 
 
 def _along(member: Cylinder, density: float) -> Iterator[_Piece]:
     own, length = member.coefficients, math.dist(*member.ends) / _PIECES
     axis = (member.ends[1] - member.ends[0]) / (length * _PIECES)
-    axial, growth = (
-        np.outer(axis, axis),
-        np.diff(member.diameters)[0] / 2 / _PIECES,
-    )  # of the radius, per piece
+    axial = np.outer(axis, axis)
+    growth = np.diff(member.diameters)[0] / 2 / _PIECES  # of the radius, per piece [m]
     for share in (np.arange(_PIECES) + 0.5) / _PIECES:
         radius = np.interp(share, [0, 1], member.diameters) / 2
         across = density * math.pi * radius**2 * length * (np.eye(3) - axial)

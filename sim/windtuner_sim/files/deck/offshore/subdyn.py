@@ -44,7 +44,7 @@ def _stations(file: KeywordFile, joints: dict[float, Row]) -> Array:
         if high[0] - low[0] < 2 * _STEP or (stations and low[0] != stations[-1][0]):
             member.refuse("the members do not follow one another upwards, as those of a monopile do")
         if not stations or low != stations[-1]:
-            stations.append([low[0] + _STEP * bool(stations), *low[1:]])
+            stations.append([low[0] + _STEP, *low[1:]] if stations else low)
         stations.append(high)
     if not stations:
         file.refuse("NMembers", "expected the members of a monopile")
