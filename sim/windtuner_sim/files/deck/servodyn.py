@@ -42,7 +42,7 @@ def read_control(
         actuator = _actuator(file, rosco, elastodyn, fst, reading)
     # The classical law always meets the actuator, and a library only if the case asks.
     bypassed = file is not None and _library_pitches(file)
-    bypass = " (ROSCO and other libraries meet this actuator only with controller.pitch_actuator)"
+    bypass = " (ROSCO or another library bypasses this actuator, unless controller.pitch_actuator is set)"
     blocks, usual, winds = {"rating": rating, "actuator": actuator}, Actuator(), Rating()
     for (block, name), value in {
         ("rating", "cut_in"): f"{winds.cut_in:g} m/s",
