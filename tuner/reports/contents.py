@@ -51,7 +51,9 @@ def _wind(result: Result) -> dict[str, Any]:
 def _assumptions(result: Result, text: str = "") -> Section:
     is_offshore = re.search("^(monopile|platform):", result.turbine, re.MULTILINE)
     case = parse_yaml(result.case, "case")
-    return Section("Assumptions", text, tables=[assumptions(case, bool(is_offshore and case.get("sea")))])
+    has_objective = result.kind != "pareto"  # which has its two metrics instead
+    table = assumptions(case, bool(is_offshore and case.get("sea")), has_objective)
+    return Section("Assumptions", text, tables=[table])
 
 
 def _loop_margins(result: Result) -> Section:
@@ -354,7 +356,7 @@ def _repeat(result: Result) -> Section:
     text = f"Made by windtuner {result.package_version}."
     command = result.summary.get("command")
     if result.kind in ("evaluate", "tune", "modes"):  # the case is all that they take
-        command = f"windtuner {result.kind} case.yaml --out again"
+        command = f"windtuner {result.kind} case.yaml --out repeated"
     if command:
         lead = "Run" if result.kind == "reproduce" else "Save the case below as case.yaml, and run"
         text += f" {lead}: {command}"

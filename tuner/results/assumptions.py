@@ -56,8 +56,8 @@ def _load_cases(chosen: Keys) -> str:
     return ", ".join(["normal operation", *numbers, *switched]) + ("" if numbers or switched else " only")
 
 
-def assumptions(case: Keys, is_offshore: bool) -> TextTable:
-    """Return the site, the wind, the sea, the load cases and the cost's constants."""
+def assumptions(case: Keys, is_offshore: bool, has_objective: bool = True) -> TextTable:
+    """Return the site, the wind, the sea, the load cases, the cost's constants and the objective."""
     cost = case["cost"]
     ultimate = "the mean of the runs' peaks" if cost["ultimate"] == "mean_of_maxima" else "the largest peak"
     rows = [
@@ -68,6 +68,7 @@ def assumptions(case: Keys, is_offshore: bool) -> TextTable:
         ("Weights of the cost", _listed(cost["weights"])),
         ("Wöhler exponents", _listed(cost["wohler"])),
         ("Ultimate loads", f"{ultimate}, at the worst wind speed"),
-        ("Objective", metric_label(case["optimiser"].get("objective", "cost"))),
     ]
+    if has_objective:
+        rows.append(("Objective", metric_label(case["optimiser"].get("objective", "cost"))))
     return TextTable("", ["assumption", "value"], [list(row) for row in rows])

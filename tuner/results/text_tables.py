@@ -52,9 +52,11 @@ def metrics(summary: Assessment) -> TextTable:
     rows = []
     for name, metric in summary["figures"].items():
         value, reference, unit = metric["value"], metric["reference"], metric["unit"]
-        relative = change(value / reference) if reference else ""
+        relative = ["", ""]  # of a metric that is zero, such as a rigid tower's acceleration
+        if reference:
+            relative = [change(value / reference), change_interval(metric.get("interval"))]
         values = (metric_quantity(name, each, unit) for each in (reference, value))
-        rows.append([metric_label(name), *values, relative, change_interval(metric.get("interval"))])
+        rows.append([metric_label(name), *values, *relative])
     return filled_table("", ["lifetime metric", "reference", "this tuning", "change", "95 % interval"], rows)
 
 
@@ -63,7 +65,7 @@ def drivers(summary: Assessment) -> TextTable:
     rows = [
         [metric_label(name), driver_label(metric["reference_driver"]), driver_label(metric["driver"])]
         for name, metric in summary["figures"].items()
-        if "driver" in metric and name != "overspeed"
+        if "driver" in metric and name != "overspeed" and (metric["value"] or metric["reference"])
     ]
     return TextTable("What drives each extreme", ["lifetime metric", "reference", "this tuning"], rows)
 

@@ -53,7 +53,7 @@ def _command(vary: Mapping[str, str | Sequence[Any]], mode: str, samples: int) -
     specs = {key: spec if isinstance(spec, str) else ",".join(map(str, spec)) for key, spec in vary.items()}
     words = [word for key, spec in specs.items() for word in ("--vary", f"{key}={spec}")]
     words += ["--mode", mode] + (["--samples", str(samples)] if mode == "sobol" else [])
-    return f"windtuner sweep case.yaml {command_line(words)} --out again"
+    return f"windtuner sweep case.yaml {command_line(words)} --out repeated"
 
 
 def _place(axes: list[Variation], index: int, point: dict[str, Any]) -> SweepRow:

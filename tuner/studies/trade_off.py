@@ -71,7 +71,10 @@ def _undominated(base: Objective, names: tuple[str, str], points: list[Point]) -
 
 
 def _verdict(designs: list[FrontDesign], names: tuple[str, str]) -> str:
-    first, last = designs[0]["own"], designs[-1]["own"]
+    """Describe the front by its ends: on fresh seeds, unless a run there diverged."""
+    first, last, wind = designs[0]["fresh"], designs[-1]["fresh"], "on fresh seeds"
+    if first is None or last is None:
+        first, last, wind = designs[0]["own"], designs[-1]["own"], "in the optimiser's own wind"
     if len(designs) == 1:
         found = " and ".join(f"{metric_label(name)} {change(first[name])}" for name in names)
         text = f"No trade-off was found: one design is best in both, with {found}"
@@ -82,7 +85,7 @@ def _verdict(designs: list[FrontDesign], names: tuple[str, str]) -> str:
         text = f"The front has {len(designs)} designs. Along it, {' as '.join(spans)}"
     diverged = sum(design["fresh"] is None for design in designs)
     caution = f" On fresh seeds, runs of {counted(diverged, 'design')} diverge." if diverged else ""
-    return f"{text}, in the optimiser's own wind.{caution}"
+    return f"{text}, {wind}.{caution}"
 
 
 @collecting_warnings()
@@ -176,6 +179,6 @@ def pareto(
         "front": designs,
         "evaluations": len(journal),
         "verdict": _verdict(designs, names),
-        "command": f"windtuner pareto case.yaml {first} {second} --points {points} --out again",
+        "command": f"windtuner pareto case.yaml {first} {second} --points {points} --out repeated",
     }
     return folder.finish(result)

@@ -126,6 +126,7 @@ def test_a_pareto_front_trades_one_metric_for_the_other(tmp_path):
         ((tried["adc"] < a) & (tried["speed_max"] < s)).any() for a, s in zip(adc, speed, strict=True)
     )
     assert result["front"][0]["fresh"]["adc"] < 1 < result["front"][0]["fresh"]["speed_max"]
+    assert f"from {100 * (result['front'][0]['fresh']['adc'] - 1):+.2f} %" in result["verdict"]
     assert (tmp_path / "figures" / "pareto.png").exists()
 
 
