@@ -9,6 +9,7 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 from support import installed, published, read_with_warnings
+from two_descriptions import frequencies
 
 from windtuner_sim.common.errors import InputError, collecting_warnings
 from windtuner_sim.common.schema import flattened, overridden
@@ -41,12 +42,6 @@ def edited(edits, name="NREL 5MW windIO"):
 
 def changed(edits, name="NREL 5MW windIO"):
     return read(edited(edits, name))[0]
-
-
-def frequencies(turbine):
-    blade = modal.reduce_blade(turbine)
-    modes = [*list(blade.modes.values())[:2], modal.reduce_tower(turbine, blade, True)[0]]
-    return [math.sqrt(mode.stiffness / mode.mass) for mode in modes]
 
 
 @pytest.mark.parametrize(
@@ -84,7 +79,9 @@ def test_damping_proportional_to_stiffness_becomes_a_ratio():
     )
     flap, edge, _ = frequencies(turbine)
     blade = turbine.blade_structure
-    assert (blade.flap_damping, blade.edge_damping) == pytest.approx((4e-3 * flap / 2, 1e-3 * edge / 2))
+    assert (blade.flap_damping, blade.edge_damping) == pytest.approx(
+        (4e-3 * math.pi * flap, 1e-3 * math.pi * edge)
+    )
 
 
 @pytest.mark.parametrize("edge", ["K44", "K55"])

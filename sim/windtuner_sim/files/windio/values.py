@@ -112,9 +112,9 @@ class Values:
             lacking = any(
                 isinstance(item, Lacking) and item.problem in str(error) for item in self.draft.values()
             )
-            if not lacking or not self._unstated:
+            others = ", ".join(key for key in self._unstated if f"turbine_changes.{key}" not in str(error))
+            if not lacking or not others:
                 raise
-            others = ", ".join(self._unstated)
             raise InputError(
                 f"{error}\nNor does it give these, which turbine_changes can also set: {others}."
             ) from None
