@@ -1,4 +1,5 @@
-# The NREL 5MW against the design load cases, at equal energy, with the paper's tuning as the reference.
+# The NREL 5MW against the design load cases, at equal energy.
+# The reference is the tuning of Tibaldi, Hansen and Henriksen (2012).
 format_version: 1
 turbine: nrel5mw
 
