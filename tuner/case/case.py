@@ -82,29 +82,11 @@ class Case(Block):
     _model: Model = PrivateAttr()
     _origin: Origin | None = PrivateAttr(None)
 
-    def with_origin(self, origin: Origin) -> "Case":
-        """Return a copy that knows what its user wrote."""
-        copy = self.model_copy()
-        copy._origin = origin
-        return copy
-
-    @property
-    def origin(self) -> Origin | None:
-        """How the case was loaded, if it was."""
-        return self._origin
-
     def bound(self, model: Model, source: str, **changes: Any) -> "Case":
         """Return a changed copy that knows its turbine's model, and its own name."""
         copy = self.model_copy(update=changes)
         copy._model, copy._source = model, source
         return copy
-
-    def compiled(self) -> "Case":
-        """Return the case for a search: with our laws in place of its libraries, if none is then left."""
-        blocks = {name: getattr(self, name).compiled(self.model) for name in CONTROLLERS}
-        if any(isinstance(block, LibraryController) for block in blocks.values()):
-            return self
-        return self.bound(self.model, self.source, **blocks)
 
     @property
     def source(self) -> str:
@@ -132,21 +114,46 @@ class Case(Block):
         """Return the keys and values, in SI units."""
         return self.model_dump(mode="json", exclude_none=True) | {"limits": self.limits.file_keys()}
 
-    def file_keys(self, folder: Path | None = None) -> dict[str, Any]:
-        """Return `to_dict` for a file in `folder`, which loads as this case even after the project moves."""
-        relative = self._origin.written.relative if self._origin else frozenset()
-        return portable(self.to_dict(), self.model, folder, relative)
-
-    def underived_yaml(self) -> str:
-        """Return `to_yaml` without what was derived from the turbine, so that a change of it derives anew."""
-        keys = self.file_keys()
-        for name in CONTROLLERS:
-            if isinstance(block := getattr(self, name), ClassicalController):
-                keys[name] = block.written()
-        if self._origin and "wind.speeds" not in dict(self._origin.written.values()):
-            del keys["wind"]["speeds"]
-        return yaml_text(keys)
-
     def to_yaml(self) -> str:
         """Return the case as a file that runs from any folder."""
-        return yaml_text(self.file_keys())
+        return yaml_text(file_keys(self))
+
+
+# What follows serves windtuner alone. Methods of `Case` would be public, and every release would keep them.
+
+
+def with_origin(case: Case, origin: Origin) -> Case:
+    """Return a copy that knows what its user wrote."""
+    copy = case.model_copy()
+    copy._origin = origin
+    return copy
+
+
+def origin_of(case: Case) -> Origin | None:
+    """Return how the case was loaded, if it was."""
+    return case._origin
+
+
+def with_own_laws(case: Case) -> Case:
+    """Return the case for a search: with our laws in place of its libraries, if none is then left."""
+    blocks = {name: getattr(case, name).compiled(case.model) for name in CONTROLLERS}
+    if any(isinstance(block, LibraryController) for block in blocks.values()):
+        return case
+    return case.bound(case.model, case.source, **blocks)
+
+
+def file_keys(case: Case, folder: Path | None = None) -> dict[str, Any]:
+    """Return `to_dict` for a file in `folder`, which loads as this case even after the project moves."""
+    relative = case._origin.written.relative if case._origin else frozenset()
+    return portable(case.to_dict(), case.model, folder, relative)
+
+
+def underived_yaml(case: Case) -> str:
+    """Return `to_yaml` without what was derived from the turbine, so that a change of it derives anew."""
+    keys = file_keys(case)
+    for name in CONTROLLERS:
+        if isinstance(block := getattr(case, name), ClassicalController):
+            keys[name] = block.written()
+    if case._origin and "wind.speeds" not in dict(case._origin.written.values()):
+        del keys["wind"]["speeds"]
+    return yaml_text(keys)

@@ -10,7 +10,7 @@ from pydantic import ValidationError
 
 import windtuner_cases
 from tuner.case.blocks import MAX_RUNS, MAX_STEPS, Wind, default_speeds
-from tuner.case.case import FORMAT_VERSION, Case, Origin
+from tuner.case.case import FORMAT_VERSION, Case, Origin, origin_of, with_origin
 from tuner.case.classical import lacking_ratings
 from tuner.case.controller import Controller
 from tuner.case.foundation_keys import check_foundation_keys, check_heading
@@ -62,9 +62,9 @@ def load_case(case: CaseLike, overrides: Overrides = None) -> Case:
     working folder.
     """
     case = case.as_case() if isinstance(case, HoldsCase) else case
-    earlier = case if isinstance(case, Case) and case.origin else None
-    if earlier and earlier.origin and not overrides:
-        for message in earlier.origin.warnings:
+    earlier = case if isinstance(case, Case) else None
+    if earlier and (origin := origin_of(earlier)) and not overrides:
+        for message in origin.warnings:
             remind(message)
         return earlier
     with collecting_warnings() as warnings:
@@ -73,7 +73,8 @@ def load_case(case: CaseLike, overrides: Overrides = None) -> Case:
         with collecting_warnings() as turbine_warnings:
             turbine = _turbine(declared, written.source, earlier)
         resolved = _resolved(declared, written, turbine)
-    return resolved.with_origin(Origin(written, resolved.to_dict(), tuple(warnings), tuple(turbine_warnings)))
+    origin = Origin(written, resolved.to_dict(), tuple(warnings), tuple(turbine_warnings))
+    return with_origin(resolved, origin)
 
 
 def written_case(case: CaseLike, overrides: Overrides = None) -> Written:
@@ -86,11 +87,11 @@ def _read(case: CaseLike) -> Written:
         return _read(case.as_case())
     if isinstance(case, str) and "\n" in case:
         return Written.of(parse_yaml(case, "case"), "case", Path.cwd())
-    if isinstance(case, Case) and case.origin:
+    if isinstance(case, Case) and (origin := origin_of(case)):
         # A copy that was changed in Python keeps its changes.
-        loaded, present = dict(flattened(case.origin.resolved)), dict(flattened(case.to_dict()))
+        loaded, present = dict(flattened(origin.resolved)), dict(flattened(case.to_dict()))
         changes = {key: present.get(key) for key in loaded | present if present.get(key) != loaded.get(key)}
-        return case.origin.written.with_overrides(changes)
+        return origin.written.with_overrides(changes)
     if isinstance(case, Case):
         return Written.of(case.model_dump(exclude_unset=True), case.source, Path.cwd())
     if isinstance(case, Mapping):
@@ -133,10 +134,10 @@ def _with_defaults(case: Case, defaults: Mapping[str, Mapping[str, Any]]) -> Cas
 
 def _turbine(case: Case, source: str, earlier: Case | None) -> Turbine:
     """Return the case's turbine. Its files are not read again where the case was loaded with the same one."""
-    if earlier and earlier.origin:
-        loaded = earlier.origin.resolved
+    if earlier and (origin := origin_of(earlier)):
+        loaded = origin.resolved
         if (loaded["turbine"], loaded["turbine_changes"]) == (case.turbine, case.turbine_changes):
-            for message in earlier.origin.turbine_warnings:
+            for message in origin.turbine_warnings:
                 remind(message)
             return earlier.model.turbine
     return read_turbine(case.turbine, dict(flattened(case.turbine_changes)), source)

@@ -10,6 +10,7 @@ from typing import Any
 from pydantic import BaseModel
 
 import windtuner_cases
+from tuner.case.case import file_keys
 from tuner.case.classical import ClassicalController
 from tuner.case.controller import MissingRatingError
 from tuner.case.lifetime_metrics import LIFETIME
@@ -129,7 +130,7 @@ def init(
         ):
             # Constant power lets the speed of a floater's slow pitch loop run away.
             case = load_case(fresh | {"controller": {"constant_torque": {}}}, overrides)
-        lines = _lines(case, case.file_keys(path.absolute().parent))
+        lines = _lines(case, file_keys(case, path.absolute().parent))
     except MissingRatingError as error:
         lines = _lines_to_fill_in(written_case(start, overrides), error.names, path.absolute().parent)
         keys = ", ".join(f"controller.{name}" for name in error.names)

@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from tuner.case.case import Case
+from tuner.case.case import Case, underived_yaml
 from tuner.case.classical import lacking_ratings
 from tuner.case.controller import Controller
 from tuner.case.load import CaseLike, Overrides, load_case
@@ -90,7 +90,7 @@ def sweep(
     all_points, keys = points(axes, mode, samples), list(vary)
     cases = _by_case(case, axes, all_points)
     result = new_result("sweep", case)
-    result.case = case.underived_yaml()  # so that the report's command repeats the sweep
+    result.case = underived_yaml(case)  # so that the report's command repeats the sweep
     request: SweepRequest = {"keys": keys, "mode": mode, "command": _command(vary, mode, samples)}
     result.summary = request
     result.units = {axis.key: axis.unit or "-" for axis in axes} | ROW_UNITS

@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from tuner.case.blocks import Weights
+from tuner.case.case import with_own_laws
 from tuner.case.foundation_keys import check_metric
 from tuner.case.lifetime_metrics import LIFETIME
 from tuner.case.limits import LIMITED
@@ -134,7 +135,7 @@ def pareto(
 
     with folder.saving(snapshot), open_runner(case, scheduler) as runner:
         base = journal.objective(
-            Evaluator(case.compiled(), matrix, runner), lambda: folder.checkpoint(snapshot)
+            Evaluator(with_own_laws(case), matrix, runner), lambda: folder.checkpoint(snapshot)
         )
         base([tuple(axis.start for axis in axes)])
         problems = [_posed(base, names, 0), _posed(base, names, 1)]

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from tuner.case.blocks import MAX_SEEDS, Optimiser
-from tuner.case.case import Case
+from tuner.case.case import Case, file_keys, with_own_laws
 from tuner.case.controller import Controller
 from tuner.case.limits import LINEAR_LIMITS
 from tuner.case.load import CaseLike, Overrides, load_case
@@ -74,7 +74,7 @@ class _Tuning:
         self, case: Case, out: OutPath, overwrite: bool, resume: bool, upgrade: bool, progress: Progress
     ) -> None:
         self.case, self.progress, self.axes, self.upgrade = case, progress, design_axes(case), upgrade
-        self.searched = case.compiled()
+        self.searched = with_own_laws(case)
         build_run_matrix(case)  # reads any wind files, to refuse bad ones before the folder is touched
         self.result: Result[TuningSummary] = new_result("tune", case)
         self.result.units |= {axis.name: axis.unit or "-" for axis in self.axes}
@@ -313,7 +313,8 @@ def tune(
     result.summary = {**findings, "verdict": tuning_verdict(findings)}
     _warn_of(findings, case)
     if tuning.folder.path:
-        text = yaml_text(case.bound(case.model, case.source, controller=tuned).file_keys(tuning.folder.path))
+        tuned_case = case.bound(case.model, case.source, controller=tuned)
+        text = yaml_text(file_keys(tuned_case, tuning.folder.path))
         write_text(tuning.folder.path / "tuned.yaml", f"# {result.summary['verdict']}\n{text}")
         own_files = tuning.own_files(tuned, tuning.folder.path)
         for name, content in own_files.items():

@@ -11,6 +11,7 @@ import rosco_law
 from support import FILES, installed
 
 import tuner
+from tuner.case.case import with_own_laws
 from tuner.case.rosco_law import RoscoController
 from tuner.optimise.space import design_axes
 from windtuner_sim.files.discon import edited
@@ -190,9 +191,9 @@ def test_a_library_case_searches_on_our_law_and_validates_on_the_library(discon,
     result = tuner.tune(library(discon), overrides=QUICK | {"optimiser.gradients": "differences"})
     seeds = {getattr(scenario.wind, "seed", None) for scenario in runs} - {None}
     assert result["evaluations"] > 10 and seeds == set(result.tables["runs_controller"]["seed"])
-    assert isinstance(tuner.load_case(library(discon)).compiled().reference, RoscoController)
+    assert isinstance(with_own_laws(tuner.load_case(library(discon))).reference, RoscoController)
     beyond = tuner.load_case(library(discon, SD_Mode=1))
-    assert beyond.compiled() is beyond
+    assert with_own_laws(beyond) is beyond
 
 
 @pytest.mark.slow

@@ -12,6 +12,7 @@ from reference_runs import DATA
 from support import FIXTURES
 
 import tuner
+from tuner.case.case import file_keys
 from tuner.case.classical import ClassicalController
 from tuner.case.library import LibraryController
 from tuner.case.lifetime_metrics import LIFETIME, ULTIMATE_LOADS
@@ -289,7 +290,7 @@ def test_an_odd_value_with_its_unit_is_taken_and_survives_a_file(tmp_path):
     case = tuner.load_case(PLAIN, {"limits.rotor_speed": "13 rad/s"})
     assert (
         tuner.load_case(
-            tuner.init(written_to(tmp_path, case.file_keys()), out=tmp_path / "b.yaml")
+            tuner.init(written_to(tmp_path, file_keys(case)), out=tmp_path / "b.yaml")
         ).limits.rotor_speed
         == 13
     )
@@ -332,7 +333,7 @@ def test_a_project_still_runs_after_it_has_moved(tmp_path):
 
 def test_a_file_outside_the_project_keeps_its_absolute_path(tmp_path):
     case = tuner.load_case({"turbine": str(FIXTURES / "turbine-v1.yaml")})
-    assert case.file_keys(tmp_path / "results")["turbine"] == str(FIXTURES / "turbine-v1.yaml")
+    assert file_keys(case, tmp_path / "results")["turbine"] == str(FIXTURES / "turbine-v1.yaml")
 
 
 def test_init_marks_the_ratings_that_a_turbine_lacks(tmp_path):
