@@ -1,5 +1,6 @@
 """The `--out` folder of a command: nothing in it is overwritten unasked, and long work can be resumed."""
 
+import base64
 import hashlib
 import io
 import logging
@@ -68,14 +69,16 @@ class Folder:
             return
         refuse_overwrite([stored, *others], overwrite, "" if resume is None else "--resume or ")
         self.path.mkdir(parents=True, exist_ok=True)
-        self._stale = others
+        self._stale = [*others, *_plots_of(self.path / "report.html")]
 
     def save(self, result: Result) -> None:
         """Write result.h5."""
         if self.path:
             write_result(self.path / "result.h5", result)
-        while self._stale and not result.complete:  # they belong to the result that has just been replaced
-            self._stale.pop().unlink(missing_ok=True)
+        while self._stale:  # they belong to the result that has just been replaced
+            path = self._stale.pop()
+            if not result.complete or path.suffix == ".png":  # a complete one has written the others anew
+                path.unlink(missing_ok=True)
         self._saved_at = time.monotonic()
 
     def checkpoint(self, snapshot: Callable[[], Result]) -> None:
@@ -106,6 +109,16 @@ class Folder:
             if has_report(result):
                 report(result, out=self.path, overwrite=True)
         return result
+
+
+def _plots_of(report: Path) -> list[Path]:
+    """Return the plots that were drawn with a report.
+
+    It holds each one, so no file of the user's is taken.
+    """
+    page = report.read_bytes() if report.is_file() else b""
+    plots = (path for path in report.with_name("figures").glob("*.png") if path.is_file())
+    return [path for path in plots if (image := path.read_bytes()) and base64.b64encode(image) in page]
 
 
 def _inputs(result: Result, path: Path) -> dict[str, Any]:

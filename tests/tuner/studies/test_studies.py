@@ -130,6 +130,15 @@ def test_a_pareto_front_trades_one_metric_for_the_other(tmp_path):
     assert (tmp_path / "figures" / "pareto.png").exists()
 
 
+def test_overwriting_takes_the_old_reports_plots_and_leaves_the_users(tmp_path):
+    tuner.evaluate("nrel5mw", overrides=QUICK, out=tmp_path)
+    figures = tmp_path / "figures"
+    (figures / "mine.png").write_bytes((figures / "series.png").read_bytes() + b"annotated")
+    tuner.modes("nrel5mw", overrides={"wind.speeds": [13]}, out=tmp_path, overwrite=True)
+    left = {path.stem for path in figures.iterdir()}
+    assert left == {"mine", *tuner.read_result(tmp_path).figures()} and "series" not in left
+
+
 def test_the_step_study_gives_the_slope_between_two_evaluations():
     study = tuner.step_study("nrel5mw", overrides=QUICK | {"optimiser.variables": ["pitch_kp"]})
     low, high = (
