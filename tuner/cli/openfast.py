@@ -1,5 +1,7 @@
 """The commands `export`, `verify` and `upgrade`."""
 
+import signal
+import sys
 from pathlib import Path
 from typing import Annotated
 
@@ -77,6 +79,8 @@ def verify(
       windtuner verify results/tuned.yaml --openfast openfast --deck my.fst
       windtuner verify results/tuned.yaml --deck my.fst --seeds 6 --prepare-only
     """
+    # Python's own response to `kill` is to end at once, which would leave OpenFAST running in the folders.
+    signal.signal(signal.SIGTERM, lambda number, frame: sys.exit(128 + number))
     with progress_bar() as progress:
         result = tuner.verify(
             case,

@@ -7,6 +7,7 @@ import os
 import shutil
 import subprocess
 import sys
+import time
 from pathlib import Path
 
 import numpy as np
@@ -192,6 +193,21 @@ def test_a_failed_run_shows_why_and_only_it_is_made_again(
     monkeypatch.delenv("FAKE_FAULT")
     assert verify(openfast=fake).complete
     assert calls(tmp_path / "out") == [2, 2, 1, 1]
+
+
+def test_killing_the_command_ends_its_runs(deck, tmp_path):
+    program, started = tmp_path / "endless", tmp_path / "started"
+    program.write_text(f'#!/bin/sh\nsleep 1\necho $$ > "{started}"\nexec sleep 60\n')
+    program.chmod(0o755)
+    command = [sys.executable, "-m", "tuner", "verify", "nrel5mw", "--openfast", program, "--deck", deck]
+    command += ["--set", "wind.speeds=[8]", "--set", "wind.duration=20"]
+    process = subprocess.Popen(command, cwd=tmp_path, stderr=subprocess.DEVNULL)
+    while process.poll() is None and not (started.exists() and started.read_text()):
+        time.sleep(0.05)
+    process.terminate()
+    assert process.wait() == 143
+    with pytest.raises(ProcessLookupError):
+        os.kill(int(started.read_text()), 0)
 
 
 def test_runs_of_other_inputs_are_never_mixed_in_or_replaced_unasked(verify, fake, deck, tmp_path):
