@@ -57,6 +57,11 @@ def kernel_rows():
     parts = tuner.load_case("nrel5mw-advanced").controller.model_dump(exclude_none=True)
     with_parts = batch_time(1, {f"controller.{key}": value for key, value in parts.items()})[0]
     yield "One run with six optional parts on", f"{1e3 * with_parts / runs:.2f} ms"
+    doubled = batch_time(1, {"simulation.elements": 12})[0]
+    yield (
+        "The six blade elements' share of a run, from the time with twelve",
+        f"{100 * (doubled / one - 1):.0f} %",
+    )
     yield None, one / runs
 
 
