@@ -119,6 +119,7 @@ def test_a_small_wind_step_follows_the_linear_prediction(wind, parts):
     for name, values in predicted.items():
         miss, size = (np.convolve(signal, passage, "valid") for signal in (simulated[name] - values, values))
         error = np.linalg.norm(miss) / np.linalg.norm(size)
+        print(f"\n{name} at {wind} m/s: {error:.1%} RMS")
         assert error < 0.03, name  # the step is not infinitesimal, and the trim is that of a rigid rotor
 
 
@@ -180,6 +181,7 @@ def test_pole_placement_on_a_rigid_turbine_gives_the_poles_asked_for(loop, wind,
             np.array([not state.endswith(("far_wake", "induced")) for state in plant.states])
         )
     mode = named_modes(connected(plant, trim.control))[0]
+    print(f"\n{loop} loop placed at {frequency} Hz and {damping}: {mode}")
     assert mode.name == "speed loop"
     assert mode.frequency == pytest.approx(frequency, rel=0.04)
     assert damping < mode.damping < damping + 0.07  # the placement leaves out the rotor's own damping

@@ -51,9 +51,16 @@ def test_rosco_matches_its_openfast_runs(case, reference, speed):
     run = tuner.simulate(case, wind=reference / "wind" / f"u{speed:02}_s1.bts", overrides=overrides)
     counted = run.time >= 60
     blade, tower = np.hypot(run["RootMxb1"], run["RootMyb1"]), np.hypot(run["TwrBsMxt"], run["TwrBsMyt"])
-    assert equivalent_load(blade[counted], 10) == pytest.approx(float(row["blade_del"]), rel=0.08)
-    assert equivalent_load(tower[counted], 4) == pytest.approx(float(row["tower_del"]), rel=0.12)
-    assert run["RotSpeed"][counted].max() == pytest.approx(float(row["speed_max"]), rel=0.02)
+    found = {
+        "blade_del": equivalent_load(blade[counted], 10),
+        "tower_del": equivalent_load(tower[counted], 4),
+        "speed_max": run["RotSpeed"][counted].max(),
+    }
+    errors = {name: value / float(row[name]) - 1 for name, value in found.items()}
+    print(f"\n{speed} m/s:", {name: f"{error:+.1%}" for name, error in errors.items()})
+    assert abs(errors["blade_del"]) < 0.08
+    assert abs(errors["tower_del"]) < 0.12
+    assert abs(errors["speed_max"]) < 0.02
 
 
 def test_the_poles_are_those_that_the_toolbox_was_asked_for(case):
