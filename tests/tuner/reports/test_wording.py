@@ -99,7 +99,7 @@ def test_the_reports_command_repeats_the_run(study, windtuner, tmp_path):
     page = text_of(tmp_path / "first")
     (tmp_path / "case.yaml").write_text(re.search("<pre>(.*?)</pre>", page, re.DOTALL)[1])
     windtuner(*shlex.split(re.search("run: windtuner (.*?)</p>", page)[1]))
-    assert tuner.read_result(tmp_path / "again").summary == first.summary
+    assert tuner.read_result(tmp_path / "repeated").summary == first.summary
 
 
 @pytest.mark.slow
