@@ -54,7 +54,10 @@ class Folder:
         """Claim `out` for `result` and the other `files`. `resume` is None if the work cannot resume."""
         self.path = None if out is None else Path(out)
         self.previous: Result | None = None  # what an interrupted command left
-        self._saved_at, self._stale = -math.inf, list[Path]()
+        self._saved_at = -math.inf
+        # These belong to the result that is about to be replaced.
+        self._stale: list[Path] = []
+        self._stale_plots: list[Path] = []
         if resume and (overwrite or self.path is None):
             raise InputError("--resume needs the --out of the earlier run, and does not go with --overwrite.")
         if self.path is None:
@@ -69,16 +72,16 @@ class Folder:
             return
         refuse_overwrite([stored, *others], overwrite, "" if resume is None else "--resume or ")
         self.path.mkdir(parents=True, exist_ok=True)
-        self._stale = [*others, *_plots_of(self.path / "report.html")]
+        self._stale, self._stale_plots = others, _plots_of(self.path / "report.html")
 
     def save(self, result: Result) -> None:
         """Write result.h5."""
         if self.path:
             write_result(self.path / "result.h5", result)
-        while self._stale:  # they belong to the result that has just been replaced
-            path = self._stale.pop()
-            if not result.complete or path.suffix == ".png":  # a complete one has written the others anew
-                path.unlink(missing_ok=True)
+        while self._stale_plots:
+            self._stale_plots.pop().unlink(missing_ok=True)
+        while self._stale and not result.complete:  # a complete result has its own files in their place
+            self._stale.pop().unlink(missing_ok=True)
         self._saved_at = time.monotonic()
 
     def checkpoint(self, snapshot: Callable[[], Result]) -> None:

@@ -13,9 +13,8 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import FixedLocator
 
-from tuner.pages.traces import Json, colour, escaped, line_style, rules, traces
+from tuner.pages.traces import PIXELS_PER_INCH, Json, colour, escaped, line_style, rules, traces
 
-_PIXELS_PER_INCH = 100
 _LABELS_ACROSS = 20  # that fit side by side in a figure's width
 _DECADES_PER_TICK = 0.34  # gives ticks at 1, 2 and 5; those at every digit would collide
 
@@ -115,7 +114,7 @@ def _entries(legend: Any) -> Iterator[Json]:
 
 def plotly_figure(figure: Figure) -> Json:
     """Return Plotly's `data` and `layout`. The figure must have been drawn, which lays it out."""
-    width, height = figure.get_size_inches() * _PIXELS_PER_INCH
+    width, height = figure.get_size_inches() * PIXELS_PER_INCH
     data: list[Json] = []
     layout: Json = {
         "width": float(width),

@@ -14,7 +14,8 @@ from numpy.typing import ArrayLike
 
 Json = dict[str, Any]
 
-PIXELS_PER_POINT = 100 / 72
+PIXELS_PER_INCH = 100
+_PIXELS_PER_POINT = PIXELS_PER_INCH / 72
 _DASHES = {"--": "dash", ":": "dot", "-.": "dashdot"}
 _SYMBOLS = {
     "s": "square", "D": "diamond", "P": "cross", "X": "x", "*": "star", "v": "triangle-down",
@@ -52,13 +53,13 @@ def line_style(line: Line2D) -> Json:
         "mode": "+".join(parts) or "none",
         "line": {
             "color": colour(line.get_color(), alpha),
-            "width": PIXELS_PER_POINT * line.get_linewidth(),
+            "width": _PIXELS_PER_POINT * line.get_linewidth(),
             "dash": _DASHES.get(str(line.get_linestyle()), "solid"),
             "simplify": False,
         },
         "marker": {
             "symbol": _SYMBOLS.get(marker, "circle"),
-            "size": PIXELS_PER_POINT * line.get_markersize() * (0.6 if marker == "." else 1),
+            "size": _PIXELS_PER_POINT * line.get_markersize() * (0.6 if marker == "." else 1),
             "color": colour(line.get_markerfacecolor(), alpha),
             "line": {"color": colour(line.get_markeredgecolor(), alpha), "width": 1},
         },

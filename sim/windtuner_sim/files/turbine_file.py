@@ -16,6 +16,7 @@ from pydantic import BaseModel
 
 import windtuner_cases
 from windtuner_sim.common.errors import InputError, suggest, warn
+from windtuner_sim.common.physics import RPM
 from windtuner_sim.common.plausible import check_plausible
 from windtuner_sim.common.schema import check_version, flattened
 from windtuner_sim.common.units import unit_of
@@ -27,7 +28,7 @@ from windtuner_sim.turbine.plausible import turbine_ranges
 
 NO_CHANGES: Mapping[str, Any] = MappingProxyType({})
 _WIDTH = 110
-_CUSTOMARY = {"rad": ("deg", 180 / math.pi), "rad/s": ("rpm", 30 / math.pi)}
+_CUSTOMARY = {"rad": ("deg", 180 / math.pi), "rad/s": ("rpm", 1 / RPM)}
 
 
 def read_turbine(

@@ -5,6 +5,7 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
+from windtuner_sim.common.physics import RPM
 from windtuner_sim.common.series import TimeSeries
 from windtuner_sim.kernel.channels import WRITTEN
 from windtuner_sim.kernel.dofs import Foundation
@@ -15,7 +16,7 @@ PER_SI_UNIT = {
     **dict.fromkeys(("m", "m/s", "m/s^2", "N", "N*m"), 1.0),
     **dict.fromkeys(("kW", "kN-m"), 1e-3),
     "deg": 180 / math.pi,
-    "rpm": 30 / math.pi,
+    "rpm": 1 / RPM,
 }
 
 

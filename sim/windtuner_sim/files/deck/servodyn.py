@@ -18,6 +18,7 @@ from windtuner_sim.turbine.data import Actuator, Rating
 
 _SIMPLE_CONTROL, _LIBRARY_CONTROL = 1, 5  # values of VSContrl; PCMode has the second too
 _LEAST_LAG = 0.002  # [s]; a shorter one costs a pitch loop at 0.1 Hz less than 0.1° of phase
+_BYPASSED = " (ROSCO or another library bypasses this actuator, unless controller.pitch_actuator is set)"
 
 
 def generator_efficiency(file: KeywordFile | None, reading: Reading) -> float:
@@ -40,15 +41,13 @@ def read_control(
             rating = _own_rating(file, ratio)
         _settle(rating, reading)
         actuator = _actuator(file, rosco, elastodyn, fst, reading)
-    # The classical law always meets the actuator, and a library only if the case asks.
-    bypassed = file is not None and _library_pitches(file)
-    bypass = " (ROSCO or another library bypasses this actuator, unless controller.pitch_actuator is set)"
+    remark = _BYPASSED if file is not None and _library_pitches(file) else ""
     blocks, usual, winds = {"rating": rating, "actuator": actuator}, Actuator(), Rating()
     for (block, name), value in {
         ("rating", "cut_in"): f"{winds.cut_in:g} m/s",
         ("rating", "cut_out"): f"{winds.cut_out:g} m/s",
         ("actuator", "frequency"): f"{usual.frequency:g} Hz",
-        ("actuator", "damping"): f"{usual.damping:g}{bypass if bypassed else ''}",
+        ("actuator", "damping"): f"{usual.damping:g}{remark}",
         ("actuator", "max_rate"): f"{math.degrees(usual.max_rate):g} deg/s",
     }.items():
         if name not in blocks[block]:
