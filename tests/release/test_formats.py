@@ -12,7 +12,7 @@ from support import FIXTURES, published
 import tuner
 from tuner.case import case
 from tuner.discon import parameters
-from tuner.results import result
+from tuner.results import record as result
 from tuner.site import case as site_case
 from windtuner_sim.common.schema import flattened
 from windtuner_sim.files import mann, series_hdf5

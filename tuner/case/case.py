@@ -16,7 +16,7 @@ from tuner.case.portable import portable
 from tuner.case.rosco_law import RoscoController
 from tuner.case.sea import Sea
 from tuner.case.written import CONTROLLERS, Written
-from tuner.site.climate import DEFAULT_MEAN_SPEED, Site
+from tuner.climate.site import DEFAULT_MEAN_SPEED, Site
 from windtuner_sim.common.schema import Block
 from windtuner_sim.files.yaml_file import yaml_text
 from windtuner_sim.kernel.metrics import USUAL_EXPONENTS

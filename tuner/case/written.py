@@ -12,7 +12,7 @@ from typing import Any
 
 import windtuner_cases
 from tuner.case.blocks import as_variables
-from tuner.site.climate import without_superseded
+from tuner.climate.site import without_superseded
 from windtuner_sim.common.errors import InputError, warn
 from windtuner_sim.common.schema import flattened, overridden
 from windtuner_sim.files.text import resolve

@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from tuner.cli.console import print_json, print_table
+from tuner.display.terminal import print_json, print_table
 from tuner.cli.options import Json
 from windtuner_sim.common.errors import InputError
 

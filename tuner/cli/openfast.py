@@ -9,7 +9,7 @@ import typer
 
 import tuner
 from tuner.cli import options
-from tuner.cli.console import print_json, print_outcome, progress_bar
+from tuner.display.terminal import print_json, print_outcome, progress_bar
 
 
 def export(
@@ -95,7 +95,7 @@ def verify(
         )
     summary = result.summary
     if "verdict" in summary:
-        from tuner.results.verification_tables import side_by_side
+        from tuner.display.text.verification import side_by_side
 
         print_outcome(summary, json, side_by_side(summary), out)
     elif json:

@@ -7,7 +7,7 @@ import typer
 import tuner
 import tuner.site
 from tuner.cli import options
-from tuner.cli.console import print_outcome, progress_bar
+from tuner.display.terminal import print_outcome, progress_bar
 from tuner.cli.site import present
 from windtuner_sim.common.output import refuse_overwrite
 
@@ -39,7 +39,7 @@ def nrel5mw(
             overwrite=overwrite,
             progress=progress,
         )
-    from tuner.results import text_tables
+    from tuner.display.text import tunings as text_tables
 
     print_outcome(
         result.summary,

@@ -7,13 +7,13 @@ import typer
 
 import tuner.site
 from tuner.cli import options
-from tuner.cli.console import print_json, print_table
+from tuner.display.terminal import print_json, print_table
 from windtuner_sim.common.errors import InputError
 from windtuner_sim.common.output import refuse_overwrite
 
 if TYPE_CHECKING:
     from tuner.site import Study
-    from tuner.site.summaries import StudySummary
+    from tuner.results.site_summaries import StudySummary
 
 app = typer.Typer(no_args_is_help=True, help="Size a turbine for a site, a grid and a budget.")
 

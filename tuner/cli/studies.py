@@ -7,7 +7,7 @@ import typer
 
 import tuner
 from tuner.cli import options
-from tuner.cli.console import print_json, print_outcome, progress_bar
+from tuner.display.terminal import print_json, print_outcome, progress_bar
 from windtuner_sim.common.errors import InputError
 
 _MOST_ROWS = 40
@@ -57,7 +57,7 @@ def sweep(
             scheduler=scheduler,
             progress=progress,
         )
-    from tuner.results.sweep_tables import sweep_tables
+    from tuner.display.text.sweeps import sweep_tables
 
     print_outcome(
         result.summary, json, sweep_tables(result.summary, _MOST_ROWS, result.units), out, "sweep.csv"
@@ -96,7 +96,7 @@ def pareto(
             scheduler=scheduler,
             progress=progress,
         )
-    from tuner.results import text_tables
+    from tuner.display.text import tunings as text_tables
 
     print_outcome(result.summary, json, [text_tables.front(result.summary)], out)
 
@@ -110,7 +110,7 @@ def steps(case: options.CaseArgument, assignments: options.Set = None, json: opt
     """
     with progress_bar() as progress:
         result = tuner.step_study(case, overrides=options.overrides(assignments), progress=progress)
-    from tuner.results import text_tables
+    from tuner.display.text import tunings as text_tables
 
     print_outcome(result.summary, json, [text_tables.step_slopes(result.summary)])
 

@@ -7,7 +7,7 @@ import typer
 
 import tuner
 from tuner.cli import options
-from tuner.cli.console import print_json, print_outcome, print_table, progress_bar
+from tuner.display.terminal import print_json, print_outcome, print_table, progress_bar
 from windtuner_sim.common.errors import InfeasibleError, InputError, collecting_warnings
 from windtuner_sim.common.output import refuse_overwrite
 
@@ -186,7 +186,7 @@ def evaluate(
         result = tuner.evaluate(
             case, out=out, overrides=options.overrides(assignments), overwrite=overwrite, progress=progress
         )
-    from tuner.results import text_tables
+    from tuner.display.text import tunings as text_tables
 
     tables = [
         text_tables.changed_settings(result),
@@ -225,7 +225,7 @@ def tune(
             upgrade=upgrade,
             progress=progress,
         )
-    from tuner.results import text_tables
+    from tuner.display.text import tunings as text_tables
 
     summary, fresh = result.summary, result.summary["validation"]
     tables = [text_tables.variables(summary), text_tables.starts(summary), text_tables.attempts(summary)]

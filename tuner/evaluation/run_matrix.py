@@ -13,7 +13,7 @@ from tuner.case.lifetime_metrics import DEVIATIONS
 from tuner.evaluation import wind_files
 from tuner.evaluation.load_cases import LOAD_CASES, NORMAL, LoadCase, Role
 from tuner.evaluation.seas import elevation_files, sea_state
-from tuner.lifetime import bin_probabilities
+from tuner.climate.lifetime import bin_probabilities
 from windtuner_sim.common.errors import InputError
 from windtuner_sim.environment.waves.sea import Sea
 from windtuner_sim.files.wind_file import WindFile

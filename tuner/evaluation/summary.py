@@ -14,7 +14,7 @@ from tuner.evaluation.evaluator import ROUND_OFF, Scores, failure, ratio_column,
 from tuner.evaluation.linear_limits import linear_limits, reached
 from tuner.evaluation.load_cases import Role
 from tuner.evaluation.run_matrix import RunMatrix
-from tuner.lifetime import check_coverage
+from tuner.climate.lifetime import check_coverage
 from windtuner_sim.common.errors import InputError, warn
 from windtuner_sim.run.metrics import RunMetrics
 

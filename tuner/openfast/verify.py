@@ -28,11 +28,11 @@ from tuner.openfast.servo import servo
 from tuner.optimise.validation import fresh_seeds
 from tuner.output_folder import Folder, new_result
 from tuner.progress import Progress, silent
-from tuner.results.messages import command_line
-from tuner.results.result import Result, read_result
+from tuner.display.text.quantities import command_line
+from tuner.results.record import Result, read_result
 from tuner.results.run_tables import add_comparison, add_runs
 from tuner.results.summaries import PreparationSummary, VerificationSummary
-from tuner.results.verification_tables import verification_verdict
+from tuner.display.text.verification import verification_verdict
 from windtuner_sim.common.errors import (
     InputError,
     SimulationError,

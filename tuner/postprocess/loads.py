@@ -7,7 +7,7 @@ from typing import Literal
 
 import numpy as np
 
-from tuner.lifetime import HOURS_PER_YEAR, Array, annual_energy, lifetime_del
+from tuner.climate.lifetime import HOURS_PER_YEAR, Array, annual_energy, lifetime_del
 from tuner.postprocess import cautions
 from tuner.postprocess.cautions import Default
 from tuner.postprocess.excerpt import Excerpt

@@ -4,8 +4,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tuner.evaluation.evaluator import ROUND_OFF
-from tuner.pages.table import Table
-from tuner.results.messages import LIMIT_LABELS
+from tuner.results.table import Table
+from tuner.display.text.quantities import LIMIT_LABELS
 from tuner.results.summaries import Attempt
 
 

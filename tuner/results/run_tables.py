@@ -11,7 +11,7 @@ from tuner.evaluation.linear_limits import linearisable, linearised_speeds
 from tuner.evaluation.load_cases import Role
 from tuner.evaluation.run_matrix import RunMatrix
 from tuner.evaluation.series import run_series
-from tuner.results.result import Result
+from tuner.results.record import Result
 from tuner.results.summaries import ShownRun
 from windtuner_sim.common.errors import InputError, SimulationError
 from windtuner_sim.common.series import TimeSeries

@@ -7,24 +7,24 @@ if TYPE_CHECKING:
     from tuner.site.blade_study import blade as blade
     from tuner.site.budget_study import budget as budget
     from tuner.site.case import init as init
-    from tuner.site.climate import Site as Site
+    from tuner.climate.site import Site as Site
     from tuner.site.design_study import design as design
     from tuner.site.grid_study import grid as grid
     from tuner.site.reproduction import reproduce as reproduce
-    from tuner.site.study import Study as Study
+    from tuner.display.study import Study as Study
     from tuner.site.wind_study import wind as wind
 
-# Names load on first use, so that a tuning case can import the site block alone.
+# Names load on first use, so that one study does not wait for the imports of the others.
 _HOMES = {
-    "Site": "climate",
-    "Study": "study",
-    "blade": "blade_study",
-    "budget": "budget_study",
-    "design": "design_study",
-    "grid": "grid_study",
-    "init": "case",
-    "reproduce": "reproduction",
-    "wind": "wind_study",
+    "Site": "tuner.climate.site",
+    "Study": "tuner.display.study",
+    "blade": "tuner.site.blade_study",
+    "budget": "tuner.site.budget_study",
+    "design": "tuner.site.design_study",
+    "grid": "tuner.site.grid_study",
+    "init": "tuner.site.case",
+    "reproduce": "tuner.site.reproduction",
+    "wind": "tuner.site.wind_study",
 }
 __all__ = list(_HOMES)
 
@@ -32,7 +32,7 @@ __all__ = list(_HOMES)
 def __getattr__(name: str) -> Any:
     if name not in _HOMES:
         raise AttributeError(f"module 'tuner.site' has no attribute '{name}'")
-    return getattr(importlib.import_module(f"tuner.site.{_HOMES[name]}"), name)
+    return getattr(importlib.import_module(_HOMES[name]), name)
 
 
 def __dir__() -> list[str]:

@@ -5,14 +5,14 @@ from collections.abc import Sequence
 import numpy as np
 
 import windtuner_cases
-from tuner.lifetime import weibull_scale
-from tuner.pages.table import Row, Table, joined, table_of, taken
+from tuner.climate.lifetime import weibull_scale
+from tuner.results.table import Row, Table, joined, table_of, taken
 from tuner.site.blocks import BladeProblem
 from tuner.site.case import CaseLike, Overrides, load
-from tuner.site.climate import mean_speed
+from tuner.climate.site import mean_speed
 from tuner.site.fixed_pitch import FixedPitchRotor, Polar, annual_energy, read_polar
-from tuner.site.study import Plots, Study
-from tuner.site.summaries import BladeOption, BladeSummary, OptionAtMeanSpeed, OptionAtSite, Rotor
+from tuner.display.study import Plots, Study
+from tuner.results.site_summaries import BladeOption, BladeSummary, OptionAtMeanSpeed, OptionAtSite, Rotor
 from windtuner_sim.files.text import resolve
 
 
@@ -132,7 +132,7 @@ def blade(case: CaseLike, overrides: Overrides = None) -> Study[BladeSummary]:
     }
 
     def draw() -> Plots:
-        from tuner.site import plots
+        from tuner.display.plots import site as plots
 
         return plots.blade(tables)
 

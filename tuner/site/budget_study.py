@@ -5,15 +5,15 @@ from typing import Any
 
 import numpy as np
 
-from tuner.lifetime import HOURS_PER_YEAR
-from tuner.pages.table import table_of
+from tuner.climate.lifetime import HOURS_PER_YEAR
+from tuner.results.table import table_of
 from tuner.site.blocks import BudgetProblem
 from tuner.site.case import CaseLike, Overrides, load
-from tuner.site.climate import Site, density, mean_speed
+from tuner.climate.site import Site, density, mean_speed
 from tuner.site.energy import Design
 from tuner.site.sizing import within
-from tuner.site.study import Plots, Study
-from tuner.site.summaries import BestSize, BudgetSummary
+from tuner.display.study import Plots, Study
+from tuner.results.site_summaries import BestSize, BudgetSummary
 from windtuner_sim.common.errors import InfeasibleError
 
 OBJECTIVES = {"power": "wind_power_kw", "aep": "aep_gwh"}
@@ -145,7 +145,7 @@ def budget(case: CaseLike, overrides: Overrides = None) -> Study[BudgetSummary]:
     tables = {"budgets": table_of(sweep), "costs": table_of([{"design": "best"} | costs])}
 
     def draw() -> Plots:
-        from tuner.site import plots
+        from tuner.display.plots import site as plots
 
         return plots.budget(tables, summary, OBJECTIVES[problem.objective])
 

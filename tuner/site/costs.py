@@ -8,7 +8,7 @@ import numpy as np
 from pydantic import model_validator
 
 from tuner.site.energy import SERVICE_FACTOR, Design, Quantities
-from tuner.site.summaries import CostModel
+from tuner.results.site_summaries import CostModel
 from windtuner_sim.common.errors import suggest
 from windtuner_sim.common.schema import Block
 from windtuner_sim.common.units import Number

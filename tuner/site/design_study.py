@@ -5,14 +5,14 @@ from typing import Any, cast
 
 import numpy as np
 
-from tuner.pages.table import Row, Table, rows_of, table_of, taken
+from tuner.results.table import Row, Table, rows_of, table_of, taken
 from tuner.site.blocks import Standard
 from tuner.site.case import CaseLike, Overrides, load
 from tuner.site.energy import Design
 from tuner.site.search import Found, pieces_of, search
 from tuner.site.sizing import Sizing, within
-from tuner.site.study import Plots, Study
-from tuner.site.summaries import DesignSummary, SearchFacts, SizedDesign
+from tuner.display.study import Plots, Study
+from tuner.results.site_summaries import DesignSummary, SearchFacts, SizedDesign
 from windtuner_sim.common.errors import InfeasibleError, SimulationError
 
 _FRONT_SHOWN = 12
@@ -215,7 +215,7 @@ def design(case: CaseLike, overrides: Overrides = None) -> Study[DesignSummary]:
     }
 
     def draw() -> Plots:
-        from tuner.site import plots
+        from tuner.display.plots import site as plots
 
         return plots.design(tables, summary)
 

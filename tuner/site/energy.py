@@ -5,8 +5,8 @@ from typing import Annotated, Any, Literal, NamedTuple, Self
 import numpy as np
 from pydantic import Field, model_validator
 
-from tuner.lifetime import HOURS_PER_YEAR
-from tuner.site.climate import Site, density
+from tuner.climate.lifetime import HOURS_PER_YEAR
+from tuner.climate.site import Site, density
 from windtuner_sim.common.schema import Block
 from windtuner_sim.common.units import Number, Speed, Unit
 

@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from tuner.lifetime import HOURS_PER_YEAR
-from tuner.pages.table import Table
+from tuner.climate.lifetime import HOURS_PER_YEAR
+from tuner.results.table import Table
 from tuner.site.blocks import BladeProblem
-from tuner.site.climate import density
+from tuner.climate.site import density
 from windtuner_sim.common.errors import InputError
 from windtuner_sim.common.physics import RPM
 from windtuner_sim.files.table import read_table

@@ -6,12 +6,12 @@ from typing import Any
 
 import numpy as np
 
-from tuner.pages.table import Row, table_of
+from tuner.results.table import Row, table_of
 from tuner.site.case import CaseLike, Overrides, load
 from tuner.site.network import Grid
 from tuner.site.sizing import within
-from tuner.site.study import Plots, Study
-from tuner.site.summaries import Capacity, GridSummary, RatingCheck
+from tuner.display.study import Plots, Study
+from tuner.results.site_summaries import Capacity, GridSummary, RatingCheck
 from windtuner_sim.common.errors import InfeasibleError
 
 KINDS = {"constant-speed": "pitch", "variable-speed": "variable-speed"}
@@ -159,7 +159,7 @@ def grid(case: CaseLike, overrides: Overrides = None) -> Study[GridSummary]:
     }
 
     def draw() -> Plots:
-        from tuner.site import plots
+        from tuner.display.plots import site as plots
 
         return plots.grid(tables, network)
 

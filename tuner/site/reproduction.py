@@ -5,18 +5,18 @@ from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
-from tuner.pages.table import table_of
+from tuner.results.table import table_of
 from tuner.site import published
 from tuner.site.blade_study import blade
 from tuner.site.budget_study import budget
 from tuner.site.case import load
-from tuner.site.climate import Site
+from tuner.climate.site import Site
 from tuner.site.costs import Cost
 from tuner.site.design_study import design
 from tuner.site.energy import Design, EnergyModel, performance
 from tuner.site.grid_study import grid
-from tuner.site.study import Plots, Study
-from tuner.site.summaries import (
+from tuner.display.study import Plots, Study
+from tuner.results.site_summaries import (
     BladeSummary,
     BudgetSummary,
     DesignSummary,

@@ -2,11 +2,12 @@
 
 from collections.abc import Sequence
 
-from tuner.pages.table import Row, table_of
+from tuner.results.table import Row, table_of
 from tuner.site.case import CaseLike, Overrides, load
-from tuner.site.climate import Site, idle_keys, mean_speed
-from tuner.site.study import Plots, Study
-from tuner.site.summaries import WindAtHeight, WindSummary
+from tuner.climate.site import Site, idle_keys, mean_speed
+from tuner.display.study import Plots, Study
+from tuner.climate.summaries import WindAtHeight
+from tuner.results.site_summaries import WindSummary
 
 _HEIGHTS = (10.0, 20.0, 30.0, 50.0, 80.0, 100.0, 120.0, 150.0)
 
@@ -61,7 +62,7 @@ def wind(case: CaseLike, overrides: Overrides = None) -> Study[WindSummary]:
         }
 
     def draw() -> Plots:
-        from tuner.site import plots
+        from tuner.display.plots import site as plots
 
         return plots.wind(tables, site, measured.speeds if measured else None)
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from tuner.case.blocks import Weights
 from tuner.case.case import Case
-from tuner.results.messages import change, change_interval, counted, quantity
+from tuner.display.text.quantities import change, change_interval, counted, quantity
 from tuner.results.summaries import Claim, SweepRow, TuningSummary, ValidationSummary
 from windtuner_controllers.placement import placed_poles
 from windtuner_sim.linear.naming import named_modes

@@ -7,10 +7,10 @@ from tuner.evaluation.run_matrix import build_run_matrix
 from tuner.evaluation.summary import summarise
 from tuner.output_folder import Folder, OutPath, new_result
 from tuner.progress import Progress, silent
-from tuner.results.result import Result
+from tuner.results.record import Result
 from tuner.results.run_tables import add_comparison
 from tuner.results.summaries import EvaluationSummary
-from tuner.results.verdicts import evaluation_verdict
+from tuner.display.text.verdicts import evaluation_verdict
 from windtuner_sim.common.errors import collecting_warnings
 
 

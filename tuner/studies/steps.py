@@ -12,7 +12,7 @@ from tuner.optimise.objective import Objective, Point, evaluator_responder
 from tuner.optimise.space import design_axes
 from tuner.output_folder import Folder, new_result
 from tuner.progress import Progress, silent
-from tuner.results.result import Result
+from tuner.results.record import Result
 from tuner.results.summaries import Slopes, StepsSummary
 from windtuner_sim.common.errors import SimulationError, collecting_warnings, warn
 

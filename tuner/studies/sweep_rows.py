@@ -11,7 +11,7 @@ from tuner.case.lifetime_metrics import LIFETIME
 from tuner.evaluation.bootstrap import Interval, intervals
 from tuner.evaluation.evaluator import Evaluator, failure, statistics
 from tuner.evaluation.summary import covers_the_year
-from tuner.pages.table import Table, rows_of
+from tuner.results.table import Table, rows_of
 from tuner.results.summaries import SweepRow
 from windtuner_sim.common.errors import SimulationError
 from windtuner_sim.run.metrics import RunMetrics

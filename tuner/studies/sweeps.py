@@ -14,10 +14,10 @@ from tuner.evaluation.evaluator import Evaluator
 from tuner.evaluation.run_matrix import build_run_matrix
 from tuner.output_folder import Folder, OutPath, new_result
 from tuner.progress import Progress, silent
-from tuner.results.messages import command_line
-from tuner.results.result import Result
+from tuner.display.text.quantities import command_line
+from tuner.results.record import Result
 from tuner.results.summaries import SweepRequest, SweepRow, SweepSummary
-from tuner.results.sweep_tables import sweep_verdict
+from tuner.display.text.sweeps import sweep_verdict
 from tuner.studies.sweep_rows import ROW_UNITS, as_rows, as_table, measured_rows
 from tuner.studies.variation import Variation, points, variations
 from windtuner_sim.common.errors import InputError, collecting_warnings, warn

@@ -20,10 +20,10 @@ from tuner.optimise.search import search
 from tuner.optimise.space import design_axes
 from tuner.optimise.validation import fresh_seeds
 from tuner.output_folder import Folder, OutPath, new_result
-from tuner.pages.table import table_of
+from tuner.results.table import table_of
 from tuner.progress import Progress, silent
-from tuner.results.messages import change, counted, metric_label
-from tuner.results.result import Result
+from tuner.display.text.quantities import change, counted, metric_label
+from tuner.results.record import Result
 from tuner.results.summaries import FrontDesign, ParetoSummary
 from windtuner_sim.common.errors import InfeasibleError, InputError, collecting_warnings, suggest
 

@@ -25,12 +25,12 @@ from tuner.optimise.search import Search, search
 from tuner.optimise.space import design_axes
 from tuner.optimise.validation import Validated, validate_tuning
 from tuner.output_folder import Folder, OutPath, new_result
-from tuner.pages.table import table_of
+from tuner.results.table import table_of
 from tuner.progress import Progress, silent
-from tuner.results.result import Result
+from tuner.results.record import Result
 from tuner.results.run_tables import add_comparison, add_loop_margins
 from tuner.results.summaries import Attempt, Optimum, Start, TunedVariable, TuningFindings, TuningSummary
-from tuner.results.verdicts import tuning_verdict
+from tuner.display.text.verdicts import tuning_verdict
 from windtuner_sim.common.errors import InputError, collecting_warnings, warn
 from windtuner_sim.common.output import replacing, write_text
 from windtuner_sim.files.yaml_file import yaml_text

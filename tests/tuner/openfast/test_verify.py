@@ -67,7 +67,7 @@ def fake(tmp_path):
 
 @pytest.fixture
 def verify(deck, tmp_path, monkeypatch):
-    monkeypatch.setattr("tuner.reports.contents.has_report", lambda result: False)  # drawing takes seconds
+    monkeypatch.setattr("tuner.display.contents.has_report", lambda result: False)  # drawing takes seconds
 
     def call(changes=None, **options):
         options = {"deck": deck, "out": tmp_path / "out", **options}

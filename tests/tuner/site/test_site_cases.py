@@ -66,7 +66,7 @@ def test_the_command_prints_json_and_exits_3_naming_the_limits(windtuner):
 
 
 def test_the_site_block_is_light_to_import():
-    code = "import sys, tuner.site.climate; assert not {'matplotlib', 'scipy', 'numba'} & set(sys.modules)"
+    code = "import sys, tuner.climate.site; assert not {'matplotlib', 'scipy', 'numba'} & set(sys.modules)"
     subprocess.run([sys.executable, "-c", code], check=True)
 
 

@@ -1,0 +1,166 @@
+"""The wind at a site: a Weibull distribution and how it changes with height."""
+
+import math
+from collections.abc import Collection, Mapping
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
+
+import numpy as np
+from pydantic import Field, field_validator, model_validator
+
+from tuner.climate.lifetime import weibull_scale
+from windtuner_sim.common.errors import warn
+from windtuner_sim.common.schema import Block, validate
+from windtuner_sim.common.units import Metres, Number, Speed
+
+if TYPE_CHECKING:
+    from tuner.climate.measured.fit import Measured
+
+Height = Annotated[Metres, Field(ge=1, le=500)]
+DEFAULT_MEAN_SPEED = 10.0  # m/s, of a tuning case without a site block: IEC class I
+_USUAL_SHEAR = 1 / 7
+_SOURCES = {"mean_speed", "scale", "file"}
+_FILE_KEYS = ("columns", "unit", "day_first", "select", "flags")
+
+
+class Site(Block):
+    """The wind climate. Give one of `mean_speed`, `scale` (with `shape`) or `file`."""
+
+    mean_speed: Speed | None = Field(None, ge=0.5, le=30)
+    """Annual mean wind speed."""
+    scale: Speed | None = Field(None, ge=0.5, le=35)
+    """Weibull scale."""
+    shape: Number | None = Field(None, ge=0.5, le=12)
+    """Weibull shape. With `mean_speed` it defaults to 2, a Rayleigh distribution. With `file` it is
+    fitted by default."""
+    file: str | None = None
+    """A time series or frequency table of measured wind speeds, to which the distribution is fitted."""
+    columns: dict[str, Height] | None = None
+    """The file's wind speed columns and their heights. By default both are read from the column names."""
+    unit: str | None = None
+    """The unit of the file's wind speeds, such as `knots`. By default it is read from the file, or m/s."""
+    select: dict[str, str | float] | None = None
+    """The rows to use, by their value in a column, such as `{station: 260}` in a file of several sites."""
+    flags: dict[str, list[str | float]] | None = None
+    """The file's quality flags, each with the values that mark a good reading. By default they are found."""
+    day_first: bool | None = None
+    """Whether 01/02/2024 in the file is 1 February. Needed only where the file leaves it open."""
+    height: Height | None = None
+    """Height at which the wind is given. By default it is given at hub height."""
+    shear: Number | None = Field(None, ge=-0.5, le=1)
+    """Power-law exponent from `height` to the hub. By default it is fitted to the file, or else 1/7."""
+    shape_law: Literal["constant", "justus-mikhail"] = "constant"
+    """How the Weibull shape changes with height."""
+
+    @field_validator("unit")
+    @classmethod
+    def _known_unit(cls, unit: str | None) -> str | None:
+        from tuner.climate.measured.labels import UNIT_SIZES, split_units
+
+        if unit is None:
+            return None
+        units, rest = split_units(unit)
+        if len(units) != 1 or rest.strip():
+            raise ValueError(f"expected one of {', '.join(reversed(UNIT_SIZES))}")
+        return units[0]
+
+    @model_validator(mode="after")
+    def _one_source(self) -> Self:
+        if sum(value is not None for value in (self.mean_speed, self.scale, self.file)) != 1:
+            raise ValueError("give exactly one of mean_speed, scale (with shape) and file")
+        if self.scale is not None and self.shape is None:
+            raise ValueError("add the Weibull shape that goes with scale")
+        if self.file is None and (idle := [key for key in _FILE_KEYS if getattr(self, key) is not None]):
+            raise ValueError(
+                f"without a file there is no use for {' and '.join(idle)}. Add file, or remove that"
+            )
+        if self.file is None and self.height is None and (self.shear or self.shape_law != "constant"):
+            raise ValueError("shear and shape_law need the height at which the wind is given. Add height")
+        return self
+
+    def weibull(self, hub_height: Any) -> tuple[Any, Any]:
+        """Return the Weibull (scale [m/s], shape) at a height [m], which may be an array.
+
+        The shape law is Justus and Mikhail's: k is proportional to 1 / (1 - 0.088 ln(z / 10 m)).
+        """
+        if self.file is not None:
+            return self.resolved(Path.cwd()).weibull(hub_height)
+        shape = self.shape or 2.0
+        scale = self.scale or weibull_scale(self.mean_speed or 0, shape)
+        if self.height is None:
+            return scale, shape
+        if self.shape_law == "justus-mikhail":
+            shape = shape * (1 - 0.088 * math.log(self.height / 10)) / (1 - 0.088 * np.log(hub_height / 10))
+        shear = _USUAL_SHEAR if self.shear is None else self.shear
+        return scale * (hub_height / self.height) ** shear, shape
+
+    def measured(self, folder: Path) -> "Measured[Site] | None":
+        """Return the fit to the file, if there is one; its path resolves against `folder`."""
+        if self.file is None:
+            return None
+        from tuner.climate.measured.fit import Measured, read_measured
+        from tuner.climate.measured.settings import FileSettings
+        from windtuner_sim.files.text import resolve
+
+        path = resolve(folder, self.file)
+        found = read_measured(path, FileSettings(*(getattr(self, key) for key in FileSettings._fields)))
+        keys = {**found.site, "shape_law": self.shape_law if found.site["height"] else "constant"}
+        site = validate(Site, keys, f"{path} (check its columns and units)", "fitted")
+        cautions = list(dict.fromkeys(found.cautions)) + idle_keys(self, site.height)
+        return Measured(site, found.speeds, found.columns, found.gaps, found.record, cautions, found.notes)
+
+    def resolved(self, folder: Path) -> "Site":
+        """Return an equivalent site that needs no file, and warn of what the measurements lack."""
+        measured = self.measured(folder)
+        for caution in measured.cautions if measured else idle_keys(self, self.height):
+            warn(f"{self.file or 'site'}: {caution}")
+        return measured.site if measured else self
+
+
+def idle_keys(site: Site, height: float | None) -> list[str]:
+    """Return a caution for each key of the profile that is given, but has no `height` to start from."""
+    given = {"shear": site.shear is not None, "shape_law": site.shape_law != "constant"}
+    return [f"without a height, site.{key} has no effect." for key in given if given[key] and not height]
+
+
+def superseded(changed: Collection[str], written: Collection[str] = ()) -> set[str]:
+    """Return the keys of a written site block that give way when the keys `changed` are overridden.
+
+    A new source of the wind displaces the others. Given the `written` keys, it also displaces a height
+    and a profile that belonged to the old source: a file has its own.
+    """
+    displaced: set[str] = set()
+    if "file" in changed:
+        displaced = _SOURCES | {"shape"}
+        if "file" in written:
+            displaced -= {"shape"}
+        elif written:
+            displaced |= {"height", "shear"}
+    elif _SOURCES.intersection(changed):
+        displaced = _SOURCES.union(_FILE_KEYS)
+        if "file" in written and "height" not in {*written, *changed}:
+            displaced |= {"shear", "shape_law"}
+    return displaced.difference(changed)
+
+
+def without_superseded(case: Mapping[str, Any], overrides: Mapping[str, Any]) -> dict[str, Any]:
+    """Return the keys of a case, less those of its site block that the dotted `overrides` displace."""
+    site = case.get("site")
+    if not isinstance(site, Mapping):
+        return dict(case)
+    changed = {
+        key.split(".")[1] for key, value in overrides.items() if key.startswith("site.") and value is not None
+    }
+    displaced = superseded(changed, [key for key, value in site.items() if value is not None])
+    return {**case, "site": {key: value for key, value in site.items() if key not in displaced}}
+
+
+def density(speed: Any, scale: Any, shape: Any) -> Any:
+    """Return the Weibull probability density [s/m], (k/V) (V/c)^k exp(-(V/c)^k)."""
+    exponent = shape * np.log(speed / scale)
+    return shape / speed * np.exp(exponent - np.exp(exponent))
+
+
+def mean_speed(scale: Any, shape: Any) -> Any:
+    """Return the mean [m/s] of a Weibull distribution."""
+    return scale * np.vectorize(math.gamma, otypes=[float])(1 + 1 / shape)

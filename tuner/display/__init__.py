@@ -1,0 +1,1 @@
+"""How results are shown: in the terminal, on the page and in a notebook."""

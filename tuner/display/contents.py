@@ -1,0 +1,408 @@
+"""What the report of each kind of result holds."""
+
+import os
+import re
+from collections.abc import Callable, Iterable
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from tuner.evaluation.summary import Comparison
+from tuner.display.html.page import Page, Section, write_page
+from tuner.results.table import Table, taken
+from tuner.display.text.table import TextTable
+from tuner.display.plots import modes as mode_plots
+from tuner.display.plots import sweeps as sweep_plots
+from tuner.display.plots import tunings as tuning_plots
+from tuner.display.plots.front import pareto_front
+from tuner.display.plots.sweeps import Key
+from tuner.display.text import modes as mode_tables
+from tuner.display.text import tunings as text_tables
+from tuner.display.text.assumptions import assumptions
+from tuner.results.iterations import winning_rows
+from tuner.display.text.quantities import counted
+from tuner.results.record import Result, read_result
+from tuner.results.summaries import (
+    EvaluationSummary,
+    ModesSummary,
+    ParetoSummary,
+    ReproductionSummary,
+    ShownRun,
+    SweepSummary,
+    TuningSummary,
+    VerificationSummary,
+)
+from tuner.display.text.sweeps import is_all_reference, sweep_tables, varies_conditions
+from tuner.display.text.verdicts import search_note
+from tuner.display.text.verification import side_by_side
+from windtuner_sim.common.errors import InputError
+from windtuner_sim.common.output import check_writable, refuse_overwrite
+from windtuner_sim.common.plot_style import house_style
+from windtuner_sim.files.yaml_file import parse_yaml
+
+_MOST_ROWS = 200
+_LOOP_MARGINS = "Gain and phase margins"
+
+
+def _wind(result: Result) -> dict[str, Any]:
+    wind: dict[str, Any] = parse_yaml(result.case, "case")["wind"]
+    return wind
+
+
+def _assumptions(result: Result, text: str = "") -> Section:
+    is_offshore = re.search("^(monopile|platform):", result.turbine, re.MULTILINE)
+    case = parse_yaml(result.case, "case")
+    has_objective = result.kind != "pareto"  # which has its two metrics instead
+    table = assumptions(case, bool(is_offshore and case.get("sea")), has_objective)
+    return Section("Assumptions", text, tables=[table])
+
+
+def _loop_margins(result: Result) -> Section:
+    title = _LOOP_MARGINS
+    if "margins_controller" not in result.tables:
+        return Section(
+            title, "This result has none. `windtuner modes` finds them, unless a library hides its states."
+        )
+    table = result.tables["margins_controller"]
+    unstable = table["gain_margin"] < 1  # its values then only stand for how fast it grows
+    found, speeds = taken(table, ~unstable), ", ".join(f"{u:g}" for u in table["wind_speed"][unstable])
+    least = [f" This tuning's linear model is unstable at {speeds} m/s."] if speeds else []
+    for name, form in (("gain_margin", "a factor of {:.3g}"), ("phase_margin", "{:.0f}°")):
+        if np.isfinite(found[name]).any():
+            place = np.nanargmin(found[name])
+            value, speed = form.format(found[name][place]), found["wind_speed"][place]
+            least.append(
+                f" {'Elsewhere, its' if speeds else 'Its'} least {name.replace('_', ' ')} is {value}, at "
+                f"{speed:g} m/s."
+            )
+    text = "These are of the speed loop, in the linear model. Below the black lines it is unstable."
+    text += "" if speeds else " This tuning is stable at every wind speed shown."
+    return Section(title, text + "".join(least), {"loop_margins": tuning_plots.loop_margins(result)})
+
+
+def _comparison(
+    result: Result, summary: Comparison, shown: ShownRun, wind: str, files: bool
+) -> list[Section]:
+    """Return the sections of a comparison in the `wind` described. `files` says that it came from files."""
+    if summary["failure"]:
+        return []
+    run = "wind file" if files else "seed"
+    bars = "With a single run at a wind speed, sampling error is not known."
+    if summary["interval"]:
+        bars = f"Black bars are 95 % intervals from a paired bootstrap over the {run}s."
+    runs = result.tables["runs_reference"]
+    speeds = runs["wind_speed"][runs["load_case"] == "normal"]
+    lines = "Each point is a single run of normal operation."
+    if len(speeds) > len(set(speeds)):
+        lines = (
+            f"Lines are means over the {run}s of normal operation; bands span their 10th to 90th percentile."
+        )
+    sections = [
+        Section(
+            "Component costs",
+            f"On {wind}. {bars}",
+            {"component_costs": tuning_plots.component_costs(summary)},
+            [text_tables.costs(summary, ""), text_tables.metrics(summary)],
+        ),
+        Section("Power curve", lines, {"power_curve": tuning_plots.power_curve(result)}),
+        Section(
+            "Loads against wind speed",
+            "A damage-equivalent load (DEL) is a range, at one cycle per second.",
+            {"loads": tuning_plots.loads_by_speed(result)},
+        ),
+    ]
+    if by_load_case := summary["figures"]["blade_max"].get("load_cases"):  # release 1.0.0 stored none
+        several = len(by_load_case) > 1
+        sections.append(
+            Section(
+                "Ultimate loads",
+                "Loads carry their load case's safety factor. Dashed lines mark the greatest."
+                if several
+                else "These are of normal operation only. Design loads come from load_cases.dlc.",
+                {"ultimate_loads": tuning_plots.ultimate_loads(summary)} if several else {},
+                [text_tables.drivers(summary)],
+            )
+        )
+    if summary["limits"]:
+        sections.append(
+            Section(
+                "Margins to the limits",
+                "A margin is the share of a limit that is left.",
+                {"margins": tuning_plots.margins(summary)},
+                [text_tables.limits(summary)],
+            )
+        )
+    text = f"Both controllers in the same wind: {shown['wind_speed']:g} m/s, {run} {shown['seed']}"
+    series = tuning_plots.series_and_spectra(result, _wind(result)["start_up"])
+    return [
+        *sections,
+        Section("Time series and spectra", text + (" of that speed." if files else "."), {"series": series}),
+    ]
+
+
+def _evaluation(result: Result[EvaluationSummary]) -> list[Section]:
+    summary, wind = result.summary, _wind(result)
+    files = wind.get("files", ())
+    words = counted(len(files), "wind file") if files else f"{counted(wind['seeds'], 'seed')} per wind speed"
+    return [
+        Section("", tables=[text_tables.changed_settings(result)]),
+        _assumptions(result),
+        *_comparison(result, summary, summary["series"], f"the case's own {words}", bool(files)),
+    ]
+
+
+def _verification(result: Result[VerificationSummary]) -> list[Section]:
+    summary = result.summary
+    files = bool(_wind(result).get("files")) and " --seeds " not in summary["command"]
+    return [
+        Section("", "The sections below these tables show OpenFAST's runs.", tables=side_by_side(summary)),
+        _assumptions(result),
+        *_comparison(result, summary["openfast"], summary["series"], "the wind of the verification", files),
+    ]
+
+
+def _tuning(result: Result[TuningSummary]) -> list[Section]:
+    summary = result.summary.copy()
+    fresh = result.summary["validation"]
+    iterations = result.tables["iterations"]
+    summary["wind_files"] = len(_wind(result).get("files", ()))  # which release 1.0.0 did not store
+    paths, objective = winning_rows(iterations, summary["attempts"]), summary.get("objective")
+    return [
+        Section("", tables=[text_tables.variables(summary)]),
+        _assumptions(result),
+        *_comparison(result, fresh, summary["series"], f"{fresh['seeds']} fresh seeds per wind speed", False),
+        _loop_margins(result),
+        Section(
+            "Convergence",
+            search_note(summary, [len(rows) - 1 for rows in paths])
+            + " A dotted line marks where a further attempt starts." * (len(paths) > 1),
+            {
+                "convergence": tuning_plots.convergence(
+                    iterations,
+                    np.concatenate(paths),
+                    summary["variables"],
+                    objective["name"] if objective else "cost",
+                )
+            },
+            [text_tables.starts(summary), text_tables.attempts(summary)],
+        ),
+    ]
+
+
+def _modes(result: Result[ModesSummary]) -> list[Section]:
+    summary, margins = result.summary, {"margins": mode_plots.margins(result)}
+    if "loop_gain" in result.tables:
+        margins["bode"] = mode_plots.loop_gains(result)
+    return [
+        Section(
+            "Campbell diagram",
+            "Torque and pitch demands are held. Frequencies are as seen from the tower.",
+            {"campbell": mode_plots.modes_by_speed(result, "open_loop")},
+            [mode_tables.parked(summary)],
+        ),
+        Section(
+            "Closed loop",
+            "With the controller, its filters and the pitch actuator.",
+            {"closed_loop": mode_plots.modes_by_speed(result, "closed_loop")},
+            [mode_tables.closed_loop(summary)],
+        ),
+        Section(
+            "Margins",
+            "The active loop is broken at its demand, and every other loop stays closed.",
+            margins,
+            [mode_tables.margins(summary)],
+        ),
+    ]
+
+
+def _rows_of(table: Table, key: str) -> Table:
+    """Return the rows in which `key` is varied."""
+    return taken(table, np.isin(table["varied"], (key, "")))
+
+
+def _keys(result: Result, table: Table, names: Iterable[str]) -> list[Key]:
+    """Release 1.0.0 stored some values as text, such as `13 rpm`, which carries its own unit."""
+    return [
+        Key(
+            name,
+            None if table[name].dtype.kind == "U" else result.units.get(name),
+            name in result.get("logarithmic", ()) or sweep_plots.is_spread_out(table[name]),
+        )
+        for name in names
+    ]
+
+
+def _sweep(result: Result[SweepSummary]) -> list[Section]:
+    summary, table, sections = result.summary, result.tables["sweep"], []
+    keys = _keys(result, table, summary["keys"])
+    together = len(keys) > 1 and summary["mode"] != "one-at-a-time"
+    is_absolute = varies_conditions(summary["keys"])
+    has_bands, bands = np.isfinite(table["cost_low"]).any(), ""
+    if has_bands:
+        bands = (
+            f" Bands are 95 % intervals over the {'wind files' if _wind(result).get('files') else 'seeds'}."
+        )
+    if is_absolute and "tower_del" in table:
+        plots = {
+            f"metrics_{number}": sweep_plots.absolute_lines(
+                _rows_of(table, key.name), key, [other for other in keys if together and other != key]
+            )
+            for number, key in enumerate(keys, start=1)
+        }
+        sections.append(Section("Lifetime metrics", f"These are absolute values.{bands}", plots))
+    if not (is_absolute and is_all_reference(summary["rows"])):
+        is_plane = len(keys) == 2 and all(key.unit and np.ptp(table[key.name]) for key in keys)
+        if together and is_plane and len(table["cost"]) > 3:
+            plots = {"contours": sweep_plots.sweep_contours(table, keys)}
+        else:
+            plots = {
+                f"sweep_{number}": sweep_plots.sweep_lines(_rows_of(table, key.name), key, not together)
+                for number, key in enumerate(keys, start=1)
+            }
+        text = f"Changes are against the reference under the same conditions.{'' if together else bands}"
+        sections.append(Section("Cost and margins", text, plots))
+    tables = sweep_tables(summary, _MOST_ROWS, {key.name: key.unit for key in keys if key.unit})
+    text = "A value that the sweep varies takes the place of the one that is given here."
+    return [
+        *sections,
+        Section("Points", "sweep.csv has every metric.", tables=tables),
+        _assumptions(result, text),
+    ]
+
+
+def _pareto(result: Result[ParetoSummary]) -> list[Section]:
+    summary = result.summary.copy()
+    summary.setdefault("units", dict.fromkeys(summary["variables"], ""))  # release 1.0.0 stored none
+    return [
+        Section("", "", {"pareto": pareto_front(result)}, [text_tables.front(summary)]),
+        _assumptions(result),
+    ]
+
+
+def _reproduction(result: Result[ReproductionSummary]) -> list[Section]:
+    many, few, plots = result.tables["sweep_many_seeds"], result.tables["sweep"], {}
+    for index, name in enumerate(dict.fromkeys(few["varied"])):
+        rows = _rows_of(many, name)
+        (key,) = _keys(result, rows, [name])
+        figure = sweep_plots.sweep_lines(rows, key, few_seeds=_rows_of(few, name))
+        figure.suptitle(f"The paper's figures {2 * index + 2} (left and middle) and {2 * index + 3} (right)")
+        plots[f"figures_{2 * index + 2:02d}_{2 * index + 3:02d}"] = figure
+    text = (
+        f"Dashed: the case's own {counted(_wind(result)['seeds'], 'seed')} per wind speed. Solid, with 95 % "
+        f"bands: up to {result.summary['many_seeds']} other seeds. Margins are to the case's limits."
+    )
+    tuning = _tuning(
+        Result("tune", result.case, result.turbine, result.summary["tuning"], result.tables, result.units)
+    )
+    tuning[0].title, tuning[0].text = "Section 5: the automatic tuning", result.summary["tuning"]["verdict"]
+    next(
+        each for each in tuning if each.title == "Convergence"
+    ).title = "Convergence (the paper's figures 14 and 15)"
+    return [
+        Section("", tables=[text_tables.claims(result.summary), text_tables.choices(result.summary)]),
+        Section("Section 4: the six sweeps", text, plots),
+        *(section for section in tuning if section.title != _LOOP_MARGINS),  # the study stores none
+    ]
+
+
+_KINDS: dict[str, tuple[str, Callable[[Result], list[Section]]]] = {
+    "evaluate": ("Evaluation", _evaluation),
+    "tune": ("Tuning", _tuning),
+    "modes": ("Modes and margins", _modes),
+    "verify": ("Verification in OpenFAST", _verification),
+    "sweep": ("Sweep", _sweep),
+    "pareto": ("Trade-off", _pareto),
+    "reproduce": ("Tibaldi et al. (2012) reproduced", _reproduction),
+}
+
+
+def has_report(result: Result) -> bool:
+    """Return whether this kind of result has a report."""
+    return result.kind in _KINDS
+
+
+def headline_tables(result: Result) -> list[TextTable]:
+    """Return the tables that tell most about a result."""
+    summary = result.summary
+    match result.kind if result.complete else "":
+        case "evaluate":
+            return [text_tables.changed_settings(result), *text_tables.comparison(summary, "")[:1]]
+        case "tune":
+            return [
+                text_tables.variables(summary),
+                *text_tables.comparison(summary["validation"], "On fresh seeds")[:1],
+            ]
+        case "verify":
+            return side_by_side(summary)[:1]
+        case "sweep":
+            return sweep_tables(summary, _MOST_ROWS, result.units)
+        case "modes":
+            return [mode_tables.margins(summary)]
+        case "pareto" if "units" in summary:
+            return [text_tables.front(summary)]
+        case "reproduce":
+            return [text_tables.claims(summary)]
+        case "steps":
+            return [text_tables.step_slopes(summary)]
+    return []
+
+
+def figures(result: Result) -> dict[str, Figure]:
+    """Return the plots of a result's report by name."""
+    with house_style():
+        return _page(result).plots if has_report(result) else {}
+
+
+def _repeat(result: Result) -> Section:
+    text = f"Made by windtuner {result.package_version}."
+    command = result.summary.get("command")
+    if result.kind in ("evaluate", "tune", "modes"):  # the case is all that they take
+        command = f"windtuner {result.kind} case.yaml --out repeated"
+    if command:
+        lead = "Run" if result.kind == "reproduce" else "Save the case below as case.yaml, and run"
+        text += f" {lead}: {command}"
+    verbatim = {"The resolved case": result.case}
+    if result.files:
+        digests = "\n".join(f"{digest}  {name}" for name, digest in result.files.items())
+        verbatim["The files that it names, which must be unchanged (SHA-256)"] = digests
+    return Section("To repeat this run", text, verbatim=verbatim)
+
+
+def _page(result: Result) -> Page:
+    (kind, contents), summary = _KINDS[result.kind], result.summary
+    title = f"{kind}: {Path(parse_yaml(result.case, 'case')['turbine']).stem}"
+    if not result.complete:
+        advice = "The work was interrupted. Repeat its command with --resume."
+        if result.kind == "verify":
+            advice = (
+                "OpenFAST's runs are not all collected. Run `windtuner verify` again with the same --out."
+            )
+        return Page(title, advice, False, [_repeat(result)])
+    good = summary.get("feasible") and summary.get("validation", {}).get("holds", True)
+    sections = [*contents(result), _repeat(result)]
+    return Page(title, summary["verdict"], good, sections, summary.get("warnings", []))
+
+
+def report(
+    result: Result | str | os.PathLike[str],
+    *,
+    out: str | os.PathLike[str] | None = None,
+    overwrite: bool = False,
+) -> Path:
+    """Draw a result's report.html and figures/ in `out`, and return the report's path.
+
+    By default it is drawn beside the result file, in place of that result's earlier report.
+    """
+    if not isinstance(result, Result):
+        path = Path(result)
+        home = path if path.is_dir() else path.parent
+        overwrite |= Path(out or home).resolve() == home.resolve()
+        result, out = read_result(path), out or home
+    refuse_overwrite([Path(out or ".") / "report.html"], overwrite)
+    check_writable(Path(out or ".") / "figures" / "plot.png")
+    if not has_report(result):
+        raise InputError(f"a result of `{result.kind}` has no report. Give one of: {', '.join(_KINDS)}.")
+    with house_style():
+        return write_page(_page(result), Path(out or "."), Path(out or ".") / "figures")

@@ -1,0 +1,96 @@
+"""What every site study returns, and how it is written."""
+
+import math
+import os
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Generic
+
+from typing_extensions import TypeVar
+
+from tuner.display.outcome import Outcome
+from tuner.results.plain import plain, strict_json
+from tuner.results.table import Row, Table
+from tuner.display.text.table import TextTable
+from tuner.display.text.site_headings import heading
+from windtuner_sim.common.output import refuse_overwrite, write_text
+from windtuner_sim.files.table import write_csv
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+Plots = dict[str, "Figure"]  # by name
+# One of tuner.results.site_summaries.
+Summary_co = TypeVar("Summary_co", bound=Mapping[str, Any], default=Any, covariant=True)
+
+
+def _cell(value: Any) -> str:
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if isinstance(value, float) and math.isfinite(value):
+        return f"{float(f'{value:.5g}'):z.12g}"
+    return "-" if plain(value) is None else str(value)
+
+
+@dataclass(frozen=True, repr=False)
+class Study(Outcome, Generic[Summary_co]):
+    """The result of a site study.
+
+    It is a mapping of the keys of `summary`, which `--json` prints. `tables` maps names to {column: array}.
+    """
+
+    summary: Summary_co
+    tables: dict[str, Table]
+    _shown: Mapping[str, Sequence[Row]]  # the rows of the text tables, by title
+    _draw: Callable[[], Plots] = field(default=dict)
+    _title: str = "Site study"
+
+    def __repr__(self) -> str:
+        return f"Study(verdict={self['verdict']!r}, tables={list(self.tables)})"
+
+    @property
+    def remarks(self) -> list[str]:
+        """The notes that the verdict does not hold."""
+        return [note for note in self["notes"] if note not in self["verdict"]]
+
+    def _headline_tables(self) -> list[TextTable]:
+        return list(self.listings())
+
+    def figures(self) -> Plots:
+        """Return the study's plots by name, as matplotlib figures."""
+        from windtuner_sim.common.plot_style import house_style
+
+        with house_style():
+            return self._draw()
+
+    def listings(self) -> Iterator[TextTable]:
+        """Yield the title, header and cells of each text table, to five significant digits."""
+        currency = self.get("cost_model", {}).get("currency", "")
+        for title, rows in self._shown.items():
+            if rows:
+                header = [heading(name, currency) for name in rows[0]]
+                yield TextTable(title, header, [list(map(_cell, row.values())) for row in rows])
+
+    def write(self, out: str | os.PathLike[str], overwrite: bool = False) -> list[Path]:
+        """Write summary.json, a CSV file per table, a PNG file per plot and report.html. Return the paths."""
+        from tuner.display.html.page import Page, Section, write_page
+
+        folder, figures = Path(out), self.figures()
+        summary = folder / "summary.json"
+        tables = {folder / f"{name}.csv": table for name, table in self.tables.items() if table}
+        paths = [summary, *tables, *(folder / f"{name}.png" for name in figures), folder / "report.html"]
+        refuse_overwrite(paths, overwrite)
+        label = self.summary.get("cost_model", {}).get("label")
+        for path, table in tables.items():
+            extra = {"cost_model": label} if label else {}
+            rows = zip(*(column.tolist() for column in table.values()), strict=True)
+            write_csv(path, [*table, *extra], ([*plain(row), *extra.values()] for row in rows))
+        sections = [
+            *(Section("", remark) for remark in self.remarks),
+            Section("Plots" if figures else "", plots=figures),
+            Section("Tables", tables=list(self.listings())),
+        ]
+        write_page(Page(self._title, self["verdict"], None, sections), folder, folder)
+        write_text(summary, strict_json(self.summary) + "\n")
+        return paths

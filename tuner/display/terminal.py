@@ -1,0 +1,73 @@
+"""What commands print: text tables and JSON on standard output, progress on standard error."""
+
+import sys
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any, Literal
+
+from tuner.results.plain import strict_json
+from tuner.progress import Progress, silent
+
+_LONGEST_WORD = 24  # characters; only a longer one, such as a path, is folded in a table
+
+
+def print_json(data: Mapping[str, Any]) -> None:
+    """Print strict JSON, in which a number that is not finite is null."""
+    print(strict_json(data))
+
+
+def print_table(title: str, header: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
+    """Print text cells, never read as markup. Columns of numbers are aligned to the right."""
+    from rich import box
+    from rich.console import Console
+    from rich.table import Table
+    from rich.text import Text
+
+    listed = list(rows)
+    table = Table(title=Text(title, "bold") if title else None, title_justify="left", box=box.SIMPLE_HEAD)
+    for index, name in enumerate(header):
+        numeric = index > 0 and all(row[index].lstrip("+-−±")[:1] in "0123456789" for row in listed)
+        words = [word for cell in (name, *(row[index] for row in listed)) for word in cell.split()]
+        longest = max(map(len, words), default=0)  # a number that is folded would read as two
+        justify: Literal["right", "left"] = "right" if numeric else "left"
+        table.add_column(Text(name), justify=justify, overflow="fold", min_width=min(longest, _LONGEST_WORD))
+    for row in listed:
+        table.add_row(*map(Text, row))
+    Console(width=None if sys.stdout.isatty() else 160).print(table, crop=False)
+
+
+def print_outcome(
+    summary: Mapping[str, Any],
+    as_json: bool,
+    tables: Iterable[tuple[str, list[str], list[list[str]]]],
+    out: Path | None = None,
+    *files: str,
+) -> None:
+    """Print a summary as JSON, or else its text tables, its verdict and the files left in `out`."""
+    if as_json:
+        print_json(summary)
+        return
+    for title, header, rows in tables:
+        if rows:
+            print_table(title, header, rows)
+    if "verdict" in summary:
+        print(summary["verdict"])
+    if out:
+        print("Wrote " + ", ".join(str(out / name) for name in (*files, "report.html", "result.h5")))
+
+
+@contextmanager
+def progress_bar() -> Iterator[Progress]:
+    """Yield a progress callback that draws on a terminal, and stays quiet in a pipe."""
+    if not sys.stderr.isatty():
+        yield silent
+        return
+    from rich import progress
+    from rich.console import Console
+
+    columns = progress.TextColumn("{task.description}", markup=False), progress.BarColumn()
+    counts = progress.MofNCompleteColumn(), progress.TimeElapsedColumn()
+    with progress.Progress(*columns, *counts, console=Console(stderr=True), transient=True) as bar:
+        task = bar.add_task("Starting", total=None)
+        yield lambda stage, done, total: bar.update(task, description=stage, completed=done, total=total)

@@ -1,0 +1,218 @@
+"""Results as text tables, for the terminal and the report alike."""
+
+import numpy as np
+
+from tuner.evaluation.summary import Assessment, Comparison, total_estimate
+from tuner.display.text.table import TextTable, filled_table
+from tuner.display.text.quantities import (
+    LIMIT_LABELS,
+    change,
+    change_interval,
+    driver_label,
+    limit_status,
+    margin,
+    metric_label,
+    metric_quantity,
+    reached_and_allowed,
+    setting_label,
+    setting_value,
+    shown_setting,
+)
+from tuner.results.record import Result
+from tuner.results.summaries import (
+    EvaluationSummary,
+    ParetoSummary,
+    ReproductionSummary,
+    StepsSummary,
+    TuningFindings,
+)
+
+
+def share_of(limit: str) -> str:
+    """Return what a limit's percentages are of, where that is not the limit itself."""
+    return {"damping": " of critical", "gain_margin": " of critical", "phase_margin": " of 180°"}.get(
+        limit, ""
+    )
+
+
+def costs(summary: Comparison, title: str) -> TextTable:
+    """Return each component of the cost, the total, and the cost of energy."""
+    estimates = summary["components"] | {"total": total_estimate(summary)}
+    if lcoe := summary.get("lcoe"):  # which release 1.0.0 did not store
+        estimates[metric_label("lcoe")] = lcoe
+    rows = [
+        [name, f"{estimate['cost']:.4f}", change(estimate["cost"]), change_interval(estimate["interval"])]
+        for name, estimate in estimates.items()
+    ]
+    return filled_table(title, ["component", "cost", "change", "95 % interval"], rows)
+
+
+def metrics(summary: Assessment) -> TextTable:
+    """Return the lifetime metrics beside the reference's."""
+    rows = []
+    for name, metric in summary["figures"].items():
+        value, reference, unit = metric["value"], metric["reference"], metric["unit"]
+        relative = ["", ""]  # of a metric that is zero, such as a rigid tower's acceleration
+        if reference:
+            relative = [change(value / reference), change_interval(metric.get("interval"))]
+        values = (metric_quantity(name, each, unit) for each in (reference, value))
+        rows.append([metric_label(name), *values, *relative])
+    return filled_table("", ["lifetime metric", "reference", "this tuning", "change", "95 % interval"], rows)
+
+
+def drivers(summary: Assessment) -> TextTable:
+    """Return the load case and the wind speed that set each extreme."""
+    rows = [
+        [metric_label(name), driver_label(metric["reference_driver"]), driver_label(metric["driver"])]
+        for name, metric in summary["figures"].items()
+        if "driver" in metric and name != "overspeed" and (metric["value"] or metric["reference"])
+    ]
+    return TextTable("What drives each extreme", ["lifetime metric", "reference", "this tuning"], rows)
+
+
+def limits(summary: Assessment) -> TextTable:
+    """Return each limit, and how near the tuning comes to it."""
+    rows = [
+        [
+            LIMIT_LABELS[name],
+            *reversed(reached_and_allowed(name, limit)),
+            margin(limit["usage"]) + share_of(name),
+            change_interval([2 - usage for usage in reversed(limit["interval"] or [])]),
+            limit_status(limit),
+        ]
+        for name, limit in summary["limits"].items()
+    ]
+    return filled_table("", ["limit", "allowed", "reached", "margin", "95 % interval", "status"], rows)
+
+
+def comparison(summary: Comparison, title: str) -> list[TextTable]:
+    """Return all the text tables of a comparison with the reference."""
+    return (
+        []
+        if summary["failure"]
+        else [costs(summary, title), metrics(summary), drivers(summary), limits(summary)]
+    )
+
+
+def variables(summary: TuningFindings) -> TextTable:
+    """Return a tuning's variables before and after."""
+    rows = []
+    for name, variable in summary["variables"].items():
+        before, value = variable.get("given", variable["start"]), variable["value"]
+        bounds = {"lower": variable["lower"], "upper": variable["upper"]}
+        ends = [f"at its {end} bound" for end, bound in bounds.items() if np.isclose(value, bound, atol=0)]
+        shown = [setting_value(name, each, variable["unit"]) for each in (before, value, variable["start"])]
+        moved = [f"started at the bound {shown[2]}"] * ("given" in variable)
+        factor, unit = f"{value / before:z.3g}" if before else "", shown_setting(name, variable["unit"])[1]
+        rows.append([name, *shown[:2], factor, unit, "; ".join(moved + ends)])
+    return filled_table("Tuned settings", ["setting", "before", "after", "factor", "unit", ""], rows)
+
+
+def changed_settings(result: Result[EvaluationSummary]) -> TextTable:
+    """Return the settings in which an evaluated controller differs from the reference."""
+    ours, theirs = result.summary["parameters"], result.summary["reference"]
+    rows = []
+    for name in (name for name in {**ours, **theirs} if ours.get(name) != theirs.get(name)):
+        factor, unit = shown_setting(name, result.units.get(name))
+        for digits in range(4, 18):  # as many as tell the two apart
+            cells = [
+                f"{factor * side[name]:z.{digits}g}" if name in side else "off" for side in (theirs, ours)
+            ]
+            if cells[0] != cells[1]:
+                break
+        rows.append([name, *cells, unit])
+    return TextTable("Changed settings", ["setting", "reference", "this tuning", "unit"], rows)
+
+
+def starts(summary: TuningFindings) -> TextTable:
+    """Return where each start of a search ended; nothing for a single start."""
+    rows = [
+        [
+            str(number),
+            f"{start['cost']:.4f}" if start["cost"] else "diverged",
+            *(setting_value(n, v, summary["variables"][n]["unit"]) for n, v in start["parameters"].items()),
+            "yes" if start["feasible"] else "no",
+        ]
+        for number, start in enumerate(summary["starts"], start=1)
+    ]
+    title = f"The starts {'agree' if summary['starts_agree'] else 'do not agree'}"
+    names = [setting_label(name, variable["unit"]) for name, variable in summary["variables"].items()]
+    return TextTable(title, ["start", "cost", *names, "feasible"], rows if len(rows) > 1 else [])
+
+
+def attempts(summary: TuningFindings) -> TextTable:
+    """Return each attempt of a tuning; nothing for a single one."""
+    rows = [
+        [
+            str(number),
+            "" if summary["wind_files"] else str(attempt["seeds"]),
+            ", ".join(
+                f"{LIMIT_LABELS[name]} by {100 * share:.2f} %"
+                for name, share in attempt["margins"].items()
+                if share > 0
+            ),
+            *(
+                change(cost) if cost else "diverged"
+                for cost in (attempt["cost"], attempt["validation"]["cost"])
+            ),
+            "yes" if attempt["validation"]["holds"] else "no",
+            {True: "yes", False: "no", None: ""}[attempt["validation"].get("proven")],
+            "kept" if attempt.get("kept") else "",
+        ]
+        for number, attempt in enumerate(summary["attempts"], start=1)
+    ]
+    own = "the wind files" if summary["wind_files"] else "own seeds"
+    header = ["attempt", "seeds", "limits tightened", f"cost on {own}", "cost on fresh seeds", "holds"]
+    header += ["limits proven", ""]
+    return filled_table("Attempts", header, rows if len(rows) > 1 else [])
+
+
+def front(summary: ParetoSummary) -> TextTable:
+    """Return the designs of a Pareto front."""
+    names = summary["figures"]
+    rows = [
+        [
+            *(
+                change(ratios[name]) if ratios else "diverged"
+                for ratios in (design["own"], design["fresh"])
+                for name in names
+            ),
+            *(setting_value(n, value, summary["units"][n]) for n, value in design["parameters"].items()),
+        ]
+        for design in summary["front"]
+    ]
+    header = [f"{metric_label(name)}{where}" for where in ("", ", fresh seeds") for name in names]
+    header += [setting_label(name, summary["units"][name]) for name in summary["variables"]]
+    return TextTable("Pareto front, against the reference", header, rows)
+
+
+def step_slopes(summary: StepsSummary) -> TextTable:
+    """Return the objective's slope by each variable, for each finite-difference step."""
+    rows = []
+    for name, study in summary["variables"].items():
+        *studied, used = (
+            "none" if np.isnan(slope) else f"{100 * slope:+z.3f}{'*' * lopsided}"
+            for slope, lopsided in zip([*study["slopes"], study["slope"]], study["lopsided"], strict=True)
+        )
+        rows.append([name, *studied, f"{study['step']:.3g}", used])
+    header = ["variable", *(f"step {step:g}" for step in summary["steps"]), "step in use", "its slope"]
+    title = "Slope of the objective, in % per unit of step"
+    if any(any(study["lopsided"]) for study in summary["variables"].values()):
+        title += ". A bound, or a jump of the cost, cut one side short (*) or both (none)"
+    return TextTable(title, header, rows)
+
+
+def claims(summary: ReproductionSummary) -> TextTable:
+    """Return the paper's claims beside what was measured."""
+    rows = [
+        [claim["section"], claim["claim"], claim["measured"], claim["verdict"]] for claim in summary["claims"]
+    ]
+    return TextTable("The paper's claims", ["section", "claim", "measured", "verdict"], rows)
+
+
+def choices(summary: ReproductionSummary) -> TextTable:
+    """Return the trends that do not agree with the paper, under each choice that the paper leaves open."""
+    rows = [
+        [claim["claim"], *claim["choices"].values()] for claim in summary["claims"] if claim.get("choices")
+    ]
+    return TextTable("The same trends under other assumptions", ["claim", *summary["choices"]], rows)

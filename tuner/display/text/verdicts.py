@@ -1,0 +1,141 @@
+"""What an evaluation or a tuning comes to, in a few sentences."""
+
+import math
+
+from tuner.evaluation.evaluator import badness
+from tuner.evaluation.summary import Assessment, Comparison, LimitCheck
+from tuner.display.text.quantities import (
+    LIMIT_LABELS,
+    change,
+    change_interval,
+    counted,
+    limit_status,
+    margin,
+    metric_label,
+    reached_and_allowed,
+    setting_words,
+)
+from tuner.results.summaries import TuningFindings
+
+_NO_LIMITS = "The case sets no limits."
+_LEAST_LOSS = 5e-5  # of the energy, which rounds to 0.01 %
+_NOTABLE = 0.01  # by which another metric must be worse to be named
+_MOST_NAMED = 4
+
+
+def _exceeded(limits: dict[str, LimitCheck]) -> str:
+    return " and ".join(
+        f"{LIMIT_LABELS[name]} is {' against a limit of '.join(reached_and_allowed(name, limit))}"
+        for name, limit in limits.items()
+        if limit_status(limit) == "exceeded"
+    )
+
+
+def _equals_reference(summary: Assessment) -> bool:
+    pairs = summary["figures"].values()
+    return all(math.isclose(pair["value"], pair["reference"], rel_tol=1e-12) for pair in pairs)
+
+
+def _listed(items: list[str]) -> str:
+    return " and ".join(filter(None, [", ".join(items[:-1]), items[-1]]))
+
+
+def given_up(summary: Assessment) -> str:
+    """Return what a tuning gives up: energy first, and then the metrics that are clearly worse."""
+    energy = summary["aep_ratio"] or 1.0
+    loss = f"It gives up {100 * (1 - energy):.2f} % of the energy."
+    text = loss if energy < 1 - _LEAST_LOSS else f"It keeps the energy ({change(energy)})."
+    worse = {}
+    for name, pair in summary["figures"].items():
+        if pair["reference"] > 0 and name not in ("aep", "overspeed"):  # the peak rotor speed stands for that
+            relative = pair["value"] / pair["reference"]
+            is_clear = all(badness(name, end) > 1 for end in pair["interval"] or ())
+            if is_clear and badness(name, relative) > 1 + _NOTABLE:
+                worse[name] = relative - 1
+    ranked = sorted(worse, key=lambda name: -abs(worse[name]))
+    named = [f"{metric_label(name)} {100 * worse[name]:+.1f} %" for name in ranked[:_MOST_NAMED]]
+    named += [f"{len(ranked) - _MOST_NAMED} more"] * (len(ranked) > _MOST_NAMED)
+    return f"{text} Worse than the reference: {_listed(named)}." if named else text
+
+
+def _proof(limits: dict[str, LimitCheck]) -> str:
+    """Return how firmly limits hold of which none is broken."""
+    if not (open_ones := {name: limit for name, limit in limits.items() if not limit["proven"]}):
+        return "Every limit is proven." if limits else _NO_LIMITS
+    reaches = [
+        f"{LIMIT_LABELS[name]} ({limit_status(limit).removesuffix(', not proven')}, but its margin may be as "
+        f"low as {margin((limit['interval'] or [limit['usage']])[-1])})"
+        for name, limit in open_ones.items()
+    ]
+    return f"Not every limit is proven: {_listed(reaches)}."
+
+
+def _finding(fresh: Comparison) -> str:
+    """Return the change of the objective with its interval, and beside it those of the costs."""
+    objective, lcoe = fresh["objective"], fresh["lcoe"]
+    assert objective and lcoe and fresh["cost"]
+    costs = {"cost": fresh["cost"], "lcoe": lcoe["cost"]}
+    clauses = [
+        f"the {metric_label(objective['name'])} changes by {change(objective['ratio'])} "
+        f"(95 % interval {change_interval(objective['interval'])})",
+        *(f"the {metric_label(n)} by {change(cost)}" for n, cost in costs.items() if n != objective["name"]),
+    ]
+    return f"On fresh seeds {_listed(clauses)}."
+
+
+def evaluation_verdict(summary: Comparison) -> str:
+    """Return the outcome of an evaluation in a few sentences."""
+    if (cost := summary["cost"]) is None:
+        return f"The tuning is unstable: {summary['failure']}."
+    limits = "It meets every limit." if summary["limits"] else _NO_LIMITS
+    if summary["interval"] and not summary["proven"]:
+        limits = _proof(summary["limits"])
+    if not summary["feasible"]:
+        limits = f"It is not feasible: {_exceeded(summary['limits'])}."
+    if _equals_reference(summary):
+        return f"The tuning is the reference, or behaves exactly like it, so it costs 1. {limits}"
+    noise = "" if summary["interval"] else " With a single run at a wind speed, sampling error is not known."
+    lcoe = f"The cost of energy changes by {change(summary['lcoe']['cost'])}." if summary["lcoe"] else ""
+    finding = f"The tuning costs {cost:.4f}, {change(cost)} against the reference. {lcoe}"
+    return f"{finding} {given_up(summary)} {limits}{noise}"
+
+
+def tuning_verdict(summary: TuningFindings) -> str:
+    """Return the outcome of a tuning in a few sentences."""
+    if not summary["feasible"]:
+        design = ", ".join(
+            setting_words(name, variable["value"], variable["unit"])
+            for name, variable in summary["variables"].items()
+        )
+        return (
+            f"No design meets the limits, of the {summary['evaluations']} that were tried. The nearest "
+            f"design is {design}, where on the optimiser's own runs "
+            f"{summary['failure'] or _exceeded(summary['limits'])}."
+        )
+    fresh = summary["validation"]
+    if fresh["cost"] is None:
+        return f"The tuning does not hold: on fresh seeds, {fresh['failure']}."
+    finding = _finding(fresh)
+    if not fresh["feasible"]:
+        return f"The tuning does not hold. {finding} But {_exceeded(fresh['limits'])}."
+    if _equals_reference(fresh):
+        return "No gain is proven. The best design found is the reference, or behaves exactly like it."
+    if not fresh["holds"]:
+        return f"No gain is proven. {finding} That interval does not rule out a loss. {given_up(fresh)}"
+    return f"The tuning holds. {finding} {given_up(fresh)} {_proof(fresh['limits'])}"
+
+
+def search_note(summary: TuningFindings, iterations: list[int]) -> str:
+    """Return what a search found in the wind that it was fitted to. `iterations` are each attempt's."""
+    wind = f"{counted(summary['seeds'], 'seed')} per wind speed"
+    if summary["wind_files"]:
+        wind = counted(summary["wind_files"], "wind file")
+    found = change(summary["cost"]) if summary["cost"] else "no stable design"
+    if (objective := summary.get("objective")) and objective["name"] != "cost":
+        found = f"{metric_label(objective['name'])} {change(objective['ratio'])}"
+    note = f"On the optimiser's own {wind}: {found}, after {counted(sum(iterations), 'iteration')}"
+    if len(iterations) > 1:
+        note += f" ({' + '.join(map(str, iterations))}, in {len(iterations)} attempts)"
+    if len(summary["starts"]) > 1:
+        note += f" from the best of {len(summary['starts'])} starts"
+    return f"{note}. The whole search took {counted(summary['evaluations'], 'evaluation')}."

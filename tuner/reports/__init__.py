@@ -1,1 +1,0 @@
-"""The self-contained report.html of a result, drawn from the result alone."""
