@@ -9,11 +9,10 @@ if TYPE_CHECKING:
     from tuner.case.template import init
     from tuner.discon.export import export
     from tuner.discon.upgrade import upgrade
+    from tuner.display.result import Result, read_result, report
     from tuner.openfast.verify import verify
     from tuner.optimise.components import CostComponent
     from tuner.postprocess.loads import loads
-    from tuner.display.contents import report
-    from tuner.results.record import Result, read_result
     from tuner.studies.evaluation import evaluate
     from tuner.studies.reproduction import reproduce
     from tuner.studies.simulation import simulate
@@ -40,7 +39,7 @@ _HOMES = {
     "InfeasibleError": "windtuner_sim.common.errors",
     "InputError": "windtuner_sim.common.errors",
     "ModelWarning": "windtuner_sim.common.errors",
-    "Result": "tuner.results.record",
+    "Result": "tuner.display.result",
     "SearchRange": "windtuner_controllers.search_range",
     "SimulationError": "windtuner_sim.common.errors",
     "TimeSeries": "windtuner_sim.common.series",
@@ -50,10 +49,10 @@ _HOMES = {
     "load_case": "tuner.case.load",
     "loads": "tuner.postprocess.loads",
     "modes": "tuner.studies.stability",
-    "read_result": "tuner.results.record",
+    "read_result": "tuner.display.result",
     "read_series": "windtuner_sim.files.series",
     "pareto": "tuner.studies.trade_off",
-    "report": "tuner.display.contents",
+    "report": "tuner.display.result",
     "reproduce": "tuner.studies.reproduction",
     "step_study": "tuner.studies.steps",
     "sweep": "tuner.studies.sweeps",

@@ -13,7 +13,8 @@ from pathlib import Path
 from typing import Any, cast
 
 from tuner.case.case import Case
-from tuner.results.record import Result, Summary, read_result, write_result
+from tuner.display.result import Result, read_result, report
+from tuner.results.record import Summary, write_result
 from windtuner_sim.common.errors import InputError, collected_warnings
 from windtuner_sim.common.output import check_writable, refuse_overwrite
 from windtuner_sim.common.schema import flattened
@@ -107,7 +108,7 @@ class Folder:
         result.complete = True
         self.save(result)
         if self.path:
-            from tuner.display.contents import has_report, report
+            from tuner.display.contents import has_report
 
             if has_report(result):
                 report(result, out=self.path, overwrite=True)

@@ -1,15 +1,12 @@
 """`windtuner loads`."""
 
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import Annotated, Any
 
 import typer
 
-from tuner.display.terminal import print_json, print_table
 from tuner.cli.options import Json
+from tuner.display.terminal import print_json
 from windtuner_sim.common.errors import InputError
-
-if TYPE_CHECKING:
-    from tuner.postprocess.summary import Loads
 
 
 def _option(metavar: str, text: str) -> Any:
@@ -52,6 +49,7 @@ def loads(
       windtuner loads run.outb --channel TwrBsMyt --wohler 4 --start 60
       windtuner loads runs/*.outb --channel RootMxyb1 --start 60 --mean-speed 10
     """
+    from tuner.display.series import print_loads
     from tuner.postprocess.loads import loads as analyse
 
     try:
@@ -81,41 +79,4 @@ def loads(
     if json:
         print_json(result.to_dict())
     else:
-        _print(result, max_pitch_rate)
-
-
-def _cells(*values: float | None) -> list[str]:
-    return ["" if x is None else f"{x:.0f}" if 1e5 <= abs(x) < 1e9 else f"{x:.5g}" for x in values]
-
-
-def _print(result: "Loads", max_pitch_rate: float) -> None:
-    runs = result.runs
-    title = f"{runs[0].source}, {runs[0].start:g} to {runs[0].end:g} s"
-    if len(runs) > 1 or result.lifetime:
-        title = "Lifetime" if result.lifetime else "All runs"
-        print_table(
-            "Runs",
-            ["File", "From [s]", "To [s]", "Wind [m/s]", "Weight", "Power [kW]", "ADC"],
-            (
-                [r.source, *_cells(r.start, r.end, r.wind_speed, r.weight, r.mean_power_kw, r.adc)]
-                for r in runs
-            ),
-        )
-    described = any(channel.description for channel in result.channels.values())
-    print_table(
-        title,
-        ["Channel", "Unit", "Mean", "Std", "Min", "Max", "Ultimate", "m", "DEL"]
-        + ["Description"] * described,
-        (
-            [name, c.unit, *_cells(c.mean, c.std, c.min, c.max, c.ultimate, c.wohler, c.del_)]
-            + [c.description] * described
-            for name, c in result.channels.items()
-        ),
-    )
-    print(
-        f"DEL: {result.equivalent_cycles:g} equivalent cycles in {result.duration:g} s; {result.convention}."
-    )
-    if result.adc is not None:
-        print(f"ADC: {result.adc:.4g} (blade 1, at a limit of {max_pitch_rate:g} deg/s).")
-    if result.aep_gwh is not None:
-        print(f"AEP: {result.aep_gwh:.3f} GWh.")
+        print_loads(result, max_pitch_rate)

@@ -2,7 +2,7 @@
 
 import tuner
 from tuner.cli import options
-from tuner.display.terminal import print_outcome
+from tuner.display.terminal import print_result
 
 
 def modes(
@@ -22,8 +22,4 @@ def modes(
       windtuner modes nrel5mw --set controller.pitch_kp=2 --set "wind.speeds=[12, 14]"
     """
     result = tuner.modes(case, out=out, overrides=options.overrides(assignments), overwrite=overwrite)
-    from tuner.display.text.modes import closed_loop, margins, parked
-
-    print_outcome(
-        result.summary, json, [table(result.summary) for table in (parked, closed_loop, margins)], out
-    )
+    print_result(result, json, out)

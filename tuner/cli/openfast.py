@@ -9,7 +9,7 @@ import typer
 
 import tuner
 from tuner.cli import options
-from tuner.display.terminal import print_json, print_outcome, progress_bar
+from tuner.display.terminal import print_json, print_result, progress_bar
 
 
 def export(
@@ -95,9 +95,7 @@ def verify(
         )
     summary = result.summary
     if "verdict" in summary:
-        from tuner.display.text.verification import side_by_side
-
-        print_outcome(summary, json, side_by_side(summary), out)
+        print_result(result, json, out)
     elif json:
         print_json(summary)
     else:

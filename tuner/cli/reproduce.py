@@ -7,8 +7,8 @@ import typer
 import tuner
 import tuner.site
 from tuner.cli import options
-from tuner.display.terminal import print_outcome, progress_bar
 from tuner.cli.site import present
+from tuner.display.terminal import print_result, progress_bar
 from windtuner_sim.common.output import refuse_overwrite
 
 app = typer.Typer(no_args_is_help=True, help="Repeat a published study, and assess its claims.")
@@ -39,15 +39,7 @@ def nrel5mw(
             overwrite=overwrite,
             progress=progress,
         )
-    from tuner.display.text import tunings as text_tables
-
-    print_outcome(
-        result.summary,
-        json,
-        [text_tables.claims(result.summary), text_tables.choices(result.summary)],
-        out,
-        "claims.csv",
-    )
+    print_result(result, json, out, "claims.csv")
 
 
 @app.command()

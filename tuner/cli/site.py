@@ -12,8 +12,8 @@ from windtuner_sim.common.errors import InputError
 from windtuner_sim.common.output import refuse_overwrite
 
 if TYPE_CHECKING:
-    from tuner.site import Study
     from tuner.results.site_summaries import StudySummary
+    from tuner.site import Study
 
 app = typer.Typer(no_args_is_help=True, help="Size a turbine for a site, a grid and a budget.")
 

@@ -7,10 +7,8 @@ import typer
 
 import tuner
 from tuner.cli import options
-from tuner.display.terminal import print_json, print_outcome, progress_bar
+from tuner.display.terminal import print_json, print_result, progress_bar
 from windtuner_sim.common.errors import InputError
-
-_MOST_ROWS = 40
 
 
 def sweep(
@@ -29,7 +27,7 @@ def sweep(
     scheduler: options.Scheduler = None,
     json: options.Json = False,
 ) -> None:
-    """Vary any case keys, and tabulate cost, loads and margins.
+    """Vary any case keys, and tabulate cost, loads and reserves.
 
     \b
     VALUES is one of:
@@ -57,11 +55,7 @@ def sweep(
             scheduler=scheduler,
             progress=progress,
         )
-    from tuner.display.text.sweeps import sweep_tables
-
-    print_outcome(
-        result.summary, json, sweep_tables(result.summary, _MOST_ROWS, result.units), out, "sweep.csv"
-    )
+    print_result(result, json, out, "sweep.csv")
 
 
 def pareto(
@@ -96,9 +90,7 @@ def pareto(
             scheduler=scheduler,
             progress=progress,
         )
-    from tuner.display.text import tunings as text_tables
-
-    print_outcome(result.summary, json, [text_tables.front(result.summary)], out)
+    print_result(result, json, out)
 
 
 def steps(case: options.CaseArgument, assignments: options.Set = None, json: options.Json = False) -> None:
@@ -110,9 +102,7 @@ def steps(case: options.CaseArgument, assignments: options.Set = None, json: opt
     """
     with progress_bar() as progress:
         result = tuner.step_study(case, overrides=options.overrides(assignments), progress=progress)
-    from tuner.display.text import tunings as text_tables
-
-    print_outcome(result.summary, json, [text_tables.step_slopes(result.summary)])
+    print_result(result, json)
 
 
 def report(

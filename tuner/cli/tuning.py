@@ -1,42 +1,15 @@
 """The commands `init`, `simulate`, `evaluate` and `tune`."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, TypedDict
+from typing import Annotated
 
 import typer
 
 import tuner
 from tuner.cli import options
-from tuner.display.terminal import print_json, print_outcome, print_table, progress_bar
+from tuner.display.terminal import print_json, print_result, progress_bar
 from windtuner_sim.common.errors import InfeasibleError, InputError, collecting_warnings
 from windtuner_sim.common.output import refuse_overwrite
-
-if TYPE_CHECKING:
-    import numpy as np
-
-
-class ChannelStatistics(TypedDict):
-    """A channel after the start-up, in its own unit."""
-
-    unit: str
-    mean: float
-    std: float
-    min: float
-    max: float
-
-
-class SimulationSummary(TypedDict):
-    """What `simulate --json` prints."""
-
-    out: Path  # the time series
-    wind_speed: float  # the mean at the hub [m/s]
-    turbulence_intensity: float  # at the hub, as a fraction
-    channels: dict[str, ChannelStatistics]
-
-
-def _statistics(signal: "np.ndarray", unit: str) -> ChannelStatistics:
-    mean, std, low, high = map(float, (signal.mean(), signal.std(), signal.min(), signal.max()))
-    return {"unit": unit, "mean": mean, "std": std, "min": low, "max": high}
 
 
 def init(
@@ -122,6 +95,7 @@ def simulate(
       windtuner simulate nrel5mw --wind-speed 14 --seed 2 --out run.csv
       windtuner simulate nrel5mw --steady 13 --step-to 14 --out step.outb
     """
+    from tuner.display.series import print_simulation
     from windtuner_sim.files.series import check_series_path
 
     check_series_path(out)
@@ -141,32 +115,7 @@ def simulate(
             overrides=overrides,
         )
     tuner.write_series(out, series)
-    counted = series.time >= start_up
-    statistics = {name: _statistics(series[name][counted], unit) for name, unit in series.units.items()}
-    hub_wind = statistics["Wind1VelX"]
-    intensity = hub_wind["std"] / hub_wind["mean"]
-    if json:
-        print_json(
-            SimulationSummary(
-                out=out, wind_speed=hub_wind["mean"], turbulence_intensity=intensity, channels=statistics
-            )
-        )
-        return
-    rows = (
-        [
-            name,
-            each["unit"],
-            *(f"{value:.6g}" for value in (each["mean"], each["std"], each["min"], each["max"])),
-        ]
-        for name, each in statistics.items()
-        if name[-1] not in "23"
-    )
-    print_table(
-        f"From {start_up:g} to {series.time[-1]:g} s",
-        ["channel", "unit", "mean", "std", "min", "max"],
-        rows,
-    )
-    print(f"Hub wind {hub_wind['mean']:.2f} m/s, turbulence intensity {100 * intensity:.1f} %. Wrote {out}.")
+    print_simulation(series, start_up, out, json)
 
 
 def evaluate(
@@ -186,13 +135,7 @@ def evaluate(
         result = tuner.evaluate(
             case, out=out, overrides=options.overrides(assignments), overwrite=overwrite, progress=progress
         )
-    from tuner.display.text import tunings as text_tables
-
-    tables = [
-        text_tables.changed_settings(result),
-        *text_tables.comparison(result.summary, "Cost against the reference"),
-    ]
-    print_outcome(result.summary, json, tables, out)
+    print_result(result, json, out)
 
 
 def tune(
@@ -225,11 +168,6 @@ def tune(
             upgrade=upgrade,
             progress=progress,
         )
-    from tuner.display.text import tunings as text_tables
-
-    summary, fresh = result.summary, result.summary["validation"]
-    tables = [text_tables.variables(summary), text_tables.starts(summary), text_tables.attempts(summary)]
-    tables += text_tables.comparison(fresh, f"Cost on {fresh['seeds']} fresh seeds per wind speed")
-    print_outcome(summary, json, tables, out, *summary["files"])
-    if not summary["feasible"]:
-        raise InfeasibleError(summary["verdict"])
+    print_result(result, json, out, *result["files"])
+    if not result["feasible"]:
+        raise InfeasibleError(result["verdict"])

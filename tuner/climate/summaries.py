@@ -38,5 +38,3 @@ class Coverage(TypedDict):
     gaps: NotRequired[int]
     repeated_rows: NotRequired[int]  # which count once
     coverage: float  # the fraction that has a valid reading at the top height
-
-

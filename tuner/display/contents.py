@@ -1,6 +1,5 @@
 """What the report of each kind of result holds."""
 
-import os
 import re
 from collections.abc import Callable, Iterable
 from pathlib import Path
@@ -9,10 +8,7 @@ from typing import Any
 import numpy as np
 from matplotlib.figure import Figure
 
-from tuner.evaluation.summary import Comparison
 from tuner.display.html.page import Page, Section, write_page
-from tuner.results.table import Table, taken
-from tuner.display.text.table import TextTable
 from tuner.display.plots import modes as mode_plots
 from tuner.display.plots import sweeps as sweep_plots
 from tuner.display.plots import tunings as tuning_plots
@@ -21,9 +17,13 @@ from tuner.display.plots.sweeps import Key
 from tuner.display.text import modes as mode_tables
 from tuner.display.text import tunings as text_tables
 from tuner.display.text.assumptions import assumptions
-from tuner.results.iterations import winning_rows
 from tuner.display.text.quantities import counted
-from tuner.results.record import Result, read_result
+from tuner.display.text.sweeps import is_all_reference, sweep_tables, varies_conditions
+from tuner.display.text.verdicts import search_note
+from tuner.display.text.verification import side_by_side
+from tuner.evaluation.summary import Comparison
+from tuner.results.iterations import winning_rows
+from tuner.results.record import Record
 from tuner.results.summaries import (
     EvaluationSummary,
     ModesSummary,
@@ -34,11 +34,8 @@ from tuner.results.summaries import (
     TuningSummary,
     VerificationSummary,
 )
-from tuner.display.text.sweeps import is_all_reference, sweep_tables, varies_conditions
-from tuner.display.text.verdicts import search_note
-from tuner.display.text.verification import side_by_side
+from tuner.results.table import Table, taken
 from windtuner_sim.common.errors import InputError
-from windtuner_sim.common.output import check_writable, refuse_overwrite
 from windtuner_sim.common.plot_style import house_style
 from windtuner_sim.files.yaml_file import parse_yaml
 
@@ -46,12 +43,12 @@ _MOST_ROWS = 200
 _LOOP_MARGINS = "Gain and phase margins"
 
 
-def _wind(result: Result) -> dict[str, Any]:
+def _wind(result: Record) -> dict[str, Any]:
     wind: dict[str, Any] = parse_yaml(result.case, "case")["wind"]
     return wind
 
 
-def _assumptions(result: Result, text: str = "") -> Section:
+def _assumptions(result: Record, text: str = "") -> Section:
     is_offshore = re.search("^(monopile|platform):", result.turbine, re.MULTILINE)
     case = parse_yaml(result.case, "case")
     has_objective = result.kind != "pareto"  # which has its two metrics instead
@@ -59,7 +56,7 @@ def _assumptions(result: Result, text: str = "") -> Section:
     return Section("Assumptions", text, tables=[table])
 
 
-def _loop_margins(result: Result) -> Section:
+def _loop_margins(result: Record) -> Section:
     title = _LOOP_MARGINS
     if "margins_controller" not in result.tables:
         return Section(
@@ -83,7 +80,7 @@ def _loop_margins(result: Result) -> Section:
 
 
 def _comparison(
-    result: Result, summary: Comparison, shown: ShownRun, wind: str, files: bool
+    result: Record, summary: Comparison, shown: ShownRun, wind: str, files: bool
 ) -> list[Section]:
     """Return the sections of a comparison in the `wind` described. `files` says that it came from files."""
     if summary["failure"]:
@@ -128,9 +125,9 @@ def _comparison(
     if summary["limits"]:
         sections.append(
             Section(
-                "Margins to the limits",
-                "A margin is the share of a limit that is left.",
-                {"margins": tuning_plots.margins(summary)},
+                "Reserves to the limits",
+                "A reserve is the share of a limit that is left.",
+                {"margins": tuning_plots.reserves(summary)},
                 [text_tables.limits(summary)],
             )
         )
@@ -142,7 +139,7 @@ def _comparison(
     ]
 
 
-def _evaluation(result: Result[EvaluationSummary]) -> list[Section]:
+def _evaluation(result: Record[EvaluationSummary]) -> list[Section]:
     summary, wind = result.summary, _wind(result)
     files = wind.get("files", ())
     words = counted(len(files), "wind file") if files else f"{counted(wind['seeds'], 'seed')} per wind speed"
@@ -153,7 +150,7 @@ def _evaluation(result: Result[EvaluationSummary]) -> list[Section]:
     ]
 
 
-def _verification(result: Result[VerificationSummary]) -> list[Section]:
+def _verification(result: Record[VerificationSummary]) -> list[Section]:
     summary = result.summary
     files = bool(_wind(result).get("files")) and " --seeds " not in summary["command"]
     return [
@@ -163,7 +160,7 @@ def _verification(result: Result[VerificationSummary]) -> list[Section]:
     ]
 
 
-def _tuning(result: Result[TuningSummary]) -> list[Section]:
+def _tuning(result: Record[TuningSummary]) -> list[Section]:
     summary = result.summary.copy()
     fresh = result.summary["validation"]
     iterations = result.tables["iterations"]
@@ -191,7 +188,7 @@ def _tuning(result: Result[TuningSummary]) -> list[Section]:
     ]
 
 
-def _modes(result: Result[ModesSummary]) -> list[Section]:
+def _modes(result: Record[ModesSummary]) -> list[Section]:
     summary, margins = result.summary, {"margins": mode_plots.margins(result)}
     if "loop_gain" in result.tables:
         margins["bode"] = mode_plots.loop_gains(result)
@@ -222,7 +219,7 @@ def _rows_of(table: Table, key: str) -> Table:
     return taken(table, np.isin(table["varied"], (key, "")))
 
 
-def _keys(result: Result, table: Table, names: Iterable[str]) -> list[Key]:
+def _keys(result: Record, table: Table, names: Iterable[str]) -> list[Key]:
     """Release 1.0.0 stored some values as text, such as `13 rpm`, which carries its own unit."""
     return [
         Key(
@@ -234,7 +231,7 @@ def _keys(result: Result, table: Table, names: Iterable[str]) -> list[Key]:
     ]
 
 
-def _sweep(result: Result[SweepSummary]) -> list[Section]:
+def _sweep(result: Record[SweepSummary]) -> list[Section]:
     summary, table, sections = result.summary, result.tables["sweep"], []
     keys = _keys(result, table, summary["keys"])
     together = len(keys) > 1 and summary["mode"] != "one-at-a-time"
@@ -262,7 +259,7 @@ def _sweep(result: Result[SweepSummary]) -> list[Section]:
                 for number, key in enumerate(keys, start=1)
             }
         text = f"Changes are against the reference under the same conditions.{'' if together else bands}"
-        sections.append(Section("Cost and margins", text, plots))
+        sections.append(Section("Cost and reserves", text, plots))
     tables = sweep_tables(summary, _MOST_ROWS, {key.name: key.unit for key in keys if key.unit})
     text = "A value that the sweep varies takes the place of the one that is given here."
     return [
@@ -272,16 +269,14 @@ def _sweep(result: Result[SweepSummary]) -> list[Section]:
     ]
 
 
-def _pareto(result: Result[ParetoSummary]) -> list[Section]:
-    summary = result.summary.copy()
-    summary.setdefault("units", dict.fromkeys(summary["variables"], ""))  # release 1.0.0 stored none
+def _pareto(result: Record[ParetoSummary]) -> list[Section]:
     return [
-        Section("", "", {"pareto": pareto_front(result)}, [text_tables.front(summary)]),
+        Section("", "", {"pareto": pareto_front(result)}, [text_tables.front(result.summary)]),
         _assumptions(result),
     ]
 
 
-def _reproduction(result: Result[ReproductionSummary]) -> list[Section]:
+def _reproduction(result: Record[ReproductionSummary]) -> list[Section]:
     many, few, plots = result.tables["sweep_many_seeds"], result.tables["sweep"], {}
     for index, name in enumerate(dict.fromkeys(few["varied"])):
         rows = _rows_of(many, name)
@@ -291,10 +286,10 @@ def _reproduction(result: Result[ReproductionSummary]) -> list[Section]:
         plots[f"figures_{2 * index + 2:02d}_{2 * index + 3:02d}"] = figure
     text = (
         f"Dashed: the case's own {counted(_wind(result)['seeds'], 'seed')} per wind speed. Solid, with 95 % "
-        f"bands: up to {result.summary['many_seeds']} other seeds. Margins are to the case's limits."
+        f"bands: up to {result.summary['many_seeds']} other seeds. Reserves are to the case's limits."
     )
     tuning = _tuning(
-        Result("tune", result.case, result.turbine, result.summary["tuning"], result.tables, result.units)
+        Record("tune", result.case, result.turbine, result.summary["tuning"], result.tables, result.units)
     )
     tuning[0].title, tuning[0].text = "Section 5: the automatic tuning", result.summary["tuning"]["verdict"]
     next(
@@ -307,7 +302,7 @@ def _reproduction(result: Result[ReproductionSummary]) -> list[Section]:
     ]
 
 
-_KINDS: dict[str, tuple[str, Callable[[Result], list[Section]]]] = {
+_KINDS: dict[str, tuple[str, Callable[[Record], list[Section]]]] = {
     "evaluate": ("Evaluation", _evaluation),
     "tune": ("Tuning", _tuning),
     "modes": ("Modes and margins", _modes),
@@ -318,44 +313,18 @@ _KINDS: dict[str, tuple[str, Callable[[Result], list[Section]]]] = {
 }
 
 
-def has_report(result: Result) -> bool:
+def has_report(result: Record) -> bool:
     """Return whether this kind of result has a report."""
     return result.kind in _KINDS
 
 
-def headline_tables(result: Result) -> list[TextTable]:
-    """Return the tables that tell most about a result."""
-    summary = result.summary
-    match result.kind if result.complete else "":
-        case "evaluate":
-            return [text_tables.changed_settings(result), *text_tables.comparison(summary, "")[:1]]
-        case "tune":
-            return [
-                text_tables.variables(summary),
-                *text_tables.comparison(summary["validation"], "On fresh seeds")[:1],
-            ]
-        case "verify":
-            return side_by_side(summary)[:1]
-        case "sweep":
-            return sweep_tables(summary, _MOST_ROWS, result.units)
-        case "modes":
-            return [mode_tables.margins(summary)]
-        case "pareto" if "units" in summary:
-            return [text_tables.front(summary)]
-        case "reproduce":
-            return [text_tables.claims(summary)]
-        case "steps":
-            return [text_tables.step_slopes(summary)]
-    return []
-
-
-def figures(result: Result) -> dict[str, Figure]:
+def figures(result: Record) -> dict[str, Figure]:
     """Return the plots of a result's report by name."""
     with house_style():
         return _page(result).plots if has_report(result) else {}
 
 
-def _repeat(result: Result) -> Section:
+def _repeat(result: Record) -> Section:
     text = f"Made by windtuner {result.package_version}."
     command = result.summary.get("command")
     if result.kind in ("evaluate", "tune", "modes"):  # the case is all that they take
@@ -370,7 +339,7 @@ def _repeat(result: Result) -> Section:
     return Section("To repeat this run", text, verbatim=verbatim)
 
 
-def _page(result: Result) -> Page:
+def _page(result: Record) -> Page:
     (kind, contents), summary = _KINDS[result.kind], result.summary
     title = f"{kind}: {Path(parse_yaml(result.case, 'case')['turbine']).stem}"
     if not result.complete:
@@ -385,24 +354,9 @@ def _page(result: Result) -> Page:
     return Page(title, summary["verdict"], good, sections, summary.get("warnings", []))
 
 
-def report(
-    result: Result | str | os.PathLike[str],
-    *,
-    out: str | os.PathLike[str] | None = None,
-    overwrite: bool = False,
-) -> Path:
-    """Draw a result's report.html and figures/ in `out`, and return the report's path.
-
-    By default it is drawn beside the result file, in place of that result's earlier report.
-    """
-    if not isinstance(result, Result):
-        path = Path(result)
-        home = path if path.is_dir() else path.parent
-        overwrite |= Path(out or home).resolve() == home.resolve()
-        result, out = read_result(path), out or home
-    refuse_overwrite([Path(out or ".") / "report.html"], overwrite)
-    check_writable(Path(out or ".") / "figures" / "plot.png")
+def write_report(result: Record, folder: Path) -> Path:
+    """Write a result's report.html and figures/ in `folder`, and return the report's path."""
     if not has_report(result):
         raise InputError(f"a result of `{result.kind}` has no report. Give one of: {', '.join(_KINDS)}.")
     with house_style():
-        return write_page(_page(result), Path(out or "."), Path(out or ".") / "figures")
+        return write_page(_page(result), folder, folder / "figures")

@@ -2,7 +2,7 @@
 
 import math
 import os
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Generic
@@ -10,17 +10,18 @@ from typing import TYPE_CHECKING, Any, Generic
 from typing_extensions import TypeVar
 
 from tuner.display.outcome import Outcome
-from tuner.results.plain import plain, strict_json
-from tuner.results.table import Row, Table
-from tuner.display.text.table import TextTable
+from tuner.display.text.site import SITE_STUDIES
 from tuner.display.text.site_headings import heading
+from tuner.display.text.table import TextTable
+from tuner.results.plain import plain, strict_json
+from tuner.results.table import Table
+from windtuner_sim.common.frames import data_frame
 from windtuner_sim.common.output import refuse_overwrite, write_text
 from windtuner_sim.files.table import write_csv
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-Plots = dict[str, "Figure"]  # by name
 # One of tuner.results.site_summaries.
 Summary_co = TypeVar("Summary_co", bound=Mapping[str, Any], default=Any, covariant=True)
 
@@ -42,9 +43,8 @@ class Study(Outcome, Generic[Summary_co]):
 
     summary: Summary_co
     tables: dict[str, Table]
-    _shown: Mapping[str, Sequence[Row]]  # the rows of the text tables, by title
-    _draw: Callable[[], Plots] = field(default=dict)
-    _title: str = "Site study"
+    _kind: str  # a key of `SITE_STUDIES`
+    _facts: Mapping[str, Any] = field(default_factory=dict)  # what its plots need beyond the two above
 
     def __repr__(self) -> str:
         return f"Study(verdict={self['verdict']!r}, tables={list(self.tables)})"
@@ -54,20 +54,25 @@ class Study(Outcome, Generic[Summary_co]):
         """The notes that the verdict does not hold."""
         return [note for note in self["notes"] if note not in self["verdict"]]
 
-    def _headline_tables(self) -> list[TextTable]:
+    def _text_tables(self) -> list[TextTable]:
         return list(self.listings())
 
-    def figures(self) -> Plots:
+    def to_pandas(self, table: str | None = None) -> Any:
+        """Return one of the `tables` as a DataFrame, by default the first. It needs the extra `pandas`."""
+        return data_frame(self._table(table or next(iter(self.tables), None)), {})
+
+    def figures(self) -> "dict[str, Figure]":
         """Return the study's plots by name, as matplotlib figures."""
+        from tuner.display.plots.site import PLOTS
         from windtuner_sim.common.plot_style import house_style
 
         with house_style():
-            return self._draw()
+            return PLOTS[self._kind](self, **self._facts)
 
     def listings(self) -> Iterator[TextTable]:
         """Yield the title, header and cells of each text table, to five significant digits."""
         currency = self.get("cost_model", {}).get("currency", "")
-        for title, rows in self._shown.items():
+        for title, rows in SITE_STUDIES[self._kind].rows(self).items():
             if rows:
                 header = [heading(name, currency) for name in rows[0]]
                 yield TextTable(title, header, [list(map(_cell, row.values())) for row in rows])
@@ -91,6 +96,6 @@ class Study(Outcome, Generic[Summary_co]):
             Section("Plots" if figures else "", plots=figures),
             Section("Tables", tables=list(self.listings())),
         ]
-        write_page(Page(self._title, self["verdict"], None, sections), folder, folder)
+        write_page(Page(SITE_STUDIES[self._kind].title, self["verdict"], None, sections), folder, folder)
         write_text(summary, strict_json(self.summary) + "\n")
         return paths

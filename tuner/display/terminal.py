@@ -4,10 +4,13 @@ import sys
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any, Literal
+from typing import TYPE_CHECKING, Any, Literal
 
-from tuner.results.plain import strict_json
 from tuner.progress import Progress, silent
+from tuner.results.plain import strict_json
+
+if TYPE_CHECKING:
+    from tuner.results.record import Record
 
 _LONGEST_WORD = 24  # characters; only a longer one, such as a path, is folded in a table
 
@@ -37,22 +40,17 @@ def print_table(title: str, header: Sequence[str], rows: Iterable[Sequence[str]]
     Console(width=None if sys.stdout.isatty() else 160).print(table, crop=False)
 
 
-def print_outcome(
-    summary: Mapping[str, Any],
-    as_json: bool,
-    tables: Iterable[tuple[str, list[str], list[list[str]]]],
-    out: Path | None = None,
-    *files: str,
-) -> None:
-    """Print a summary as JSON, or else its text tables, its verdict and the files left in `out`."""
+def print_result(result: "Record", as_json: bool, out: Path | None = None, *files: str) -> None:
+    """Print a result's summary as JSON, or else its text tables, its verdict and the files left in `out`."""
+    from tuner.display.text.listings import listings
+
     if as_json:
-        print_json(summary)
+        print_json(result.summary)
         return
-    for title, header, rows in tables:
-        if rows:
-            print_table(title, header, rows)
-    if "verdict" in summary:
-        print(summary["verdict"])
+    for table in listings(result):
+        print_table(*table)
+    if "verdict" in result:
+        print(result["verdict"])
     if out:
         print("Wrote " + ", ".join(str(out / name) for name in (*files, "report.html", "result.h5")))
 

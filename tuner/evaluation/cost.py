@@ -9,9 +9,9 @@ from scipy.special import comb
 from tuner.case.case import Case
 from tuner.case.lifetime_metrics import LIFETIME, ULTIMATE_LOADS
 from tuner.case.limits import LIMITED
+from tuner.climate.lifetime import annual_energy, lifetime_del
 from tuner.evaluation.load_cases import Role
 from tuner.evaluation.run_matrix import RunMatrix, WindBin
-from tuner.climate.lifetime import annual_energy, lifetime_del
 from windtuner_sim.kernel.metrics import METRICS, Metric, Statistic
 from windtuner_sim.run.metrics import RunMetrics
 

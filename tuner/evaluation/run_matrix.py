@@ -10,10 +10,10 @@ import numpy as np
 from tuner.case.case import Case
 from tuner.case.controller import Controller
 from tuner.case.lifetime_metrics import DEVIATIONS
+from tuner.climate.lifetime import bin_probabilities
 from tuner.evaluation import wind_files
 from tuner.evaluation.load_cases import LOAD_CASES, NORMAL, LoadCase, Role
 from tuner.evaluation.seas import elevation_files, sea_state
-from tuner.climate.lifetime import bin_probabilities
 from windtuner_sim.common.errors import InputError
 from windtuner_sim.environment.waves.sea import Sea
 from windtuner_sim.files.wind_file import WindFile

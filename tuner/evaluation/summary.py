@@ -8,13 +8,13 @@ from tuner.case.case import Case
 from tuner.case.controller import Controller
 from tuner.case.lifetime_metrics import DEVIATIONS, LIFETIME
 from tuner.case.limits import LIMITED, LINEAR_LIMITS
+from tuner.climate.lifetime import check_coverage
 from tuner.evaluation.bootstrap import Interval, intervals
 from tuner.evaluation.cost import Lifetime, peak_bins
 from tuner.evaluation.evaluator import ROUND_OFF, Scores, failure, ratio_column, score, statistics
 from tuner.evaluation.linear_limits import linear_limits, reached
 from tuner.evaluation.load_cases import Role
 from tuner.evaluation.run_matrix import RunMatrix
-from tuner.climate.lifetime import check_coverage
 from windtuner_sim.common.errors import InputError, warn
 from windtuner_sim.run.metrics import RunMetrics
 

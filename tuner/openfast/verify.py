@@ -10,6 +10,9 @@ from tuner.case.blocks import MAX_SEEDS
 from tuner.case.case import Case
 from tuner.case.limits import LINEAR_LIMITS
 from tuner.case.load import FLOATING_START_UP, CaseLike, Overrides, load_case
+from tuner.display.result import Result, read_result
+from tuner.display.text.quantities import command_line
+from tuner.display.text.verification import verification_verdict
 from tuner.evaluation.control_variate import Pair, combine
 from tuner.evaluation.dispatch import open_runner
 from tuner.evaluation.evaluator import Evaluator, failure
@@ -28,11 +31,8 @@ from tuner.openfast.servo import servo
 from tuner.optimise.validation import fresh_seeds
 from tuner.output_folder import Folder, new_result
 from tuner.progress import Progress, silent
-from tuner.display.text.quantities import command_line
-from tuner.results.record import Result, read_result
 from tuner.results.run_tables import add_comparison, add_runs
 from tuner.results.summaries import PreparationSummary, VerificationSummary
-from tuner.display.text.verification import verification_verdict
 from windtuner_sim.common.errors import (
     InputError,
     SimulationError,

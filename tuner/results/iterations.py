@@ -3,10 +3,10 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from tuner.evaluation.evaluator import ROUND_OFF
-from tuner.results.table import Table
 from tuner.display.text.quantities import LIMIT_LABELS
+from tuner.evaluation.evaluator import ROUND_OFF
 from tuner.results.summaries import Attempt
+from tuner.results.table import Table
 
 
 def _rank(iterations: Table, row: int, margins: dict[str, float]) -> tuple[float, float]:

@@ -1,4 +1,4 @@
-"""A command's result, and its file. docs/reference/results.md describes the format."""
+"""What a command found, as data, and its file. docs/reference/results.md describes the format."""
 
 import io
 import json
@@ -7,7 +7,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from importlib.metadata import version
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Generic
+from typing import Any, Generic, Self
 
 import h5py
 import numpy as np
@@ -16,17 +16,13 @@ from typing_extensions import TypeVar
 
 from tuner.case.case import Case
 from tuner.case.load import load_case
-from tuner.display.outcome import Outcome
+from tuner.results.findings import Findings
 from tuner.results.table import Table, joined
-from tuner.display.text.table import TextTable
 from windtuner_sim.common.errors import InputError
 from windtuner_sim.common.frames import data_frame, dataset
 from windtuner_sim.common.output import replacing
 from windtuner_sim.common.schema import check_version
 from windtuner_sim.files.text import opened
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
 
 FORMAT = "windtuner-result"
 FORMAT_VERSION = 1
@@ -44,11 +40,8 @@ def _no_summary() -> Any:
 
 
 @dataclass
-class Result(Outcome, Generic[Summary]):
-    """What a command found. It is a mapping: `result["verdict"]` is short for `result.summary["verdict"]`.
-
-    A type checker knows the keys of `summary`, while `result[key]` takes any key and may be of any type.
-    """
+class Record(Findings, Generic[Summary]):
+    """All that a result file holds."""
 
     kind: str  # the command, such as "tune"
     case: str  # the resolved case, as YAML
@@ -115,19 +108,43 @@ class Result(Outcome, Generic[Summary]):
         keys = self["keys"] if self.get("mode") == "grid" else ()
         return dataset(frame, [name for name in (*keys, *_DIMENSIONS) if name in frame])
 
-    def figures(self) -> "dict[str, Figure]":
-        """Return the plots of the report by name, as matplotlib figures."""
-        from tuner.display.contents import figures
+    @classmethod
+    def read(cls, path: str | os.PathLike[str]) -> Self:
+        """Read a result.h5, or the one in a folder."""
+        path = Path(path) / "result.h5" if Path(path).is_dir() else Path(path)
+        with opened(path) as stream:
+            try:
+                with h5py.File(stream, "r") as file:
+                    if file.attrs["format"] != FORMAT:
+                        raise KeyError("format")
+                    check_version(int(file.attrs["format_version"]), FORMAT_VERSION, path)
+                    tables = file["tables"]
+                    return cls(
+                        kind=file.attrs["kind"],
+                        case=file["case"].asstr()[()],
+                        turbine=file["turbine"].asstr()[()],
+                        summary=json.loads(file["summary"].asstr()[()]),
+                        tables={
+                            name: {c: _column(d) for c, d in stored.items()}
+                            for name, stored in tables.items()
+                        },
+                        units={
+                            c: d.attrs["unit"]
+                            for t in tables.values()
+                            for c, d in t.items()
+                            if "unit" in d.attrs
+                        },
+                        files=json.loads(file["files"].asstr()[()]),
+                        complete=bool(file.attrs["complete"]),
+                        package_version=file.attrs["package_version"],
+                    )
+            except (OSError, KeyError, RuntimeError, json.JSONDecodeError, UnicodeError):
+                raise InputError(
+                    f"{path} is not a windtuner result, or is damaged. Give a result.h5."
+                ) from None
 
-        return figures(self)
 
-    def _headline_tables(self) -> list[TextTable]:
-        from tuner.display.contents import headline_tables
-
-        return headline_tables(self)
-
-
-def write_result(path: Path, result: Result) -> None:
+def write_result(path: Path, result: Record) -> None:
     """Replace the file in one step, so that a kill or a full disk leaves the previous one whole."""
     image = io.BytesIO()  # HDF5 does not survive a failed write, so it writes to memory
     with h5py.File(image, "w", track_order=True) as file:
@@ -153,32 +170,3 @@ def write_result(path: Path, result: Result) -> None:
 
 def _column(stored: h5py.Dataset) -> NDArray[Any]:
     return np.array(stored.asstr()[()], str) if h5py.check_string_dtype(stored.dtype) else stored[()]
-
-
-def read_result(path: str | os.PathLike[str]) -> Result:
-    """Read a result.h5, or the one in a folder."""
-    path = Path(path) / "result.h5" if Path(path).is_dir() else Path(path)
-    with opened(path) as stream:
-        try:
-            with h5py.File(stream, "r") as file:
-                if file.attrs["format"] != FORMAT:
-                    raise KeyError("format")
-                check_version(int(file.attrs["format_version"]), FORMAT_VERSION, path)
-                tables = file["tables"]
-                return Result(
-                    kind=file.attrs["kind"],
-                    case=file["case"].asstr()[()],
-                    turbine=file["turbine"].asstr()[()],
-                    summary=json.loads(file["summary"].asstr()[()]),
-                    tables={
-                        name: {c: _column(d) for c, d in stored.items()} for name, stored in tables.items()
-                    },
-                    units={
-                        c: d.attrs["unit"] for t in tables.values() for c, d in t.items() if "unit" in d.attrs
-                    },
-                    files=json.loads(file["files"].asstr()[()]),
-                    complete=bool(file.attrs["complete"]),
-                    package_version=file.attrs["package_version"],
-                )
-        except (OSError, KeyError, RuntimeError, json.JSONDecodeError, UnicodeError):
-            raise InputError(f"{path} is not a windtuner result, or is damaged. Give a result.h5.") from None

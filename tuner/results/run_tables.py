@@ -11,7 +11,7 @@ from tuner.evaluation.linear_limits import linearisable, linearised_speeds
 from tuner.evaluation.load_cases import Role
 from tuner.evaluation.run_matrix import RunMatrix
 from tuner.evaluation.series import run_series
-from tuner.results.record import Result
+from tuner.results.record import Record
 from tuner.results.summaries import ShownRun
 from windtuner_sim.common.errors import InputError, SimulationError
 from windtuner_sim.common.series import TimeSeries
@@ -33,7 +33,7 @@ SHOWN_CHANNELS = (
 _SHOWN_AFLOAT = ("PtfmSurge", "PtfmPitch")
 
 
-def add_runs(result: Result, name: str, matrix: RunMatrix, runs: RunMetrics) -> None:
+def add_runs(result: Record, name: str, matrix: RunMatrix, runs: RunMetrics) -> None:
     """Store each run's metrics as the table `name`."""
     units = {
         key: unit
@@ -45,7 +45,7 @@ def add_runs(result: Result, name: str, matrix: RunMatrix, runs: RunMetrics) -> 
 
 
 def add_comparison(
-    result: Result,
+    result: Record,
     case: Case,
     matrix: RunMatrix,
     controller: Controller,
@@ -76,7 +76,7 @@ def add_comparison(
     return {"wind_speed": shown.speed, "seed": matrix.seeds[shown.runs.start]}
 
 
-def add_loop_margins(result: Result, case: Case, matrix: RunMatrix, controller: Controller) -> None:
+def add_loop_margins(result: Record, case: Case, matrix: RunMatrix, controller: Controller) -> None:
     """Store the speed loop's margins at each wind speed, for each controller that has a linear model."""
     speeds = linearised_speeds(matrix)
     for name, block in (("reference", case.reference), ("controller", controller)):

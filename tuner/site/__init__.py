@@ -4,14 +4,14 @@ import importlib
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from tuner.climate.site import Site as Site
+    from tuner.display.study import Study as Study
     from tuner.site.blade_study import blade as blade
     from tuner.site.budget_study import budget as budget
     from tuner.site.case import init as init
-    from tuner.climate.site import Site as Site
     from tuner.site.design_study import design as design
     from tuner.site.grid_study import grid as grid
     from tuner.site.reproduction import reproduce as reproduce
-    from tuner.display.study import Study as Study
     from tuner.site.wind_study import wind as wind
 
 # Names load on first use, so that one study does not wait for the imports of the others.

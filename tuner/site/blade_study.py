@@ -1,18 +1,16 @@
 """`site blade`: the design wind speed and control strategy of a small fixed-pitch turbine."""
 
-from collections.abc import Sequence
-
 import numpy as np
 
 import windtuner_cases
 from tuner.climate.lifetime import weibull_scale
+from tuner.climate.site import mean_speed
+from tuner.display.study import Study
+from tuner.results.site_summaries import BladeOption, BladeSummary, OptionAtMeanSpeed, OptionAtSite, Rotor
 from tuner.results.table import Row, Table, joined, table_of, taken
 from tuner.site.blocks import BladeProblem
 from tuner.site.case import CaseLike, Overrides, load
-from tuner.climate.site import mean_speed
 from tuner.site.fixed_pitch import FixedPitchRotor, Polar, annual_energy, read_polar
-from tuner.display.study import Plots, Study
-from tuner.results.site_summaries import BladeOption, BladeSummary, OptionAtMeanSpeed, OptionAtSite, Rotor
 from windtuner_sim.files.text import resolve
 
 
@@ -122,18 +120,4 @@ def blade(case: CaseLike, overrides: Overrides = None) -> Study[BladeSummary]:
     }
     tables = {name: joined(each) for name, each in pieces.items()}
     tables |= {"options": table_of(options), "aep": table_of(energies)}
-    winners = [
-        max((r for r in energies if r["mean_speed"] == mean), key=lambda r: r["aep_kwh"]) for mean in means
-    ]
-    shown: dict[str, Sequence[Row]] = {
-        "Rotors": rotors,
-        "Best by mean wind speed": [{"mean_speed": r["mean_speed"], **r} for r in winners],
-        "At this site": options,
-    }
-
-    def draw() -> Plots:
-        from tuner.display.plots import site as plots
-
-        return plots.blade(tables)
-
-    return Study(summary, tables, shown, draw, "A fixed-pitch blade for the site")
+    return Study(summary, tables, "blade")

@@ -6,14 +6,14 @@ from typing import Any
 import numpy as np
 
 from tuner.climate.lifetime import HOURS_PER_YEAR
+from tuner.climate.site import Site, density, mean_speed
+from tuner.display.study import Study
+from tuner.results.site_summaries import BestSize, BudgetSummary
 from tuner.results.table import table_of
 from tuner.site.blocks import BudgetProblem
 from tuner.site.case import CaseLike, Overrides, load
-from tuner.climate.site import Site, density, mean_speed
 from tuner.site.energy import Design
 from tuner.site.sizing import within
-from tuner.display.study import Plots, Study
-from tuner.results.site_summaries import BestSize, BudgetSummary
 from windtuner_sim.common.errors import InfeasibleError
 
 OBJECTIVES = {"power": "wind_power_kw", "aep": "aep_gwh"}
@@ -143,11 +143,4 @@ def budget(case: CaseLike, overrides: Overrides = None) -> Study[BudgetSummary]:
         "notes": notes,
     }
     tables = {"budgets": table_of(sweep), "costs": table_of([{"design": "best"} | costs])}
-
-    def draw() -> Plots:
-        from tuner.display.plots import site as plots
-
-        return plots.budget(tables, summary, OBJECTIVES[problem.objective])
-
-    shown = {"Against the budget": sweep[::2], "Best for this budget": [best]}
-    return Study(summary, tables, shown, draw, "The best size for the budget")
+    return Study(summary, tables, "budget", {"objective": OBJECTIVES[problem.objective]})

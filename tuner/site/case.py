@@ -9,8 +9,8 @@ from pathlib import Path
 from typing import Any
 
 import windtuner_cases
-from tuner.site.blocks import BladeProblem, BudgetProblem, DesignProblem
 from tuner.climate.site import DEFAULT_MEAN_SPEED, Site, without_superseded
+from tuner.site.blocks import BladeProblem, BudgetProblem, DesignProblem
 from tuner.site.network import Grid
 from windtuner_sim.common.errors import InputError, suggest
 from windtuner_sim.common.output import refuse_overwrite, write_text

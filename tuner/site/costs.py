@@ -7,8 +7,8 @@ from typing import Any, ClassVar, Self
 import numpy as np
 from pydantic import model_validator
 
-from tuner.site.energy import SERVICE_FACTOR, Design, Quantities
 from tuner.results.site_summaries import CostModel
+from tuner.site.energy import SERVICE_FACTOR, Design, Quantities
 from windtuner_sim.common.errors import suggest
 from windtuner_sim.common.schema import Block
 from windtuner_sim.common.units import Number

@@ -5,27 +5,18 @@ from typing import Any, cast
 
 import numpy as np
 
+from tuner.display.study import Study
+from tuner.display.text.site import FLAGS
+from tuner.results.site_summaries import DesignSummary, SearchFacts, SizedDesign
 from tuner.results.table import Row, Table, rows_of, table_of, taken
 from tuner.site.blocks import Standard
 from tuner.site.case import CaseLike, Overrides, load
 from tuner.site.energy import Design
 from tuner.site.search import Found, pieces_of, search
 from tuner.site.sizing import Sizing, within
-from tuner.display.study import Plots, Study
-from tuner.results.site_summaries import DesignSummary, SearchFacts, SizedDesign
 from windtuner_sim.common.errors import InfeasibleError, SimulationError
 
-_FRONT_SHOWN = 12
-_BRIEF = (
-    "diameter_m", "rating_kw", "design_wind_speed", "hub_height_m", "rotor_speed_rpm", "blades", "control",
-    "aep_gwh", "cost", "quality_index", "relevance",
-)  # fmt: skip
 _SEARCHING = "1 rotor", "2 drivetrain", "6 everything"  # the other scenarios switch one thing
-_FLAGS = {
-    "never_rated": ("R", "would reach its rating only above cut-out"),
-    "outside_energy_model": ("E", "lies outside the energy model's valid range"),
-    "outside_cost_model": ("C", "lies outside the cost model's valid range"),
-}
 
 
 def pareto_front(cost: Any, energy: Any) -> Any:
@@ -65,11 +56,6 @@ def _breakdown(sizing: Sizing, one: Table) -> dict[str, float]:
 def _designs(table: Table) -> list[SizedDesign]:
     """Return the rows of a `Sizing.table`, whose column names a type checker cannot follow."""
     return cast(list[SizedDesign], rows_of(table))
-
-
-def _brief(row: Row) -> Row:
-    flags = "".join(letter for flag, (letter, _) in _FLAGS.items() if row[flag])
-    return {name: row[name] for name in ("design", *_BRIEF) if name in row} | {"flags": flags}
 
 
 def _scenario_notes(compared: list[SizedDesign]) -> list[str]:
@@ -116,13 +102,13 @@ def _notes(
             "Fingersh prices three blades and variable speed. We assume that constant speed saves the "
             "converter, that stall saves the pitch system too, and that its cost follows the blade count."
         )
-    for flag, (letter, meaning) in _FLAGS.items():
+    for flag, (letter, meaning) in FLAGS.items():
         if designs[flag].any():
             best = ", the best among them" if designs[flag][0] else ""
             notes.append(f"Flag {letter}: {meaning} ({designs[flag].sum():,} designs{best}).")
         elif any(row[flag] for row in compared):
             notes.append(f"Flag {letter}: {meaning}.")
-    if any(designs[flag][0] for flag in _FLAGS):
+    if any(designs[flag][0] for flag in FLAGS):
         notes.append("Set design.exclude_flagged to true to leave flagged designs out.")
     if sizing.problem.cost.model == "calibration" and varied & {"hub_height", "rotor_speed"}:
         notes.append(
@@ -190,7 +176,7 @@ def design(case: CaseLike, overrides: Overrides = None) -> Study[DesignSummary]:
         **found.facts,
         "cost_model": model,
         "site": sizing.site.model_dump(exclude_none=True),
-        "flagged": {flag: int(designs[flag].sum()) for flag in _FLAGS},
+        "flagged": {flag: int(designs[flag].sum()) for flag in FLAGS},
         "best": best,
         "standard": compared[0] if standard else None,
         "scenarios": compared[1:],
@@ -204,19 +190,4 @@ def design(case: CaseLike, overrides: Overrides = None) -> Study[DesignSummary]:
     }
     tables = {"designs": designs, "pareto": front, "scenarios": table_of(compared), "boxes": found.boxes}
     tables["costs"] = table_of([{"design": name} | components for name, components in costs.items()])
-    count = len(front["cost"])
-    spread = np.unique(np.linspace(0, count - 1, _FRONT_SHOWN).round().astype(int))
-    shown = {
-        "Best designs": [_brief(row) for row in rows_of(taken(designs, slice(1 if found.boxes else 5)))],
-        f"Energy-cost front ({len(spread)} of {count} designs)": [
-            _brief(row) for row in rows_of(taken(front, spread))
-        ],
-        "Redesigns of the standard turbine": [_brief(row) for row in compared] if standard else [],
-    }
-
-    def draw() -> Plots:
-        from tuner.display.plots import site as plots
-
-        return plots.design(tables, summary)
-
-    return Study(summary, tables, shown, draw, "Turbine designs for the site")
+    return Study(summary, tables, "design")

@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 
 from tuner.climate.lifetime import HOURS_PER_YEAR
+from tuner.climate.site import density
 from tuner.results.table import Table
 from tuner.site.blocks import BladeProblem
-from tuner.climate.site import density
 from windtuner_sim.common.errors import InputError
 from windtuner_sim.common.physics import RPM
 from windtuner_sim.files.table import read_table

@@ -1,17 +1,17 @@
 """`site grid`: the largest turbine that a weak grid takes (Arbaoui et al., 2010)."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from decimal import ROUND_DOWN, Context
 from typing import Any
 
 import numpy as np
 
-from tuner.results.table import Row, table_of
+from tuner.display.study import Study
+from tuner.results.site_summaries import Capacity, GridSummary, RatingCheck
+from tuner.results.table import table_of
 from tuner.site.case import CaseLike, Overrides, load
 from tuner.site.network import Grid
 from tuner.site.sizing import within
-from tuner.display.study import Plots, Study
-from tuner.results.site_summaries import Capacity, GridSummary, RatingCheck
 from windtuner_sim.common.errors import InfeasibleError
 
 KINDS = {"constant-speed": "pitch", "variable-speed": "variable-speed"}
@@ -152,15 +152,5 @@ def grid(case: CaseLike, overrides: Overrides = None) -> Study[GridSummary]:
         "notes": notes + network.cautions(),
     }
     tables = {"capacity": table_of(sweep), "voltage": table_of(profile)}
-    shown: dict[str, Sequence[Row]] = {
-        "Against X/R": [row for row in sweep if row["x_over_r"] in (0.5, 1, 2, 3, 4, 6, 10)],
-        "This grid": here,
-        "The given rating": checked,
-    }
-
-    def draw() -> Plots:
-        from tuner.display.plots import site as plots
-
-        return plots.grid(tables, network)
-
-    return Study(summary, tables, shown, draw, "The largest turbine that the grid takes")
+    facts = network.model_dump(include={"x_over_r", "slow_limit", "short_circuit_power"})
+    return Study(summary, tables, "grid", facts | {"is_illustrative": bool(network.cautions())})

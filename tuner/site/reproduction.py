@@ -5,17 +5,9 @@ from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
-from tuner.results.table import table_of
-from tuner.site import published
-from tuner.site.blade_study import blade
-from tuner.site.budget_study import budget
-from tuner.site.case import load
 from tuner.climate.site import Site
-from tuner.site.costs import Cost
-from tuner.site.design_study import design
-from tuner.site.energy import Design, EnergyModel, performance
-from tuner.site.grid_study import grid
-from tuner.display.study import Plots, Study
+from tuner.display.study import Study
+from tuner.display.text.site import PAPERS
 from tuner.results.site_summaries import (
     BladeSummary,
     BudgetSummary,
@@ -25,14 +17,17 @@ from tuner.results.site_summaries import (
     PapersSummary,
     PublishedValue,
 )
+from tuner.results.table import table_of
+from tuner.site import published
+from tuner.site.blade_study import blade
+from tuner.site.budget_study import budget
+from tuner.site.case import load
+from tuner.site.costs import Cost
+from tuner.site.design_study import design
+from tuner.site.energy import Design, EnergyModel, performance
+from tuner.site.grid_study import grid
 from windtuner_sim.common.physics import RPM
 
-_TITLES = {
-    "design": "Site-specific design (Arbaoui and Asbik, 2010)",
-    "grid": "Weak grid (Arbaoui, Asbik, Loudiyi and Benhamou, 2010)",
-    "blade": "Design wind speed of a 10 kW fixed-pitch turbine",
-    "budget": "Diameter and height under a budget",
-}
 _SHAPE: tuple[Literal["mean_chord_m", "root_twist_deg"], ...] = "mean_chord_m", "root_twist_deg"
 
 
@@ -230,7 +225,7 @@ def reproduce() -> Study[PapersSummary]:
     rows: list[PublishedValue] = [
         {"paper": name, **row} for name, values in compared.items() for row in values
     ]
-    notes = [f"{_TITLES[name]}: {_count(values)}" for name, values in compared.items()]
+    notes = [f"{PAPERS[name]}: {_count(values)}" for name, values in compared.items()]
     notes.append("Only the independent checks test our models. The tolerances are our own.")
     sized = sizing.summary
     assert sized["standard"] is not None
@@ -242,15 +237,7 @@ def reproduce() -> Study[PapersSummary]:
         f"in the paper: its preference is {'reversed' if change * theirs < 0 else 'confirmed'}."
     )
 
-    def draw() -> Plots:
-        return {
-            f"{paper}-{name}": figure
-            for paper, study in studies.items()
-            for name, figure in study.figures().items()
-        }
-
-    shown = {_TITLES[name]: values for name, values in compared.items()}
     summary = PapersSummary(
         verdict=f"Over the four papers, there is {_count(rows)}", comparisons=rows, notes=notes
     )
-    return Study(summary, {"comparisons": table_of(rows)}, shown, draw, "The site-sizing papers reproduced")
+    return Study(summary, {"comparisons": table_of(rows)}, "papers", studies)

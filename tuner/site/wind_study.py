@@ -1,13 +1,11 @@
 """`site wind`: the distribution that a site block gives, and the state of its measurements."""
 
-from collections.abc import Sequence
-
-from tuner.results.table import Row, table_of
-from tuner.site.case import CaseLike, Overrides, load
 from tuner.climate.site import Site, idle_keys, mean_speed
-from tuner.display.study import Plots, Study
 from tuner.climate.summaries import WindAtHeight
+from tuner.display.study import Study
 from tuner.results.site_summaries import WindSummary
+from tuner.results.table import table_of
+from tuner.site.case import CaseLike, Overrides, load
 
 _HEIGHTS = (10.0, 20.0, 30.0, 50.0, 80.0, 100.0, 120.0, 150.0)
 
@@ -48,22 +46,8 @@ def wind(case: CaseLike, overrides: Overrides = None) -> Study[WindSummary]:
         "notes": notes,
     }
     tables = {"profile": table_of(profile)}
-    shown: dict[str, Sequence[Row]] = {"Wind by height": profile}
     if measured:
         notes += [] if site.shear is None else [f"The shear exponent is {site.shear:.4g}."]
         summary |= {"record": measured.record, "columns": measured.columns, "gaps": measured.gaps}
         tables |= {"columns": table_of(measured.columns), "gaps": table_of(measured.gaps)}
-        longest = sorted(measured.gaps, key=lambda gap: -gap["hours"])[:5]
-        shown = {
-            "Measurements": [measured.record],
-            "Sensors": measured.columns,
-            "Longest gaps": longest,
-            **shown,
-        }
-
-    def draw() -> Plots:
-        from tuner.display.plots import site as plots
-
-        return plots.wind(tables, site, measured.speeds if measured else None)
-
-    return Study(summary, tables, shown, draw, "The site's wind")
+    return Study(summary, tables, "wind", {"readings": measured.speeds if measured else None})

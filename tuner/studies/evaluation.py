@@ -1,16 +1,16 @@
 """One tuning against the reference."""
 
 from tuner.case.load import CaseLike, Overrides, load_case
+from tuner.display.result import Result
+from tuner.display.text.verdicts import evaluation_verdict
 from tuner.evaluation.dispatch import open_runner
 from tuner.evaluation.evaluator import Evaluator
 from tuner.evaluation.run_matrix import build_run_matrix
 from tuner.evaluation.summary import summarise
 from tuner.output_folder import Folder, OutPath, new_result
 from tuner.progress import Progress, silent
-from tuner.results.record import Result
 from tuner.results.run_tables import add_comparison
 from tuner.results.summaries import EvaluationSummary
-from tuner.display.text.verdicts import evaluation_verdict
 from windtuner_sim.common.errors import collecting_warnings
 
 

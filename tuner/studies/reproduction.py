@@ -9,6 +9,9 @@ from typing import Any
 from tuner.case.case import Case
 from tuner.case.classical import ClassicalController
 from tuner.case.load import Overrides, load_case
+from tuner.display.result import Result
+from tuner.display.text import tunings as text_tables
+from tuner.display.text.quantities import command_line
 from tuner.evaluation.cost import COSTED_MAXIMA
 from tuner.evaluation.dispatch import open_runner
 from tuner.evaluation.evaluator import Evaluator
@@ -18,10 +21,7 @@ from tuner.evaluation.seed_allocation import seeds_needed
 from tuner.optimise.validation import fresh_seeds
 from tuner.output_folder import Folder, OutPath, new_result
 from tuner.progress import Progress, silent
-from tuner.display.text import tunings as text_tables
 from tuner.results.iterations import winning_rows
-from tuner.display.text.quantities import command_line
-from tuner.results.record import Result
 from tuner.results.summaries import Claim, ReproductionSummary
 from tuner.studies import claims
 from tuner.studies.sweep_rows import ROW_UNITS, as_table, measured_rows

@@ -3,6 +3,7 @@
 import math
 
 from tuner.case.load import CaseLike, Overrides, load_case
+from tuner.display.result import Result
 from tuner.evaluation.dispatch import open_runner
 from tuner.evaluation.evaluator import Evaluator
 from tuner.evaluation.run_matrix import build_run_matrix
@@ -12,7 +13,6 @@ from tuner.optimise.objective import Objective, Point, evaluator_responder
 from tuner.optimise.space import design_axes
 from tuner.output_folder import Folder, new_result
 from tuner.progress import Progress, silent
-from tuner.results.record import Result
 from tuner.results.summaries import Slopes, StepsSummary
 from windtuner_sim.common.errors import SimulationError, collecting_warnings, warn
 

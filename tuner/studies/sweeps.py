@@ -9,15 +9,15 @@ from tuner.case.controller import Controller
 from tuner.case.load import CaseLike, Overrides, load_case
 from tuner.case.plausible import case_ranges
 from tuner.case.written import is_setting
+from tuner.display.result import Result
+from tuner.display.text.quantities import command_line
+from tuner.display.text.sweeps import sweep_verdict
 from tuner.evaluation.dispatch import open_runner
 from tuner.evaluation.evaluator import Evaluator
 from tuner.evaluation.run_matrix import build_run_matrix
 from tuner.output_folder import Folder, OutPath, new_result
 from tuner.progress import Progress, silent
-from tuner.display.text.quantities import command_line
-from tuner.results.record import Result
 from tuner.results.summaries import SweepRequest, SweepRow, SweepSummary
-from tuner.display.text.sweeps import sweep_verdict
 from tuner.studies.sweep_rows import ROW_UNITS, as_rows, as_table, measured_rows
 from tuner.studies.variation import Variation, points, variations
 from windtuner_sim.common.errors import InputError, collecting_warnings, warn

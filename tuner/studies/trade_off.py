@@ -10,6 +10,8 @@ from tuner.case.foundation_keys import check_metric
 from tuner.case.lifetime_metrics import LIFETIME
 from tuner.case.limits import LIMITED
 from tuner.case.load import CaseLike, Overrides, load_case
+from tuner.display.result import Result
+from tuner.display.text.quantities import change, counted, metric_label
 from tuner.evaluation.dispatch import open_runner
 from tuner.evaluation.evaluator import Evaluator, badness, ratio_column
 from tuner.evaluation.run_matrix import build_run_matrix
@@ -20,11 +22,9 @@ from tuner.optimise.search import search
 from tuner.optimise.space import design_axes
 from tuner.optimise.validation import fresh_seeds
 from tuner.output_folder import Folder, OutPath, new_result
-from tuner.results.table import table_of
 from tuner.progress import Progress, silent
-from tuner.display.text.quantities import change, counted, metric_label
-from tuner.results.record import Result
 from tuner.results.summaries import FrontDesign, ParetoSummary
+from tuner.results.table import table_of
 from windtuner_sim.common.errors import InfeasibleError, InputError, collecting_warnings, suggest
 
 TRADED = ("cost", "lcoe", *(f"{component}_cost" for component in Weights.model_fields), *LIFETIME)

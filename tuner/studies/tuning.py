@@ -12,6 +12,8 @@ from tuner.case.case import Case, file_keys, with_own_laws
 from tuner.case.controller import Controller
 from tuner.case.limits import LINEAR_LIMITS
 from tuner.case.load import CaseLike, Overrides, load_case
+from tuner.display.result import Result
+from tuner.display.text.verdicts import tuning_verdict
 from tuner.evaluation.dispatch import open_runner
 from tuner.evaluation.evaluator import ROUND_OFF, Evaluator, badness
 from tuner.evaluation.limit_cycles import limit_cycles
@@ -25,12 +27,10 @@ from tuner.optimise.search import Search, search
 from tuner.optimise.space import design_axes
 from tuner.optimise.validation import Validated, validate_tuning
 from tuner.output_folder import Folder, OutPath, new_result
-from tuner.results.table import table_of
 from tuner.progress import Progress, silent
-from tuner.results.record import Result
 from tuner.results.run_tables import add_comparison, add_loop_margins
 from tuner.results.summaries import Attempt, Optimum, Start, TunedVariable, TuningFindings, TuningSummary
-from tuner.display.text.verdicts import tuning_verdict
+from tuner.results.table import table_of
 from windtuner_sim.common.errors import InputError, collecting_warnings, warn
 from windtuner_sim.common.output import replacing, write_text
 from windtuner_sim.files.yaml_file import yaml_text

@@ -13,9 +13,9 @@ from support import FIXTURES, published
 import tuner
 from tuner.display.text import tunings as text_tables
 from tuner.display.text.assumptions import assumptions
-from tuner.results.iterations import winning_rows
 from tuner.display.text.quantities import change, change_interval, reached_and_allowed, setting_words
 from tuner.display.text.sweeps import sweep_tables
+from tuner.results.iterations import winning_rows
 
 pytestmark = pytest.mark.filterwarnings("ignore::tuner.ModelWarning")
 

@@ -7,10 +7,10 @@ import numpy as np
 import pytest
 
 import tuner
+from tuner.climate.lifetime import bin_probabilities
 from tuner.evaluation.bootstrap import intervals
 from tuner.evaluation.evaluator import score
 from tuner.evaluation.run_matrix import build_run_matrix
-from tuner.climate.lifetime import bin_probabilities
 from windtuner_sim.run.metrics import RUN_METRICS
 
 

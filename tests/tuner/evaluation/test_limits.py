@@ -7,9 +7,9 @@ import pytest
 
 import tuner
 from tuner.case.lifetime_metrics import LIFETIME, lifetime_metrics
+from tuner.display.text.verdicts import evaluation_verdict
 from tuner.evaluation.run_matrix import build_run_matrix
 from tuner.evaluation.summary import summarise
-from tuner.display.text.verdicts import evaluation_verdict
 from windtuner_sim.kernel.dofs import Foundation
 from windtuner_sim.run.metrics import RUN_METRICS
 

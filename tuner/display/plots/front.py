@@ -4,12 +4,12 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from tuner.display.text.quantities import metric_label
-from tuner.results.record import Result
+from tuner.results.record import Record
 from tuner.results.summaries import ParetoSummary
 from windtuner_sim.common.plot_style import BLUE, GREY, ORANGE, panels
 
 
-def pareto_front(result: Result[ParetoSummary]) -> Figure:
+def pareto_front(result: Record[ParetoSummary]) -> Figure:
     """Draw the front on its own seeds and on fresh ones, over the designs that were tried."""
     figure, (axes,) = panels(1, 1, 5)
     names, front, tried = result.summary["figures"], result.summary["front"], result.tables["designs"]

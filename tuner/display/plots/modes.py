@@ -8,9 +8,9 @@ from matplotlib import colormaps
 from matplotlib.figure import Figure
 from matplotlib.ticker import FormatStrFormatter
 
-from tuner.results.table import Table
-from tuner.results.record import Result
+from tuner.results.record import Record
 from tuner.results.summaries import ModesSummary
+from tuner.results.table import Table
 from windtuner_sim.common.plot_style import BLUE, GREEN, GREY, ORANGE, PURPLE, RED, SKY, panels, plain_log
 
 _FAMILIES = {
@@ -38,7 +38,7 @@ def _draw_modes(axes: Any, table: Table, speeds: np.ndarray, column: str) -> Non
     axes.set_xlabel(_WIND)
 
 
-def modes_by_speed(result: Result[ModesSummary], loop: str) -> Figure:
+def modes_by_speed(result: Record[ModesSummary], loop: str) -> Figure:
     """Return the frequencies of the modes in the table `loop`, with 1P, 3P and 6P, and their damping."""
     figure, (left, right) = panels(1, 2, 5.0)
     points, table = result.tables["points"], result.tables[loop]
@@ -74,7 +74,7 @@ def modes_by_speed(result: Result[ModesSummary], loop: str) -> Figure:
     return figure
 
 
-def margins(result: Result[ModesSummary]) -> Figure:
+def margins(result: Record[ModesSummary]) -> Figure:
     """Return the margins and the damping of the slow modes against wind speed."""
     figure, axes = panels(1, 3, sharex=True)
     points = result.tables["points"]
@@ -95,7 +95,7 @@ def margins(result: Result[ModesSummary]) -> Figure:
     return figure
 
 
-def loop_gains(result: Result[ModesSummary]) -> Figure:
+def loop_gains(result: Record[ModesSummary]) -> Figure:
     """Return Bode diagrams of the torque and pitch loops, each at a few of its wind speeds."""
     points, table = result.tables["points"], result.tables["loop_gain"]
     loops = [loop for loop in ("torque", "pitch") if loop in points["loop"]]

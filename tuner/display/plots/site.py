@@ -1,6 +1,6 @@
 """The plots of the site studies."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator
 from typing import Any
 
 import numpy as np
@@ -9,15 +9,14 @@ from matplotlib.collections import PolyCollection
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
-from tuner.results.table import Row, Table, taken
 from tuner.climate.site import Site, density
+from tuner.display.outcome import Outcome
 from tuner.display.text.site_headings import axis_label
-from tuner.site.network import Grid
-from tuner.display.study import Plots
-from tuner.results.site_summaries import BudgetSummary, DesignSummary
+from tuner.results.findings import Findings
+from tuner.results.table import Row, Table, taken
 from windtuner_sim.common.plot_style import BLUE, COLOURS, GREEN, GREY, ORANGE, RED, SKY, panels
 
-Tables = Mapping[str, Table]
+Plots = dict[str, Figure]  # by name
 _BODIES = {
     "rotor": ("blades", "hub", "pitch", "spinner"),
     "drivetrain": ("shaft", "bearings", "gearbox", "brake"),
@@ -92,8 +91,9 @@ def _paving(boxes: Table, best: Row, label: str) -> Figure:
     return figure
 
 
-def design(tables: Tables, summary: DesignSummary) -> Plots:
+def design(study: Findings) -> Plots:
     """Draw the energy-cost front, the cost breakdown and, for continuous ranges, the enclosure."""
+    summary, tables = study.summary, study.tables
     label, front = summary["cost_model"]["label"], tables["pareto"]
     marked: list[tuple[str, Row | None, str]] = [
         ("best", summary["best"], "*"),
@@ -123,7 +123,9 @@ def design(tables: Tables, summary: DesignSummary) -> Plots:
     return plots | ({"boxes": _paving(tables["boxes"], summary["best"], label)} if tables["boxes"] else {})
 
 
-def grid(tables: Tables, network: Grid) -> Plots:
+def grid(
+    study: Findings, x_over_r: float, slow_limit: float, short_circuit_power: float, is_illustrative: bool
+) -> Plots:
     """Draw the largest rating and the least short-circuit ratio against X/R, and the voltage."""
     figure, (left, middle, right) = panels(1, 3, 3.8)
     markers = {"slow": "o", "flicker": "x", "stability": "s"}
@@ -131,28 +133,26 @@ def grid(tables: Tables, network: Grid) -> Plots:
         Line2D([], [], color=GREY, marker=m, linestyle="", label=f"{name} governs")
         for name, m in markers.items()
     ]
-    for (kind, rows), colour in zip(_by(tables["capacity"], "turbine"), (BLUE, GREEN), strict=True):
+    for (kind, rows), colour in zip(_by(study.tables["capacity"], "turbine"), (BLUE, GREEN), strict=True):
         handles.append(Line2D([], [], color=colour, label=kind))
         for axes, y in ((left, "largest_rating_kw"), (middle, "least_short_circuit_ratio")):
             _line(axes, rows, "x_over_r", y, color=colour, linewidth=1)
             for limit, governed in _by(taken(rows, slice(None, None, 3)), "governing_limit"):
                 axes.plot(governed["x_over_r"], governed[y], markers[limit], color=colour)
-            axes.axvline(network.x_over_r, color=GREY, linestyle=":")
-        profile = taken(tables["voltage"], tables["voltage"]["turbine"] == kind)
+            axes.axvline(x_over_r, color=GREY, linestyle=":")
+        profile = taken(study.tables["voltage"], study.tables["voltage"]["turbine"] == kind)
         right.plot(profile["rating_kw"], 100 * profile["voltage_change"], color=colour)
     for sign in (-100, 100):
-        right.axhline(sign * network.slow_limit, color=RED, linestyle="--")
-    right.set(xlabel="Rating [kW]", ylabel=f"Voltage change at X/R = {network.x_over_r:g} [%]")
+        right.axhline(sign * slow_limit, color=RED, linestyle="--")
+    right.set(xlabel="Rating [kW]", ylabel=f"Voltage change at X/R = {x_over_r:g} [%]")
     figure.legend(handles=handles, loc="outside lower center", ncols=5)
-    figure.suptitle(
-        f"{network.short_circuit_power / 1e6:g} MVA grid"
-        + ", illustrative generator" * len(network.cautions())
-    )
+    figure.suptitle(f"{short_circuit_power / 1e6:g} MVA grid" + ", illustrative generator" * is_illustrative)
     return {"capacity": figure}
 
 
-def blade(tables: Tables) -> Plots:
+def blade(study: Findings) -> Plots:
     """Draw the blades, their Cp, their curves and their AEP."""
+    tables = study.tables
     speeds = list(dict.fromkeys(tables["cp"]["design_wind_speed"].tolist()))
     palette = COLOURS if len(speeds) <= len(COLOURS) else colormaps["viridis"](np.linspace(0, 1, len(speeds)))
     colours = dict(zip(speeds, palette, strict=False))
@@ -189,11 +189,10 @@ def blade(tables: Tables) -> Plots:
     return {"blade": shape, "curves": curves}
 
 
-def budget(tables: Tables, summary: BudgetSummary, objective: str) -> Plots:
+def budget(study: Findings, objective: str) -> Plots:
     """Draw the optimum against the budget, and its costs."""
     figure, axes = panels(1, 3, 3.4)
-    sweep, label = tables["budgets"], summary["cost_model"]["label"]
-    best: Row = summary["best"]
+    sweep, best, label = study.tables["budgets"], study["best"], study["cost_model"]["label"]
     outside = taken(sweep, sweep["outside_cost_model"])
     for panel, y in zip(axes, (objective, "diameter_m", "hub_height_m"), strict=True):
         panel.plot(sweep["budget"] / 1e3, sweep[y], label="optimum")
@@ -205,11 +204,12 @@ def budget(tables: Tables, summary: BudgetSummary, objective: str) -> Plots:
         panel.set(xlabel="Budget [thousands]", ylabel=axis_label(y))
     axes[0].legend()
     figure.suptitle(f"Costs: {label}")
-    return {"budgets": figure, "costs": _breakdown(tables["costs"], label)}
+    return {"budgets": figure, "costs": _breakdown(study.tables["costs"], label)}
 
 
-def wind(tables: Tables, site: Site, readings: Any) -> Plots:
+def wind(study: Findings, readings: Any) -> Plots:
     """Draw the distribution, over the readings if there are any, and the mean speed by height."""
+    site, tables = Site(**study["site"]), study.tables
     figure, axes = panels(1, 2 if site.height else 1, 3.4)
     scale, shape = site.weibull(site.height)
     speeds = np.linspace(0.1, 3 * scale, 200)
@@ -230,3 +230,15 @@ def wind(tables: Tables, site: Site, readings: Any) -> Plots:
             axes[1].plot(sensors["mean_speed"], sensors["height_m"], "o", color=RED, label="measured")
             axes[1].legend()
     return {"wind": figure}
+
+
+def papers(_: Findings, **studies: Outcome) -> Plots:
+    """Draw the plots of each paper's study."""
+    return {
+        f"{paper}-{name}": plot for paper, study in studies.items() for name, plot in study.figures().items()
+    }
+
+
+PLOTS: dict[str, Callable[..., Plots]] = {
+    draw.__name__: draw for draw in (wind, design, grid, blade, budget, papers)
+}

@@ -13,7 +13,6 @@ from matplotlib.tri import Triangulation
 
 from tuner.case.blocks import Weights
 from tuner.case.lifetime_metrics import LIFETIME
-from tuner.results.table import Table, taken
 from tuner.display.text.quantities import (
     LIMIT_LABELS,
     metric_label,
@@ -23,6 +22,7 @@ from tuner.display.text.quantities import (
     shown_unit,
 )
 from tuner.display.text.sweeps import ABSOLUTE
+from tuner.results.table import Table, taken
 from windtuner_sim.common.plot_style import COLOURS, GREY, ORANGE, RED, panels, plain_log
 
 _GREY = ListedColormap([GREY])
@@ -81,12 +81,12 @@ def _curve(
 
 
 def sweep_lines(rows: Table, key: Key, joined: bool = True, few_seeds: Table | None = None) -> Figure:
-    """Draw the cost, the margins and the component costs against one key; `few_seeds` is dashed over them."""
+    """Draw the cost, the reserves and the component costs against one key; `few_seeds` is dashed over them."""
     rows = _ordered(rows, key)
-    figure, (cost, margin, components) = panels(1, 3, 3.6)
+    figure, (cost, reserve, components) = panels(1, 3, 3.6)
     x, limits = key.values(rows), {f"{name}_margin": label for name, label in LIMIT_LABELS.items()}
     curves = [(cost, "cost", 1, "total")]
-    curves += [(margin, column, 0, label) for column, label in limits.items()]
+    curves += [(reserve, column, 0, label) for column, label in limits.items()]
     curves += [(components, f"{name}_cost", 1, name) for name in Weights.model_fields]
     for axes, column, offset, label in (curve for curve in curves if curve[1] in rows):
         _curve(axes, x, rows, column, 100, offset, label=label, linestyle="-" if joined else "")
@@ -99,7 +99,7 @@ def sweep_lines(rows: Table, key: Key, joined: bool = True, few_seeds: Table | N
             cost.plot(x[chosen], heights, marker, color=colour, fillstyle="none", markersize=7, label=status)
     for axes, label in (
         (cost, "cost change [%]"),
-        (margin, "margin to the limit [%]"),
+        (reserve, "reserve to the limit [%]"),
         (components, "component cost change [%]"),
     ):
         if axes.lines:  # above the panel, where it hides no data
@@ -155,8 +155,8 @@ def sweep_contours(rows: Table, keys: list[Key]) -> Figure:
         costs = np.where(sound, 100 * (rows["cost"] - 1), 0)
         filled = axes.tricontourf(mesh, costs, 14, cmap="RdBu_r", norm=CenteredNorm())
         figure.colorbar(filled, label="cost change [%]")
-        margins = [np.nan_to_num(column) for name, column in rows.items() if name.endswith("_margin")]
-        if margins and (worst := np.min(margins, axis=0)).min() < -1e-9:
+        reserves = [np.nan_to_num(column) for name, column in rows.items() if name.endswith("_margin")]
+        if reserves and (worst := np.min(reserves, axis=0)).min() < -1e-9:
             axes.tricontourf(mesh, worst, [worst.min(), -1e-9], colors="none", hatches=["//"])
             axes.tricontour(mesh, worst, [-1e-9], colors="black", linewidths=1.2)
     axes.scatter(x[sound], y[sound], 3, 100 * (rows["cost"][sound] - 1), cmap=_GREY, label="cost change [%]")

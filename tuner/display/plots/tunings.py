@@ -8,13 +8,19 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from tuner.case.lifetime_metrics import ULTIMATE_LOADS
+from tuner.display.text.quantities import (
+    LIMIT_LABELS,
+    limit_status,
+    load_case_label,
+    metric_label,
+    shown_unit,
+)
 from tuner.evaluation.bootstrap import Interval
 from tuner.evaluation.evaluator import ratio_column
 from tuner.evaluation.summary import Assessment, Comparison, total_estimate
-from tuner.results.table import Table
-from tuner.display.text.quantities import LIMIT_LABELS, limit_status, load_case_label, metric_label, shown_unit
-from tuner.results.record import Result
+from tuner.results.record import Record
 from tuner.results.summaries import TunedVariable
+from tuner.results.table import Table
 from windtuner_sim.common.plot_style import BLUE, COLOURS, GREEN, GREY, ORANGE, RED, panels, plain_log
 
 _SIDES = (("reference", "reference", GREY), ("controller", "this tuning", BLUE))
@@ -49,12 +55,12 @@ def convergence(
     cost.plot(steps, 100 * (iterations[ratio_column(objective)][rows] - 1), "o-")
     cost.set(ylabel=f"{metric_label(objective)}, change in own wind [%]")
     if limits:
-        margin = next(unused)
+        reserve = next(unused)
         for name, label in limits.items():
-            margin.plot(steps, 100 * (1 - iterations[f"{name}_usage"][rows].max(axis=1)), "o-", label=label)
-        margin.axhline(0, color="black", linewidth=1, label="limit")
-        margin.set(ylabel="margin to the limit [%]")
-        figure.legend(handles=list(margin.lines), loc="outside lower center", ncols=4, fontsize=8)
+            reserve.plot(steps, 100 * (1 - iterations[f"{name}_usage"][rows].max(axis=1)), "o-", label=label)
+        reserve.axhline(0, color="black", linewidth=1, label="limit")
+        reserve.set(ylabel="reserve to the limit [%]")
+        figure.legend(handles=list(reserve.lines), loc="outside lower center", ncols=4, fontsize=8)
     lines: list[Any] = []
     for group in filter(None, (positive, signed)):
         settings = next(unused)
@@ -119,8 +125,8 @@ def ultimate_loads(summary: Assessment) -> Figure:
     return figure
 
 
-def margins(summary: Assessment) -> Figure:
-    """Draw the margin to each limit, with its interval. One that is met but not proven is orange."""
+def reserves(summary: Assessment) -> Figure:
+    """Draw the reserve to each limit, with its interval. One that is met but not proven is orange."""
     figure, (axes,) = panels(1, 1, 0.8 + 0.35 * len(summary["limits"]))
     rows = {
         LIMIT_LABELS[name]: (
@@ -130,11 +136,11 @@ def margins(summary: Assessment) -> Figure:
         )
         for name, limit in summary["limits"].items()
     }
-    _bars(axes, rows, "margin to the limit [%]; below zero it is exceeded")
+    _bars(axes, rows, "reserve to the limit [%]; below zero it is exceeded")
     return figure
 
 
-def _by_speed(result: Result, table: str, name: str) -> tuple[np.ndarray, list[np.ndarray]]:
+def _by_speed(result: Record, table: str, name: str) -> tuple[np.ndarray, list[np.ndarray]]:
     """Return the wind speeds of normal operation, and a metric's value on each seed at each."""
     runs = result.tables[f"runs_{table}"]
     normal = runs["load_case"] == "normal"
@@ -142,7 +148,7 @@ def _by_speed(result: Result, table: str, name: str) -> tuple[np.ndarray, list[n
     return speeds, [runs[name][normal & (runs["wind_speed"] == speed)] for speed in speeds]
 
 
-def _against_wind(axes: Any, result: Result, name: str, label: str) -> None:
+def _against_wind(axes: Any, result: Record, name: str, label: str) -> None:
     """Draw a metric of both controllers: its mean over the seeds, and its 10th to 90th percentile."""
     factor, unit = shown_unit(result.units[name])
     for table, side, colour in _SIDES:
@@ -160,7 +166,7 @@ def _finish(figure: Figure, lowest: list[Any]) -> Figure:
     return figure
 
 
-def loads_by_speed(result: Result) -> Figure:
+def loads_by_speed(result: Record) -> Figure:
     """Draw the loads of normal operation against the wind speed."""
     figure, all_axes = panels(2, 4, 2.5, sharex=True)
     for axes, (name, label) in zip(all_axes, _PER_SPEED.items(), strict=True):
@@ -169,7 +175,7 @@ def loads_by_speed(result: Result) -> Figure:
     return _finish(figure, all_axes[4:])
 
 
-def power_curve(result: Result) -> Figure:
+def power_curve(result: Record) -> Figure:
     """Draw the mean power in turbulent wind before and after, its change, and the mean rotor speed."""
     figure, (power, change, speed) = panels(1, 3, sharex=True)
     _against_wind(power, result, "power", "mean power")
@@ -182,7 +188,7 @@ def power_curve(result: Result) -> Figure:
     return _finish(figure, [power, change, speed])
 
 
-def loop_margins(result: Result) -> Figure:
+def loop_margins(result: Record) -> Figure:
     """Draw the speed loop's gain and phase margins before and after."""
     figure, (gain, phase) = panels(1, 2, sharex=True)
     for table, side, colour in _SIDES:
@@ -207,7 +213,7 @@ def _spectrum(time: np.ndarray, signal: np.ndarray) -> tuple[np.ndarray, np.ndar
     return frequencies[shown], 2 * step / (window @ window) * power.mean(axis=0)[shown]
 
 
-def series_and_spectra(result: Result, start_up: float) -> Figure:
+def series_and_spectra(result: Record, start_up: float) -> Figure:
     """Draw both controllers in the same wind: a stretch of time, and the spectra of the whole run."""
     channels = [channel for channel in _CHANNELS if channel in result.tables["series_reference"]]
     figure, all_axes = panels(len(channels), 2, 1.5, sharex="col", width_ratios=[2, 1])

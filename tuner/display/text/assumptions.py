@@ -4,8 +4,8 @@ import math
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from tuner.display.text.table import TextTable
 from tuner.display.text.quantities import counted, metric_label
+from tuner.display.text.table import TextTable
 
 Keys = Mapping[str, Any]
 

@@ -79,7 +79,7 @@ def setting_words(name: str, value: Any, unit: str | None) -> str:
     return f"{name} = {setting_value(name, value, unit, 5)} {shown}".strip()
 
 
-def margin(usage: float) -> str:
+def reserve(usage: float) -> str:
     """Return the share of a limit that is left, as a signed percentage. Below zero the limit is exceeded."""
     return change(2 - usage)
 

@@ -9,7 +9,6 @@ from collections.abc import Mapping
 import numpy as np
 
 from tuner.case.lifetime_metrics import LIFETIME
-from tuner.display.text.table import TextTable, filled_table
 from tuner.display.text.quantities import (
     LIMIT_LABELS,
     change,
@@ -22,8 +21,9 @@ from tuner.display.text.quantities import (
     setting_words,
     shown_unit,
 )
-from tuner.results.summaries import SweepRow, SweepSummary
+from tuner.display.text.table import TextTable, filled_table
 from tuner.display.text.tunings import share_of
+from tuner.results.summaries import SweepRow, SweepSummary
 
 ABSOLUTE = "aep", "blade_del", "tower_del", "shaft_del", "blade_max", "tower_max", "speed_max", "adc"
 Units = Mapping[str, str]
@@ -39,9 +39,9 @@ def is_all_reference(rows: list[SweepRow]) -> bool:
     return {round(row["cost"], 12) for row in rows if row["cost"]} == {1}
 
 
-def _relative_cells(row: SweepRow, margins: list[str]) -> list[str]:
+def _relative_cells(row: SweepRow, limited: list[str]) -> list[str]:
     band = change_interval([row["cost_low"], row["cost_high"]]) if row["cost_low"] else ""
-    shares = [row[f"{name}_margin"] for name in margins]
+    shares = [row[f"{name}_margin"] for name in limited]
     return [change(row["cost"]), band, *("" if share is None else change(1 + share) for share in shares)]
 
 
@@ -79,9 +79,9 @@ def sweep_tables(summary: SweepSummary, most: int, units: Units) -> list[TextTab
         ]
         tables.append(table("Lifetime metrics of the controller", header, values))
     if not (absolute and is_all_reference(summary["rows"])):
-        margins = [name for name in LIMIT_LABELS if any(f"{name}_margin" in row for row in rows)]
-        header = [f"{LIMIT_LABELS[n]} margin{share_of(n) and ', in %'}{share_of(n)}" for n in margins]
-        cells = [_relative_cells(row, margins) if row["cost"] else [] for row in rows]
+        limited = [name for name in LIMIT_LABELS if any(f"{name}_margin" in row for row in rows)]
+        header = [f"{LIMIT_LABELS[n]} reserve{share_of(n) and ', in %'}{share_of(n)}" for n in limited]
+        cells = [_relative_cells(row, limited) if row["cost"] else [] for row in rows]
         tables.append(table("Against the reference", ["cost", "95 % band", *header], cells))
     return tables
 

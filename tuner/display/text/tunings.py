@@ -2,23 +2,23 @@
 
 import numpy as np
 
-from tuner.evaluation.summary import Assessment, Comparison, total_estimate
-from tuner.display.text.table import TextTable, filled_table
 from tuner.display.text.quantities import (
     LIMIT_LABELS,
     change,
     change_interval,
     driver_label,
     limit_status,
-    margin,
     metric_label,
     metric_quantity,
     reached_and_allowed,
+    reserve,
     setting_label,
     setting_value,
     shown_setting,
 )
-from tuner.results.record import Result
+from tuner.display.text.table import TextTable, filled_table
+from tuner.evaluation.summary import Assessment, Comparison, total_estimate
+from tuner.results.record import Record
 from tuner.results.summaries import (
     EvaluationSummary,
     ParetoSummary,
@@ -76,13 +76,13 @@ def limits(summary: Assessment) -> TextTable:
         [
             LIMIT_LABELS[name],
             *reversed(reached_and_allowed(name, limit)),
-            margin(limit["usage"]) + share_of(name),
+            reserve(limit["usage"]) + share_of(name),
             change_interval([2 - usage for usage in reversed(limit["interval"] or [])]),
             limit_status(limit),
         ]
         for name, limit in summary["limits"].items()
     ]
-    return filled_table("", ["limit", "allowed", "reached", "margin", "95 % interval", "status"], rows)
+    return filled_table("", ["limit", "allowed", "reached", "reserve", "95 % interval", "status"], rows)
 
 
 def comparison(summary: Comparison, title: str) -> list[TextTable]:
@@ -108,7 +108,7 @@ def variables(summary: TuningFindings) -> TextTable:
     return filled_table("Tuned settings", ["setting", "before", "after", "factor", "unit", ""], rows)
 
 
-def changed_settings(result: Result[EvaluationSummary]) -> TextTable:
+def changed_settings(result: Record[EvaluationSummary]) -> TextTable:
     """Return the settings in which an evaluated controller differs from the reference."""
     ours, theirs = result.summary["parameters"], result.summary["reference"]
     rows = []
@@ -142,10 +142,11 @@ def starts(summary: TuningFindings) -> TextTable:
 
 def attempts(summary: TuningFindings) -> TextTable:
     """Return each attempt of a tuning; nothing for a single one."""
+    has_files = summary.get("wind_files")  # release 1.0.0 stored none
     rows = [
         [
             str(number),
-            "" if summary["wind_files"] else str(attempt["seeds"]),
+            "" if has_files else str(attempt["seeds"]),
             ", ".join(
                 f"{LIMIT_LABELS[name]} by {100 * share:.2f} %"
                 for name, share in attempt["margins"].items()
@@ -161,7 +162,7 @@ def attempts(summary: TuningFindings) -> TextTable:
         ]
         for number, attempt in enumerate(summary["attempts"], start=1)
     ]
-    own = "the wind files" if summary["wind_files"] else "own seeds"
+    own = "the wind files" if has_files else "own seeds"
     header = ["attempt", "seeds", "limits tightened", f"cost on {own}", "cost on fresh seeds", "holds"]
     header += ["limits proven", ""]
     return filled_table("Attempts", header, rows if len(rows) > 1 else [])
@@ -170,6 +171,7 @@ def attempts(summary: TuningFindings) -> TextTable:
 def front(summary: ParetoSummary) -> TextTable:
     """Return the designs of a Pareto front."""
     names = summary["figures"]
+    units = summary.get("units", {})  # release 1.0.0 stored none
     rows = [
         [
             *(
@@ -177,12 +179,12 @@ def front(summary: ParetoSummary) -> TextTable:
                 for ratios in (design["own"], design["fresh"])
                 for name in names
             ),
-            *(setting_value(n, value, summary["units"][n]) for n, value in design["parameters"].items()),
+            *(setting_value(n, value, units.get(n)) for n, value in design["parameters"].items()),
         ]
         for design in summary["front"]
     ]
     header = [f"{metric_label(name)}{where}" for where in ("", ", fresh seeds") for name in names]
-    header += [setting_label(name, summary["units"][name]) for name in summary["variables"]]
+    header += [setting_label(name, units.get(name)) for name in summary["variables"]]
     return TextTable("Pareto front, against the reference", header, rows)
 
 

@@ -2,21 +2,21 @@
 
 from typing import Final
 
-from tuner.evaluation.control_variate import CombinedEstimate
-from tuner.evaluation.summary import Comparison, CostEstimate, total_estimate
-from tuner.display.text.table import TextTable
 from tuner.display.text.quantities import (
     LIMIT_LABELS,
     change,
     change_interval,
     driver_label,
     limit_status,
-    margin,
     metric_label,
     metric_quantity,
+    reserve,
 )
-from tuner.results.summaries import VerificationSummary
+from tuner.display.text.table import TextTable
 from tuner.display.text.verdicts import given_up
+from tuner.evaluation.control_variate import CombinedEstimate
+from tuner.evaluation.summary import Comparison, CostEstimate, total_estimate
+from tuner.results.summaries import VerificationSummary
 
 _DRIVERS: Final = "reference_driver", "driver"
 
@@ -60,7 +60,7 @@ def side_by_side(summary: VerificationSummary) -> list[TextTable]:
             f"{LIMIT_LABELS[name]}, {label}",
             metric_quantity(name, limit["limit"], limit["unit"]),
             metric_quantity(name, limit["value"], limit["unit"]),
-            margin(limit["usage"]),
+            reserve(limit["usage"]),
             limit_status(limit),
         ]
         for name in LIMIT_LABELS
@@ -84,7 +84,7 @@ def side_by_side(summary: VerificationSummary) -> list[TextTable]:
             ],
             drivers,
         ),
-        TextTable("", ["limit", "allowed", "reached", "margin", "status"], limits),
+        TextTable("", ["limit", "allowed", "reached", "reserve", "status"], limits),
     ]
 
 

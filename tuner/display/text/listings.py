@@ -1,0 +1,35 @@
+"""The text tables of each kind of result, which the terminal and a notebook show."""
+
+from tuner.display.text import modes, tunings
+from tuner.display.text.sweeps import sweep_tables
+from tuner.display.text.table import TextTable
+from tuner.display.text.verification import side_by_side
+from tuner.results.record import Record
+
+_MOST_SWEEP_ROWS = 40
+
+
+def listings(result: Record) -> list[TextTable]:
+    """Return the tables of a result that have rows; none if its work is unfinished."""
+    summary, tables = result.summary, []
+    match result.kind if result.complete else "":
+        case "evaluate":
+            tables = [tunings.changed_settings(result)]
+            tables += tunings.comparison(summary, "Cost against the reference")
+        case "tune":
+            fresh = summary["validation"]
+            tables = [tunings.variables(summary), tunings.starts(summary), tunings.attempts(summary)]
+            tables += tunings.comparison(fresh, f"Cost on {fresh['seeds']} fresh seeds per wind speed")
+        case "verify":
+            tables = side_by_side(summary)
+        case "sweep":
+            tables = sweep_tables(summary, _MOST_SWEEP_ROWS, result.units)
+        case "modes":
+            tables = [modes.parked(summary), modes.closed_loop(summary), modes.margins(summary)]
+        case "pareto":
+            tables = [tunings.front(summary)]
+        case "reproduce":
+            tables = [tunings.claims(summary), tunings.choices(summary)]
+        case "steps":
+            tables = [tunings.step_slopes(summary)]
+    return [table for table in tables if table.rows]
