@@ -9,6 +9,7 @@ import math
 from windtuner_controllers.maths import any_lane, arctan, clip, floor, maximum, minimum, sqrt, where
 from windtuner_sim.compiler.memory import Table, skip
 from windtuner_sim.kernel.constants import Constants
+from windtuner_sim.kernel.motions import PITCH, YAW
 from windtuner_sim.kernel.state import Plant
 from windtuner_sim.kernel.tables import (
     AZIMUTHS,
@@ -58,7 +59,7 @@ def _meet_wind(model: Constants, plant: Plant, count: int, wind: Table, instant:
         blade.skew = model.tilt_skew * blade.cos_azimuth + turned_skew
         floats, turned = len(model.water) and len(model.water[0].hull), 0.0
         if floats:  # the platform turns the rotor in the wind (eq. 39)
-            pitch, yaw = plant.water[0].base[4].position, plant.water[0].base[5].position
+            pitch, yaw = plant.water[0].base[PITCH].position, plant.water[0].base[YAW].position
             turned = pitch * blade.sin_azimuth - yaw * blade.cos_azimuth
             blade.skew += model.water[0].hull[0].skew_per_tilt * (
                 pitch * blade.cos_azimuth + yaw * blade.sin_azimuth

@@ -3,6 +3,7 @@
 from windtuner_controllers.maths import next_blade, sin_cos
 from windtuner_sim.common.physics import GRAVITY
 from windtuner_sim.kernel.constants import Constants, Pair
+from windtuner_sim.kernel.motions import PITCH
 from windtuner_sim.kernel.state import BladeState, HubLoad, Plant, Turned
 
 
@@ -17,7 +18,7 @@ def orient(model: Constants, plant: Plant) -> None:
     sine, cosine = sin_cos(plant.rotor.position)
     axial_gravity, upward_gravity = GRAVITY * model.sin_tilt, -GRAVITY * model.cos_tilt
     if len(model.water) and len(model.water[0].hull):  # eq. 39
-        axial_gravity -= upward_gravity * plant.water[0].base[4].position
+        axial_gravity -= upward_gravity * plant.water[0].base[PITCH].position
     for b in range(3):
         blade = plant.blades[b]
         blade.sin_azimuth, blade.cos_azimuth = sine, cosine

@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 from windtuner_sim.kernel import outputs, support
 from windtuner_sim.kernel.dofs import Foundation
+from windtuner_sim.kernel.motions import HEAVE, PITCH, ROLL, SURGE, SWAY, YAW
 from windtuner_sim.kernel.offshore import outputs as offshore
 
 
@@ -103,8 +104,12 @@ _ROWS = (
     Channel("NcIMUTAxs", "m/s^2", ELASTODYN, outputs.nacelle_acceleration),
     Channel("TwrClrnc{}", "m", ELASTODYN, outputs.tower_clearance),
     Channel("Wave1Elev", "m", SEASTATE, lambda model, plant: plant.water[0].elevation, on=_AT_SEA),
-    *(_base_motion(f"Ptfm{name}", "m", axis) for axis, name in enumerate(("Surge", "Sway", "Heave"))),
-    *(_base_motion(f"Ptfm{name}", "deg", 3 + axis) for axis, name in enumerate(("Roll", "Pitch", "Yaw"))),
+    _base_motion("PtfmSurge", "m", SURGE),
+    _base_motion("PtfmSway", "m", SWAY),
+    _base_motion("PtfmHeave", "m", HEAVE),
+    _base_motion("PtfmRoll", "deg", ROLL),
+    _base_motion("PtfmPitch", "deg", PITCH),
+    _base_motion("PtfmYaw", "deg", YAW),
     Channel("PtfmOffset", "m", Resultant("PtfmSurge", "PtfmSway"), offshore.platform_offset, on=_AFLOAT),
     *map(_tension, range(3)),
     Channel("FairTenMax", "N", Greatest(r"FAIRTEN\d+|T\[\d+\]"), offshore.greatest_tension, on=_AFLOAT),

@@ -60,7 +60,7 @@ DEGREES_OF_FREEDOM = (
     EDGE := DegreeOfFreedom("edge", Body.BLADE, "m", 0.02, 0.2),
     SECOND_FLAP := DegreeOfFreedom("second flap", Body.BLADE, "m", 0.02, 0.2),
 )
-PLATFORM = SURGE, SWAY, HEAVE, ROLL, PITCH, YAW
+PLATFORM = SURGE, SWAY, HEAVE, ROLL, PITCH, YAW  # in the order of `motions`
 RADIATION_MODES = 5  # for each of the platform's motions
 
 # The lengths of the records' lists.

@@ -17,6 +17,7 @@ from windtuner_sim.kernel.channels import CHANNELS, WRITTEN, Channel
 from windtuner_sim.kernel.constants import Constants
 from windtuner_sim.kernel.dofs import Foundation
 from windtuner_sim.kernel.metrics import METRICS, Statistic
+from windtuner_sim.kernel.motions import PITCH, ROLL
 from windtuner_sim.kernel.state import Plant
 from windtuner_sim.kernel.support import fore_aft_deflection, side_side_deflection
 
@@ -162,6 +163,6 @@ def watch(model: Constants, plant: Plant, totals: Totals, time: float, runaway_s
     bending, speed = abs(plant.blades[0].tip_deflection) + tower, plant.generator_speed
     sound = (speed < runaway_speed) & (speed > -0.25 * runaway_speed) & (bending < 0.5 * model.tip_radius)
     if len(plant.water):
-        roll, pitch = plant.water[0].base[3].position, plant.water[0].base[4].position
+        roll, pitch = plant.water[0].base[ROLL].position, plant.water[0].base[PITCH].position
         sound = sound & (abs(roll) + abs(pitch) < _CAPSIZING) & (plant.water[0].overreach <= 0)
     totals.failed_at = where(sound | (totals.failed_at < math.inf), totals.failed_at, time)

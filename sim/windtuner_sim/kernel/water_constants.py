@@ -1,6 +1,6 @@
 """What the time loop reads of the foundation and the water.
 
-A list of six is in the order surge, sway, heave, roll, pitch, yaw. Its units are given for a translation.
+A list of six is in the order of `motions`. Its units are given for a translation.
 """
 
 from typing import Annotated

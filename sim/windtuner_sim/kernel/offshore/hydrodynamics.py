@@ -7,6 +7,7 @@ from windtuner_sim.compiler.memory import Table, skip
 from windtuner_sim.kernel.blades import bent_first_moment
 from windtuner_sim.kernel.constants import Constants
 from windtuner_sim.kernel.dofs import RADIATION_MODES
+from windtuner_sim.kernel.motions import HEAVE, PITCH, SWAY, YAW
 from windtuner_sim.kernel.offshore.mooring import add_mooring
 from windtuner_sim.kernel.offshore.tables import ELEVATION_UNIT, WATER_SPEED_UNIT
 from windtuner_sim.kernel.state import Plant, WaterState
@@ -65,9 +66,9 @@ def _load_hull(hull: Hull, state: WaterState) -> None:
 def _add_rotor(model: Constants, plant: Plant, state: WaterState) -> None:
     """Add what a rotor does only to a support that moves far (eq. 39)."""
     thrust = plant.blades[0].force.normal + plant.blades[1].force.normal + plant.blades[2].force.normal
-    state.base[1].load += thrust * state.base[5].position
-    state.base[2].load -= thrust * state.base[4].position
-    state.base[4].load += GRAVITY * bent_first_moment(plant)
+    state.base[SWAY].load += thrust * state.base[YAW].position
+    state.base[HEAVE].load -= thrust * state.base[PITCH].position
+    state.base[PITCH].load += GRAVITY * bent_first_moment(plant)
     nodding, yawing = 0.0, 0.0
     for j in range(len(plant.support)):
         nodding += model.support[j].hub.nod * plant.support[j].rate

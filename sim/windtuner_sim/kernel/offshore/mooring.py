@@ -2,6 +2,7 @@
 
 from windtuner_controllers.maths import maximum, sqrt
 from windtuner_sim.compiler.memory import Table, skip
+from windtuner_sim.kernel.motions import HEAVE, PITCH, ROLL, SURGE, SWAY, YAW
 from windtuner_sim.kernel.offshore.tables import LINE_LENGTH, RISE_STEPS, SPAN_STEPS
 from windtuner_sim.kernel.state import WaterState
 from windtuner_sim.kernel.tables import bilinear, linear, split
@@ -17,7 +18,7 @@ def _cross(a: Triple, b: Triple) -> Triple:
 
 def _arm(line: Line, state: WaterState) -> Triple:
     """Return the fairlead from the platform's origin, turned to second order in the angles (eq. 41)."""
-    angles = state.base[3].position, state.base[4].position, state.base[5].position
+    angles = state.base[ROLL].position, state.base[PITCH].position, state.base[YAW].position
     at_rest = line.fairlead.x, line.fairlead.y, line.fairlead.z
     first = _cross(angles, at_rest)
     second = _cross(angles, first)
@@ -34,8 +35,9 @@ def add_mooring(water: Water, state: WaterState, tables: Table) -> None:
     for index in range(len(water.lines)):
         line, table = water.lines[index], skip(tables, index, LINE_LENGTH)
         arm = _arm(line, state)
-        x, y = base[0].position + arm[0] - line.anchor.x, base[1].position + arm[1] - line.anchor.y
-        span, rise = sqrt(x * x + y * y), base[2].position + arm[2] - line.anchor.z
+        x = base[SURGE].position + arm[0] - line.anchor.x
+        y = base[SWAY].position + arm[1] - line.anchor.y
+        span, rise = sqrt(x * x + y * y), base[HEAVE].position + arm[2] - line.anchor.z
         x, y = x * (1 / span), y * (1 / span)
 
         along, up = (span - line.least_span) * line.span_steps, (rise - line.least_rise) * line.rise_steps
@@ -51,9 +53,9 @@ def add_mooring(water: Water, state: WaterState, tables: Table) -> None:
         horizontal, vertical = horizontal * line.force_unit, vertical * line.force_unit
         state.tensions[index] = sqrt(horizontal * horizontal + vertical * vertical)
 
-        turning = _cross((base[3].rate, base[4].rate, base[5].rate), arm)
-        downwind, leftward = base[0].rate + turning[0], base[1].rate + turning[1]
-        lifting = x * downwind + y * leftward + line.steepness * (base[2].rate + turning[2])
+        turning = _cross((base[ROLL].rate, base[PITCH].rate, base[YAW].rate), arm)
+        downwind, leftward = base[SURGE].rate + turning[0], base[SWAY].rate + turning[1]
+        lifting = x * downwind + y * leftward + line.steepness * (base[HEAVE].rate + turning[2])
         swinging = x * leftward - y * downwind
         lift_drag = linear(skip(place, RISE_STEPS + 1, SPAN_STEPS + 1), fraction)[0] * line.drag_unit
         lift_drag *= lifting * abs(lifting)
@@ -61,5 +63,5 @@ def add_mooring(water: Water, state: WaterState, tables: Table) -> None:
         force = across * y - inward * x, -across * x - inward * y, -vertical - line.steepness * lift_drag
         moment = _cross(arm, force)
         for axis in range(3):
-            base[axis].load += force[axis]
-            base[3 + axis].load += moment[axis]
+            base[SURGE + axis].load += force[axis]
+            base[ROLL + axis].load += moment[axis]

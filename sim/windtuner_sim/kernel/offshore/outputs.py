@@ -2,12 +2,13 @@
 
 from windtuner_controllers.maths import maximum, sqrt
 from windtuner_sim.kernel.constants import Constants
+from windtuner_sim.kernel.motions import SURGE, SWAY
 from windtuner_sim.kernel.state import Plant
 
 
 def platform_offset(model: Constants, plant: Plant) -> float:
     """Return how far the platform is from its place, horizontally [m] (eq. 34)."""
-    surge, sway = plant.water[0].base[0].position, plant.water[0].base[1].position
+    surge, sway = plant.water[0].base[SURGE].position, plant.water[0].base[SWAY].position
     return sqrt(surge * surge + sway * sway)
 
 
