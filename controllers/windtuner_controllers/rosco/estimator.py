@@ -172,16 +172,15 @@ def estimate(
     """Return the wind [m/s], from the filtered rotor speed, the mean pitch and the generator's torque."""
     within = (speed >= settings.least_speed) & (filtered_torque >= settings.least_torque)
     within = within & (pitch >= settings.least_pitch) & (pitch <= settings.pitches[len(settings.pitches) - 1])
-    in_range = where(within | (settings.drops_out * settings.mode == 0), 1.0, 0.0)
+    in_range = where(within | (settings.drops_out == 0) | (settings.mode == 0), 1.0, 0.0)
     switched = in_range != state.in_range
     state.in_range = in_range
     state.anemometer.low = where(switched, state.wind, state.anemometer.low)
     measured = wind = lag(state.anemometer, hub_wind, settings.anemometer_corner, dt)
 
     if any_lane(settings.mode == IMMERSION):
-        wind = where(
-            settings.mode == IMMERSION, _adapt(settings, state, speed, pitch, torque, in_range * dt), wind
-        )
+        adapted = _adapt(settings, state, speed, pitch, torque, where(in_range > 0, dt, 0.0))
+        wind = where(settings.mode == IMMERSION, adapted, wind)
 
     if any_lane(settings.mode == KALMAN):
         kalman, speed = state.kalman, maximum(speed, settings.least_speed + _TINY)

@@ -89,10 +89,10 @@ def _meet_wind(model: Constants, plant: Plant, count: int, wind: Table, instant:
         sector += where(sector < AZIMUTHS * 2 // 3, AZIMUTHS // 3, -(AZIMUTHS * 2 // 3))
 
 
-def _induce(model: Constants, plant: Plant, count: int, induction: Table, memory: float) -> None:
+def _induce(model: Constants, plant: Plant, count: int, induction: Table, settling: bool) -> None:
     """Slow the flow by the wake, which follows the BEM solution (eq. 18) with two lags (eq. 19 and 20)."""
-    lagging = memory * model.dynamic_inflow > 0
-    far_rate = where(lagging, model.dt * plant.wake_rate, 1.0)
+    far_rate = where(model.dynamic_inflow > 0, model.dt * plant.wake_rate, 1.0)
+    far_rate = where(settling, 1.0, far_rate)
     mean_wind, mean_induced = 0.0, 0.0  # summed over the three blades
     for b in range(3):
         blade = plant.blades[b]
@@ -120,7 +120,7 @@ def _wrapped(angle: float) -> float:
     return angle - math.tau * floor(angle * (1 / math.tau) + 0.5)
 
 
-def _attack(model: Constants, plant: Plant, count: int, memory: float) -> None:
+def _attack(model: Constants, plant: Plant, count: int, settling: bool) -> None:
     """Find each element's effective angle of attack, stepping its lags (eq. 21) by the trapezoidal rule."""
     for b in range(3):
         blade = plant.blades[b]
@@ -133,7 +133,7 @@ def _attack(model: Constants, plant: Plant, count: int, memory: float) -> None:
                 reverse = _wrapped(attack + math.pi - 2 * inflow)
                 attack = where(flow.along < 0, reverse, attack)
                 before = where(flow.along < 0, reverse - _wrapped(reverse - before), before)
-            change = (attack - before) * (memory * element.unsteady)
+            change = (attack - before) * where(settling, 0.0, element.unsteady)
             slow, fast = 1 + 0.5 * _B1 * element.travel * speed, 1 + 0.5 * _B2 * element.travel * speed
             both = 1 / (slow * fast)
             flow.slow_lag = (flow.slow_lag * (2 - slow) + _A1 * change) * (fast * both)
@@ -179,14 +179,14 @@ def aerodynamic_loads(
     instant: float,
     induction: Table,
     polars: Table,
-    memory: float,
+    settling: bool,
 ) -> None:
     """Update the flow at `count` elements per blade, and the loads that it causes (eq. 17 to 22).
 
-    `wind` points at the last sampled instant, and `instant` is the fraction of the way to the next. With
-    `memory` 0 instead of 1 every lag jumps to its steady value.
+    `wind` points at the last sampled instant, and `instant` is the fraction of the way to the next. While
+    `settling`, every lag jumps to its steady value.
     """
     _meet_wind(model, plant, count, wind, instant)
-    _induce(model, plant, count, induction, memory)
-    _attack(model, plant, count, memory)
+    _induce(model, plant, count, induction, settling)
+    _attack(model, plant, count, settling)
     _load(model, plant, count, polars)

@@ -125,13 +125,13 @@ def time_loop(law: Law, layout: Layout) -> Callable[..., int]:
                 position = maximum(position - run.wind_per_metre * downwind, 0.0)
             position = minimum(position, run.wind_end)
             wind, instant = _row_at(winds, position, run.wind_rows, wind_row_length(elements))
-            memory = where(step >= 0, 1.0, 0.0)
+            settling = step < 0
             orient(model, plant)
-            aerodynamic_loads(model, plant, elements, wind, instant, induction, polars, memory)
+            aerodynamic_loads(model, plant, elements, wind, instant, induction, polars, settling)
             waves, instant = _row_at(seas, run.wave_rate * max(step, 0), run.wave_rows, wave_row_length)
             load_water(model, plant, waves, instant, moorings)
             accelerate(model, plant)
-            if step < 0:
+            if settling:
                 relax(model, plant)
                 continue
 

@@ -14,7 +14,9 @@ def _work(load: HubLoad, motion: HubMotion) -> float:
 
 def move_base(model: Constants, plant: Plant) -> None:
     """Find the six motions of a platform, or of a pile's top (eq. 34)."""
-    for i in range(6 * len(plant.water)):
+    if not len(plant.water):
+        return
+    for i in range(6):
         position, rate = model.water[0].pile[0].base_at_rest[i] if len(model.water[0].pile) else 0.0, 0.0
         for j in range(len(plant.support)):
             position += model.water[0].base[i].of[j] * plant.support[j].position

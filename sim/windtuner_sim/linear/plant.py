@@ -63,6 +63,7 @@ def _trial_loop(layout: Layout) -> Callable[..., int]:
         count: int,
         settling_passes: int,
     ) -> int:
+        settling = settling_passes > 0
         for index in range(count):
             trial = trials[index]
             plant, commands = trial.plant, trial.commands
@@ -70,11 +71,10 @@ def _trial_loop(layout: Layout) -> Callable[..., int]:
             plant.generator_torque = commands.torque
             for _ in range(max(settling_passes, 1)):
                 orient(model, plant)
-                memory = 0.0 if settling_passes else 1.0
-                aerodynamic_loads(model, plant, elements, wind, trial.instant, induction, polars, memory)
+                aerodynamic_loads(model, plant, elements, wind, trial.instant, induction, polars, settling)
                 load_water(model, plant, calm, 0.0, moorings)
                 accelerate(model, plant)
-                if settling_passes:
+                if settling:
                     relax(model, plant)
                 else:
                     drive_pitch(model, plant, commands)
