@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal, Self
 import numpy as np
 from pydantic import AfterValidator, BeforeValidator, Field, field_validator, model_validator
 
-from tuner.case.lifetime_metrics import LIFETIME
+from tuner.evaluation.lifetime_metrics import LIFETIME
 from windtuner_sim.common.errors import suggest
 from windtuner_sim.common.schema import Block
 from windtuner_sim.common.units import Number, Seconds, Speed

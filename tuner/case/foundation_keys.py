@@ -3,7 +3,7 @@
 import math
 
 from tuner.case.case import Case
-from tuner.case.lifetime_metrics import LIFETIME, lifetime_metrics
+from tuner.evaluation.lifetime_metrics import LIFETIME, lifetime_metrics
 from tuner.case.sea import Sea
 from windtuner_sim.common.errors import InputError, warn
 from windtuner_sim.environment.waves.loads import heading_weights

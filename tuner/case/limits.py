@@ -1,37 +1,20 @@
 """The `limits` block of a case."""
 
-from typing import TYPE_CHECKING, Annotated, Any, NamedTuple
+from typing import TYPE_CHECKING, Annotated, Any
 
 from pydantic import Field, create_model
 
-from tuner.case.lifetime_metrics import LIFETIME
+from tuner.evaluation.lifetime_metrics import LIFETIME
 from windtuner_sim.common.schema import Block
 from windtuner_sim.common.units import AngularSpeed, Metres, Number, Unit
 
 EQUAL_ENERGY = 0.999  # the least AEP ratio that counts as no loss
 # The default adc_ratio under an objective that ignores the pitch duty, which would else buy oscillations.
 UNPRICED_DUTY = 1.5
-# The metric that each limit holds, by the limit's name.
-LIMITED = {"rotor_speed": "speed_max", "tip_deflection": "tip_max"} | {name: name for name in LIFETIME}
 # The keys that take the place of a ratio which is left at its default.
 _IN_PLACE_OF = {
     "rotor_speed": ("rotor_speed", "overspeed", "overspeed_ratio", "speed_max", "speed_max_ratio"),
     "tip_deflection": ("tip_deflection", "tip_max", "tip_max_ratio"),
-}
-
-
-class LinearLimit(NamedTuple):
-    """A least value of something that follows from the linear model, and so needs no runs."""
-
-    key: str
-    label: str
-    unit: str
-
-
-LINEAR_LIMITS = {
-    "damping": LinearLimit("min_damping", "damping", "-"),
-    "gain_margin": LinearLimit("gain_margin", "gain margin", "-"),
-    "phase_margin": LinearLimit("phase_margin", "phase margin", "deg"),
 }
 
 

@@ -1,4 +1,4 @@
-"""The `load_cases` block of a case. `tuner.evaluation.load_cases` makes their runs."""
+"""The `load_cases` block of a case. `tuner.plan.load_cases` makes their runs."""
 
 import math
 from typing import Annotated, Any, Literal, get_args

@@ -4,7 +4,7 @@ import functools
 import math
 from typing import get_args
 
-from tuner.case.lifetime_metrics import LIFETIME, ULTIMATE_LOADS
+from tuner.evaluation.lifetime_metrics import LIFETIME, ULTIMATE_LOADS
 from tuner.case.load_cases import DlcNumber
 from windtuner_sim.common.plausible import Plausible
 from windtuner_sim.turbine.model import Model

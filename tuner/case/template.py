@@ -13,7 +13,7 @@ import windtuner_cases
 from tuner.case.case import file_keys
 from tuner.case.classical import ClassicalController
 from tuner.case.controller import MissingRatingError
-from tuner.case.lifetime_metrics import LIFETIME
+from tuner.evaluation.lifetime_metrics import LIFETIME
 from tuner.case.limits import EQUAL_ENERGY, Limits
 from tuner.case.load import Overrides, declared_case, load_case, written_case
 from tuner.case.portable import path_from

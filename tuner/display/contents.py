@@ -34,7 +34,7 @@ from tuner.results.summaries import (
     TuningSummary,
     VerificationSummary,
 )
-from tuner.results.table import Table, taken
+from tuner.table import Table, taken
 from windtuner_sim.common.errors import InputError
 from windtuner_sim.common.plot_style import house_style
 from windtuner_sim.files.yaml_file import parse_yaml

@@ -14,7 +14,7 @@ from tuner.display.text.site import SITE_STUDIES
 from tuner.display.text.site_headings import heading
 from tuner.display.text.table import TextTable
 from tuner.results.plain import plain, strict_json
-from tuner.results.table import Table
+from tuner.table import Table
 from windtuner_sim.common.frames import data_frame
 from windtuner_sim.common.output import refuse_overwrite, write_text
 from windtuner_sim.files.table import write_csv

@@ -1,1 +1,1 @@
-"""How a tuning is evaluated: the runs that it must make, and the cost and limits that follow from them."""
+"""How designs fare in conditions: their runs, and the cost and limits that follow. It knows no case."""

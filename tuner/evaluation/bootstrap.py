@@ -4,69 +4,53 @@ import math
 from collections.abc import Callable
 
 import numpy as np
-from numpy.typing import NDArray
 
-from tuner.case.case import Case
 from tuner.evaluation.cost import Array
-from tuner.evaluation.evaluator import score, statistics
-from tuner.evaluation.run_matrix import RunMatrix
+from tuner.evaluation.criteria import Criteria
+from tuner.evaluation.run_matrix import Pair, RunMatrix
+from tuner.evaluation.scores import score_pair, statistics
 from windtuner_sim.run.metrics import RunMetrics
 
 _RESAMPLES = 2000
 _CHUNK_RUNS = 100_000  # resampled runs in memory at a time
 
-
 Interval = list[float]  # the two ends of a 95 % interval
 
 
-def _interval(samples: list[Array]) -> Interval:
-    return [float(end) for end in np.percentile(np.concatenate(samples), [2.5, 97.5])]
+def _counts(matrix: RunMatrix, generator: np.random.Generator, resamples: int) -> Array:
+    """Return how often each resample has each run [resample, run]. Events are no samples, so it has them all.
 
-
-def _resampled(matrix: RunMatrix) -> RunMatrix:
-    """Return the run matrix with a seed less in each wind bin that has seeds.
-
-    Drawing n - 1 of n makes the resamples' variance unbiased (McCarthy and Snowden, 1985).
+    Drawing n - 1 of n seeds makes the resamples' variance unbiased (McCarthy and Snowden, 1985).
     """
-    return matrix.thinned([wind_bin.size - wind_bin.is_seeded for wind_bin in matrix.bins])
-
-
-def _picks(matrix: RunMatrix, generator: np.random.Generator, count: int) -> NDArray[np.int64]:
-    """Return the runs of `count` resamples. Events are no samples, so each resample has them all."""
-    draws: dict[tuple[float, int], NDArray[np.int64]] = {}
-    picks = []
-    for wind_bin in matrix.bins:
-        key = wind_bin.speed, (size := wind_bin.size)
-        if wind_bin.is_seeded and key not in draws:
-            draws[key] = generator.integers(size, size=(count, size - 1))
-        picks.append(
-            wind_bin.runs.start + (draws[key] if wind_bin.is_seeded else np.tile(np.arange(size), (count, 1)))
-        )
-    return np.hstack(picks)
+    draws: dict[tuple[float, int], np.ndarray] = {}
+    counts = np.ones((resamples, len(matrix.runs)))
+    for each, places in matrix.places.items():
+        if each.is_seeded:
+            if (key := (each.speed, each.size)) not in draws:
+                draws[key] = generator.integers(each.size, size=(resamples, each.size - 1))
+            cells = draws[key] + each.size * np.arange(resamples)[:, None]
+            counts[:, places] = np.bincount(cells.ravel(), minlength=resamples * each.size).reshape(resamples, -1)
+    return counts
 
 
 def intervals(
-    case: Case,
-    matrix: RunMatrix,
-    runs: RunMetrics,
-    reference_runs: RunMetrics,
+    criteria: Criteria,
+    pair: Pair,
     resamples: int = _RESAMPLES,
     disturbed: Callable[[np.random.Generator, int], RunMetrics] | None = None,
 ) -> dict[str, Interval]:
-    """Return an interval of each of the `statistics`; none if a wind speed has a single seed.
+    """Return an interval of each of the `statistics`; none if a condition has a single seed.
 
-    Both controllers get the same draw of seeds, and so do the load cases at one wind speed. If the `runs`
+    Both designs get the same draw of seeds, and so do the conditions at one wind speed. If the design's runs
     are uncertain themselves, `disturbed` draws a number of versions of them, one for each resample.
     """
-    if any(wind_bin.is_seeded and wind_bin.size < 2 for wind_bin in matrix.bins):
+    if any(each.is_seeded and each.size < 2 for each in pair.matrix.conditions):
         return {}
-    generator, smaller = np.random.default_rng(0), _resampled(matrix)
-    chunk = min(max(_CHUNK_RUNS // len(runs), 1), resamples)
+    generator, chunk = np.random.default_rng(0), min(max(_CHUNK_RUNS // len(pair.runs), 1), resamples)
     samples: dict[str, list[Array]] = {}
     for _ in range(math.ceil(resamples / chunk)):
-        picks = _picks(matrix, generator, chunk)
-        picked = np.take_along_axis(disturbed(generator, chunk), picks, -1) if disturbed else runs.take(picks)
-        scores = score(case, smaller, picked, reference_runs.take(picks))
-        for name, values in statistics(scores).items():
+        counts = _counts(pair.matrix, generator, chunk)
+        drawn = pair._replace(runs=disturbed(generator, chunk)) if disturbed else pair
+        for name, values in statistics(score_pair(criteria, drawn, counts)).items():
             samples.setdefault(name, []).append(values)
-    return {name: _interval(values) for name, values in samples.items()}
+    return {name: np.percentile(np.concatenate(own), [2.5, 97.5]).tolist() for name, own in samples.items()}

@@ -1,60 +1,42 @@
 """Runs spread over a Dask cluster. Tasks carry settings and seeds; a worker makes its own wind."""
 
 import zlib
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import closing, contextmanager
 from importlib.metadata import version
 from typing import Any
 
 import numpy as np
 
-from tuner.case.case import Case
-from tuner.case.controller import Controller
-from tuner.evaluation.runner import LocalRunner, Runner
+from tuner.evaluation.conditions import Run
+from tuner.evaluation.design import Design
+from tuner.evaluation.runner import Advanced, LocalRunner, Runner
 from windtuner_sim.common.errors import InputError, SimulationError
 from windtuner_sim.compiler.memory import LANES
 from windtuner_sim.run.batch import Mask
-from windtuner_sim.run.metrics import RUN_METRICS, RunMetrics
-from windtuner_sim.run.scenario import Scenario
-from windtuner_sim.turbine.data import Turbine
-from windtuner_sim.turbine.model import build_model
+from windtuner_sim.run.metrics import RUN_METRICS, Exponents, RunMetrics
 
 _CONNECT_SECONDS = 4
 _WORKER_SECONDS = 600  # a queue may take a while to start the first job
 
 
 def _task(
-    release: str,
-    keys: dict[str, Any],
-    turbine: str,
-    controllers: list[Controller],
-    scenarios: list[Scenario],
-    wanted: Mask | None,
+    release: str, exponents: Exponents, designs: list[Design], runs: list[Run], wanted: Mask
 ) -> RunMetrics:
     if version("windtuner") != release:
         raise SimulationError(
             f"a worker has windtuner {version('windtuner')}, not {release}. Install the same on all."
         )
-    case = Case.model_validate(keys)
-    model = build_model(
-        Turbine.model_validate_json(turbine), case.simulation.elements, case.simulation.time_step
-    )
-    with closing(LocalRunner(case.bound(model, "case"))) as runner:
-        return runner.run(controllers, scenarios, False, lambda count: None, wanted)
+    with closing(LocalRunner(exponents)) as runner:
+        return runner.run(designs, runs, False, lambda count: None, wanted)
 
 
 class _ClusterRunner:
-    def __init__(self, client: Any, case: Case) -> None:
-        self._client = client
-        self._inputs = version("windtuner"), case.to_dict(), case.model.turbine.model_dump_json()
+    def __init__(self, client: Any, exponents: Exponents) -> None:
+        self._client, self._inputs = client, (version("windtuner"), exponents)
 
     def run(
-        self,
-        controllers: Sequence[Controller],
-        scenarios: Sequence[Scenario],
-        keep: bool,
-        advanced: Callable[[int], object],
-        wanted: Mask | None = None,
+        self, designs: Sequence[Design], runs: Sequence[Run], keep: bool, advanced: Advanced, wanted: Mask
     ) -> RunMetrics:
         from distributed import KilledWorker, as_completed
 
@@ -65,28 +47,19 @@ class _ClusterRunner:
                 f"the scheduler has had no worker for {_WORKER_SECONDS} s. Start some."
             ) from None
         workers, places = list(self._client.nthreads()), {}
-        for first in range(0, len(scenarios), LANES):
-            chunk = list(scenarios[first : first + LANES])
+        for first in range(0, len(runs), LANES):
+            chunk, wind = slice(first, first + LANES), runs[first].scenario.wind
             # Rendezvous hashing: wind keeps its worker, and so its cache, while others come and go.
-            home = max(
-                workers, key=lambda worker: zlib.crc32(repr((worker, chunk[0].wind)).encode()), default=None
-            )
+            home = max(workers, key=lambda worker: zlib.crc32(repr((worker, wind)).encode()), default=None)
             where = {"workers": [home], "allow_other_workers": True} if home else {}
-            future = self._client.submit(
-                _task,
-                *self._inputs,
-                list(controllers),
-                chunk,
-                None if wanted is None else wanted[:, first : first + LANES],
-                pure=False,
-                **where,
-            )
-            places[future] = slice(first, first + len(chunk))
-        metrics = np.empty((len(controllers), len(scenarios)), RUN_METRICS)
+            if wanted[:, chunk].any():
+                work = list(designs), list(runs[chunk]), wanted[:, chunk]
+                places[self._client.submit(_task, *self._inputs, *work, pure=False, **where)] = chunk
+        metrics = np.zeros(wanted.shape, RUN_METRICS)
         try:
             for future in as_completed(places, loop=self._client.loop):
                 metrics[:, places[future]] = future.result()
-                advanced(metrics[:, places[future]].size)
+                advanced(int(wanted[:, places[future]].sum()))
         except KilledWorker:
             raise SimulationError(
                 "one batch killed several workers in turn. Give them more memory."
@@ -95,7 +68,7 @@ class _ClusterRunner:
 
 
 @contextmanager
-def cluster_runner(case: Case, address: str) -> Iterator[Runner]:
+def cluster_runner(exponents: Exponents, address: str) -> Iterator[Runner]:
     """Yield a runner on the Dask scheduler at `address`."""
     try:
         from distributed import Client
@@ -111,4 +84,4 @@ def cluster_runner(case: Case, address: str) -> Iterator[Runner]:
             "Check that it runs, and give its address as tcp://HOST:PORT."
         ) from None
     with client:
-        yield _ClusterRunner(client, case)
+        yield _ClusterRunner(client, exponents)

@@ -1,40 +1,25 @@
 """What another simulator would find on many seeds, from its few runs and our many.
 
 Our runs are a control variate with a coefficient of 1 (Lavenberg and Welch, 1981, Management Science 27,
-322). In each wind bin, the mean of the other simulator's metric less ours, in the wind that both ran, is
+322). In each condition, the mean of the other simulator's metric less ours, in the wind that both ran, is
 added to each of our many runs. Most of the luck of those few seeds is common to both programs, and drops out.
 """
 
-from typing import NamedTuple, TypedDict
+from typing import TypedDict
 
 import numpy as np
 from numpy.lib.recfunctions import structured_to_unstructured
 
-from tuner.case.case import Case
+from tuner.evaluation.criteria import Criteria
 from tuner.evaluation.bootstrap import Interval, intervals
 from tuner.evaluation.cost import Array
-from tuner.evaluation.evaluator import ratio_column, score, statistics
-from tuner.evaluation.run_matrix import RunMatrix
+from tuner.evaluation.scores import ratio_column, score_pair, statistics
+from tuner.evaluation.run_matrix import Pair, RunMatrix
 from tuner.evaluation.summary import CostEstimate, ObjectiveEstimate
 from windtuner_sim.kernel.metrics import METRICS
 from windtuner_sim.run.metrics import RUN_METRICS, RunMetrics
 
 _NAMES = list(METRICS)
-
-
-class Pair(NamedTuple):
-    """One simulator's runs of a controller and of the reference, none of which diverged."""
-
-    matrix: RunMatrix
-    runs: RunMetrics
-    reference_runs: RunMetrics
-
-    @property
-    def values(self) -> Array:
-        """The metrics [controller or reference, run, metric]."""
-        return np.array(
-            [structured_to_unstructured(each[_NAMES]) for each in (self.runs, self.reference_runs)]
-        )
 
 
 class CombinedEstimate(TypedDict):
@@ -45,6 +30,11 @@ class CombinedEstimate(TypedDict):
     components: dict[str, CostEstimate]
     objective: ObjectiveEstimate
     seeds: int  # per wind speed, of our runs
+
+
+def _values(pair: Pair) -> Array:
+    """Return the metrics [design or reference, run, metric]."""
+    return np.array([structured_to_unstructured(each[_NAMES]) for each in (pair.runs, pair.reference_runs)])
 
 
 def _as_runs(values: Array) -> RunMetrics:
@@ -58,21 +48,21 @@ def _as_runs(values: Array) -> RunMetrics:
 class _ShiftError:
     """The sampling error of the shifts, as far as it differs between the controller and the reference.
 
-    A bin may have a single seed, which shows no scatter. So the scatter of the two programs' disagreement is
-    taken to be, in every bin, the same multiple of the scatter of our own change from seed to seed. That
-    multiple is measured for each metric, over all bins together.
+    A condition may have a single seed, which shows no scatter. So the scatter of the two programs' disagreement is
+    taken to be, in every one, the same multiple of the scatter of our own change from seed to seed. That
+    multiple is measured for each metric, over all conditions together.
     """
 
     def __init__(self, few: RunMatrix, errors: Array, many: Pair) -> None:
-        changes, disagreements = -np.diff(many.values, axis=0)[0], -np.diff(errors, axis=0)[0]
+        changes, disagreements = -np.diff(_values(many), axis=0)[0], -np.diff(errors, axis=0)[0]
         self._shape = changes.shape
-        self._bins: list[tuple[slice, int, Array]] = []
+        self._conditions: list[tuple[slice, int, Array]] = []
         found, expected, expected_squares = np.zeros((3, len(_NAMES)))
-        for paired, own in zip(few.bins, many.matrix.bins, strict=True):
+        for paired, own in zip(few.conditions, many.matrix.places.values(), strict=True):
             if not paired.is_seeded:
                 continue
-            scatter, seen = changes[own.runs] - changes[own.runs].mean(axis=0), disagreements[paired.runs]
-            self._bins.append((own.runs, paired.size, scatter))
+            scatter, seen = changes[own] - changes[own].mean(axis=0), disagreements[few.places[paired]]
+            self._conditions.append((own, paired.size, scatter))
             # A single seed's whole disagreement counts as scatter, which errs on the wide side.
             found += np.sum((seen - seen.mean(axis=0) * (paired.size > 1)) ** 2, axis=0)
             freedom, variance = max(paired.size - 1, 1), scatter.var(axis=0)
@@ -87,27 +77,26 @@ class _ShiftError:
         """Return errors [draw, run, metric]."""
         chance = generator.chisquare(self._freedom, (count, len(_NAMES))) / self._freedom
         errors = np.zeros((count, *self._shape))
-        for runs, seeds, scatter in self._bins:
+        for runs, seeds, scatter in self._conditions:
             mean = scatter[generator.integers(len(scatter), size=(count, seeds))].mean(axis=1)
             errors[:, runs] = (mean * self._multiple / np.sqrt(chance))[:, None]
         return errors
 
 
-def combine(case: Case, theirs: Pair, ours: Pair, many: Pair) -> CombinedEstimate:
-    """Return the estimate and its 95 % intervals. `theirs` and `ours` ran the same wind."""
-    errors, shifted = theirs.values - ours.values, many.values
-    for paired, own in zip(theirs.matrix.bins, many.matrix.bins, strict=True):
-        error = errors[:, paired.runs]  # each event is the same in both matrices, and gets its own
-        shifted[:, own.runs] += error.mean(axis=1, keepdims=True) if paired.is_seeded else error
-    runs, reference_runs = _as_runs(shifted)
+def combine(criteria: Criteria, theirs: Pair, ours: Pair, many: Pair) -> CombinedEstimate:
+    """Return the estimate and its 95 % intervals. `theirs` and `ours` ran the same wind. None diverged."""
+    errors, shifted = _values(theirs) - _values(ours), _values(many)
+    for paired, own in zip(theirs.matrix.conditions, many.matrix.places.values(), strict=True):
+        error = errors[:, theirs.matrix.places[paired]]  # each event is in both matrices, and gets its own
+        shifted[:, own] += error.mean(axis=1, keepdims=True) if paired.is_seeded else error
+    pair = Pair(many.matrix, *_as_runs(shifted))
     shift_error = _ShiftError(theirs.matrix, errors, many)
 
     def disturbed(generator: np.random.Generator, count: int) -> RunMetrics:
         return _as_runs(shifted[0] + shift_error.draw(generator, count))
 
-    scores = score(case, many.matrix, runs, reference_runs)
-    bands = intervals(case, many.matrix, runs, reference_runs, disturbed=disturbed)
-    column = ratio_column(case.optimiser.objective)
+    scores, bands = score_pair(criteria, pair), intervals(criteria, pair, disturbed=disturbed)
+    column = ratio_column(criteria.objective)
     return {
         "cost": float(scores.cost),
         "interval": bands["cost"],
@@ -116,9 +105,9 @@ def combine(case: Case, theirs: Pair, ours: Pair, many: Pair) -> CombinedEstimat
             for name, cost in scores.components.items()
         },
         "objective": {
-            "name": case.optimiser.objective,
+            "name": criteria.objective,
             "ratio": float(statistics(scores)[column]),
             "interval": bands[column],
         },
-        "seeds": max(each.size for each in many.matrix.bins if each.is_seeded),
+        "seeds": max(each.size for each in many.matrix.conditions if each.is_seeded),
     }

@@ -6,12 +6,11 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.special import comb
 
-from tuner.case.case import Case
-from tuner.case.lifetime_metrics import LIFETIME, ULTIMATE_LOADS
-from tuner.case.limits import LIMITED
 from tuner.climate.lifetime import annual_energy, lifetime_del
-from tuner.evaluation.load_cases import Role
-from tuner.evaluation.run_matrix import RunMatrix, WindBin
+from tuner.evaluation.conditions import Condition, Role
+from tuner.evaluation.criteria import LIMITED, Bound, Criteria
+from tuner.evaluation.lifetime_metrics import LIFETIME, ULTIMATE_LOADS
+from tuner.evaluation.run_matrix import RunMatrix
 from windtuner_sim.kernel.metrics import METRICS, Metric, Statistic
 from windtuner_sim.run.metrics import RunMetrics
 
@@ -30,73 +29,78 @@ class Lifetime(NamedTuple):
     """The metrics of a turbine's life."""
 
     metrics: dict[str, Array]  # the keys of LIFETIME that the turbine has
-    peaks: dict[str, Array]  # for each extreme, its value in each of its `peak_bins`, and then any floor
+    peaks: dict[str, Array]  # for each extreme, its value in each of its `peak_conditions`, and then any floor
 
 
 class Limit(NamedTuple):
     """A limit, and how much of it is used."""
 
     bound: Array
-    usage: Array  # at most 1 where it is met; one value for each wind bin, on the last axis
+    usage: Array  # at most 1 where it is met; one value for each condition, on the last axis
 
 
-def _weights(bins: list[WindBin], length: int) -> Array:
-    weights = np.zeros(length)
-    for wind_bin in bins:
-        weights[wind_bin.runs] = wind_bin.probability / len(weights[wind_bin.runs])
+def _weights(matrix: RunMatrix, conditions: list[Condition], counts: Array) -> Array:
+    """Return each run's share of the turbine's life. It is 0 outside the `conditions`."""
+    weights = np.zeros(counts.shape)
+    for each in conditions:
+        own = counts[..., matrix.places[each]]
+        weights[..., matrix.places[each]] = each.weight * own / own.sum(axis=-1, keepdims=True)
     return weights
 
 
-def _expected_largest(values: Array, draws: int) -> Array:
+def _expected_largest(values: Array, counts: Array, draws: int) -> Array:
     """Return the mean of the largest of `draws` values, over all ways to draw them from the last axis."""
-    count = values.shape[-1]
-    if (draws := min(draws, count)) == 1:
-        return values.sum(axis=-1) / count
-    return np.sort(values, axis=-1) @ (comb(np.arange(count), draws - 1) / comb(count, draws))
+    total = counts.sum(axis=-1)
+    if (draws := min(draws, total.min())) == 1:
+        return np.asarray(np.sum(values * counts, axis=-1) / total)
+    values, counts = np.broadcast_arrays(values, counts)
+    ways = comb(np.take_along_axis(counts, values.argsort(), -1).cumsum(axis=-1), draws)  # with none larger
+    return np.asarray(np.sum(np.sort(values) * np.diff(ways / ways[..., -1:], prepend=0), axis=-1))
 
 
-def peak_bins(matrix: RunMatrix, name: str) -> list[WindBin]:
-    """Return the bins in which a lifetime extreme is looked for."""
+def peak_conditions(matrix: RunMatrix, name: str) -> list[Condition]:
+    """Return the conditions in which a lifetime extreme is looked for."""
     in_production = name in METRICS and METRICS[name].in_production
     return matrix.of(Role.FATIGUE if in_production else Role.ULTIMATE)
 
 
-def _peaks(case: Case, matrix: RunMatrix, runs: RunMetrics, metric: Metric) -> Array:
-    """Return an extreme in each bin: the worst of its events, or its seeds combined as the case says."""
-    draws = 1 if case.cost.ultimate == "mean_of_maxima" else max(case.wind.seeds, len(case.wind.files))
+def _peaks(criteria: Criteria, matrix: RunMatrix, runs: RunMetrics, counts: Array, metric: Metric) -> Array:
+    """Return an extreme in each condition: the worst of its events, or its seeds combined."""
     sign = -1 if metric.statistic is Statistic.MINIMUM else 1
     is_load, peaks = metric.name in ULTIMATE_LOADS, []
-    for wind_bin in peak_bins(matrix, metric.name):
-        values = sign * runs[metric.name][..., wind_bin.runs]
-        worst = _expected_largest(values, draws) if wind_bin.is_seeded else values.max(axis=-1)
-        peaks.append(sign * worst * (wind_bin.load_case.factor(case) if is_load else 1.0))
-    if floor := getattr(case.load_cases.floors, metric.name, None):
-        peaks.append(np.full_like(peaks[0], floor))
-    return np.stack(peaks, axis=-1)
+    for each in peak_conditions(matrix, metric.name):
+        values, own = sign * runs[metric.name][..., matrix.places[each]], counts[..., matrix.places[each]]
+        worst = _expected_largest(values, own, criteria.largest_of) if each.is_seeded else values.max(axis=-1)
+        peaks.append(sign * worst * (each.safety_factor if is_load else 1.0))
+    if floor := criteria.floors.get(metric.name):
+        peaks.append(np.asarray(floor))
+    return np.stack(np.broadcast_arrays(*peaks), axis=-1)
 
 
-def lifetime(case: Case, matrix: RunMatrix, runs: RunMetrics) -> Lifetime:
+def lifetime(
+    criteria: Criteria, matrix: RunMatrix, runs: RunMetrics, counts: Array | None = None
+) -> Lifetime:
     """Combine the metrics of the run matrix's runs, which lie on the last axis.
 
-    `largest` means the largest of as many seeds as the case has. More seeds, as in a validation, then
-    estimate that same quantity better rather than finding an ever larger one.
+    An extreme is the largest of a fixed number of seeds. More seeds, as in a validation, then estimate that
+    same quantity better rather than finding an ever larger one. `counts` are how often a resample has each run.
     """
-    fatigue, count = matrix.of(Role.FATIGUE), len(matrix.scenarios)
-    weights, exponents = _weights(fatigue, count), case.exponents
-    above_rated = _weights(matrix.above_rated(), count)
-    metrics = {"aep": annual_energy(runs["power"], _weights(matrix.of(Role.ENERGY) or fatigue, count))}
+    counts, fatigue = np.ones(len(matrix.runs)) if counts is None else counts, matrix.of(Role.FATIGUE)
+    weights, above_rated = _weights(matrix, fatigue, counts), _weights(matrix, matrix.above_rated(), counts)
+    energy = _weights(matrix, matrix.of(Role.ENERGY) or fatigue, counts)
+    metrics = {"aep": annual_energy(runs["power"], energy)}
     peaks = {}
     for name, metric in METRICS.items():
-        if not metric.label or case.model.layout.foundation not in metric.on:
+        if not metric.label or matrix.foundation not in metric.on:
             continue
         if metric.statistic is Statistic.DEL:
-            metrics[name] = lifetime_del(runs[name], weights, exponents[name])
+            metrics[name] = lifetime_del(runs[name], weights, criteria.exponents[name])
         elif metric.statistic is Statistic.DUTY_CYCLE:
             metrics[name] = np.sum(runs[name] * weights, axis=-1)
         elif metric.statistic is Statistic.DEVIATION:
-            metrics[name] = np.sum(runs[name] * above_rated, axis=-1) / (above_rated.sum() or 1.0)
+            metrics[name] = np.sum(runs[name] * above_rated, axis=-1) / above_rated.sum(axis=-1).clip(1e-300)
         else:
-            peaks[name] = _peaks(case, matrix, runs, metric)
+            peaks[name] = _peaks(criteria, matrix, runs, counts, metric)
             metrics[name] = (np.min if LIFETIME[name].more_is_better else np.max)(peaks[name], axis=-1)
     peaks["overspeed"] = peaks["speed_max"] / matrix.rated_speed - 1
     metrics["overspeed"] = peaks["overspeed"].max(axis=-1)
@@ -121,25 +125,25 @@ def component_costs(life: Lifetime, reference: Lifetime) -> dict[str, Array]:
     }
 
 
-def total_cost(case: Case, components: dict[str, Array]) -> Array:
+def total_cost(criteria: Criteria, components: dict[str, Array]) -> Array:
     """Return the weighted mean of the component costs."""
-    weights = case.cost.weights.model_dump()
+    weights = criteria.weights
     return np.asarray(
         sum(weights[component] * components[component] for component in weights) / sum(weights.values())
     )
 
 
-def cost_of_energy(case: Case, cost: Array, life: Lifetime, reference: Lifetime) -> Array:
+def cost_of_energy(criteria: Criteria, cost: Array, life: Lifetime, reference: Lifetime) -> Array:
     """Return the cost of energy over the reference's. The fixed costs, too, are spread over the energy."""
-    share = case.cost.load_share
+    share = criteria.load_share
     return np.asarray(
         share * np.where(np.isfinite(cost), cost, 1.0) + (1 - share) / _energy_ratio(life, reference)
     )
 
 
-def _limit(
-    metric: str, absolute: float | None, relative: float | None, life: Lifetime, reference: Lifetime
-) -> Limit:
+def load_limit(name: str, allowed: Bound, life: Lifetime, reference: Lifetime) -> Limit:
+    """Return one of the limits that follow from runs."""
+    metric, (absolute, relative) = LIMITED[name], allowed
     values = life.peaks.get(metric, life.metrics[metric][..., None])
     bounds = [np.full_like(reference.metrics[metric], absolute)] if absolute else []
     bounds += [relative * reference.metrics[metric]] if relative else []
@@ -150,13 +154,3 @@ def _limit(
     if metric == "overspeed":  # as a share of the speed allowed, which keeps its meaning below rated
         return Limit(bound, (1 + values) / (1 + bound[..., None]))
     return Limit(bound, ratio(values, bound[..., None]))
-
-
-def load_limits(case: Case, life: Lifetime, reference: Lifetime) -> dict[str, Limit]:
-    """Return those of the case's limits that follow from its runs."""
-    limits = {}
-    for name, metric in LIMITED.items():
-        absolute, relative = getattr(case.limits, name), case.limits.ratio(name)
-        if (absolute or relative) and (metric != "tip_max" or case.model.layout.blade):
-            limits[name] = _limit(metric, absolute, relative, life, reference)
-    return limits

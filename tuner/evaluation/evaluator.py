@@ -1,141 +1,60 @@
-"""Controllers against the reference, on one run matrix."""
+"""Designs against the reference, in the same conditions."""
 
+import functools
 from collections.abc import Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import contextmanager
 from contextvars import copy_context
-from typing import NamedTuple
 
 import numpy as np
 
-from tuner.case.case import Case
-from tuner.case.controller import Controller
-from tuner.case.lifetime_metrics import LIFETIME
-from tuner.evaluation.cost import (
-    Array,
-    Lifetime,
-    Limit,
-    component_costs,
-    cost_of_energy,
-    lifetime,
-    load_limits,
-    ratio,
-    total_cost,
-)
+from tuner.evaluation.cost import Lifetime, Limit, lifetime
+from tuner.evaluation.criteria import Criteria
+from tuner.evaluation.design import Design
 from tuner.evaluation.linear_limits import check_linearisable, linear_limits
-from tuner.evaluation.load_cases import NORMAL
-from tuner.evaluation.run_matrix import RunMatrix
+from tuner.evaluation.run_matrix import Pair, RunMatrix
 from tuner.evaluation.runner import Runner
+from tuner.evaluation.scores import Scores, score
 from tuner.progress import Progress, silent
 from windtuner_sim.common.errors import SimulationError
 from windtuner_sim.linear.system import one_thread
 from windtuner_sim.run.batch import Mask
 from windtuner_sim.run.metrics import RunMetrics
 
-ROUND_OFF = 1e-9  # by which a usage may exceed 1: the reference itself meets a ratio of 1
-
-
-class Scores(NamedTuple):
-    """How controllers did; each is a position on the first axis."""
-
-    runs: RunMetrics
-    life: Lifetime
-    reference: Lifetime
-    components: dict[str, Array]
-    cost: Array  # infinite where a run diverged, and the other metrics then mean nothing
-    lcoe: Array  # the cost of energy
-    limits: dict[str, Limit]
-
-    @property
-    def usages(self) -> dict[str, Array]:
-        """The usage of each limit in its worst wind bin."""
-        return {name: limit.usage.max(axis=-1) for name, limit in self.limits.items()}
-
-    @property
-    def feasible(self) -> Array:
-        """Whether each controller ran to the end and met every limit."""
-        met = [usage <= 1 + ROUND_OFF for usage in self.usages.values()]
-        return np.all([np.isfinite(self.cost), *met], axis=0)
-
-
-def score(
-    case: Case,
-    matrix: RunMatrix,
-    runs: RunMetrics,
-    reference_runs: RunMetrics,
-    reference: Lifetime | None = None,
-) -> Scores:
-    """Return the scores of runs that have been made, by windtuner or by another simulator.
-
-    `reference` is the life of the `reference_runs`, if that is known.
-    """
-    life, reference = lifetime(case, matrix, runs), reference or lifetime(case, matrix, reference_runs)
-    components = component_costs(life, reference)
-    cost = np.where(np.isinf(runs["failed_at"]).all(axis=-1), total_cost(case, components), np.inf)
-    lcoe = cost_of_energy(case, cost, life, reference)
-    return Scores(runs, life, reference, components, cost, lcoe, load_limits(case, life, reference))
-
-
-def statistics(scores: Scores) -> dict[str, Array]:
-    """Return every number of the scores under its column name in a table."""
-    metrics, reference = scores.life.metrics, scores.reference.metrics
-    return {
-        "cost": scores.cost,
-        "lcoe": scores.lcoe,
-        **{f"{name}_cost": cost for name, cost in scores.components.items()},
-        **{f"{name}_usage": usage for name, usage in scores.usages.items()},
-        **metrics,
-        **{f"{name}_ratio": ratio(metrics[name], reference[name]) for name in metrics},
-    }
-
-
-def ratio_column(name: str) -> str:
-    """Return which of the `statistics` holds a cost or a lifetime metric over the reference's."""
-    return f"{name}_ratio" if name in LIFETIME else name
-
-
-def badness(name: str, relative: float) -> float:
-    """Return a value over the reference's, turned about 1 if need be so that less is better."""
-    return 2 - relative if name in LIFETIME and LIFETIME[name].more_is_better else relative
-
-
-def failure(matrix: RunMatrix, runs: RunMetrics) -> str | None:
-    """Return how one controller's runs diverged, or None if none did."""
-    failed = np.flatnonzero(np.isfinite(runs["failed_at"]))
-    if not len(failed):
-        return None
-    first = {name: column[failed[0]] for name, column in matrix.columns().items()}
-    load_case = "" if first["load_case"] == NORMAL.name else f" in {first['load_case'].replace('_', ' ')}"
-    return (
-        f"{len(failed)} of {len(runs)} runs diverged, the first{load_case} at {first['wind_speed']:g} m/s "
-        f"(seed {first['seed']}) after {runs['failed_at'][failed[0]]:.1f} s"
-    )
-
 
 class Evaluator:
-    """Scores any number of controllers on the same wind. The reference runs once, with the first of them."""
+    """Scores any number of designs on the same runs. The reference runs once, with the first of them."""
 
-    def __init__(self, case: Case, matrix: RunMatrix, runner: Runner, keep: bool = True) -> None:
+    def __init__(
+        self, criteria: Criteria, matrix: RunMatrix, reference: Design, runner: Runner, keep: bool = True
+    ) -> None:
         """`keep` holds the wind in memory and on disk. That of fresh seeds is seldom needed again."""
-        self.case, self.matrix, self._runner, self._keep = case, matrix, runner, keep
+        self.criteria, self.matrix, self.reference = criteria, matrix, reference
+        self._runner, self._keep = runner, keep
         self._reference_runs: RunMetrics | None = None
 
     @property
     def reference_runs(self) -> RunMetrics:
         """The reference's metrics."""
-        if self._reference_runs is None:
-            self.score([self.case.reference])
-        assert self._reference_runs is not None
-        return self._reference_runs
+        return self.run([self.reference])[0] if self._reference_runs is None else self._reference_runs
 
-    def score(
-        self, controllers: Sequence[Controller], progress: Progress = silent, stage: str = "Simulating"
-    ) -> Scores:
-        """Run the controllers as one batch."""
-        reference = self.case.reference
-        batch = [controller for controller in controllers if controller != reference]
-        batch += [reference] if self._reference_runs is None else []
-        done, total = 0, len(batch) * len(self.matrix.scenarios)
+    @functools.cached_property
+    def _reference_life(self) -> Lifetime:
+        return lifetime(self.criteria, self.matrix, self.reference_runs)
+
+    def run(
+        self,
+        designs: Sequence[Design],
+        progress: Progress = silent,
+        stage: str = "Simulating",
+        wanted: Mask | None = None,
+    ) -> RunMetrics:
+        """Return the metrics [design, run], made as one batch. With `wanted`, the others mean nothing."""
+        is_reference = np.array([[design.key == self.reference.key] for design in designs])
+        to_run = np.ones((len(designs) + 1, len(self.matrix.runs)), bool)
+        to_run[:-1] = ~is_reference if wanted is None else wanted & ~is_reference
+        to_run[-1] = self._reference_runs is None
+        done, total = 0, int(to_run.sum())
 
         def advanced(count: int) -> None:
             nonlocal done
@@ -143,33 +62,34 @@ class Evaluator:
             progress(stage, done, total)
 
         advanced(0)
-        with self._linear_limits(controllers) as linear:
-            made = list(self._runner.run(batch, self.matrix.scenarios, self._keep, advanced)) if batch else []
+        made = self._runner.run([*designs, self.reference], self.matrix.runs, self._keep, advanced, to_run)
         if self._reference_runs is None:
-            if reason := failure(self.matrix, made[-1]):
+            if reason := self.matrix.failure(made[-1]):
                 raise SimulationError(
-                    f"{self.case.source}: with the reference tuning, {reason}. Give a stable one."
+                    f"{self.reference.source}: with the reference tuning, {reason}. Give a stable one."
                 )
-            self._reference_runs = made.pop()
-        fresh = iter(made)
-        runs = np.array([self._reference_runs if c == reference else next(fresh) for c in controllers])
-        scores = score(self.case, self.matrix, runs, self._reference_runs)
-        return scores._replace(limits=scores.limits | linear.result())
+            self._reference_runs = made[-1]
+        return np.where(is_reference, self._reference_runs, made[:-1])
 
-    def run_some(
-        self, controllers: Sequence[Controller], wanted: Mask
-    ) -> tuple[RunMetrics, dict[str, Limit]]:
-        """Return the metrics [controller, scenario] where they are `wanted`, and the linear limits."""
-        is_reference = np.array([[controller == self.case.reference] for controller in controllers])
-        with self._linear_limits(controllers) as linear:
-            runs = self._runner.run(
-                controllers, self.matrix.scenarios, self._keep, lambda count: None, wanted & ~is_reference
-            )
-        return np.where(is_reference, self.reference_runs, runs), linear.result()
+    def pair(self, design: Design, progress: Progress = silent, stage: str = "Simulating") -> Pair:
+        """Return one design's runs beside the reference's."""
+        check_linearisable(self.criteria, [design])
+        return Pair(self.matrix, self.run([design], progress, stage)[0], self.reference_runs)
+
+    def scores_of(self, runs: RunMetrics, linear: dict[str, Limit]) -> Scores:
+        """Return the scores of runs [design, run] that were made or estimated, and of their linear limits."""
+        scores = score(self.criteria, self.matrix, runs, self._reference_life)
+        return scores._replace(limits=scores.limits | linear)
+
+    def score(self, designs: Sequence[Design]) -> Scores:
+        """Run the designs as one batch, and return their scores."""
+        with self.linear_limits(designs) as linear:
+            runs = self.run(designs)
+        return self.scores_of(runs, linear.result())
 
     @contextmanager
-    def _linear_limits(self, controllers: Sequence[Controller]) -> Iterator[Future[dict[str, Limit]]]:
+    def linear_limits(self, designs: Sequence[Design]) -> Iterator[Future[dict[str, Limit]]]:
         """Find them beside the runs. Alone, the linear models would leave cores idle."""
-        check_linearisable(self.case, controllers)
+        check_linearisable(self.criteria, designs)
         with one_thread(), ThreadPoolExecutor(1) as beside:
-            yield beside.submit(copy_context().run, linear_limits, self.case, self.matrix, controllers)
+            yield beside.submit(copy_context().run, linear_limits, self.criteria, self.matrix, designs)

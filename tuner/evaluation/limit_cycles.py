@@ -5,10 +5,9 @@ from typing import TypedDict
 
 import numpy as np
 
-from tuner.case.case import Case
-from tuner.case.controller import Controller
-from tuner.evaluation.dispatch import open_runner
-from tuner.evaluation.run_matrix import rated_wind
+from tuner.evaluation.conditions import Run
+from tuner.evaluation.design import Design
+from tuner.evaluation.runner import Runner
 from windtuner_sim.environment.wind.events import Step
 from windtuner_sim.run.scenario import Scenario, Window
 
@@ -25,16 +24,14 @@ class LimitCycle(TypedDict):
     speed_std: float | None  # of the rotor speed [rad/s]; None if the run diverged
 
 
-def limit_cycles(case: Case, controller: Controller) -> list[LimitCycle]:
+def limit_cycles(design: Design, runner: Runner) -> list[LimitCycle]:
     """Return the wind speeds at which the rotor speed does not settle, with its standard deviation there."""
-    speeds = [round(rated_wind(case, controller) + offset, 2) for offset in _OFFSETS]
+    speeds = [round(design.rated_wind + offset, 2) for offset in _OFFSETS]
     winds = [Step(speed + kick, speed, 10.0) for speed in speeds for kick in (-_KICK, _KICK)]
-    with open_runner(case) as runner:
-        runs = runner.run(
-            [controller], [Scenario(wind, _WINDOW) for wind in winds], False, lambda count: None
-        )[0]
+    steps = [Run(Scenario(wind, _WINDOW)) for wind in winds]
+    runs = runner.run([design], steps, False, lambda count: None, np.ones((1, len(steps)), bool))[0]
     ripples = np.where(np.isinf(runs["failed_at"]), runs["speed_std"], math.inf).reshape(-1, 2).max(axis=1)
-    threshold = _SPEED_RIPPLE * controller.tuning(case.model).regulation.rated_speed
+    threshold = _SPEED_RIPPLE * design.tuning.regulation.rated_speed
     return [
         {"wind_speed": speed, "speed_std": float(ripple) if math.isfinite(ripple) else None}
         for speed, ripple in zip(speeds, ripples, strict=True)

@@ -4,13 +4,11 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from tuner.case.case import Case
-from tuner.case.controller import Controller
-from tuner.case.limits import LINEAR_LIMITS
+from tuner.evaluation.conditions import Role
 from tuner.evaluation.cost import Array, Limit
-from tuner.evaluation.load_cases import Role
+from tuner.evaluation.criteria import LINEAR_LIMITS, Criteria
+from tuner.evaluation.design import Design
 from tuner.evaluation.run_matrix import RunMatrix
-from windtuner_sim.common.errors import InputError
 from windtuner_sim.linear.damping import least_damping
 from windtuner_sim.linear.margins import speed_loop_margins
 from windtuner_sim.run.tuning import Tuning
@@ -27,51 +25,33 @@ _SHARES: dict[str, tuple[Callable[[Array], Array], Callable[[Array], Array]]] = 
 
 def linearised_speeds(matrix: RunMatrix) -> tuple[float, ...]:
     """Return the runs' wind speeds and, in their span, three just above rated, where pitch damps least."""
-    speeds = {float(wind_bin.speed) for wind_bin in matrix.of(Role.FATIGUE)}
+    speeds = {float(each.speed) for each in matrix.of(Role.FATIGUE)}
     extras = (round(matrix.rated_wind + step, 1) for step in _ABOVE_RATED)
     return tuple(sorted(speeds | {extra for extra in extras if min(speeds) < extra < max(speeds)}))
 
 
-def linearisable(case: Case, controller: Controller, asker: str) -> Tuning:
-    """Return the controller's tuning, unless its states are hidden in a library."""
-    tuning = controller.linearisable(case.model).tuning(case.model)
-    if tuning.library:
-        raise InputError(
-            f"{case.source}: {asker} cannot linearise a controller that is a compiled library. "
-            "For ROSCO, write 'controller: {rosco: DISCON.IN}'. For another, try a step with `windtuner "
-            "simulate --steady U --step-to V`."
-        )
-    return tuning
-
-
-def _bounds(case: Case) -> dict[str, float]:
-    given = {name: getattr(case.limits, limit.key) for name, limit in LINEAR_LIMITS.items()}
-    return {name: bound for name, bound in given.items() if bound is not None}
-
-
-def check_linearisable(case: Case, controllers: Sequence[Controller]) -> None:
+def check_linearisable(criteria: Criteria, designs: Sequence[Design]) -> None:
     """Refuse a linear limit on a controller that has no linear model."""
-    for name in _bounds(case):
-        for controller in controllers:
-            linearisable(case, controller, f"limits.{LINEAR_LIMITS[name].key}")
+    for name in criteria.linear:
+        for design in designs:
+            design.linear_tuning(f"limits.{LINEAR_LIMITS[name].key}")
 
 
 def linear_limits(
-    case: Case, matrix: RunMatrix, controllers: Sequence[Controller], quick: bool = True
+    criteria: Criteria, matrix: RunMatrix, designs: Sequence[Design], quick: bool = True
 ) -> dict[str, Limit]:
-    """Return those that the case sets. A usage [controller, wind speed] is 1 plus the shortfall.
+    """Return those that the criteria set. A usage [design, wind speed] is 1 plus the shortfall.
 
     With `quick`, margins come from the reduced plant that a search can afford, and else from that of `modes`.
     """
-    if not (bounds := _bounds(case)):
+    if not (bounds := criteria.linear):
         return {}
-    speeds = linearised_speeds(matrix)
-    tunings = [each.linearisable(case.model).tuning(case.model) for each in controllers]
+    speeds, loops = linearised_speeds(matrix), [(each.model, each.linear_tuning("a limit")) for each in designs]
     found: dict[str, Array] = {}
     if "damping" in bounds:
-        found["damping"] = np.array([least_damping(case.model, tuning, speeds) for tuning in tunings])
+        found["damping"] = np.array([least_damping(*loop, speeds) for loop in loops])
     if bounds.keys() - {"damping"}:
-        margins = np.array([speed_loop_margins(case.model, tuning, speeds, quick) for tuning in tunings])
+        margins = np.array([speed_loop_margins(*loop, speeds, quick) for loop in loops])
         found["gain_margin"], found["phase_margin"] = margins[..., 0], margins[..., 1]
     limits = {}
     for name, least in bounds.items():

@@ -1,107 +1,99 @@
 """What makes runs, and how they are made on this machine."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Hashable, Sequence
 from typing import Protocol
 
 import numpy as np
 
-from tuner.case.case import Case
-from tuner.case.controller import Controller
+from tuner.evaluation.conditions import Run
+from tuner.evaluation.design import Design
 from windtuner_sim.common.errors import SimulationError, warn
-from windtuner_sim.run.batch import Mask, Simulator
+from windtuner_sim.run.batch import KeptWinds, Mask, Simulator
 from windtuner_sim.run.dll.simulator import LibrarySimulator
-from windtuner_sim.run.metrics import RUN_METRICS, RunMetrics
-from windtuner_sim.run.scenario import Scenario
+from windtuner_sim.run.metrics import RUN_METRICS, Exponents, RunMetrics
+from windtuner_sim.turbine.model import Model
 
 _MOST_WARNINGS = 3  # of candidates whose library failed; the results record them all as diverged
 
+Advanced = Callable[[int], object]  # is told how many more runs are done
+
 
 class Runner(Protocol):
-    """Runs controllers on the model of one case."""
+    """Makes the runs of any designs."""
 
     def run(
-        self,
-        controllers: Sequence[Controller],
-        scenarios: Sequence[Scenario],
-        keep: bool,
-        advanced: Callable[[int], object],
-        wanted: Mask | None = None,
+        self, designs: Sequence[Design], runs: Sequence[Run], keep: bool, advanced: Advanced, wanted: Mask
     ) -> RunMetrics:
-        """Return the metrics [controller, scenario].
+        """Return the metrics [design, run] where they are `wanted`. With `keep`, the runs will come again."""
 
-        `keep` says that the same scenarios will come again. `advanced` is told how many more runs are done.
-        With `wanted`, only those runs are made.
-        """
+
+def _grouped(keys: Sequence[Hashable]) -> list[list[int]]:
+    """Return the places of the keys that are equal."""
+    return [[place for place, own in enumerate(keys) if own == key] for key in dict.fromkeys(keys)]
 
 
 class LocalRunner:
     """Runs on this machine's threads, and libraries in worker processes."""
 
-    def __init__(self, case: Case) -> None:
-        self._case, self._simulator = case, Simulator(case.model, case.exponents)
-        self._libraries = LibrarySimulator(case.model, case.exponents)
+    def __init__(self, exponents: Exponents) -> None:
+        self._exponents, self._winds = exponents, KeptWinds()
+        self._libraries: LibrarySimulator | None = None  # its workers serve one model
         self._warnings_left = _MOST_WARNINGS
 
     def run(
-        self,
-        controllers: Sequence[Controller],
-        scenarios: Sequence[Scenario],
-        keep: bool,
-        advanced: Callable[[int], object],
-        wanted: Mask | None = None,
+        self, designs: Sequence[Design], runs: Sequence[Run], keep: bool, advanced: Advanced, wanted: Mask
     ) -> RunMetrics:
-        tunings = [controller.tuning(self._simulator.model) for controller in controllers]
-        metrics = np.empty((len(tunings), len(scenarios)), RUN_METRICS)
-        kinds = [(tuning.law, tuning.meets_actuator or bool(tuning.library)) for tuning in tunings]
-        for kind in dict.fromkeys(kinds):  # each run of a library stands alone, so they need not be alike
-            rows = [row for row, own in enumerate(kinds) if own == kind]
-            simulator = self._libraries if tunings[rows[0]].library else self._simulator
-            metrics[rows] = simulator.run(
-                [tunings[row] for row in rows],
-                scenarios,
-                keep,
-                advanced,
-                None if wanted is None else wanted[rows],
-            )
-        for controller, tuning in zip(controllers[::-1], tunings[::-1], strict=True):  # the reference is last
-            if reason := self._libraries.failure(tuning):
-                self._report(controller, reason)
+        metrics, tunings = np.zeros(wanted.shape, RUN_METRICS), [design.tuning for design in designs]
+        # Each run of a library stands alone, so libraries need not be alike.
+        kinds = [(d.model, d.tuning.law, d.tuning.meets_actuator or bool(d.tuning.library)) for d in designs]
+        for columns in _grouped([run.variation for run in runs]):
+            variation, scenarios = runs[columns[0]].variation, [runs[column].scenario for column in columns]
+            for rows in (rows for rows in _grouped(kinds) if wanted[np.ix_(rows, columns)].any()):
+                first, block = designs[rows[0]], np.ix_(rows, columns)
+                simulator = self._simulator(variation.of(first.model), bool(first.tuning.library))
+                own = [tunings[row] for row in rows]
+                metrics[block] = simulator.run(own, scenarios, keep, advanced, wanted[block])
+                if isinstance(simulator, LibrarySimulator):
+                    self._report(simulator, [designs[row] for row in rows])
         return metrics
 
-    def _report(self, controller: Controller, reason: str) -> None:
-        if controller.model_dump() == self._case.reference.model_dump():
-            raise SimulationError(f"{self._case.source}: with the reference tuning, {reason}.")
-        if self._warnings_left:
-            self._warnings_left -= 1
-            settings = ", ".join(f"{name} = {value:.4g}" for name, value in controller.parameters().items())
-            warn(f"the tuning{f' with {settings}' if settings else ''} counts as diverged: {reason}.")
+    def _simulator(self, model: Model, is_library: bool) -> Simulator:
+        if not is_library:
+            return Simulator(model, self._exponents, self._winds)
+        if not self._libraries or self._libraries.model is not model:
+            self.close()
+            self._libraries = LibrarySimulator(model, self._exponents, self._winds)
+        return self._libraries
+
+    def _report(self, simulator: LibrarySimulator, designs: list[Design]) -> None:
+        for design in sorted(designs, key=lambda each: not each.is_reference):
+            if (reason := simulator.failure(design.tuning)) and design.is_reference:
+                raise SimulationError(f"{design.source}: with the reference tuning, {reason}.")
+            if reason and self._warnings_left:
+                self._warnings_left -= 1
+                settings = ", ".join(f"{name} = {v:.4g}" for name, v in design.controller.parameters().items())
+                warn(f"the tuning{f' with {settings}' if settings else ''} counts as diverged: {reason}.")
 
     def close(self) -> None:
         """End the worker processes. They also end when the runner is collected."""
-        self._libraries.close()
+        if self._libraries:
+            self._libraries.close()
 
 
 class RememberingRunner:
-    """Makes no run twice. It serves cases that share a turbine and differ in wind, site or settings."""
+    """Makes no run twice. It serves cases that differ in wind, site or settings."""
 
     def __init__(self, runner: Runner) -> None:
         self._runner = runner
-        self._known: dict[tuple[str, Scenario], np.void] = {}  # by the controller's settings
+        self._known: dict[tuple[Hashable, Run], np.void] = {}  # by the design's key
 
     def run(
-        self,
-        controllers: Sequence[Controller],
-        scenarios: Sequence[Scenario],
-        keep: bool,
-        advanced: Callable[[int], object],
-        wanted: Mask | None = None,
+        self, designs: Sequence[Design], runs: Sequence[Run], keep: bool, advanced: Advanced, wanted: Mask
     ) -> RunMetrics:
-        names = [controller.model_dump_json() for controller in controllers]
-        wanted = np.ones((len(names), len(scenarios)), bool) if wanted is None else wanted
-        new = wanted & [[(name, each) not in self._known for each in scenarios] for name in names]
+        new = wanted & [[(design.key, run) not in self._known for run in runs] for design in designs]
         advanced(int((wanted & ~new).sum()))
-        metrics = self._runner.run(controllers, scenarios, keep, advanced, new)
+        metrics = self._runner.run(designs, runs, keep, advanced, new)
         for row, column in np.argwhere(wanted).tolist():
-            key = names[row], scenarios[column]
+            key = designs[row].key, runs[column]
             metrics[row, column] = self._known.setdefault(key, metrics[row, column].copy())
         return metrics

@@ -9,28 +9,25 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from tuner.evaluation.cost import peak_bins
+from tuner.evaluation.cost import peak_conditions
 from tuner.evaluation.run_matrix import RunMatrix
 from windtuner_sim.run.metrics import RunMetrics
 
-_FEWEST_SHARE = 1 / 6  # of a bin's seeds, which it keeps for its fatigue loads and its energy
+_FEWEST_SHARE = 1 / 6  # of a condition's seeds, which it keeps for its fatigue loads and its energy
 _FEWEST = 4
-_STANDARD_ERRORS = 3  # by which a bin's mean peak is to lie below the lifetime's
+_STANDARD_ERRORS = 3  # by which a condition's mean peak is to lie below the lifetime's
 
 
 def seeds_needed(matrix: RunMatrix, runs: RunMetrics, maxima: Iterable[str]) -> list[int]:
-    """Return a count for each bin: enough seeds to tell whether it sets one of these lifetime maxima.
+    """Return a count for each condition: enough seeds to tell whether it sets one of these lifetime maxima.
 
-    `runs` are the reference's, on the whole matrix. A bin that may set a maximum keeps all its seeds.
+    `runs` are the reference's, on the whole matrix. A condition that may set a maximum keeps all its seeds.
     """
-    needed = {each.runs.start: max(_FEWEST, _FEWEST_SHARE * each.size) for each in matrix.bins}
+    needed = {each: max(_FEWEST, _FEWEST_SHARE * each.size) for each in matrix.conditions}
     for name in maxima:
-        peaks = {each.runs.start: runs[name][each.runs] for each in peak_bins(matrix, name)}
+        peaks = {each: runs[name][matrix.places[each]] for each in peak_conditions(matrix, name)}
         highest = max(own.mean() for own in peaks.values())
-        for key, own in peaks.items():
+        for each, own in peaks.items():
             gap = highest - own.mean()
-            needed[key] = max(needed[key], (_STANDARD_ERRORS * np.std(own) / gap) ** 2 if gap else math.inf)
-    return [
-        math.ceil(min(needed[each.runs.start], each.size)) if each.is_seeded else each.size
-        for each in matrix.bins
-    ]
+            needed[each] = max(needed[each], (_STANDARD_ERRORS * np.std(own) / gap) ** 2 if gap else math.inf)
+    return [math.ceil(min(count, each.size)) if each.is_seeded else each.size for each, count in needed.items()]

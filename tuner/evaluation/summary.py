@@ -1,22 +1,17 @@
-"""One controller against the reference, as a summary holds it."""
+"""One design against the reference, as a summary holds it."""
 
 from typing import NotRequired, TypedDict
 
 import numpy as np
 
-from tuner.case.case import Case
-from tuner.case.controller import Controller
-from tuner.case.lifetime_metrics import DEVIATIONS, LIFETIME
-from tuner.case.limits import LIMITED, LINEAR_LIMITS
-from tuner.climate.lifetime import check_coverage
 from tuner.evaluation.bootstrap import Interval, intervals
-from tuner.evaluation.cost import Lifetime, peak_bins
-from tuner.evaluation.evaluator import ROUND_OFF, Scores, failure, ratio_column, score, statistics
+from tuner.evaluation.cost import Lifetime, peak_conditions
+from tuner.evaluation.criteria import LIMITED, LINEAR_LIMITS, Criteria
+from tuner.evaluation.design import Design
+from tuner.evaluation.lifetime_metrics import DEVIATIONS, LIFETIME
 from tuner.evaluation.linear_limits import linear_limits, reached
-from tuner.evaluation.load_cases import Role
-from tuner.evaluation.run_matrix import RunMatrix
-from windtuner_sim.common.errors import InputError, warn
-from windtuner_sim.run.metrics import RunMetrics
+from tuner.evaluation.run_matrix import Pair, RunMatrix
+from tuner.evaluation.scores import ROUND_OFF, Scores, ratio_column, score_pair, statistics
 
 
 class CostEstimate(TypedDict):
@@ -105,24 +100,11 @@ def total_estimate(comparison: Comparison) -> CostEstimate:
     return {"cost": comparison["cost"], "interval": comparison["interval"]}
 
 
-def covers_the_year(case: Case, matrix: RunMatrix) -> bool:
-    """Return whether the run matrix's wind speeds are enough for an AEP, and warn if not."""
-    turbine = case.model.turbine
-    speeds = [wind_bin.speed for wind_bin in matrix.of(Role.FATIGUE)]
-    weibull = case.site.weibull(turbine.hub_height)
-    try:
-        check_coverage(speeds, *weibull, turbine.rating.cut_in, turbine.rating.cut_out)
-    except InputError as error:
-        warn(f"{error} The cost holds for the given speeds only.")
-        return False
-    return True
-
-
 def _sources(matrix: RunMatrix, life: Lifetime, name: str) -> list[Driver]:
     """Return where each of an extreme's `peaks` comes from."""
     sources = [
-        Driver(load_case=each.load_case.name, dlc=each.load_case.dlc, wind_speed=each.speed)
-        for each in peak_bins(matrix, name)
+        Driver(load_case=each.load_case, dlc=each.dlc, wind_speed=each.speed)
+        for each in peak_conditions(matrix, name)
     ]
     return [*sources, Driver(load_case="floor", dlc=None, wind_speed=None)][: len(life.peaks[name])]
 
@@ -148,10 +130,10 @@ def _metric_pair(matrix: RunMatrix, scores: Scores, name: str, interval: Interva
 
 
 def _limit_checks(
-    case: Case, matrix: RunMatrix, scores: Scores, bands: dict[str, Interval], controller: Controller
+    criteria: Criteria, matrix: RunMatrix, scores: Scores, bands: dict[str, Interval], design: Design
 ) -> dict[str, LimitCheck]:
     checks: dict[str, LimitCheck] = {}
-    for name, limit in (scores.limits | linear_limits(case, matrix, [controller], quick=False)).items():
+    for name, limit in (scores.limits | linear_limits(criteria, matrix, [design], quick=False)).items():
         usage, interval = float(limit.usage.max()), bands.get(f"{name}_usage")
         is_linear, met = name in LINEAR_LIMITS, usage <= 1 + ROUND_OFF
         checks[name] = {
@@ -166,11 +148,10 @@ def _limit_checks(
     return checks
 
 
-def assess(
-    case: Case, matrix: RunMatrix, runs: RunMetrics, reference_runs: RunMetrics, controller: Controller
-) -> tuple[Assessment, Interval | None]:
-    """Return the assessment of `controller`'s runs, and apart from it the interval of its cost."""
-    if reason := failure(matrix, runs):
+def assess(criteria: Criteria, pair: Pair, design: Design) -> tuple[Assessment, Interval | None]:
+    """Return the assessment of a design's runs, and apart from it the interval of its cost."""
+    matrix = pair.matrix
+    if reason := matrix.failure(pair.runs):
         return {
             "cost": None,
             "lcoe": None,
@@ -186,17 +167,17 @@ def assess(
             "figures": {},
             "limits": {},
         }, None
-    scores = score(case, matrix, runs, reference_runs)
-    bands, metrics = intervals(case, matrix, runs, reference_runs), scores.life.metrics
-    limits = _limit_checks(case, matrix, scores, bands, controller)
-    column = ratio_column(case.optimiser.objective)
-    aep_gwh = float(metrics["aep"]) / 1e9 if covers_the_year(case, matrix) else None
+    scores = score_pair(criteria, pair)
+    bands, metrics = intervals(criteria, pair), scores.life.metrics
+    limits = _limit_checks(criteria, matrix, scores, bands, design)
+    column = ratio_column(criteria.objective)
+    aep_gwh = float(metrics["aep"]) / 1e9 if matrix.covers_the_year() else None
     unknown = ("aep",) * (aep_gwh is None) + DEVIATIONS * (not matrix.above_rated())
     assessment: Assessment = {
         "cost": float(scores.cost),
         "lcoe": {"cost": float(scores.lcoe), "interval": bands.get("lcoe")},
         "objective": {
-            "name": case.optimiser.objective,
+            "name": criteria.objective,
             "ratio": float(statistics(scores)[column]),
             "interval": bands.get(column),
         },
@@ -221,13 +202,7 @@ def assess(
     return assessment, bands.get("cost")
 
 
-def summarise(
-    case: Case,
-    matrix: RunMatrix,
-    runs: RunMetrics,
-    reference_runs: RunMetrics,
-    controller: Controller | None = None,
-) -> Comparison:
-    """Return the comparison of `controller`'s runs (the case's by default) with the reference's."""
-    assessment, interval = assess(case, matrix, runs, reference_runs, controller or case.controller)
+def summarise(criteria: Criteria, pair: Pair, design: Design) -> Comparison:
+    """Return the comparison of a design's runs with the reference's."""
+    assessment, interval = assess(criteria, pair, design)
     return {"cost": assessment["cost"], "interval": interval, **assessment}

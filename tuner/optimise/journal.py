@@ -11,7 +11,7 @@ from tuner.evaluation.evaluator import Evaluator
 from tuner.optimise.objective import Estimator, Objective, Point, Response, evaluator_responder
 from tuner.optimise.space import Axis
 from tuner.optimise.trials import TrialLog, Trials
-from tuner.results.table import Table, table_of
+from tuner.table import Table, table_of
 
 DesignRow = dict[str, Any]  # by the names of the case's design variables, limits and metrics
 

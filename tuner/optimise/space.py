@@ -92,37 +92,3 @@ def bounds(axes: Sequence[Axis]) -> tuple[Array, Array]:
     return coordinates(axes, [axis.lower for axis in axes]), coordinates(axes, [axis.upper for axis in axes])
 
 
-def _axis(case: Case, name: str, variable: Variable) -> Axis:
-    start, unit = case.controller.number(name, case.model), case.controller.unit(name)
-    usual = case.controller.search_range(name)
-    if not start and None in (variable.lower, variable.upper):
-        raise InputError("it starts at 0, so it has no default bounds. Give lower and upper.")
-    ends = []
-    for given, default in zip(
-        (variable.lower, variable.upper), sorted((start * usual.lower, start * usual.upper)), strict=True
-    ):
-        try:
-            ends.append(default if given is None else float(to_si(given, unit)))  # type: ignore[arg-type]
-        except ValueError as error:
-            raise InputError(f"a bound is {given!r}, {error}.") from None
-    lower, upper = ends
-    if not lower < upper:
-        raise InputError(f"lower ({lower:g}) must be below upper ({upper:g}).")
-    for end in ends:
-        case.controller.changed({name: end}, case.model, "at a bound")
-    return Axis(name, unit, min(max(start, lower), upper), lower, upper, variable.step, usual.step)
-
-
-def design_axes(case: Case) -> list[Axis]:
-    """Return the case's design variables. One that starts outside its bounds starts at the nearer bound."""
-    variables = case.optimiser.variables or dict.fromkeys(case.controller.default_variables(), Variable())
-    axes = []
-    for name, variable in variables.items():
-        try:
-            axes.append(_axis(case, name.removeprefix("controller."), variable))
-        except InputError as error:
-            raise InputError(f"{case.source}: optimiser.variables.{name}: {error}") from None
-    case.controller.changed(
-        {axis.name: axis.start for axis in axes}, case.model, f"{case.source}: optimiser.variables"
-    )
-    return axes

@@ -17,7 +17,7 @@ from tuner.evaluation.run_matrix import RunMatrix
 from tuner.optimise.objective import Point, Response, controllers_at, responses_of
 from tuner.optimise.regression import Regression
 from tuner.optimise.space import Array, Axis, coordinates, steps_of
-from tuner.results.table import Table, table_of
+from tuner.table import Table, table_of
 from windtuner_sim.run.metrics import METRIC_UNITS, RUN_METRICS, RunMetrics
 
 _MOST_FITTED = 500  # trials, of those nearest to the search

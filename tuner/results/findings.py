@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from tuner.results.table import Table
+from tuner.table import Table
 from windtuner_sim.common.errors import InputError, suggest
 
 

@@ -6,7 +6,7 @@ from numpy.typing import NDArray
 from tuner.display.text.quantities import LIMIT_LABELS
 from tuner.evaluation.evaluator import ROUND_OFF
 from tuner.results.summaries import Attempt
-from tuner.results.table import Table
+from tuner.table import Table
 
 
 def _rank(iterations: Table, row: int, margins: dict[str, float]) -> tuple[float, float]:

@@ -17,7 +17,7 @@ from typing_extensions import TypeVar
 from tuner.case.case import Case
 from tuner.case.load import load_case
 from tuner.results.findings import Findings
-from tuner.results.table import Table, joined
+from tuner.table import Table, joined
 from windtuner_sim.common.errors import InputError
 from windtuner_sim.common.frames import data_frame, dataset
 from windtuner_sim.common.output import replacing

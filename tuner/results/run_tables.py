@@ -8,7 +8,7 @@ import numpy as np
 from tuner.case.case import Case
 from tuner.case.controller import Controller
 from tuner.evaluation.linear_limits import linearisable, linearised_speeds
-from tuner.evaluation.load_cases import Role
+from tuner.plan.load_cases import Role
 from tuner.evaluation.run_matrix import RunMatrix
 from tuner.evaluation.series import run_series
 from tuner.results.record import Record

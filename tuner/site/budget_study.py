@@ -9,7 +9,7 @@ from tuner.climate.lifetime import HOURS_PER_YEAR
 from tuner.climate.site import Site, density, mean_speed
 from tuner.display.study import Study
 from tuner.results.site_summaries import BestSize, BudgetSummary
-from tuner.results.table import table_of
+from tuner.table import table_of
 from tuner.site.blocks import BudgetProblem
 from tuner.site.case import CaseLike, Overrides, load
 from tuner.site.energy import Design

@@ -8,7 +8,7 @@ import numpy as np
 from tuner.display.study import Study
 from tuner.display.text.site import FLAGS
 from tuner.results.site_summaries import DesignSummary, SearchFacts, SizedDesign
-from tuner.results.table import Row, Table, rows_of, table_of, taken
+from tuner.table import Row, Table, rows_of, table_of, taken
 from tuner.site.blocks import Standard
 from tuner.site.case import CaseLike, Overrides, load
 from tuner.site.energy import Design

@@ -8,7 +8,7 @@ import numpy as np
 
 from tuner.climate.lifetime import HOURS_PER_YEAR
 from tuner.climate.site import density
-from tuner.results.table import Table
+from tuner.table import Table
 from tuner.site.blocks import BladeProblem
 from windtuner_sim.common.errors import InputError
 from windtuner_sim.common.physics import RPM

@@ -8,7 +8,7 @@ import numpy as np
 
 from tuner.display.study import Study
 from tuner.results.site_summaries import Capacity, GridSummary, RatingCheck
-from tuner.results.table import table_of
+from tuner.table import table_of
 from tuner.site.case import CaseLike, Overrides, load
 from tuner.site.network import Grid
 from tuner.site.sizing import within

@@ -17,7 +17,7 @@ from tuner.results.site_summaries import (
     PapersSummary,
     PublishedValue,
 )
-from tuner.results.table import table_of
+from tuner.table import table_of
 from tuner.site import published
 from tuner.site.blade_study import blade
 from tuner.site.budget_study import budget

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from tuner.results.site_summaries import SearchFacts
-from tuner.results.table import Table, joined, taken
+from tuner.table import Table, joined, taken
 from tuner.site.blocks import MOST_POINTS, VARIABLES, DesignProblem
 from tuner.site.energy import Design
 from tuner.site.sizing import SLACK, Sizing, widened, within

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from tuner.climate.site import Site
-from tuner.results.table import Table, joined
+from tuner.table import Table, joined
 from tuner.site.blocks import DesignProblem
 from tuner.site.energy import Design, Quantities, performance
 from tuner.site.network import Grid

@@ -13,7 +13,7 @@ from tuner.evaluation.linear_limits import linearisable, linearised_speeds
 from tuner.evaluation.run_matrix import build_run_matrix
 from tuner.output_folder import Folder, OutPath, new_result
 from tuner.results.summaries import LinearisedPoint, ModesSummary, NamedMode, Stability
-from tuner.results.table import Table, table_of
+from tuner.table import Table, table_of
 from windtuner_sim.common.errors import collecting_warnings, warn
 from windtuner_sim.linear.control import trims
 from windtuner_sim.linear.damping import least_damping

@@ -7,12 +7,12 @@ from collections.abc import Sequence
 import numpy as np
 
 from tuner.case.controller import Controller
-from tuner.case.lifetime_metrics import LIFETIME
+from tuner.evaluation.lifetime_metrics import LIFETIME
 from tuner.evaluation.bootstrap import Interval, intervals
 from tuner.evaluation.evaluator import Evaluator, failure, statistics
 from tuner.evaluation.summary import covers_the_year
 from tuner.results.summaries import SweepRow
-from tuner.results.table import Table, rows_of
+from tuner.table import Table, rows_of
 from windtuner_sim.common.errors import SimulationError
 from windtuner_sim.run.metrics import RunMetrics
 

@@ -19,7 +19,7 @@ from tuner.output_folder import Folder, OutPath, new_result
 from tuner.progress import Progress, silent
 from tuner.results.summaries import SweepRequest, SweepRow, SweepSummary
 from tuner.studies.sweep_rows import ROW_UNITS, as_rows, as_table, measured_rows
-from tuner.studies.variation import Variation, points, variations
+from tuner.studies.sweep_axes import Variation, points, variations
 from windtuner_sim.common.errors import InputError, collecting_warnings, warn
 from windtuner_sim.common.plausible import check_all_plausible
 from windtuner_sim.files.table import write_csv

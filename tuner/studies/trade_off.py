@@ -7,7 +7,7 @@ import numpy as np
 from tuner.case.blocks import Weights
 from tuner.case.case import with_own_laws
 from tuner.case.foundation_keys import check_metric
-from tuner.case.lifetime_metrics import LIFETIME
+from tuner.evaluation.lifetime_metrics import LIFETIME
 from tuner.case.limits import LIMITED
 from tuner.case.load import CaseLike, Overrides, load_case
 from tuner.display.result import Result
@@ -24,7 +24,7 @@ from tuner.optimise.validation import fresh_seeds
 from tuner.output_folder import Folder, OutPath, new_result
 from tuner.progress import Progress, silent
 from tuner.results.summaries import FrontDesign, ParetoSummary
-from tuner.results.table import table_of
+from tuner.table import table_of
 from windtuner_sim.common.errors import InfeasibleError, InputError, collecting_warnings, suggest
 
 TRADED = ("cost", "lcoe", *(f"{component}_cost" for component in Weights.model_fields), *LIFETIME)

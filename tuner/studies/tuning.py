@@ -21,7 +21,7 @@ from tuner.evaluation.run_matrix import build_run_matrix
 from tuner.evaluation.runner import Runner
 from tuner.evaluation.summary import Assessment, assess
 from tuner.optimise.journal import DesignRow, Journal, row_of
-from tuner.optimise.margins import Margins, corrected_margins, expected_margins
+from tuner.optimise.room import Margins, corrected_margins, expected_margins
 from tuner.optimise.objective import Objective, Point, Response
 from tuner.optimise.search import Search, search
 from tuner.optimise.space import design_axes
@@ -30,7 +30,7 @@ from tuner.output_folder import Folder, OutPath, new_result
 from tuner.progress import Progress, silent
 from tuner.results.run_tables import add_comparison, add_loop_margins
 from tuner.results.summaries import Attempt, Optimum, Start, TunedVariable, TuningFindings, TuningSummary
-from tuner.results.table import table_of
+from tuner.table import table_of
 from windtuner_sim.common.errors import InputError, collecting_warnings, warn
 from windtuner_sim.common.output import replacing, write_text
 from windtuner_sim.files.yaml_file import yaml_text

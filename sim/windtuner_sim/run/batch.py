@@ -13,7 +13,7 @@ from threadpoolctl import ThreadpoolController
 from windtuner_sim.common.errors import InputError
 from windtuner_sim.compiler.memory import LANES
 from windtuner_sim.environment.wind.field import Wind
-from windtuner_sim.environment.wind.rings import RotorWind, rotor_wind, sampled_duration
+from windtuner_sim.environment.wind.rings import RotorWind, geometry_key, rotor_wind, sampled_duration
 from windtuner_sim.kernel.metrics import USUAL_EXPONENTS
 from windtuner_sim.kernel.tables import wind_row_length
 from windtuner_sim.run.lanes import Lane, Outcome, run_group
@@ -23,6 +23,7 @@ from windtuner_sim.run.tuning import Tuning
 from windtuner_sim.turbine.model import Model
 
 Mask = NDArray[np.bool_]  # which runs to make [tuning, scenario]
+KeptWinds = dict[tuple[str, Wind, float], RotorWind]  # by the rotor's geometry, the recipe and the duration
 
 _KEPT_BYTES = 1.1e9  # of wind in memory; what does not fit is read from the disk cache each time
 _CHUNK_BYTES = 2e8  # of wind in flight per batch, but at least a lane group per thread
@@ -49,9 +50,10 @@ class Simulator:
 
     _width = LANES  # runs in a group
 
-    def __init__(self, model: Model, exponents: Exponents = USUAL_EXPONENTS) -> None:
+    def __init__(self, model: Model, exponents: Exponents = USUAL_EXPONENTS, winds: KeptWinds | None = None) -> None:
+        """Simulators that are given the same `winds` share them, and their limit on memory."""
         self.model, self.exponents = model, exponents
-        self._kept: dict[tuple[Wind, float], RotorWind] = {}  # by recipe and duration
+        self._kept, self._geometry = {} if winds is None else winds, geometry_key(model)
 
     def run(
         self,
@@ -110,9 +112,9 @@ class Simulator:
             for key, each in distinct.items()
         }
         winds = [(scenario, making[_wind_key(scenario)].result()) for scenario in scenarios]
-        kept = self._kept | {_wind_key(scenario): wind for scenario, wind in winds}
+        kept = self._kept | {(self._geometry, *_wind_key(scenario)): wind for scenario, wind in winds}
         if keep and sum(wind.table.nbytes for wind in kept.values()) < _KEPT_BYTES:
-            self._kept = kept
+            self._kept.update(kept)
         # Neighbouring lanes share a wind, so that they share its cache lines.
         lanes = [Lane(tunings[column], *winds[row]) for row, column in np.argwhere(wanted).tolist()]
         groups = [lanes[first : first + self._width] for first in range(0, len(lanes), self._width)]
@@ -129,4 +131,4 @@ class Simulator:
 
     def _rotor_wind(self, scenario: Scenario, keep: bool = True) -> RotorWind:
         key = _wind_key(scenario)
-        return self._kept.get(key) or rotor_wind(self.model, *key, comes_again=keep)
+        return self._kept.get((self._geometry, *key)) or rotor_wind(self.model, *key, comes_again=keep)

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import tuner
-from tuner.case.lifetime_metrics import LIFETIME, lifetime_metrics
+from tuner.evaluation.lifetime_metrics import LIFETIME, lifetime_metrics
 from tuner.display.text.verdicts import evaluation_verdict
 from tuner.evaluation.run_matrix import build_run_matrix
 from tuner.evaluation.summary import summarise

@@ -10,7 +10,7 @@ from matplotlib.ticker import FormatStrFormatter
 
 from tuner.results.record import Record
 from tuner.results.summaries import ModesSummary
-from tuner.results.table import Table
+from tuner.table import Table
 from windtuner_sim.common.plot_style import BLUE, GREEN, GREY, ORANGE, PURPLE, RED, SKY, panels, plain_log
 
 _FAMILIES = {

@@ -13,7 +13,7 @@ from tuner.climate.site import Site, density
 from tuner.display.outcome import Outcome
 from tuner.display.text.site_headings import axis_label
 from tuner.results.findings import Findings
-from tuner.results.table import Row, Table, taken
+from tuner.table import Row, Table, taken
 from windtuner_sim.common.plot_style import BLUE, COLOURS, GREEN, GREY, ORANGE, RED, SKY, panels
 
 Plots = dict[str, Figure]  # by name

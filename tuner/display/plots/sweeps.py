@@ -12,7 +12,7 @@ from matplotlib.ticker import MaxNLocator
 from matplotlib.tri import Triangulation
 
 from tuner.case.blocks import Weights
-from tuner.case.lifetime_metrics import LIFETIME
+from tuner.evaluation.lifetime_metrics import LIFETIME
 from tuner.display.text.quantities import (
     LIMIT_LABELS,
     metric_label,
@@ -22,7 +22,7 @@ from tuner.display.text.quantities import (
     shown_unit,
 )
 from tuner.display.text.sweeps import ABSOLUTE
-from tuner.results.table import Table, taken
+from tuner.table import Table, taken
 from windtuner_sim.common.plot_style import COLOURS, GREY, ORANGE, RED, panels, plain_log
 
 _GREY = ListedColormap([GREY])

@@ -7,7 +7,7 @@ import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from tuner.case.lifetime_metrics import ULTIMATE_LOADS
+from tuner.evaluation.lifetime_metrics import ULTIMATE_LOADS
 from tuner.display.text.quantities import (
     LIMIT_LABELS,
     limit_status,
@@ -20,7 +20,7 @@ from tuner.evaluation.evaluator import ratio_column
 from tuner.evaluation.summary import Assessment, Comparison, total_estimate
 from tuner.results.record import Record
 from tuner.results.summaries import TunedVariable
-from tuner.results.table import Table
+from tuner.table import Table
 from windtuner_sim.common.plot_style import BLUE, COLOURS, GREEN, GREY, ORANGE, RED, panels, plain_log
 
 _SIDES = (("reference", "reference", GREY), ("controller", "this tuning", BLUE))

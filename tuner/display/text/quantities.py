@@ -7,7 +7,7 @@ import shlex
 import subprocess
 from typing import Any
 
-from tuner.case.lifetime_metrics import LIFETIME
+from tuner.evaluation.lifetime_metrics import LIFETIME
 from tuner.case.limits import LIMITED, LINEAR_LIMITS
 from tuner.evaluation.bootstrap import Interval
 from tuner.evaluation.summary import Driver, LimitCheck

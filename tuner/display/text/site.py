@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from tuner.results.findings import Findings
-from tuner.results.table import Row, rows_of, taken
+from tuner.table import Row, rows_of, taken
 
 Rows = Mapping[str, Sequence[Row]]  # by the table's title
 

@@ -8,7 +8,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from tuner.case.lifetime_metrics import LIFETIME
+from tuner.evaluation.lifetime_metrics import LIFETIME
 from tuner.display.text.quantities import (
     LIMIT_LABELS,
     change,

@@ -105,7 +105,7 @@ def _sampling(model: Model, y: tuple[float, ...], z: tuple[float, ...]) -> tuple
 
 
 @functools.lru_cache(maxsize=8)
-def _geometry_key(model: Model) -> str:
+def geometry_key(model: Model) -> str:
     """Return a hash of all in the model that `sample` depends on."""
     turbine = model.turbine
     elements = [(element.radius, element.cone) for element in model.rotor.elements]
@@ -189,7 +189,7 @@ def rotor_wind(model: Model, wind: Wind, duration: float, comes_again: bool = Tr
     """Return a recipe's wind as the rotor meets it. Turbulence comes from the disk cache where it can."""
     if not isinstance(wind, Turbulence):
         return sample(model, wind.field(model.turbine.hub_height, model.turbine.tip_radius), duration)
-    key = cache.digest(wind, _geometry_key(model), np.__version__, scipy.__version__)
+    key = cache.digest(wind, geometry_key(model), np.__version__, scipy.__version__)
     stored = cache.remember("wind", key, lambda: _turbulence_table(model, wind), at_once=comes_again)
     rows = np.frombuffer(stored, np.int16).reshape(-1, wind_row_length(len(model.rotor.elements)), 2)
     return RotorWind(rows, wind.time_step, True, wind.speed, wind.speed)

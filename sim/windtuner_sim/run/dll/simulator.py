@@ -15,7 +15,8 @@ import numpy as np
 
 from windtuner_sim.common.errors import InputError, SimulationError
 from windtuner_sim.environment.wind.events import Steady
-from windtuner_sim.run.batch import Mask, Simulator
+from windtuner_sim.kernel.metrics import USUAL_EXPONENTS
+from windtuner_sim.run.batch import KeptWinds, Mask, Simulator
 from windtuner_sim.run.dll.exchange import Finished, Job, RunFolder
 from windtuner_sim.run.dll.failure import Failure, diagnose, last_words
 from windtuner_sim.run.dll.worker import load_kernels
@@ -103,8 +104,8 @@ class LibrarySimulator(Simulator):
 
     _width = 1
 
-    def __init__(self, model: Model, exponents: Exponents) -> None:
-        super().__init__(model, exponents)
+    def __init__(self, model: Model, exponents: Exponents = USUAL_EXPONENTS, winds: KeptWinds | None = None) -> None:
+        super().__init__(model, exponents, winds)
         self._lock = threading.Lock()
         self._idle: list[_Worker] = []
         self._failures: dict[Library | None, list[Failure]] = {}

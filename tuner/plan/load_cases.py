@@ -8,11 +8,11 @@ the case.
 import math
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
-from enum import Flag, auto
 from typing import NamedTuple
 
 from tuner.case.case import Case
 from tuner.case.load_cases import DlcNumber
+from tuner.evaluation.conditions import Role
 from windtuner_sim.environment.wind.events import CoherentGust, ExtremeShear, OperatingGust
 from windtuner_sim.environment.wind.field import Wind
 from windtuner_sim.environment.wind.turbulence import (
@@ -28,14 +28,6 @@ _USUAL_YAW_ERRORS = tuple(math.radians(angle) for angle in (-8, 0, 8))
 _EVENT = Window(start_up=30.0, duration=30.0)  # an event begins as the start-up ends
 _STOPPING = 20.0  # [s] by when the loads of a stop in turbulence have passed their peaks
 _AROUND_RATED = (-2.0, 0.0, 2.0)  # [m/s]
-
-
-class Role(Flag):
-    """What the runs of a load case count for."""
-
-    FATIGUE = auto()  # DELs, the pitch duty and the peaks of production; the AEP unless one has ENERGY
-    ENERGY = auto()
-    ULTIMATE = auto()  # ultimate loads, and the peaks that limits hold
 
 
 class LoadCase(NamedTuple):

@@ -11,7 +11,7 @@ import numpy as np
 from tuner.case.blocks import MAX_DURATION, Wind
 from tuner.case.case import Case
 from tuner.climate.lifetime import speed_clusters
-from tuner.evaluation.load_cases import normal_operation
+from tuner.plan.load_cases import normal_operation
 from windtuner_sim.common import cache
 from windtuner_sim.common.errors import collecting_warnings, warn
 from windtuner_sim.environment.wind.turbulence import Turbulence

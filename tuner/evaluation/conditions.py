@@ -1,0 +1,64 @@
+"""A condition: a wind, a sea and a variation of the turbine, with a weight and a role."""
+
+from dataclasses import dataclass, replace
+from enum import Flag, auto
+from typing import Any, NamedTuple
+
+from windtuner_sim.common.schema import overridden, validate
+from windtuner_sim.run.scenario import Scenario
+from windtuner_sim.turbine.data import Turbine
+from windtuner_sim.turbine.model import Model, build_model
+
+
+class Role(Flag):
+    """What the runs of a condition count for."""
+
+    FATIGUE = auto()  # DELs, the pitch duty and the peaks of production; the AEP unless one has ENERGY
+    ENERGY = auto()
+    ULTIMATE = auto()  # ultimate loads, and the peaks that limits hold
+
+
+class Variation(NamedTuple):
+    """How the turbine differs from the one that its controller was made for. By default it does not."""
+
+    name: str = ""
+    changes: tuple[tuple[str, Any], ...] = ()  # dotted keys of the turbine format, with their values
+
+    def of(self, nominal: Model) -> Model:
+        """Return the varied turbine, with the nominal one's time step and blade elements."""
+        if not self.changes:
+            return nominal
+        turbine = validate(Turbine, overridden(nominal.turbine.model_dump(), dict(self.changes)), self.name)
+        return build_model(turbine, len(nominal.rotor.elements), nominal.time_step)
+
+
+class Run(NamedTuple):
+    """All of a run but its design."""
+
+    scenario: Scenario
+    variation: Variation = Variation()
+
+
+@dataclass(frozen=True, eq=False)
+class Condition:
+    """Runs that differ only by their seeds, or else a fixed set of events."""
+
+    load_case: str  # its name, as results store it
+    speed: float  # the mean wind at the hub [m/s]
+    scenarios: tuple[Scenario, ...]
+    seeds: tuple[int, ...]  # that of a wind file or an event is its number
+    weight: float  # the share of the turbine's life; 0 if it counts only for ultimate loads
+    role: Role = Role.FATIGUE | Role.ULTIMATE
+    dlc: str | None = None  # its number in IEC 61400-1
+    safety_factor: float = 1.0  # on its ultimate loads
+    is_seeded: bool = True  # whether its runs are samples of turbulence, rather than events
+    variation: Variation = Variation()
+
+    @property
+    def size(self) -> int:
+        """The number of its runs."""
+        return len(self.scenarios)
+
+    def thinned(self, count: int) -> "Condition":
+        """Return the condition with only its first runs."""
+        return replace(self, scenarios=self.scenarios[:count], seeds=self.seeds[:count])

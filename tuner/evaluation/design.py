@@ -1,0 +1,71 @@
+"""A design: a turbine with its controller."""
+
+import functools
+from collections.abc import Hashable
+from dataclasses import dataclass
+from typing import Any, Protocol
+
+from windtuner_sim.common.errors import InputError
+from windtuner_sim.run.tuning import Tuning
+from windtuner_sim.turbine import steady
+from windtuner_sim.turbine.data import Turbine
+from windtuner_sim.turbine.model import Model, build_model
+
+
+class ControllerSettings(Protocol):
+    """What a design needs of a case's `controller` block."""
+
+    def tuning(self, model: Model) -> Tuning: ...
+    def linearisable(self, model: Model) -> "ControllerSettings": ...
+    def parameters(self) -> dict[str, float]: ...
+
+
+@dataclass(frozen=True, eq=False)
+class Design:
+    """A turbine's model, and a controller whose gains are resolved on it once. No condition moves them."""
+
+    model: Model
+    controller: ControllerSettings
+    source: str = "case"  # where it comes from, for messages
+    is_reference: bool = False
+
+    @functools.cached_property
+    def tuning(self) -> Tuning:
+        """The controller as the simulator takes it."""
+        return self.controller.tuning(self.model)
+
+    @functools.cached_property
+    def key(self) -> Hashable:
+        """What two designs share if their runs are the same."""
+        return self.model, self.tuning.law, self.tuning.settings.tobytes(), *self.tuning[2:]
+
+    @property
+    def rated_wind(self) -> float:
+        """The steady wind speed at which the blades start to pitch [m/s]."""
+        turbine, regulation = self.model.turbine, self.tuning.regulation
+        efficiency = turbine.drivetrain.gearbox_efficiency
+        return steady.rated_wind(self.model.surfaces, regulation, efficiency, turbine.rating)
+
+    @functools.cached_property
+    def _linear_tuning(self) -> Tuning:
+        return self.controller.linearisable(self.model).tuning(self.model)
+
+    def linear_tuning(self, asker: str) -> Tuning:
+        """Return the controller as the linear model takes it, unless its states are hidden in a library."""
+        if self._linear_tuning.library:
+            raise InputError(
+                f"{self.source}: {asker} cannot linearise a controller that is a compiled library. "
+                "For ROSCO, write 'controller: {rosco: DISCON.IN}'. For another, try a step with `windtuner "
+                "simulate --steady U --step-to V`."
+            )
+        return self._linear_tuning
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """A design travels to a worker as its turbine's data, which are far smaller than the model."""
+        model = self.model
+        recipe = model.turbine.model_dump_json(), len(model.rotor.elements), model.time_step
+        return _rebuilt, (*recipe, self.controller, self.source, self.is_reference)
+
+
+def _rebuilt(turbine: str, elements: int, time_step: float, *others: Any) -> Design:
+    return Design(build_model(Turbine.model_validate_json(turbine), elements, time_step), *others)

@@ -1,0 +1,81 @@
+"""How designs did against the reference, from runs that have been made."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from tuner.evaluation.cost import (
+    Array, Lifetime, Limit, component_costs, cost_of_energy, lifetime, load_limit, ratio, total_cost,
+)
+from tuner.evaluation.criteria import Criteria
+from tuner.evaluation.lifetime_metrics import LIFETIME
+from tuner.evaluation.run_matrix import Pair, RunMatrix
+from windtuner_sim.run.metrics import RunMetrics
+
+ROUND_OFF = 1e-9  # by which a usage may exceed 1: the reference itself meets a ratio of 1
+
+
+class Scores(NamedTuple):
+    """How designs did; each is a position on the first axis."""
+
+    runs: RunMetrics
+    life: Lifetime
+    reference: Lifetime
+    components: dict[str, Array]
+    cost: Array  # infinite where a run diverged, and the other metrics then mean nothing
+    lcoe: Array  # the cost of energy
+    limits: dict[str, Limit]
+
+    @property
+    def usages(self) -> dict[str, Array]:
+        """The usage of each limit in its worst condition."""
+        return {name: limit.usage.max(axis=-1) for name, limit in self.limits.items()}
+
+    @property
+    def feasible(self) -> Array:
+        """Whether each design ran to the end and met every limit."""
+        met = [usage <= 1 + ROUND_OFF for usage in self.usages.values()]
+        return np.all([np.isfinite(self.cost), *met], axis=0)
+
+
+def score(
+    criteria: Criteria, matrix: RunMatrix, runs: RunMetrics, reference: Lifetime, counts: Array | None = None
+) -> Scores:
+    """Return the scores of runs, whether windtuner made them or another simulator."""
+    life = lifetime(criteria, matrix, runs, counts)
+    components = component_costs(life, reference)
+    cost = np.where(np.isinf(runs["failed_at"]).all(axis=-1), total_cost(criteria, components), np.inf)
+    lcoe = cost_of_energy(criteria, cost, life, reference)
+    limits = {name: load_limit(name, bound, life, reference) for name, bound in criteria.bounds.items()}
+    return Scores(runs, life, reference, components, cost, lcoe, limits)
+
+
+def score_pair(criteria: Criteria, pair: Pair, counts: Array | None = None) -> Scores:
+    """Return the scores of a design's runs against the reference's."""
+    reference = lifetime(criteria, pair.matrix, pair.reference_runs, counts)
+    return score(criteria, pair.matrix, pair.runs, reference, counts)
+
+
+def statistics(scores: Scores) -> dict[str, Array]:
+    """Return every number of the scores under its column name in a table."""
+    metrics, reference = scores.life.metrics, scores.reference.metrics
+    return {
+        "cost": scores.cost,
+        "lcoe": scores.lcoe,
+        **{f"{name}_cost": cost for name, cost in scores.components.items()},
+        **{f"{name}_usage": usage for name, usage in scores.usages.items()},
+        **metrics,
+        **{f"{name}_ratio": ratio(metrics[name], reference[name]) for name in metrics},
+    }
+
+
+def ratio_column(name: str) -> str:
+    """Return which of the `statistics` holds a cost or a lifetime metric over the reference's."""
+    return f"{name}_ratio" if name in LIFETIME else name
+
+
+def badness(name: str, relative: float) -> float:
+    """Return a value over the reference's, turned about 1 if need be so that less is better."""
+    return 2 - relative if name in LIFETIME and LIFETIME[name].more_is_better else relative
+
+

@@ -1,0 +1,94 @@
+"""The conditions that a case asks for."""
+
+from dataclasses import replace
+
+from tuner.case.blocks import MAX_SEEDS
+from tuner.case.case import Case
+from tuner.climate.lifetime import bin_probabilities
+from tuner.evaluation.conditions import Condition
+from tuner.evaluation.lifetime_metrics import DEVIATIONS
+from tuner.evaluation.run_matrix import RunMatrix
+from tuner.plan import wind_files
+from tuner.plan.designs import reference_of
+from tuner.plan.load_cases import LOAD_CASES, NORMAL, LoadCase
+from tuner.plan.seas import elevation_files, sea_state
+from windtuner_sim.common.errors import InputError
+from windtuner_sim.environment.waves.sea import Sea
+from windtuner_sim.files.wind_file import WindFile
+from windtuner_sim.run.scenario import Scenario
+
+_SEED_STRIDE = 10 * MAX_SEEDS  # between the first seeds of the optimiser and of each validation
+
+
+def fresh_seeds(case: Case, attempt: int = 0) -> range:
+    """Return seeds that neither the optimiser nor an earlier attempt's validation has seen."""
+    first = case.wind.first_seed + _SEED_STRIDE * (attempt + 1)
+    return range(first, first + case.validation.seeds)
+
+
+def _wind_files(case: Case, fresh: bool) -> dict[float, list[WindFile]]:
+    """Return the case's wind files by wind speed. With `fresh` seeds, generated wind stands in for them."""
+    bins = wind_files.by_speed(case)
+    if fresh:
+        wind_files.warn_of_stand_in(case, bins)
+    else:
+        wind_files.warn_of_left_out([file for files in bins.values() for file in files], case.window)
+        wind_files.warn_of_weighting(case, bins)
+        wind_files.warn_of_idle_keys(case, bins)
+    return {speed: [WindFile(file.path, case.window.end) for file in files] for speed, files in bins.items()}
+
+
+def _own_speeds(case: Case, load_case: LoadCase, rated: float) -> list[float]:
+    """Return the wind speeds of a load case that does not take those of normal operation."""
+    chosen, rating = case.load_cases.dlc, case.model.turbine.rating
+    if load_case.dlc in chosen and (given := chosen[load_case.dlc].speeds):
+        return list(given)
+    usual = load_case.speeds(rated, rating.cut_out) if load_case.speeds else ()
+    return sorted({round(min(max(speed, rating.cut_in), rating.cut_out), 1) for speed in usual})
+
+
+def _check_deviations(case: Case, matrix: RunMatrix) -> None:
+    for name in DEVIATIONS:
+        is_used = case.optimiser.objective == name or getattr(case.limits, name) or case.limits.ratio(name)
+        if is_used and not matrix.above_rated():
+            raise InputError(
+                f"{case.source}: {name} is taken above rated wind ({matrix.rated_wind:.1f} m/s), but "
+                "wind.speeds has no such speed. Add one."
+            )
+
+
+def build_run_matrix(case: Case, seeds: range | None = None) -> RunMatrix:
+    """Return the case's runs. Given `seeds`, all turbulence is theirs, at the speeds of any wind files."""
+    files = _wind_files(case, fresh=seeds is not None) if case.wind.files else {}
+    speeds, turbine, reference = list(files or case.wind.speeds or ()), case.model.turbine, reference_of(case)
+    year = (*case.site.weibull(turbine.hub_height), turbine.rating.cut_in, turbine.rating.cut_out)
+    weights = dict(zip(speeds, bin_probabilities(speeds, *year).tolist(), strict=True))
+    own_seeds = seeds or range(case.wind.first_seed, case.wind.first_seed + case.wind.seeds)
+    waves = elevation_files(case, speeds, files)
+
+    def condition(load_case: LoadCase, speed: float, weight: float) -> Condition:
+        if load_case.events:
+            runs = dict(enumerate(load_case.events(case, speed), start=1))
+        elif files and load_case is NORMAL and seeds is None:
+            runs = {number: Scenario(file, case.window) for number, file in enumerate(files[speed], start=1)}
+        else:
+            assert load_case.scenario
+            runs = {seed: load_case.scenario(case, speed, seed) for seed in own_seeds}
+        for turn, (seed, scenario) in enumerate(runs.items()):
+            sea: Sea | None = sea_state(case, speed, seed, load_case.severe_sea)
+            if waves and load_case is NORMAL:
+                sea = replace(waves[speed][turn % len(waves[speed])], fresh_seed=seed if seeds else None)
+            runs[seed] = scenario._replace(sea=sea)
+        kind = load_case.role, load_case.dlc, load_case.factor(case), load_case.events is None
+        return Condition(load_case.name, speed, tuple(runs.values()), tuple(runs), weight, *kind)
+
+    conditions = [
+        condition(each, speed, weight)
+        for each in LOAD_CASES
+        if each.is_wanted(case)
+        for speed, weight in (dict.fromkeys(_own_speeds(case, each, reference.rated_wind), 0.0) or weights).items()
+    ]
+    rated = reference.rated_wind, reference.tuning.regulation.rated_speed
+    matrix = RunMatrix(tuple(conditions), *rated, turbine.foundation, year)
+    _check_deviations(case, matrix)
+    return matrix

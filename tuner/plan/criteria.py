@@ -1,0 +1,32 @@
+"""The criteria that a case sets, and the evaluator that applies them."""
+
+from tuner.case.case import Case
+from tuner.evaluation.criteria import LIMITED, LINEAR_LIMITS, Bound, Criteria
+from tuner.evaluation.evaluator import Evaluator
+from tuner.evaluation.runner import Runner
+from tuner.plan.conditions import build_run_matrix
+from tuner.plan.designs import reference_of
+
+
+def criteria_of(case: Case) -> Criteria:
+    """Return what the case judges a design by. A rigid blade has no limit on its tip."""
+    limits, cost = case.limits, case.cost
+    held = [name for name, metric in LIMITED.items() if metric != "tip_max" or case.model.layout.blade]
+    bounds = {name: Bound(getattr(limits, name), limits.ratio(name)) for name in held}
+    linear = {name: getattr(limits, limit.key) for name, limit in LINEAR_LIMITS.items()}
+    return Criteria(
+        case.optimiser.objective,
+        cost.weights.model_dump(),
+        cost.load_share,
+        case.exponents,
+        1 if cost.ultimate == "mean_of_maxima" else max(case.wind.seeds, len(case.wind.files)),
+        case.load_cases.floors.model_dump(exclude_none=True),
+        {name: bound for name, bound in bounds.items() if any(bound)},
+        {name: least for name, least in linear.items() if least is not None},
+    )
+
+
+def evaluator_of(case: Case, runner: Runner, seeds: range | None = None) -> Evaluator:
+    """Return the evaluator on the case's own wind, or on fresh `seeds`, whose wind is not kept."""
+    matrix = build_run_matrix(case, seeds)
+    return Evaluator(criteria_of(case), matrix, reference_of(case), runner, keep=seeds is None)
