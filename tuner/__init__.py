@@ -11,7 +11,7 @@ if TYPE_CHECKING:
     from tuner.discon.upgrade import upgrade
     from tuner.display.result import Result, read_result, report
     from tuner.openfast.verify import verify
-    from tuner.optimise.components import CostComponent
+    from tuner.studies.component import CostComponent
     from tuner.postprocess.loads import loads
     from tuner.studies.evaluation import evaluate
     from tuner.studies.reproduction import reproduce
@@ -32,7 +32,7 @@ if TYPE_CHECKING:
 # Names load on first use, so that `windtuner --help` and `tuner.site` do not wait for OpenMDAO.
 _HOMES = {
     "Case": "tuner.case.case",
-    "CostComponent": "tuner.optimise.components",
+    "CostComponent": "tuner.studies.component",
     "Fields": "windtuner_controllers.fields",
     **dict.fromkeys(("clip", "sin_cos", "sqrt", "where"), "windtuner_controllers.maths"),
     **dict.fromkeys(("interpolate", "interpolate_2d"), "windtuner_controllers.tables"),

@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal, Self
 import numpy as np
 from pydantic import AfterValidator, BeforeValidator, Field, field_validator, model_validator
 
-from tuner.evaluation.lifetime_metrics import LIFETIME
+from tuner.optimise.settings import MAX_SEEDS
 from windtuner_sim.common.errors import suggest
 from windtuner_sim.common.schema import Block
 from windtuner_sim.common.units import Number, Seconds, Speed
@@ -13,13 +13,11 @@ from windtuner_sim.kernel.constants import MAX_ELEMENTS
 from windtuner_sim.kernel.metrics import USUAL_EXPONENTS
 from windtuner_sim.turbine.data import Rating
 
-MAX_SEEDS = 10_000
 MAX_RUNS = 200_000  # of one tuning
 MAX_DURATION = 36_000.0  # [s]
 MAX_STEPS = 1_000_000  # of one run
 MAX_GRID_POINTS = 25
 MAX_BOX_VALUES = 2e8  # 0.8 GB
-OBJECTIVES = ("cost", "lcoe", *LIFETIME)
 
 
 def _intensity(value: float) -> float:
@@ -133,90 +131,6 @@ class Cost(Block):
     load_share: Number = Field(0.36, ge=0, le=1)
     """The share of a project's lifetime cost that scales with the four components' loads. It gives the cost
     of energy; docs/reference/cost.md derives the default."""
-
-
-class Variable(Block):
-    """A design variable. Bounds may carry the setting's unit."""
-
-    lower: float | str | None = None
-    """Least value. By default it follows from the setting's default bounds."""
-    upper: float | str | None = None
-    """Greatest value. By default it follows from the setting's default bounds."""
-    step: Number | None = Field(None, gt=0, le=1)
-    """The step over which slopes are taken. It is a share of the value, or of the range between the bounds if
-    `lower` is zero or negative."""
-
-
-class Optimiser(Block):
-    """The search for a better tuning."""
-
-    objective: str = Field("cost", json_schema_extra={"enum": [*OBJECTIVES]})
-    """What to improve: `cost`, `lcoe` (the cost of energy), or any lifetime metric, such as `tower_del`."""
-    variables: dict[str, Variable] | None = Field(None, min_length=1, max_length=40)
-    """Controller settings to tune: a list of names, or a block of them with bounds. The default depends on
-    the kind of controller. For the classical law it is the four PI gains and `schedule_pitch`."""
-    driver: Literal["slsqp", "evolution"] = "slsqp"
-    """The search method: `slsqp`, or `evolution`, which is differential evolution followed by SLSQP."""
-    gradients: Literal["differences", "regression"] = "regression"
-    """Where SLSQP's gradients come from. `regression` fits them to trials on one seed each. `differences`
-    takes central differences on all seeds, which needs about five times as many runs."""
-    starts: int = Field(1, ge=1, le=100)
-    """Searches to run: one from `controller`, and the others from points spread over the bounds."""
-    max_iterations: int = Field(12, ge=1, le=1000)
-    """The most iterations of one search. With a library as the controller, the default is 6."""
-    move_limit: Number = Field(2.0, gt=1)
-    """The factor by which a variable may change in one iteration."""
-    tolerance: Number = Field(2e-4, gt=0)
-    """A search ends once iterations gain less than this share of the objective."""
-    population: int = Field(32, ge=8, le=2048)
-    """Candidates per generation of `evolution`."""
-    generations: int = Field(12, ge=1, le=1000)
-    """Generations of `evolution`."""
-
-    @field_validator("objective")
-    @classmethod
-    def _known(cls, objective: str) -> str:
-        if objective not in OBJECTIVES:
-            raise ValueError(f"which is no objective. {suggest(objective, OBJECTIVES)}")
-        return objective
-
-    @field_validator(
-        "variables",
-        mode="before",
-        json_schema_input_type=list[str]
-        | dict[str, Variable | tuple[float | str, float | str] | None]
-        | None,
-    )
-    @classmethod
-    def _as_blocks(cls, variables: Any) -> Any:
-        return as_variables(variables)
-
-
-def as_variables(variables: Any) -> Any:
-    """Return a block for each variable, from any of the ways in which they may be written."""
-    if isinstance(variables, str):
-        variables = variables.replace(",", " ").split()
-    if isinstance(variables, list | tuple) and all(isinstance(name, str) for name in variables):
-        variables = dict.fromkeys(variables)
-    if not isinstance(variables, dict):
-        return variables
-    return {name: _as_block(bounds) for name, bounds in variables.items()}
-
-
-def _as_block(bounds: Any) -> Any:
-    if isinstance(bounds, list | tuple) and len(bounds) == 2:
-        return {"lower": bounds[0], "upper": bounds[1]}
-    return {} if bounds is None else bounds
-
-
-class Validation(Block):
-    """The check of a tuned controller on fresh seeds, which the optimiser never saw."""
-
-    seeds: int = Field(36, ge=4, le=MAX_SEEDS)
-    """Fresh turbulence boxes per wind speed."""
-    retries: int = Field(2, ge=0, le=10)
-    """How often to tune again, with more seeds or tighter limits, if the fresh seeds do not confirm the
-    result."""
 
 
 class Simulation(Block):

@@ -6,15 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tuner.case.case import Case
-from tuner.case.controller import Controller
-from tuner.evaluation.evaluator import ROUND_OFF, Evaluator, Scores, badness, ratio_column, statistics
-from tuner.optimise.space import Array, Axis
-from windtuner_sim.common.errors import InputError
+from tuner.evaluation.evaluator import Evaluator
+from tuner.evaluation.scores import ROUND_OFF, Scores, badness, ratio_column, statistics
+from tuner.optimise.space import Array, Axis, Point, Space
 
-Point = tuple[float, ...]  # a value for each axis
-
-PENALTY = 2.0
+PENALTY = 20.0  # per excess over a limit; well above what exceeding one can gain
 
 
 class Response(NamedTuple):
@@ -32,7 +28,7 @@ class Response(NamedTuple):
 
     @property
     def merit(self) -> float:
-        """The objective plus a penalty for the excess, well above what exceeding a limit can gain."""
+        """The objective plus a penalty for the excess."""
         return self.objective + PENALTY * self.excess
 
     @property
@@ -44,11 +40,18 @@ class Response(NamedTuple):
 Responder = Callable[[list[Point]], list[Response]]
 
 
-class Estimator(NamedTuple):
-    """Guesses responses from cheap trials."""
+class Explored(NamedTuple):
+    """What a look around a point has brought."""
 
-    try_out: Callable[[Sequence[tuple[Point, Point]]], int]  # learns from pairs, and counts all trials
-    estimate: Callable[[list[Point], Point], list[Response]]  # at some points, from the trials around another
+    results: list[Point]  # the designs that it ran on all seeds
+    is_enough: bool  # the estimates may now be believed if they say that no gain is left
+
+
+class Estimator(NamedTuple):
+    """Guesses the responses near a centre."""
+
+    explore: Callable[[Point, float, np.random.Generator], Explored]  # runs designs within about a radius
+    estimate: Callable[[list[Point], Point], list[Response]]  # at some points, from the runs around a centre
 
 
 class Objective:
@@ -73,30 +76,13 @@ class Objective:
         return Objective(self.axes, lambda points: [*map(pose, self(points))], estimator)
 
 
-def controllers_at(
-    case: Case, axes: Sequence[Axis], points: Sequence[Point]
-) -> tuple[list[Controller], list[bool]]:
-    """Return the case's controller at each point, and whether it is valid. The reference stands in if not."""
-    controllers: list[Controller] = []
-    valid = []
-    for point in points:
-        try:
-            settings = {axis.name: value for axis, value in zip(axes, point, strict=True)}
-            controllers.append(case.controller.changed(settings, case.model))
-            valid.append(True)
-        except InputError:  # settings that are allowed one by one, but not together
-            controllers.append(case.reference)
-            valid.append(False)
-    return controllers, valid
-
-
-def responses_of(case: Case, scores: Scores, valid: Sequence[bool]) -> list[Response]:
-    """Return what the optimiser learns from each controller's scores."""
+def responses_of(objective: str, scores: Scores, valid: Sequence[bool]) -> list[Response]:
+    """Return what the optimiser learns from each design's scores."""
     metrics = {name: values for name, values in statistics(scores).items() if "_usage" not in name}
-    metrics["cost"], name = np.where(valid, scores.cost, math.inf), case.optimiser.objective
+    metrics["cost"], column = np.where(valid, scores.cost, math.inf), ratio_column(objective)
     return [
         Response(
-            badness(name, float(metrics[ratio_column(name)][row])) if np.isfinite(cost) else math.inf,
+            badness(objective, float(metrics[column][row])) if np.isfinite(cost) else math.inf,
             {name: limit.usage[row] for name, limit in scores.limits.items()},
             {name: float(values[row]) for name, values in metrics.items()},
         )
@@ -104,11 +90,11 @@ def responses_of(case: Case, scores: Scores, valid: Sequence[bool]) -> list[Resp
     ]
 
 
-def evaluator_responder(evaluator: Evaluator, axes: Sequence[Axis]) -> Responder:
-    """Return the responder that simulates the case's controller with the axes' settings changed."""
+def simulated(evaluator: Evaluator, space: Space) -> Objective:
+    """Return the objective that runs each design on all of the evaluator's runs."""
 
     def respond(points: list[Point]) -> list[Response]:
-        controllers, valid = controllers_at(evaluator.case, axes, points)
-        return responses_of(evaluator.case, evaluator.score(controllers), valid)
+        designs, valid = space.designs(points, evaluator.reference)
+        return responses_of(evaluator.criteria.objective, evaluator.score(designs), valid)
 
-    return respond
+    return Objective(space.axes, respond)

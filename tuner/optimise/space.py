@@ -1,19 +1,21 @@
 """The design variables, and the coordinates in which the optimiser moves them."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from tuner.case.blocks import Variable
-from tuner.case.case import Case
+from tuner.evaluation.design import Design
 from windtuner_controllers.search_range import SearchRange
 from windtuner_sim.common.errors import InputError
 from windtuner_sim.common.units import to_si
 
 Array = NDArray[np.float64]
+Point = tuple[float, ...]  # a value for each axis
 
 _RESOLUTION = 0.002  # of a coordinate; finer moves, such as a failing line search makes, only sample noise
 _SPAN = 3.0  # of the narrowest range, in coordinates
@@ -67,12 +69,37 @@ class Axis:
         return max(below, min(self.lower, value)), min(above, max(self.upper, value))
 
 
+class Space(NamedTuple):
+    """The designs that a search may reach."""
+
+    axes: Sequence[Axis]
+    design: Callable[[Point], Design]  # raises InputError for settings that do not go together
+
+    @property
+    def start(self) -> Point:
+        """Where a search begins."""
+        return tuple(axis.start for axis in self.axes)
+
+    def designs(self, points: Sequence[Point], stand_in: Design) -> tuple[list[Design], list[bool]]:
+        """Return the design at each point, or `stand_in` where there is none, and whether there is one."""
+        found = dict.fromkeys(points, stand_in)
+        for point in found:
+            with suppress(InputError):
+                found[point] = self.design(point)
+        return [found[point] for point in points], [found[point] is not stand_in for point in points]
+
+
+def named(axes: Sequence[Axis], point: Point) -> dict[str, float]:
+    """Return a point's settings by name."""
+    return {axis.name: value for axis, value in zip(axes, point, strict=True)}
+
+
 def coordinates(axes: Sequence[Axis], point: Sequence[float]) -> Array:
     """Return the coordinates of a point of settings."""
     return np.array([axis.coordinate(value) for axis, value in zip(axes, point, strict=True)])
 
 
-def settings_at(axes: Sequence[Axis], place: Array) -> tuple[float, ...]:
+def settings_at(axes: Sequence[Axis], place: Array) -> Point:
     """Return the point of settings at these coordinates."""
     return tuple(axis.value(float(coordinate)) for axis, coordinate in zip(axes, place, strict=True))
 

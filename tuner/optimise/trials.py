@@ -4,6 +4,7 @@ A regression through them estimates any design on all seeds.
 """
 
 import functools
+import math
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
@@ -11,37 +12,23 @@ import numpy as np
 from numpy.lib.recfunctions import structured_to_unstructured, unstructured_to_structured
 from numpy.typing import NDArray
 
-from tuner.evaluation.cost import Lifetime, Limit
-from tuner.evaluation.evaluator import Evaluator, Scores, score
+from tuner.evaluation.cost import Limit
+from tuner.evaluation.evaluator import Evaluator
 from tuner.evaluation.run_matrix import RunMatrix
-from tuner.optimise.objective import Point, Response, controllers_at, responses_of
+from tuner.optimise.objective import Explored, Response, responses_of
 from tuner.optimise.regression import Regression
-from tuner.optimise.space import Array, Axis, coordinates, steps_of
-from tuner.table import Table, table_of
-from windtuner_sim.run.metrics import METRIC_UNITS, RUN_METRICS, RunMetrics
+from tuner.optimise.space import Array, Axis, Point, Space, coordinates, settings_at, steps_of
+from windtuner_sim.run.metrics import RUN_METRICS
 
+_PAIRS_PER_VARIABLE = 1.5  # of trials, in each iteration
+_LEAST_PAIRS = 6
+_SPREAD = 0.8, 2.5  # in steps: the least and the greatest reach of the trials from the centre
+_TRIALS_PER_TERM = 3  # of a quadratic in all variables, before the regression may say that no gain is left
 _MOST_FITTED = 500  # trials, of those nearest to the search
 _SMALL = 0.05  # of a metric's mean. Changes count as ratios above this, and as differences below
 _WILD = 1.0  # a change of a logarithm beyond which a design is merely bad
 
-
-class TrialLog:
-    """The runs of every trial so far, from which an interrupted search resumes."""
-
-    def __init__(self, stored: Table | None = None) -> None:
-        self.runs: dict[tuple[int, Point, int], Array] = {}  # by the count of seeds, the design and the seed
-        columns = [stored[name] for name in ("seeds", "point", "seed", "runs")] if stored else []
-        for seeds, point, seed, runs in zip(*columns, strict=True):
-            self.runs[int(seeds), tuple(point.tolist()), int(seed)] = runs.reshape(-1, len(METRIC_UNITS))
-
-    def table(self) -> Table:
-        """Return the trials as the result file stores them."""
-        return table_of(
-            [
-                {"seeds": seeds, "point": np.array(point), "seed": seed, "runs": runs.ravel()}
-                for (seeds, point, seed), runs in self.runs.items()
-            ]
-        )
+TrialLog = dict[tuple[int, Point, int], Array]  # metrics [run, metric], by the count of seeds, design and seed
 
 
 class _Fit(NamedTuple):
@@ -55,31 +42,44 @@ def _by_seed(matrix: RunMatrix) -> NDArray[np.int_]:
 
     Every seed has all the events. Uneven bins of files are one seed.
     """
-    places = [np.arange(len(matrix.scenarios))[each.runs] for each in matrix.bins]
-    counts = {len(own) for own, each in zip(places, matrix.bins, strict=True) if each.is_seeded}
+    places = [np.arange(len(matrix.runs))[own] for own in matrix.places.values()]
+    counts = {len(own) for own, each in zip(places, matrix.conditions, strict=True) if each.is_seeded}
     if len(counts) > 1:
         return np.concatenate(places)[None]
     (count,) = counts
     return np.hstack(
         [
             own[:, None] if each.is_seeded else np.tile(own, (count, 1))
-            for own, each in zip(places, matrix.bins, strict=True)
+            for own, each in zip(places, matrix.conditions, strict=True)
         ]
     )
+
+
+def _pairs(
+    axes: Sequence[Axis], centre: Point, radius: float, generator: np.random.Generator
+) -> list[tuple[Point, Point]]:
+    """Return designs on opposite sides of the centre. On one seed, their difference is free of its luck."""
+    steps = steps_of(axes)
+    count = max(2 * math.ceil(_PAIRS_PER_VARIABLE * len(axes) / 2), _LEAST_PAIRS)
+    reach = np.clip(radius, _SPREAD[0] * steps, _SPREAD[1] * steps)
+    # Each variable meets every size of move once, as in a Latin hypercube.
+    sizes = generator.permuted(np.tile((np.arange(count) + 0.5) / count, (len(axes), 1)), axis=1).T
+    moves = reach * np.sqrt(sizes) * generator.choice([-1, 1], sizes.shape)
+    place = coordinates(axes, centre)
+    return [(settings_at(axes, place + move), settings_at(axes, place - move)) for move in moves]
 
 
 class Trials:
     """Runs designs on one seed or on all, and learns from both. `added` hears of new trials."""
 
     def __init__(
-        self, evaluator: Evaluator, axes: Sequence[Axis], log: TrialLog, added: Callable[[], object]
+        self, evaluator: Evaluator, space: Space, log: TrialLog, added: Callable[[], object]
     ) -> None:
-        self._evaluator, self._axes, self._log, self._added = evaluator, axes, log, added
-        self._by_seed, self._steps = _by_seed(evaluator.matrix), steps_of(axes)
+        self._evaluator, self._space, self._log, self._added = evaluator, space, log, added
+        self._by_seed, self._steps = _by_seed(evaluator.matrix), steps_of(space.axes)
         self._sound: dict[tuple[Point, int], Array] = {}  # what is fitted of each trial that did not diverge
         self._linear: dict[Point, dict[str, Limit]] = {}
         self._fit: _Fit | None = None
-        self._reference_life: Lifetime | None = None
         self._turn = 0
 
     def _key(self, point: Point, seed: int) -> tuple[int, Point, int]:
@@ -100,38 +100,35 @@ class Trials:
     def _run(self, trials: list[tuple[Point, int]]) -> list[bool]:
         """Make the runs that the log lacks. Return whether each trial's settings go together."""
         points = list(dict.fromkeys(point for point, _ in trials))
-        controllers, valid = controllers_at(self._evaluator.case, self._axes, points)
+        designs, valid = self._space.designs(points, self._evaluator.reference)
         rows = {point: row for row, point in enumerate(points)}
         wanted = np.zeros((len(points), len(self._reference)), bool)
-        new = [trial for trial in trials if self._key(*trial) not in self._log.runs]
+        new = [trial for trial in trials if self._key(*trial) not in self._log]
         for point, seed in new:
             wanted[rows[point], self._by_seed[seed]] = True
-        runs, linear = self._evaluator.run_some(controllers, wanted)
+        with self._evaluator.linear_limits(designs) as linear:
+            runs = self._evaluator.run(designs, wanted=wanted)
         for point, seed in new:
-            self._log.runs[self._key(point, seed)] = structured_to_unstructured(
+            self._log[self._key(point, seed)] = structured_to_unstructured(
                 runs[rows[point], self._by_seed[seed]]
             )
         reference = self._scaled(self._reference)
         for point, seed in trials:
             self._linear[point] = {
-                name: limit._replace(usage=limit.usage[rows[point]]) for name, limit in linear.items()
+                name: limit._replace(usage=limit.usage[rows[point]]) for name, limit in linear.result().items()
             }
-            own = self._log.runs[self._key(point, seed)]
+            own = self._log[self._key(point, seed)]
             if valid[rows[point]] and np.isinf(own[:, -1]).all():
                 changes = (self._scaled(own) - reference[self._by_seed[seed]]).clip(-_WILD, _WILD)
                 self._sound[point, seed] = np.concatenate(
                     [changes.ravel(), *(limit.usage - 1 for limit in self._linear[point].values())]
                 )
+        self._added()
         return valid
 
-    def _scores(self, runs: Array, linear: dict[str, Limit]) -> Scores:
-        evaluator = self._evaluator
-        metrics: RunMetrics = unstructured_to_structured(runs, RUN_METRICS)
-        scores = score(
-            evaluator.case, evaluator.matrix, metrics, evaluator.reference_runs, self._reference_life
-        )
-        self._reference_life = scores.reference
-        return scores._replace(limits=scores.limits | linear)
+    def _responses(self, runs: Array, linear: dict[str, Limit], valid: list[bool]) -> list[Response]:
+        scores = self._evaluator.scores_of(unstructured_to_structured(runs, RUN_METRICS), linear)
+        return responses_of(self._evaluator.criteria.objective, scores, valid)
 
     def respond(self, points: list[Point]) -> list[Response]:
         """Return the responses on all seeds."""
@@ -139,24 +136,24 @@ class Trials:
         runs = np.empty((len(points), *self._reference.shape))
         for row, point in enumerate(points):
             runs[row, self._by_seed] = [
-                self._log.runs[self._key(point, seed)] for seed in range(len(self._by_seed))
+                self._log[self._key(point, seed)] for seed in range(len(self._by_seed))
             ]
         linear = {
             name: limit._replace(usage=np.array([self._linear[point][name].usage for point in points]))
             for name, limit in self._linear[points[0]].items()
         }
-        return responses_of(self._evaluator.case, self._scores(runs, linear), valid)
+        return self._responses(runs, linear, valid)
 
-    def try_out(self, pairs: Sequence[tuple[Point, Point]]) -> int:
-        """Run each pair of designs on the next seed in turn. Return how many such trials there have been."""
+    def explore(self, centre: Point, radius: float, generator: np.random.Generator) -> Explored:
+        """Run pairs of designs around the centre, each on the next seed in turn."""
+        pairs = _pairs(self._space.axes, centre, radius, generator)
         seeds = (self._turn + np.arange(len(pairs))) % len(self._by_seed)
         self._turn += len(pairs)
         self._run([(point, seed) for pair, seed in zip(pairs, seeds.tolist(), strict=True) for point in pair])
-        self._added()
-        return 2 * self._turn
+        return Explored([], 2 * self._turn >= _TRIALS_PER_TERM * math.comb(len(centre) + 2, 2))
 
     def _places(self, points: Sequence[Point]) -> Array:
-        return np.array([coordinates(self._axes, point) for point in points]) / self._steps
+        return np.array([coordinates(self._space.axes, point) for point in points]) / self._steps
 
     def _regression(self, centre: Point) -> Regression:
         if not self._fit or self._fit[:2] != (centre, len(self._sound)):
@@ -183,6 +180,4 @@ class Trials:
         runs = np.full((len(points), *self._reference.shape), np.inf)
         changes = found[..., :end].reshape(len(points), *self._by_seed.shape, -1)
         runs[:, self._by_seed, :-1] = np.sinh(reference[self._by_seed] + changes).clip(0) * self._scales
-        return responses_of(
-            self._evaluator.case, self._scores(runs, dict(reversed(linear.items()))), [True] * len(points)
-        )
+        return self._responses(runs, dict(reversed(linear.items())), [True] * len(points))

@@ -1,10 +1,12 @@
 """The designs of a case: its controller's, its reference's, and all that a search may reach."""
 
+from collections.abc import Sequence
+
 from tuner.case.case import Case
 from tuner.case.controller import Controller
 from tuner.evaluation.design import Design
 from tuner.optimise.settings import Variable
-from tuner.optimise.space import Axis, Point, Space
+from tuner.optimise.space import Axis, Point, Space, named
 from windtuner_sim.common.errors import InputError
 from windtuner_sim.common.units import to_si
 
@@ -55,11 +57,12 @@ def design_axes(case: Case) -> list[Axis]:
     return axes
 
 
-def controller_at(case: Case, axes: list[Axis], point: Point) -> Controller:
+def controller_at(case: Case, axes: Sequence[Axis], point: Point) -> Controller:
     """Return the case's controller with the design variables at a point."""
-    return case.controller.changed({axis.name: v for axis, v in zip(axes, point, strict=True)}, case.model)
+    return case.controller.changed(named(axes, point), case.model)
 
 
-def space_of(case: Case, axes: list[Axis]) -> Space:
-    """Return the designs that the case's controller gives along the axes."""
+def space_of(case: Case, axes: Sequence[Axis] | None = None) -> Space:
+    """Return the designs that the case's controller gives along the axes, by default its own."""
+    axes = axes or design_axes(case)
     return Space(axes, lambda point: design_of(case, controller_at(case, axes, point)))

@@ -5,11 +5,10 @@ from contextlib import suppress
 
 import numpy as np
 
-from tuner.case.case import Case
-from tuner.case.controller import Controller
-from tuner.evaluation.linear_limits import linearisable, linearised_speeds
-from tuner.plan.load_cases import Role
-from tuner.evaluation.run_matrix import RunMatrix
+from tuner.evaluation.conditions import Role
+from tuner.evaluation.design import Design
+from tuner.evaluation.linear_limits import linearised_speeds
+from tuner.evaluation.run_matrix import Pair, RunMatrix
 from tuner.evaluation.series import run_series
 from tuner.results.record import Record
 from tuner.results.summaries import ShownRun
@@ -46,11 +45,9 @@ def add_runs(result: Record, name: str, matrix: RunMatrix, runs: RunMetrics) -> 
 
 def add_comparison(
     result: Record,
-    case: Case,
-    matrix: RunMatrix,
-    controller: Controller,
-    runs: RunMetrics,
-    reference_runs: RunMetrics,
+    pair: Pair,
+    design: Design,
+    reference: Design,
     series_of: Callable[[str, int], TimeSeries] | None = None,
 ) -> ShownRun:
     """Store both controllers' runs, and a time series of each at the wind speed that pitches the most.
@@ -58,31 +55,27 @@ def add_comparison(
     Return which run that is. `series_of(side, run)` supplies the series where another simulator made the
     runs.
     """
-    shown = max(
-        matrix.of(Role.FATIGUE), key=lambda g: (reference_runs["adc"][g.runs].mean() * g.probability, g.speed)
-    )
-    for name, block, metrics in (
-        ("reference", case.reference, reference_runs),
-        ("controller", controller, runs),
-    ):
+    matrix, duty = pair.matrix, pair.reference_runs["adc"]
+    shown = max(matrix.of(Role.FATIGUE), key=lambda c: (duty[matrix.places[c]].mean() * c.weight, c.speed))
+    first = matrix.places[shown].start
+    for name, own, metrics in (("reference", reference, pair.reference_runs), ("controller", design, pair.runs)):
         add_runs(result, f"runs_{name}", matrix, metrics)
         with suppress(SimulationError):
-            first = shown.runs.start
-            series = series_of(name, first) if series_of else run_series(case, block, matrix.scenarios[first])
+            series = series_of(name, first) if series_of else run_series(own, matrix.runs[first])
             kept = (*SHOWN_CHANNELS, *_SHOWN_AFLOAT * (matrix.foundation is Foundation.FLOATER))
             channels = {channel: series[channel].astype(np.float32) for channel in kept}
             result.tables[f"series_{name}"] = {"Time": series.time, **channels}
             result.units |= {"Time": "s", **series.units}
-    return {"wind_speed": shown.speed, "seed": matrix.seeds[shown.runs.start]}
+    return {"wind_speed": shown.speed, "seed": shown.seeds[0]}
 
 
-def add_loop_margins(result: Record, case: Case, matrix: RunMatrix, controller: Controller) -> None:
+def add_loop_margins(result: Record, matrix: RunMatrix, design: Design, reference: Design) -> None:
     """Store the speed loop's margins at each wind speed, for each controller that has a linear model."""
     speeds = linearised_speeds(matrix)
-    for name, block in (("reference", case.reference), ("controller", controller)):
+    for name, own in (("reference", reference), ("controller", design)):
         with suppress(InputError, SimulationError, np.linalg.LinAlgError):  # the report says that it has none
             found = speed_loop_margins(
-                case.model, linearisable(case, block, "the report"), speeds, quick=False
+                own.model, own.linear_tuning("the report"), speeds, quick=False
             )
             gain, phase = np.where(found < AMPLE, found, np.nan).T
             table = {"wind_speed": np.array(speeds), "gain_margin": gain, "phase_margin": phase}

@@ -8,7 +8,8 @@ from typing import Any, NotRequired, TypedDict, final
 from tuner.evaluation.bootstrap import Interval
 from tuner.evaluation.control_variate import CombinedEstimate
 from tuner.evaluation.limit_cycles import LimitCycle
-from tuner.evaluation.summary import Assessment, Comparison
+from tuner.evaluation.summary import Comparison
+from tuner.optimise.findings import Attempt, Optimum, Start, ValidationSummary
 
 Settings = dict[str, float]  # a controller's, by dotted name
 
@@ -35,14 +36,6 @@ class EvaluationSummary(Comparison, Warned):
     series: ShownRun
 
 
-class ValidationSummary(Comparison):
-    """A tuning on fresh seeds. It is `feasible` unless a run diverged or a limit is `broken`."""
-
-    holds: bool  # it is feasible, and the objective's whole interval is better than the reference
-    seeds: int  # per wind speed
-    first_seed: int
-
-
 class TunedVariable(TypedDict):
     """A design variable before and after tuning, and its bounds."""
 
@@ -52,41 +45,6 @@ class TunedVariable(TypedDict):
     lower: float
     upper: float
     unit: str  # empty for a pure number
-
-
-class Start(TypedDict):
-    """Where the search from one starting point ended."""
-
-    cost: float | None  # None if a run diverged
-    feasible: bool
-    parameters: Settings  # the design variables only
-
-
-class AttemptValidation(TypedDict):
-    """The outcome of an attempt's `ValidationSummary`."""
-
-    cost: float | None
-    interval: Interval | None
-    feasible: bool
-    holds: bool
-    proven: bool
-
-
-class Attempt(TypedDict):
-    """One search and its validation."""
-
-    seeds: int  # the optimiser's, per wind speed
-    margins: dict[str, float]  # the fraction by which each limit was tightened
-    cost: float | None  # on the optimiser's own seeds
-    validation: AttemptValidation
-    kept: bool  # its design is the result
-
-
-class Optimum(Assessment):
-    """A search's best design on the optimiser's own seeds, where the cost's interval would mislead."""
-
-    seeds: int  # per wind speed
-    iterations: int  # of the winning start, in this attempt
 
 
 class TuningFindings(Optimum):

@@ -5,7 +5,9 @@ from tuner.display.result import Result
 from tuner.display.text.verdicts import evaluation_verdict
 from tuner.evaluation.dispatch import open_runner
 from tuner.evaluation.evaluator import Evaluator
-from tuner.evaluation.run_matrix import build_run_matrix
+from tuner.plan.conditions import build_run_matrix, fresh_seeds
+from tuner.plan.criteria import criteria_of, evaluator_of
+from tuner.plan.designs import design_of, reference_of, space_of
 from tuner.evaluation.summary import summarise
 from tuner.output_folder import Folder, OutPath, new_result
 from tuner.progress import Progress, silent
@@ -28,18 +30,17 @@ def evaluate(
     With `out`, that folder gets result.h5 and report.html.
     """
     case = load_case(case, overrides)
-    matrix = build_run_matrix(case)
     result: Result[EvaluationSummary] = new_result("evaluate", case)
-    folder = Folder(out, result, overwrite=overwrite)
-    with open_runner(case) as runner:
-        evaluator = Evaluator(case, matrix, runner)
-        runs = evaluator.score([case.controller], progress).runs[0]
-    comparison = summarise(case, matrix, runs, evaluator.reference_runs)
+    with open_runner(case.exponents) as runner:
+        evaluator, design = evaluator_of(case, runner), design_of(case)
+        folder = Folder(out, result, overwrite=overwrite)
+        pair = evaluator.pair(design, progress)
+    comparison = summarise(evaluator.criteria, pair, design)
     parameters = case.controller.parameters()
     numbers = case.reference.numbers(case.model)  # such as a library's entries that only `controller` changes
     reference = case.reference.parameters() | {name: numbers[name] for name in parameters if name in numbers}
     result.units |= {name: case.controller.unit(name) for name in parameters}
-    shown = add_comparison(result, case, matrix, case.controller, runs, evaluator.reference_runs)
+    shown = add_comparison(result, pair, design, evaluator.reference)
     result.summary = {
         **comparison,
         "parameters": parameters,

@@ -15,10 +15,11 @@ from tuner.display.text.quantities import command_line
 from tuner.evaluation.cost import COSTED_MAXIMA
 from tuner.evaluation.dispatch import open_runner
 from tuner.evaluation.evaluator import Evaluator
-from tuner.evaluation.run_matrix import build_run_matrix
+from tuner.plan.conditions import build_run_matrix, fresh_seeds
+from tuner.plan.criteria import criteria_of, evaluator_of
+from tuner.plan.designs import design_of, reference_of, space_of
 from tuner.evaluation.runner import RememberingRunner, Runner
 from tuner.evaluation.seed_allocation import seeds_needed
-from tuner.optimise.validation import fresh_seeds
 from tuner.output_folder import Folder, OutPath, new_result
 from tuner.progress import Progress, silent
 from tuner.results.iterations import winning_rows
@@ -51,8 +52,8 @@ class _Sweeper:
 
     def seed_counts(self, case: Case, trends: Iterable[claims.Trend]) -> SeedCounts:
         """Return what the cost needs, and for a setting with a trend of the peak speed, what that needs."""
-        matrix = build_run_matrix(case)
-        runs = Evaluator(case, matrix, self._runner).reference_runs
+        evaluator = evaluator_of(case, self._runner)
+        matrix, runs = evaluator.matrix, evaluator.reference_runs
         of_speed = {trend.setting for trend in trends if trend.column == "speed_max_ratio"}
         return {
             name: seeds_needed(matrix, runs, [*COSTED_MAXIMA, *["speed_max"] * (name in of_speed)])
@@ -63,16 +64,16 @@ class _Sweeper:
         self, case: Case, factors: Mapping[str, Iterable[float]], stage: str, seeds: SeedCounts | None = None
     ) -> claims.Sweeps:
         """Scale one setting at a time, on all of the case's seeds or on the first `seeds` of them."""
-        matrix = build_run_matrix(case)
+        criteria, matrix, reference = criteria_of(case), build_run_matrix(case), reference_of(case)
         own = {name: case.reference.number(name, case.model) for name in factors}
         rows: claims.Sweeps = {}
         for done, (name, scales) in enumerate(factors.items()):
             self._progress(stage, done, len(factors))
-            evaluator = Evaluator(case, matrix.thinned(seeds[name]) if seeds else matrix, self._runner)
+            evaluator = Evaluator(criteria, matrix.thinned(seeds[name]) if seeds else matrix, reference, self._runner)
             values = {factor: float(f"{factor * own[name]:.12g}") for factor in scales}
-            controllers = [case.reference.changed({name: value}, case.model) for value in values.values()]
+            designs = [design_of(case, case.reference.changed({name: v}, case.model)) for v in values.values()]
             for (factor, value), row in zip(
-                values.items(), measured_rows(evaluator, controllers), strict=True
+                values.items(), measured_rows(evaluator, designs), strict=True
             ):
                 place = {f"controller.{key}": setting for key, setting in (own | {name: value}).items()}
                 rows[name, factor] = row | place | {"point": len(rows), "varied": f"controller.{name}"}
@@ -158,7 +159,7 @@ def reproduce(
     result: Result[ReproductionSummary] = new_result("reproduce", case)
     folder = Folder(out, result, ["claims.csv"], overwrite)
 
-    with open_runner(case) as runner:
+    with open_runner(case.exponents) as runner:
         sweeper = _Sweeper(runner, progress)
         few = sweeper.sweep(few_case, claims.SWEEPS, "Sweeping on the case's seeds")
         counts = sweeper.seed_counts(many_case, claims.TRENDS)

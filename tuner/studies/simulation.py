@@ -9,6 +9,8 @@ from tuner.case.load import CaseLike, Overrides, load_case
 from tuner.case.load_cases import LoadCases
 from tuner.plan.load_cases import normal_operation
 from tuner.plan.seas import elevation_file, sea_state
+from tuner.evaluation.conditions import Run
+from tuner.plan.designs import design_of
 from tuner.evaluation.series import run_series
 from tuner.plan.wind_files import survey, warn_of_left_out
 from windtuner_sim.common.errors import InputError, collecting_warnings, warn
@@ -119,4 +121,4 @@ def simulate(
                 f"statistics leave out. Give a later time, or set wind.start_up={grid_loss:g}."
             )
         scenario = scenario._replace(stop=Stop.grid_loss(grid_loss))
-    return run_series(case, case.controller, scenario)
+    return run_series(design_of(case), Run(scenario))

@@ -9,8 +9,10 @@ import numpy as np
 from tuner.case.load import CaseLike, Overrides, load_case
 from tuner.display.result import Result
 from tuner.display.text.modes import negative_damping, shortfalls, stability_verdict
-from tuner.evaluation.linear_limits import linearisable, linearised_speeds
-from tuner.evaluation.run_matrix import build_run_matrix
+from tuner.evaluation.linear_limits import linearised_speeds
+from tuner.plan.conditions import build_run_matrix, fresh_seeds
+from tuner.plan.criteria import criteria_of, evaluator_of
+from tuner.plan.designs import design_of, reference_of, space_of
 from tuner.output_folder import Folder, OutPath, new_result
 from tuner.results.summaries import LinearisedPoint, ModesSummary, NamedMode, Stability
 from tuner.table import Table, table_of
@@ -105,7 +107,7 @@ def modes(
     docs/how-to/stability.md lists its keys. With `out`, that folder gets result.h5, report.html and figures/.
     """
     case = load_case(case, overrides)
-    tuning = linearisable(case, case.controller, "`modes`")
+    tuning = design_of(case).linear_tuning("`modes`")
     speeds = linearised_speeds(build_run_matrix(case))
     result: Result[ModesSummary] = new_result("modes", case)
     folder = Folder(out, result, overwrite=overwrite)

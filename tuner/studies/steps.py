@@ -6,11 +6,12 @@ from tuner.case.load import CaseLike, Overrides, load_case
 from tuner.display.result import Result
 from tuner.evaluation.dispatch import open_runner
 from tuner.evaluation.evaluator import Evaluator
-from tuner.evaluation.run_matrix import build_run_matrix
-from tuner.evaluation.summary import covers_the_year
-from tuner.optimise.components import differences, stencil
-from tuner.optimise.objective import Objective, Point, evaluator_responder
-from tuner.optimise.space import design_axes
+from tuner.plan.conditions import build_run_matrix, fresh_seeds
+from tuner.plan.criteria import criteria_of, evaluator_of
+from tuner.plan.designs import design_of, reference_of, space_of
+from tuner.optimise.differences import differences, stencil
+from tuner.optimise.objective import Objective, simulated
+from tuner.optimise.space import Point
 from tuner.output_folder import Folder, new_result
 from tuner.progress import Progress, silent
 from tuner.results.summaries import Slopes, StepsSummary
@@ -41,15 +42,16 @@ def step_study(
     step lies where the slopes stop jumping about, but before they bend away.
     """
     case = load_case(case, overrides)
-    axes, matrix = design_axes(case), build_run_matrix(case)
-    start = tuple(axis.start for axis in axes)
+    space = space_of(case)
+    axes, start = space.axes, space.start
     result: Result[StepsSummary] = new_result("steps", case)
-    covers_the_year(case, matrix)
     for axis in axes:
         if (given := case.controller.number(axis.name, case.model)) != axis.start:
             warn(f"{axis.name} is {given:.4g}, out of bounds, so the slopes are those at {axis.start:.4g}.")
-    with open_runner(case) as runner:
-        objective = Objective(axes, evaluator_responder(Evaluator(case, matrix, runner), axes))
+    with open_runner(case.exponents) as runner:
+        evaluator = evaluator_of(case, runner)
+        evaluator.matrix.covers_the_year()
+        objective = simulated(evaluator, space)
         if math.isinf(objective([start])[0].objective):
             raise SimulationError(
                 f"{case.source}: runs of the controller diverge, so its cost has no slope. Give a stable one."

@@ -21,7 +21,7 @@ _FORMS = "start:stop:count, start:stop:count:log or a list a,b,c, with an x in f
 
 
 @dataclass(frozen=True)
-class Variation:
+class SweepAxis:
     """One key of a sweep."""
 
     key: str
@@ -38,7 +38,7 @@ class Variation:
         )
 
     def at(self, share: float) -> Any:
-        """Return the value that lies `share` of the way through the variation."""
+        """Return the value that lies `share` of the way along the axis."""
         if self.span is None:
             return self.values[min(int(share * len(self.values)), len(self.values) - 1)]
         start, stop, log = self.span
@@ -70,7 +70,7 @@ def _number(value: Any, unit: str) -> float:
     return number
 
 
-def _parse(case: Case, key: str, spec: str | Sequence[Any], counted: bool) -> Variation:
+def _parse(case: Case, key: str, spec: str | Sequence[Any], counted: bool) -> SweepAxis:
     own, unit = _lookup(case, key, "controller")
     scale = None
     if isinstance(spec, str) and spec[:1] == "x" and spec[1:2] in "0123456789.":
@@ -92,7 +92,7 @@ def _parse(case: Case, key: str, spec: str | Sequence[Any], counted: bool) -> Va
         span = number(start), number(stop), log
         if log and min(span[:2]) <= 0:
             raise InputError("a logarithmic range needs a positive start and stop.")
-        ranged = Variation(
+        ranged = SweepAxis(
             key, unit, own, (), span, scale is None and not (has_unit(start) and has_unit(stop))
         )
         return replace(ranged, values=tuple(dict.fromkeys(map(ranged.at, np.linspace(0, 1, int(count))))))
@@ -104,10 +104,10 @@ def _parse(case: Case, key: str, spec: str | Sequence[Any], counted: bool) -> Va
     is_bare = scale is None and not all(has_unit(value) or not value for value in values)
     if scale is not None or isinstance(own, float) or (unit and not isinstance(own, tuple)):
         values = [None if value is None else number(value) for value in values]
-    return Variation(key, unit, own, tuple(values), is_bare=is_bare)
+    return SweepAxis(key, unit, own, tuple(values), is_bare=is_bare)
 
 
-def variations(case: Case, vary: Mapping[str, str | Sequence[Any]], mode: str) -> list[Variation]:
+def sweep_axes(case: Case, vary: Mapping[str, str | Sequence[Any]], mode: str) -> list[SweepAxis]:
     """Return what each entry of `vary` asks for."""
     if mode not in MODES:
         raise InputError(f"--mode is '{mode}'. {suggest(mode, MODES)}")
@@ -122,7 +122,7 @@ def variations(case: Case, vary: Mapping[str, str | Sequence[Any]], mode: str) -
     return found
 
 
-def points(axes: list[Variation], mode: str, samples: int) -> list[dict[str, Any]]:
+def points(axes: list[SweepAxis], mode: str, samples: int) -> list[dict[str, Any]]:
     """Return the overrides of each point of the sweep."""
     sizes = [len(axis.values) for axis in axes]
     count = {"grid": math.prod(sizes), "one-at-a-time": sum(sizes), "sobol": samples}[mode]

@@ -6,11 +6,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from tuner.case.controller import Controller
+from tuner.evaluation.design import Design
+from tuner.evaluation.run_matrix import Pair
+from tuner.evaluation.scores import statistics
 from tuner.evaluation.lifetime_metrics import LIFETIME
 from tuner.evaluation.bootstrap import Interval, intervals
-from tuner.evaluation.evaluator import Evaluator, failure, statistics
-from tuner.evaluation.summary import covers_the_year
+from tuner.evaluation.evaluator import Evaluator
 from tuner.results.summaries import SweepRow
 from tuner.table import Table, rows_of
 from windtuner_sim.common.errors import SimulationError
@@ -26,25 +27,25 @@ def _banded(name: str, value: float, interval: Interval | None) -> SweepRow:
 
 
 def _metrics(evaluator: Evaluator, runs: RunMetrics, found: dict[str, float], feasible: bool) -> SweepRow:
-    if reason := failure(evaluator.matrix, runs):
+    if reason := evaluator.matrix.failure(runs):
         return {"status": "unstable", "reason": reason}
-    bands = intervals(evaluator.case, evaluator.matrix, runs, evaluator.reference_runs, _RESAMPLES)
+    bands = intervals(evaluator.criteria, Pair(evaluator.matrix, runs, evaluator.reference_runs), _RESAMPLES)
     row: SweepRow = {"status": "feasible" if feasible else "infeasible", "reason": ""}
     for name, value in found.items():
         band = bands.get(name)
         if name.endswith("_usage"):
             row |= _banded(name.replace("_usage", "_margin"), 1 - value, band and [1 - band[1], 1 - band[0]])
-        elif name != "aep" or covers_the_year(evaluator.case, evaluator.matrix):
+        elif name != "aep" or evaluator.matrix.covers_the_year():
             row |= _banded(name, value, band)
     return row
 
 
-def measured_rows(evaluator: Evaluator, controllers: Sequence[Controller]) -> list[SweepRow]:
-    """Run the controllers as one batch, and return each one's numbers with their 95 % bands."""
+def measured_rows(evaluator: Evaluator, designs: Sequence[Design]) -> list[SweepRow]:
+    """Run the designs as one batch, and return each one's numbers with their 95 % bands."""
     try:
-        scores = evaluator.score(controllers)
+        scores = evaluator.score(designs)
     except SimulationError as error:  # the reference itself diverges here
-        return [{"status": "unstable", "reason": str(error)}] * len(controllers)
+        return [{"status": "unstable", "reason": str(error)}] * len(designs)
     found, feasible = statistics(scores), scores.feasible
     return [
         _metrics(

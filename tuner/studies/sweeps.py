@@ -14,12 +14,14 @@ from tuner.display.text.quantities import command_line
 from tuner.display.text.sweeps import sweep_verdict
 from tuner.evaluation.dispatch import open_runner
 from tuner.evaluation.evaluator import Evaluator
-from tuner.evaluation.run_matrix import build_run_matrix
+from tuner.plan.conditions import build_run_matrix, fresh_seeds
+from tuner.plan.criteria import criteria_of, evaluator_of
+from tuner.plan.designs import design_of, reference_of, space_of
 from tuner.output_folder import Folder, OutPath, new_result
 from tuner.progress import Progress, silent
 from tuner.results.summaries import SweepRequest, SweepRow, SweepSummary
 from tuner.studies.sweep_rows import ROW_UNITS, as_rows, as_table, measured_rows
-from tuner.studies.sweep_axes import Variation, points, variations
+from tuner.studies.sweep_axes import SweepAxis, points, sweep_axes
 from windtuner_sim.common.errors import InputError, collecting_warnings, warn
 from windtuner_sim.common.plausible import check_all_plausible
 from windtuner_sim.files.table import write_csv
@@ -29,7 +31,7 @@ _SAMPLES = 64  # of a Sobol sweep
 
 
 def _by_case(
-    case: Case, axes: list[Variation], all_points: list[dict[str, Any]]
+    case: Case, axes: list[SweepAxis], all_points: list[dict[str, Any]]
 ) -> list[tuple[Case, dict[int, Controller]]]:
     """Return the points by their case: those that differ only in the controller's settings run together."""
     cases: dict[str, tuple[Case, dict[int, Controller]]] = {}
@@ -56,7 +58,7 @@ def _command(vary: Mapping[str, str | Sequence[Any]], mode: str, samples: int) -
     return f"windtuner sweep case.yaml {command_line(words)} --out repeated"
 
 
-def _place(axes: list[Variation], index: int, point: dict[str, Any]) -> SweepRow:
+def _place(axes: list[SweepAxis], index: int, point: dict[str, Any]) -> SweepRow:
     varied = next(iter(point)) if len(point) == 1 else ""
     return {"point": index, **{axis.key: point.get(axis.key, axis.own) for axis in axes}, "varied": varied}
 
@@ -82,7 +84,7 @@ def sweep(
     report.html. `scheduler` is the address of a Dask cluster to run on.
     """
     case = load_case(case, overrides)
-    axes = variations(case, vary, mode)
+    axes = sweep_axes(case, vary, mode)
     for key in sorted(vary.keys() & (overrides or {}).keys()) if mode != "one-at-a-time" else ():
         warn(f"--set {key} has no effect, since --vary gives that key at every point.")
     if mode != "sobol" and samples != _SAMPLES:
@@ -112,12 +114,12 @@ def sweep(
     with folder.saving(snapshot):
         for shared, controllers in cases:
             waiting = [index for index in controllers if index not in done]
-            with open_runner(shared, scheduler) as runner:
-                evaluator = Evaluator(shared, build_run_matrix(shared), runner)
+            with open_runner(shared.exponents, scheduler) as runner:
+                evaluator = evaluator_of(shared, runner)
                 for first in range(0, len(waiting), _CHUNK):
                     progress("Sweeping", len(done), len(all_points))
                     chunk = waiting[first : first + _CHUNK]
-                    found = measured_rows(evaluator, [controllers[index] for index in chunk])
+                    found = measured_rows(evaluator, [design_of(shared, controllers[index]) for index in chunk])
                     done.update(zip(chunk, found, strict=True))
                     folder.checkpoint(snapshot)
     rows = as_rows(snapshot().tables["sweep"])

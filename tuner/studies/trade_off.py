@@ -8,19 +8,19 @@ from tuner.case.blocks import Weights
 from tuner.case.case import with_own_laws
 from tuner.case.foundation_keys import check_metric
 from tuner.evaluation.lifetime_metrics import LIFETIME
-from tuner.case.limits import LIMITED
+from tuner.evaluation.criteria import LIMITED
 from tuner.case.load import CaseLike, Overrides, load_case
 from tuner.display.result import Result
 from tuner.display.text.quantities import change, counted, metric_label
 from tuner.evaluation.dispatch import open_runner
-from tuner.evaluation.evaluator import Evaluator, badness, ratio_column
-from tuner.evaluation.run_matrix import build_run_matrix
-from tuner.evaluation.summary import covers_the_year
+from tuner.evaluation.scores import badness, ratio_column
+from tuner.plan.conditions import build_run_matrix, fresh_seeds
+from tuner.plan.criteria import criteria_of, evaluator_of
+from tuner.plan.designs import design_of, reference_of, space_of
 from tuner.optimise.journal import Journal
-from tuner.optimise.objective import Objective, Point, Response, evaluator_responder
+from tuner.optimise.objective import Objective, Response, simulated
 from tuner.optimise.search import search
-from tuner.optimise.space import design_axes
-from tuner.optimise.validation import fresh_seeds
+from tuner.optimise.space import Point, named
 from tuner.output_folder import Folder, OutPath, new_result
 from tuner.progress import Progress, silent
 from tuner.results.summaries import FrontDesign, ParetoSummary
@@ -118,13 +118,12 @@ def pareto(
     case = load_case(case, overrides)
     for name in names:
         check_metric(f"{case.source}: {name}", name, case.model.turbine)
-    axes, matrix = design_axes(case), build_run_matrix(case)
-    covers_the_year(case, matrix)
+    space, searched = space_of(case), with_own_laws(case)
+    build_run_matrix(case).covers_the_year()
     result: Result[ParetoSummary] = new_result("pareto", case)
     folder = Folder(out, result, overwrite=overwrite, resume=resume)
-    journal = Journal(
-        axes, folder.previous.tables if folder.previous else {}, case.optimiser.gradients == "regression"
-    )
+    trials = folder.previous.tables.get("trials") if folder.previous else None
+    journal = Journal(case.optimiser, trials, lambda: folder.checkpoint(snapshot))
     settings = case.optimiser.model_copy(
         update={"max_iterations": min(case.optimiser.max_iterations, _ITERATIONS)}
     )
@@ -133,11 +132,9 @@ def pareto(
         result.tables |= journal.tables()
         return result
 
-    with folder.saving(snapshot), open_runner(case, scheduler) as runner:
-        base = journal.objective(
-            Evaluator(with_own_laws(case), matrix, runner), lambda: folder.checkpoint(snapshot)
-        )
-        base([tuple(axis.start for axis in axes)])
+    with folder.saving(snapshot), open_runner(case.exponents, scheduler) as runner:
+        base = journal.objective(evaluator_of(searched, runner), space_of(searched, space.axes), case.wind.seeds)
+        base([space.start])
         problems = [_posed(base, names, 0), _posed(base, names, 1)]
         for done in range(points):
             progress("Tracing the front", done, points)
@@ -155,17 +152,14 @@ def pareto(
             )
         front = _undominated(base, names, [_best(problem, allowed) for problem in problems])
         progress("Validating on fresh seeds", points, points)
-        fresh = evaluator_responder(
-            Evaluator(case, build_run_matrix(case, fresh_seeds(case)), runner, keep=False), axes
-        )(front)
+        fresh = simulated(evaluator_of(case, runner, fresh_seeds(case)), space)(front)
 
     def ratios(found: Response) -> dict[str, float]:
         return {name: _ratio(found, name) for name in names}
 
-    variables = [axis.name for axis in axes]
     designs: list[FrontDesign] = [
         {
-            "parameters": dict(zip(variables, point, strict=True)),
+            "parameters": named(space.axes, point),
             "own": ratios(base.seen[point]),
             "fresh": ratios(found) if math.isfinite(found.objective) else None,
         }
@@ -175,8 +169,8 @@ def pareto(
     del result.tables["trials"]
     result.summary = {
         "figures": list(names),
-        "variables": variables,
-        "units": {axis.name: axis.unit for axis in axes},
+        "variables": [axis.name for axis in space.axes],
+        "units": {axis.name: axis.unit for axis in space.axes},
         "front": designs,
         "evaluations": len(journal),
         "verdict": _verdict(designs, names),

@@ -1,0 +1,95 @@
+"""Central differences on all seeds: slopes, and an estimate of the responses near a point."""
+
+import functools
+import math
+
+import numpy as np
+
+from tuner.optimise.objective import Estimator, Explored, Objective, Response
+from tuner.optimise.space import Array, Point, coordinates
+
+_CLIFF = 0.05  # a rise of the cost within one step that only an instability causes
+_DIVERGED = 2.0  # the cost and usage that a driver sees of a design that cannot run
+_LEAST_STEP = 1e-6  # in coordinates; a side that is nearer has met a bound or a cliff
+
+
+def _cost(response: Response) -> float:
+    return response.metrics.get("cost", response.objective)
+
+
+def outputs_of(response: Response) -> dict[str, Array]:
+    """Return a response as finite component outputs."""
+    numbers = {"objective": response.objective, "cost": _cost(response)}
+    values = {name: np.array([number]) for name, number in numbers.items()}
+    values |= {f"{name}_usage": usage for name, usage in response.usage.items()}
+    return (
+        {name: np.full_like(v, _DIVERGED) for name, v in values.items()}
+        if math.isinf(response.objective)
+        else values
+    )
+
+
+def stencil(objective: Objective, point: Point, step: float | None = None) -> list[tuple[Point, Point]]:
+    """Return each axis's two points of a central difference, having run them all as one batch.
+
+    A side that is unstable says nothing of the slope here, and gives way to the point itself.
+    """
+    sides = [
+        (*point[:index], value, *point[index + 1 :])
+        for index, axis in enumerate(objective.axes)
+        for value in axis.neighbours(point[index], step)
+    ]
+    centre, *responses = objective([point, *sides])
+    sides = [
+        side if _cost(found) < _cost(centre) + _CLIFF else point
+        for side, found in zip(sides, responses, strict=True)
+    ]
+    return list(zip(sides[::2], sides[1::2], strict=True))
+
+
+def differences(objective: Objective, point: Point, step: float | None = None) -> list[dict[str, Array]]:
+    """Return the derivative of each output by each setting."""
+    derivatives = []
+    for index, (below, above) in enumerate(stencil(objective, point, step)):
+        axis = objective.axes[index]
+        low, high = map(outputs_of, objective([below, above]))
+        width = (axis.coordinate(above[index]) - axis.coordinate(below[index])) * axis.slope(point[index])
+        derivatives.append({name: (high[name] - low[name]) / (width or 1.0) for name in low})
+    return derivatives
+
+
+def _flat(response: Response) -> Array:
+    outputs = outputs_of(response)
+    return np.concatenate([outputs["objective"], *(outputs[f"{name}_usage"] for name in response.usage)])
+
+
+def _parabolas(objective: Objective, centre: Point) -> Array:
+    """Return each output's slope and half its curvature along each coordinate [2, axis, output]."""
+    level = _flat(objective([centre])[0])
+    terms = np.zeros((2, len(centre), len(level)))
+    for index, (axis, pair) in enumerate(zip(objective.axes, stencil(objective, centre), strict=True)):
+        moves = np.array([axis.coordinate(side[index]) for side in pair]) - axis.coordinate(centre[index])
+        rises, moved = np.array([*map(_flat, objective(pair))]) - level, abs(moves) > _LEAST_STEP
+        powers = moves[moved, None] ** np.arange(1, moved.sum() + 1)  # one side alone gives a line
+        terms[: moved.sum(), index] = np.linalg.solve(powers, rises[moved])
+    terms[1] = terms[1].clip(0)  # roughness bends either way, and only a downward bend would mislead
+    return terms
+
+
+def by_differences(objective: Objective) -> Estimator:
+    """Return the estimator that lays a parabola through each variable's central difference."""
+    parabolas = functools.cache(functools.partial(_parabolas, objective))
+
+    def explore(centre: Point, radius: float, generator: np.random.Generator) -> Explored:
+        return Explored([side for pair in stencil(objective, centre) for side in pair], is_enough=True)
+
+    def estimate(point: Point, centre: Point) -> Response:
+        if point in objective.seen and point != centre:
+            return objective.seen[point]
+        (found,), (slopes, bends) = objective([centre]), parabolas(centre)
+        move = coordinates(objective.axes, point) - coordinates(objective.axes, centre)
+        ends = np.cumsum([1, *map(len, found.usage.values())])[:-1]
+        (value,), *usages = np.split(_flat(found) + move @ slopes + move**2 @ bends, ends)
+        return Response(float(value), dict(zip(found.usage, usages, strict=True)), {})
+
+    return Estimator(explore, lambda points, centre: [estimate(point, centre) for point in points])

@@ -1,0 +1,194 @@
+"""The policy of a tuning: search, leave room for fresh seeds, validate, and try again until it is proven."""
+
+import itertools
+import math
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from tuner.evaluation.criteria import LINEAR_LIMITS
+from tuner.evaluation.evaluator import Evaluator
+from tuner.evaluation.run_matrix import Pair
+from tuner.evaluation.scores import ROUND_OFF, badness
+from tuner.evaluation.summary import Assessment, assess
+from tuner.optimise.findings import Attempt, Optimum, Start, ValidationSummary
+from tuner.optimise.journal import DesignRow, Journal, row_of
+from tuner.optimise.objective import Objective, Response
+from tuner.optimise.room import Room, corrected_room, expected_room
+from tuner.optimise.search import Search, search
+from tuner.optimise.settings import Optimiser, Validation
+from tuner.optimise.space import Point, Space, named
+from tuner.optimise.validation import validate
+from tuner.progress import Progress, silent
+
+_STEPS_BACK = 3  # iterations of a search that only has to step inside tighter limits
+_MODEL_ROOM = 1e-3  # of a usage
+_AGREEING_COST = 0.003  # starts agree if their objectives are this close
+
+
+class Problem(NamedTuple):
+    """What is to be tuned, and on which runs."""
+
+    space: Space  # the designs that are validated
+    searched: Space  # the same designs, or quicker stand-ins for them
+    own: Callable[[int], Evaluator]  # of the search, on so many seeds
+    fresh: Callable[[int], Evaluator]  # of an attempt's validation, counting from 0
+    seeds: int  # of the first search
+    most_seeds: int
+
+
+class Outcome(NamedTuple):
+    """An attempt's design, and how it did on the search's seeds and on fresh ones."""
+
+    point: Point
+    room: Room
+    optimum: Optimum
+    fresh: ValidationSummary
+    runs: Pair  # on the fresh seeds
+
+    @property
+    def objective(self) -> float:
+        """On the search's own seeds; less is better."""
+        found = self.optimum["objective"]
+        return badness(found["name"], found["ratio"]) if found else math.inf
+
+    @property
+    def standing(self) -> tuple[bool, ...]:
+        """Greater is better. The size of the fresh gain plays no part, since choosing by it would bias it."""
+        fresh = self.fresh
+        return self.optimum["feasible"], fresh["holds"], fresh["feasible"], fresh["holds"] and fresh["proven"]
+
+    def as_attempt(self, kept: bool) -> Attempt:
+        """Return what a summary tells of it."""
+        fresh = self.fresh
+        return {
+            "seeds": self.optimum["seeds"],
+            "margins": self.room,
+            "cost": self.optimum["cost"],
+            "validation": {
+                "cost": fresh["cost"],
+                "interval": fresh["interval"],
+                "feasible": fresh["feasible"],
+                "holds": fresh["holds"],
+                "proven": fresh["proven"],
+            },
+            "kept": kept,
+        }
+
+
+def _tightened(base: Objective, room: Room) -> Objective:
+    def tighten(found: Response) -> Response:
+        return found._replace(usage={name: u * (1 + room.get(name, 0)) for name, u in found.usage.items()})
+
+    return base.posed(tighten)
+
+
+class Attempts:
+    """The attempts of one tuning. Their history grows as they are made."""
+
+    def __init__(
+        self, settings: Optimiser, validation: Validation, journal: Journal, progress: Progress = silent
+    ) -> None:
+        self._settings, self._validation, self._journal, self._progress = settings, validation, journal, progress
+        iterations = min(settings.max_iterations, _STEPS_BACK)
+        self._nearby = settings.model_copy(update={"driver": "slsqp", "starts": 1, "max_iterations": iterations})
+        self.outcomes: list[Outcome] = []
+        self.iterations: list[DesignRow] = []
+        self.starts: list[Start] = []
+        self.starts_agree: bool | None = None
+
+    def run(self, problem: Problem) -> Outcome:
+        """Search and validate, and again while the gain or a limit is not proven. Return the best outcome."""
+        point, seeds, room = problem.space.start, problem.seeds, Room()
+        for attempt in range(self._validation.retries + 1):
+            is_repeat = attempt > 0 and seeds == self.outcomes[-1].optimum["seeds"]
+            if not is_repeat:
+                evaluator = problem.own(seeds)
+                base = self._journal.objective(evaluator, problem.searched, seeds)
+            point, room, optimum = self._optimise(evaluator, problem.searched, base, point, seeds, room, is_repeat)
+            fresh, runs = validate(problem.fresh(attempt), problem.space.design(point), self._progress)
+            self.outcomes.append(outcome := Outcome(point, room, optimum, fresh, runs))
+            if (fresh["holds"] and fresh["proven"]) or not optimum["feasible"]:
+                break
+            if fresh["holds"] or (fresh["limits"] and not fresh["feasible"]):
+                room = room | corrected_room(optimum["limits"], fresh["limits"])
+            elif seeds == problem.most_seeds or outcome.objective > 1 - self._settings.tolerance:
+                break  # there are no more seeds, or there is no gain to prove
+            else:
+                seeds = min(2 * seeds, problem.most_seeds)
+        return max(reversed(self.outcomes), key=lambda each: each.standing)
+
+    def _optimise(
+        self,
+        evaluator: Evaluator,
+        space: Space,
+        base: Objective,
+        start: Point,
+        seeds: int,
+        room: Room,
+        is_repeat: bool,
+    ) -> tuple[Point, Room, Optimum]:
+        """Search with the limits tightened by `room`. Return the best point, the room left, and how it did."""
+
+        def assessed(point: Point) -> Assessment:
+            design = space.design(point)
+            return assess(evaluator.criteria, evaluator.pair(design), design)[0]
+
+        objective, stage = _tightened(base, room), f"Optimising on {len(evaluator.matrix.runs)} runs"
+        searches = self._search(objective, start, self._nearby if is_repeat else self._settings, stage)
+        winner = min(searches, key=lambda each: objective([each.best])[0].rank)
+        if len(searches) == self._settings.starts:
+            self._compare_starts(base, [each.best for each in searches])
+        assessment = assessed(winner.best)
+        wanted = room | self._needed_room(assessment, base([winner.best])[0], seeds, is_repeat)
+        inside = _tightened(base, wanted)
+        if not objective([winner.best])[0].excess and inside([winner.best])[0].excess:
+            (further,) = self._search(inside, winner.best, self._nearby, "Leaving room for fresh seeds")
+            before, after = inside([winner.best, further.best])
+            is_worthwhile = (  # proof must cost neither the gain nor another limit
+                after.excess < before.excess / 2
+                and after.objective < 1
+                and not objective([further.best])[0].excess
+            )
+            if is_worthwhile or not assessment["feasible"]:
+                winner.path.extend(further.path[1:])
+                assessment, room = assessed(winner.best), wanted
+        for number, each in enumerate(searches, start=1):
+            for iteration, (point, found) in enumerate(zip(each.path, base(each.path), strict=True)):
+                place = {"attempt": len(self.outcomes) + 1, "start": number, "iteration": iteration}
+                self.iterations.append(place | row_of(space.axes, point, found))
+        return winner.best, room, {**assessment, "seeds": seeds, "iterations": len(winner.path) - 1}
+
+    def _search(self, objective: Objective, start: Point, settings: Optimiser, stage: str) -> list[Search]:
+        generations = (settings.driver == "evolution") * (settings.generations + 1)
+        total, done = settings.starts * (settings.max_iterations + generations), itertools.count(1)
+        self._progress(stage, 0, total)
+        return search(objective, start, settings, lambda: self._progress(stage, min(next(done), total), total))
+
+    def _needed_room(self, assessment: Assessment, found: Response, seeds: int, is_repeat: bool) -> Room:
+        """Return the room that an optimum turns out to need before it is validated."""
+        limits, validation = assessment["limits"], self._validation
+        expected = expected_room(limits, seeds, validation.seeds) if validation.retries and not is_repeat else {}
+        # The search sees the loop's margins in a reduced model, and the full one may find them less.
+        errors = {
+            name: limits[name]["usage"] - found.usage[name].max() for name in LINEAR_LIMITS if name in limits
+        }
+        return expected | {
+            name: float(error) + _MODEL_ROOM for name, error in errors.items() if error > ROUND_OFF
+        }
+
+    def _compare_starts(self, base: Objective, points: list[Point]) -> None:
+        ends = base(points)
+        self.starts = [
+            {
+                "cost": end.metrics["cost"] if np.isfinite(end.metrics["cost"]) else None,
+                "feasible": not end.excess,
+                "parameters": named(base.axes, point),
+            }
+            for point, end in zip(points, ends, strict=True)
+        ]
+        agree = (
+            not any(end.excess for end in ends) and np.ptp([end.objective for end in ends]) <= _AGREEING_COST
+        )
+        self.starts_agree = bool(agree) if len(ends) > 1 else None
