@@ -10,9 +10,9 @@ import numpy as np
 
 import tuner
 from tuner.evaluation.dispatch import open_runner
-from tuner.evaluation.evaluator import score
-from tuner.evaluation.run_matrix import build_run_matrix
+from tuner.evaluation.scores import score
 from tuner.optimise.validation import validate_tuning
+from tuner.plan.conditions import build_run_matrix
 
 SETS = 40
 TUNING = {"pitch_kp": 1.28, "pitch_ki": 0.09, "torque_kp": 6e6, "torque_ki": 1.2e6}

@@ -16,11 +16,12 @@ import numpy as np
 from reference_runs import DATA, figures
 
 import tuner
-from tuner.evaluation.control_variate import Pair, combine
+from tuner.evaluation.control_variate import combine
 from tuner.evaluation.dispatch import open_runner
-from tuner.evaluation.evaluator import Evaluator, score
-from tuner.evaluation.run_matrix import build_run_matrix
-from tuner.optimise.validation import fresh_seeds
+from tuner.evaluation.evaluator import Evaluator
+from tuner.evaluation.run_matrix import Pair
+from tuner.evaluation.scores import score
+from tuner.plan.conditions import build_run_matrix, fresh_seeds
 from windtuner_sim.run.metrics import RUN_METRICS
 
 CASE, TABLE = DATA / "many-seeds.yaml", DATA / "many-seeds.csv"

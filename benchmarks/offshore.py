@@ -10,7 +10,7 @@ import numpy as np
 from run import cpu_name
 
 import tuner
-from tuner.evaluation.run_matrix import build_run_matrix
+from tuner.plan.conditions import build_run_matrix
 from windtuner_sim.environment.waves.loads import wave_loads
 from windtuner_sim.environment.wind.rings import sample
 from windtuner_sim.run.batch import Simulator

@@ -13,8 +13,8 @@ from importlib import metadata
 import numpy as np
 
 import tuner
-from tuner.evaluation.run_matrix import build_run_matrix
 from tuner.evaluation.runner import LocalRunner
+from tuner.plan.conditions import build_run_matrix
 
 _IEA15 = "IEA-15-240-RWT/IEA-15-240-RWT-Monopile/IEA-15-240-RWT-Monopile"
 TURBINES = {

@@ -19,7 +19,7 @@ import numpy as np
 from processes import forget_wind, process
 
 import tuner
-from tuner.evaluation.run_matrix import build_run_matrix
+from tuner.plan.conditions import build_run_matrix
 from windtuner_sim.compiler.cpu import target_cpu
 from windtuner_sim.environment.wind.rings import rotor_wind
 from windtuner_sim.run.batch import Simulator

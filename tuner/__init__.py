@@ -11,8 +11,8 @@ if TYPE_CHECKING:
     from tuner.discon.upgrade import upgrade
     from tuner.display.result import Result, read_result, report
     from tuner.openfast.verify import verify
-    from tuner.studies.component import CostComponent
     from tuner.postprocess.loads import loads
+    from tuner.studies.component import CostComponent
     from tuner.studies.evaluation import evaluate
     from tuner.studies.reproduction import reproduce
     from tuner.studies.simulation import simulate

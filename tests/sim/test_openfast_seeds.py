@@ -6,8 +6,9 @@ import many_seeds
 import pytest
 
 import tuner
-from tuner.evaluation.control_variate import Pair, combine
-from tuner.evaluation.evaluator import score
+from tuner.evaluation.control_variate import combine
+from tuner.evaluation.run_matrix import Pair
+from tuner.evaluation.scores import score
 
 
 @functools.cache

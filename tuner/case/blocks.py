@@ -3,10 +3,9 @@
 from typing import Annotated, Any, Literal, Self
 
 import numpy as np
-from pydantic import AfterValidator, BeforeValidator, Field, field_validator, model_validator
+from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from tuner.optimise.settings import MAX_SEEDS
-from windtuner_sim.common.errors import suggest
 from windtuner_sim.common.schema import Block
 from windtuner_sim.common.units import Number, Seconds, Speed
 from windtuner_sim.kernel.constants import MAX_ELEMENTS

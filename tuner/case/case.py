@@ -6,7 +6,7 @@ from typing import Annotated, Any
 
 from pydantic import Discriminator, Field, PrivateAttr, Tag
 
-from tuner.case.blocks import Cost, Optimiser, Simulation, Validation, Wind
+from tuner.case.blocks import Cost, Simulation, Wind
 from tuner.case.classical import ClassicalController
 from tuner.case.library import LibraryController
 from tuner.case.limits import Limits
@@ -17,6 +17,7 @@ from tuner.case.rosco_law import RoscoController
 from tuner.case.sea import Sea
 from tuner.case.written import CONTROLLERS, Written
 from tuner.climate.site import DEFAULT_MEAN_SPEED, Site
+from tuner.optimise.settings import Optimiser, Validation
 from windtuner_sim.common.schema import Block
 from windtuner_sim.files.yaml_file import yaml_text
 from windtuner_sim.kernel.metrics import USUAL_EXPONENTS

@@ -3,8 +3,8 @@
 import math
 
 from tuner.case.case import Case
-from tuner.evaluation.lifetime_metrics import LIFETIME, lifetime_metrics
 from tuner.case.sea import Sea
+from tuner.evaluation.lifetime_metrics import LIFETIME, lifetime_metrics
 from windtuner_sim.common.errors import InputError, warn
 from windtuner_sim.environment.waves.loads import heading_weights
 from windtuner_sim.kernel.dofs import Foundation

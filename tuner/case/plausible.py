@@ -4,8 +4,8 @@ import functools
 import math
 from typing import get_args
 
-from tuner.evaluation.lifetime_metrics import LIFETIME, ULTIMATE_LOADS
 from tuner.case.load_cases import DlcNumber
+from tuner.evaluation.lifetime_metrics import LIFETIME, ULTIMATE_LOADS
 from windtuner_sim.common.plausible import Plausible
 from windtuner_sim.turbine.model import Model
 from windtuner_sim.turbine.plausible import (

@@ -13,11 +13,11 @@ import windtuner_cases
 from tuner.case.case import file_keys
 from tuner.case.classical import ClassicalController
 from tuner.case.controller import MissingRatingError
-from tuner.evaluation.lifetime_metrics import LIFETIME
 from tuner.case.limits import EQUAL_ENERGY, Limits
 from tuner.case.load import Overrides, declared_case, load_case, written_case
 from tuner.case.portable import path_from
 from tuner.case.written import Written
+from tuner.evaluation.lifetime_metrics import LIFETIME
 from windtuner_sim.common.errors import InputError, warn
 from windtuner_sim.common.output import refuse_overwrite, write_text
 from windtuner_sim.common.schema import nested_block, overridden

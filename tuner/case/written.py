@@ -11,8 +11,8 @@ from pathlib import Path, PureWindowsPath
 from typing import Any
 
 import windtuner_cases
-from tuner.case.blocks import as_variables
 from tuner.climate.site import without_superseded
+from tuner.optimise.settings import as_variables
 from windtuner_sim.common.errors import InputError, warn
 from windtuner_sim.common.schema import flattened, overridden
 from windtuner_sim.files.text import resolve

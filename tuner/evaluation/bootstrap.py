@@ -29,7 +29,9 @@ def _counts(matrix: RunMatrix, generator: np.random.Generator, resamples: int) -
             if (key := (each.speed, each.size)) not in draws:
                 draws[key] = generator.integers(each.size, size=(resamples, each.size - 1))
             cells = draws[key] + each.size * np.arange(resamples)[:, None]
-            counts[:, places] = np.bincount(cells.ravel(), minlength=resamples * each.size).reshape(resamples, -1)
+            counts[:, places] = np.bincount(cells.ravel(), minlength=resamples * each.size).reshape(
+                resamples, -1
+            )
     return counts
 
 

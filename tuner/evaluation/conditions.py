@@ -32,11 +32,14 @@ class Variation(NamedTuple):
         return build_model(turbine, len(nominal.rotor.elements), nominal.time_step)
 
 
+NOMINAL = Variation()
+
+
 class Run(NamedTuple):
     """All of a run but its design."""
 
     scenario: Scenario
-    variation: Variation = Variation()
+    variation: Variation = NOMINAL
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,7 +55,7 @@ class Condition:
     dlc: str | None = None  # its number in IEC 61400-1
     safety_factor: float = 1.0  # on its ultimate loads
     is_seeded: bool = True  # whether its runs are samples of turbulence, rather than events
-    variation: Variation = Variation()
+    variation: Variation = NOMINAL
 
     @property
     def size(self) -> int:

@@ -10,11 +10,11 @@ from typing import TypedDict
 import numpy as np
 from numpy.lib.recfunctions import structured_to_unstructured
 
-from tuner.evaluation.criteria import Criteria
 from tuner.evaluation.bootstrap import Interval, intervals
 from tuner.evaluation.cost import Array
-from tuner.evaluation.scores import ratio_column, score_pair, statistics
+from tuner.evaluation.criteria import Criteria
 from tuner.evaluation.run_matrix import Pair, RunMatrix
+from tuner.evaluation.scores import ratio_column, score_pair, statistics
 from tuner.evaluation.summary import CostEstimate, ObjectiveEstimate
 from windtuner_sim.kernel.metrics import METRICS
 from windtuner_sim.run.metrics import RUN_METRICS, RunMetrics
@@ -48,8 +48,8 @@ def _as_runs(values: Array) -> RunMetrics:
 class _ShiftError:
     """The sampling error of the shifts, as far as it differs between the controller and the reference.
 
-    A condition may have a single seed, which shows no scatter. So the scatter of the two programs' disagreement is
-    taken to be, in every one, the same multiple of the scatter of our own change from seed to seed. That
+    A condition may have a single seed, which shows no scatter. So the scatter of the two programs'
+    disagreement is taken to be, in every one, the same multiple of the scatter of our own change from seed to seed. That
     multiple is measured for each metric, over all conditions together.
     """
 

@@ -29,7 +29,9 @@ class Lifetime(NamedTuple):
     """The metrics of a turbine's life."""
 
     metrics: dict[str, Array]  # the keys of LIFETIME that the turbine has
-    peaks: dict[str, Array]  # for each extreme, its value in each of its `peak_conditions`, and then any floor
+    peaks: dict[
+        str, Array
+    ]  # for each extreme, its value in each of its `peak_conditions`, and then any floor
 
 
 class Limit(NamedTuple):
@@ -83,7 +85,8 @@ def lifetime(
     """Combine the metrics of the run matrix's runs, which lie on the last axis.
 
     An extreme is the largest of a fixed number of seeds. More seeds, as in a validation, then estimate that
-    same quantity better rather than finding an ever larger one. `counts` are how often a resample has each run.
+    same quantity better rather than finding an ever larger one.
+    `counts` are how often a resample has each run.
     """
     counts, fatigue = np.ones(len(matrix.runs)) if counts is None else counts, matrix.of(Role.FATIGUE)
     weights, above_rated = _weights(matrix, fatigue, counts), _weights(matrix, matrix.above_rated(), counts)

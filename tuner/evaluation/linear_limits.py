@@ -11,7 +11,6 @@ from tuner.evaluation.design import Design
 from tuner.evaluation.run_matrix import RunMatrix
 from windtuner_sim.linear.damping import least_damping
 from windtuner_sim.linear.margins import speed_loop_margins
-from windtuner_sim.run.tuning import Tuning
 
 _ABOVE_RATED = 0.3, 0.7, 1.1  # [m/s] with peak shaving, the pitch loop takes over only at the later ones
 # Each value as the share in which its shortfall counts, and back: of critical damping, of the gain that makes
@@ -46,7 +45,10 @@ def linear_limits(
     """
     if not (bounds := criteria.linear):
         return {}
-    speeds, loops = linearised_speeds(matrix), [(each.model, each.linear_tuning("a limit")) for each in designs]
+    speeds, loops = (
+        linearised_speeds(matrix),
+        [(each.model, each.linear_tuning("a limit")) for each in designs],
+    )
     found: dict[str, Array] = {}
     if "damping" in bounds:
         found["damping"] = np.array([least_damping(*loop, speeds) for loop in loops])

@@ -71,7 +71,9 @@ class LocalRunner:
                 raise SimulationError(f"{design.source}: with the reference tuning, {reason}.")
             if reason and self._warnings_left:
                 self._warnings_left -= 1
-                settings = ", ".join(f"{name} = {v:.4g}" for name, v in design.controller.parameters().items())
+                settings = ", ".join(
+                    f"{name} = {v:.4g}" for name, v in design.controller.parameters().items()
+                )
                 warn(f"the tuning{f' with {settings}' if settings else ''} counts as diverged: {reason}.")
 
     def close(self) -> None:

@@ -5,7 +5,15 @@ from typing import NamedTuple
 import numpy as np
 
 from tuner.evaluation.cost import (
-    Array, Lifetime, Limit, component_costs, cost_of_energy, lifetime, load_limit, ratio, total_cost,
+    Array,
+    Lifetime,
+    Limit,
+    component_costs,
+    cost_of_energy,
+    lifetime,
+    load_limit,
+    ratio,
+    total_cost,
 )
 from tuner.evaluation.criteria import Criteria
 from tuner.evaluation.lifetime_metrics import LIFETIME
@@ -77,5 +85,3 @@ def ratio_column(name: str) -> str:
 def badness(name: str, relative: float) -> float:
     """Return a value over the reference's, turned about 1 if need be so that less is better."""
     return 2 - relative if name in LIFETIME and LIFETIME[name].more_is_better else relative
-
-

@@ -30,4 +30,6 @@ def seeds_needed(matrix: RunMatrix, runs: RunMetrics, maxima: Iterable[str]) -> 
         for each, own in peaks.items():
             gap = highest - own.mean()
             needed[each] = max(needed[each], (_STANDARD_ERRORS * np.std(own) / gap) ** 2 if gap else math.inf)
-    return [math.ceil(min(count, each.size)) if each.is_seeded else each.size for each, count in needed.items()]
+    return [
+        math.ceil(min(count, each.size)) if each.is_seeded else each.size for each, count in needed.items()
+    ]

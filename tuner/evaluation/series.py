@@ -10,7 +10,6 @@ from windtuner_sim.common.series import TimeSeries
 from windtuner_sim.run.batch import Simulator
 from windtuner_sim.run.dll.simulator import LibrarySimulator
 from windtuner_sim.run.samples import series_of
-from windtuner_sim.run.scenario import Scenario
 
 
 def run_series(design: Design, run: Run) -> TimeSeries:

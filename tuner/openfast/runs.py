@@ -96,18 +96,18 @@ def lay_out(
     """
     runs: dict[str, list[Run]] = {side: [] for side in controls}
     # As in WEIS: with unsteady airfoils, OpenFAST can diverge in the extreme change of direction.
-    has_turn = any(isinstance(scenario.wind, CoherentGust) for scenario in matrix.scenarios)
+    has_turn = any(isinstance(run.scenario.wind, CoherentGust) for run in matrix.runs)
     steady = copy.with_steady_airfoils() if has_turn else copy
     boxes: dict[str, Path] = {}  # the events of one gust share its box
     rotor = case.model.turbine.hub_height, case.model.turbine.tip_radius
-    for wind_bin in matrix.bins:
-        for scenario, seed in zip(matrix.scenarios[wind_bin.runs], matrix.seeds[wind_bin.runs], strict=True):
-            identity, start_speed = repr(scenario.wind), wind_bin.speed
+    for condition in matrix.conditions:
+        for scenario, seed in zip(condition.scenarios, condition.seeds, strict=True):
+            identity, start_speed = repr(scenario.wind), condition.speed
             if isinstance(scenario.wind, WindFile):  # known by its wind, wherever the file lies
                 field, start_speed = wind_box(case, scenario)
                 check_box(copy.deck, case.model.turbine, scenario.wind.path, field)
                 identity = cache.digest(field.velocity.tobytes(), field.time_step, field.z[0], field.y[0])
-            name = f"{wind_bin.load_case.name}_u{wind_bin.speed:g}_s{seed}"
+            name = f"{condition.load_case}_u{condition.speed:g}_s{seed}"
             digest = cache.digest(identity, scenario.window.end, *rotor)[:8]
             box = boxes.setdefault(digest, Path("wind", f"{name}_{digest}.bts"))
             surface = scenario.sea and scenario.sea.elevation()

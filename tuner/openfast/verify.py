@@ -6,17 +6,15 @@ from pathlib import Path
 
 import numpy as np
 
-from tuner.case.blocks import MAX_SEEDS
 from tuner.case.case import Case
-from tuner.case.limits import LINEAR_LIMITS
 from tuner.case.load import FLOATING_START_UP, CaseLike, Overrides, load_case
 from tuner.display.result import Result, read_result
 from tuner.display.text.quantities import command_line
 from tuner.display.text.verification import verification_verdict
-from tuner.evaluation.control_variate import Pair, combine
+from tuner.evaluation.control_variate import combine
 from tuner.evaluation.dispatch import open_runner
-from tuner.evaluation.evaluator import Evaluator, failure
-from tuner.evaluation.run_matrix import RunMatrix, build_run_matrix
+from tuner.evaluation.evaluator import Evaluator
+from tuner.evaluation.run_matrix import Pair, RunMatrix
 from tuner.evaluation.runner import Runner
 from tuner.evaluation.summary import summarise
 from tuner.openfast.changes import case_changes
@@ -28,8 +26,11 @@ from tuner.openfast.offshore import with_outputs
 from tuner.openfast.pitch_path import PitchPath, pitch_path
 from tuner.openfast.runs import JOBS_NAME, Run, lay_out, prepare, write_jobs
 from tuner.openfast.servo import servo
-from tuner.optimise.validation import fresh_seeds
+from tuner.optimise.settings import MAX_SEEDS
 from tuner.output_folder import Folder, new_result
+from tuner.plan.conditions import build_run_matrix, fresh_seeds
+from tuner.plan.criteria import criteria_of, evaluator_of
+from tuner.plan.designs import design_of, reference_of
 from tuner.progress import Progress, silent
 from tuner.results.run_tables import add_comparison, add_runs
 from tuner.results.summaries import PreparationSummary, VerificationSummary
@@ -76,13 +77,12 @@ def _run_matrix(case: Case, seeds: int | None) -> RunMatrix:
 def _on_many_seeds(case: Case, runner: Runner, seeds: int | None, progress: Progress) -> Pair | None:
     """Return our runs on the seeds of a validation, or None with a warning if any of them diverges."""
     fresh = fresh_seeds(case)
-    matrix = build_run_matrix(case, range(fresh.start, fresh.start + max(len(fresh), seeds or 0)))
-    evaluator = Evaluator(case, matrix, runner, keep=False)
-    runs = evaluator.score([case.controller], progress, "Simulating many seeds").runs[0]
-    if reason := failure(matrix, runs):
+    evaluator = evaluator_of(case, runner, range(fresh.start, fresh.start + max(len(fresh), seeds or 0)))
+    pair = evaluator.pair(design_of(case), progress, "Simulating many seeds")
+    if reason := pair.matrix.failure(pair.runs):
         warn(f"there is no combined estimate, because on more seeds in windtuner {reason}.")
         return None
-    return Pair(matrix, runs, evaluator.reference_runs)
+    return pair
 
 
 def _matched_deck(case: Case, path: PathLike | None) -> tuple[DeckCopy, PitchPath]:
@@ -173,7 +173,7 @@ def verify(
         blocks["controller"] = case.controller
     else:
         warn("the controller is the reference, so its cost is 1.")
-    stops = {scenario.stop.wind_down for scenario in matrix.scenarios}
+    stops = {run.scenario.stop.wind_down for run in matrix.runs}
     controls = {
         side: {time: servo(case, block, copy.deck, pitch, time) for time in stops}
         for side, block in blocks.items()
@@ -192,9 +192,9 @@ def verify(
         result.summary["warnings"] = collected_warnings()
         return result
 
-    with open_runner(case) as runner:  # first, so that an unstable reference costs no time in OpenFAST
-        evaluator = Evaluator(case, matrix, runner, keep=False)
-        own = Pair(matrix, evaluator.score([case.controller], progress).runs[0], evaluator.reference_runs)
+    criteria, design, reference = criteria_of(case), design_of(case), reference_of(case)
+    with open_runner(case.exponents) as runner:  # first, so an unstable reference costs no OpenFAST run
+        own = Evaluator(criteria, matrix, reference, runner, keep=False).pair(design, progress)
         many = _on_many_seeds(case, runner, seeds, progress) if program or not pending else None
     if program and pending:
         logging.getLogger("windtuner").info(
@@ -218,22 +218,19 @@ def verify(
             "OpenFAST wrote no fairlead tensions, so its peak line tension reads 0. Check the deck's mooring."
         )
     theirs = {side: np.array([metrics[run] for run in made], RUN_METRICS) for side, made in sides.items()}
-    found = summarise(case, matrix, theirs["controller"], theirs["reference"])
-    found["limits"] = {name: limit for name, limit in found["limits"].items() if name not in LINEAR_LIMITS}
-    found["proven"] = all(limit["proven"] for limit in found["limits"].values())
-    found["feasible"] = all(limit["met"] for limit in found["limits"].values())
-    ours = summarise(case, *own)
     in_openfast = Pair(matrix, theirs["controller"], theirs["reference"])
-    combined = combine(case, in_openfast, own, many) if many and not ours["failure"] else None
+    found = summarise(
+        criteria._replace(linear={}), in_openfast, design
+    )  # OpenFAST's runs say nothing of those
+    ours = summarise(criteria, own, design)
+    combined = combine(criteria, in_openfast, own, many) if many and not ours["failure"] else None
 
     def series_of(side: str, index: int) -> TimeSeries:
         series = sides[side][index].series()
         assert series is not None
         return series
 
-    shown = add_comparison(
-        result, case, matrix, case.controller, theirs["controller"], theirs["reference"], series_of
-    )
+    shown = add_comparison(result, in_openfast, design, reference, series_of)
     add_runs(result, "windtuner_runs_reference", matrix, own.reference_runs)
     add_runs(result, "windtuner_runs_controller", matrix, own.runs)
     result.summary = VerificationSummary(
@@ -244,7 +241,7 @@ def verify(
         windtuner=ours,
         combined=combined,
         runs=len(runs),
-        seeds=sorted({seed for each in matrix.bins if each.is_seeded for seed in matrix.seeds[each.runs]}),
+        seeds=sorted({seed for each in matrix.conditions if each.is_seeded for seed in each.seeds}),
         command="windtuner verify case.yaml --openfast openfast --deck "
         + command_line([str(copy.deck.main.path.absolute())])
         + (f" --seeds {seeds}" if seeds else ""),

@@ -32,9 +32,7 @@ def drive(objective: Objective, driver: Driver, place: Array, lower: Array, uppe
     problem.model.add_design_var("x", lower=lower, upper=upper)
     problem.model.add_objective("objective", scaler=_PER_CENT)
     for limit in objective([start])[0].usage:
-        problem.model.add_constraint(
-            f"{limit}_usage", upper=1 - _BACK_OFF, scaler=_PER_CENT
-        )
+        problem.model.add_constraint(f"{limit}_usage", upper=1 - _BACK_OFF, scaler=_PER_CENT)
     problem.setup(mode="fwd")
     problem.set_val("x", place)
     with warnings.catch_warnings(), contextlib.redirect_stdout(io.StringIO()):

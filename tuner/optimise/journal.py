@@ -55,7 +55,9 @@ class Journal:
             return responses
 
         regression = Estimator(trials.explore, trials.estimate)
-        return Objective(space.axes, respond, regression if self._settings.gradients == "regression" else None)
+        return Objective(
+            space.axes, respond, regression if self._settings.gradients == "regression" else None
+        )
 
     def tables(self) -> dict[str, Table]:
         """Return the designs in the order found, and the trials, which only an unfinished result keeps."""

@@ -90,23 +90,32 @@ class Attempts:
     def __init__(
         self, settings: Optimiser, validation: Validation, journal: Journal, progress: Progress = silent
     ) -> None:
-        self._settings, self._validation, self._journal, self._progress = settings, validation, journal, progress
+        self._settings, self._validation, self._journal, self._progress = (
+            settings,
+            validation,
+            journal,
+            progress,
+        )
         iterations = min(settings.max_iterations, _STEPS_BACK)
-        self._nearby = settings.model_copy(update={"driver": "slsqp", "starts": 1, "max_iterations": iterations})
+        self._nearby = settings.model_copy(
+            update={"driver": "slsqp", "starts": 1, "max_iterations": iterations}
+        )
         self.outcomes: list[Outcome] = []
         self.iterations: list[DesignRow] = []
         self.starts: list[Start] = []
         self.starts_agree: bool | None = None
 
     def run(self, problem: Problem) -> Outcome:
-        """Search and validate, and again while the gain or a limit is not proven. Return the best outcome."""
+        """Search and validate, again while the gain or a limit is not proven. Return the best outcome."""
         point, seeds, room = problem.space.start, problem.seeds, Room()
         for attempt in range(self._validation.retries + 1):
             is_repeat = attempt > 0 and seeds == self.outcomes[-1].optimum["seeds"]
             if not is_repeat:
                 evaluator = problem.own(seeds)
                 base = self._journal.objective(evaluator, problem.searched, seeds)
-            point, room, optimum = self._optimise(evaluator, problem.searched, base, point, seeds, room, is_repeat)
+            point, room, optimum = self._optimise(
+                evaluator, problem.searched, base, point, seeds, room, is_repeat
+            )
             fresh, runs = validate(problem.fresh(attempt), problem.space.design(point), self._progress)
             self.outcomes.append(outcome := Outcome(point, room, optimum, fresh, runs))
             if (fresh["holds"] and fresh["proven"]) or not optimum["feasible"]:
@@ -164,12 +173,16 @@ class Attempts:
         generations = (settings.driver == "evolution") * (settings.generations + 1)
         total, done = settings.starts * (settings.max_iterations + generations), itertools.count(1)
         self._progress(stage, 0, total)
-        return search(objective, start, settings, lambda: self._progress(stage, min(next(done), total), total))
+        return search(
+            objective, start, settings, lambda: self._progress(stage, min(next(done), total), total)
+        )
 
     def _needed_room(self, assessment: Assessment, found: Response, seeds: int, is_repeat: bool) -> Room:
         """Return the room that an optimum turns out to need before it is validated."""
         limits, validation = assessment["limits"], self._validation
-        expected = expected_room(limits, seeds, validation.seeds) if validation.retries and not is_repeat else {}
+        expected = (
+            expected_room(limits, seeds, validation.seeds) if validation.retries and not is_repeat else {}
+        )
         # The search sees the loop's margins in a reduced model, and the full one may find them less.
         errors = {
             name: limits[name]["usage"] - found.usage[name].max() for name in LINEAR_LIMITS if name in limits

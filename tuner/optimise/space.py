@@ -12,7 +12,6 @@ from numpy.typing import NDArray
 from tuner.evaluation.design import Design
 from windtuner_controllers.search_range import SearchRange
 from windtuner_sim.common.errors import InputError
-from windtuner_sim.common.units import to_si
 
 Array = NDArray[np.float64]
 Point = tuple[float, ...]  # a value for each axis
@@ -117,5 +116,3 @@ def steps_of(axes: Sequence[Axis]) -> Array:
 def bounds(axes: Sequence[Axis]) -> tuple[Array, Array]:
     """Return the lower and upper bounds as coordinates."""
     return coordinates(axes, [axis.lower for axis in axes]), coordinates(axes, [axis.upper for axis in axes])
-
-

@@ -28,7 +28,9 @@ _MOST_FITTED = 500  # trials, of those nearest to the search
 _SMALL = 0.05  # of a metric's mean. Changes count as ratios above this, and as differences below
 _WILD = 1.0  # a change of a logarithm beyond which a design is merely bad
 
-TrialLog = dict[tuple[int, Point, int], Array]  # metrics [run, metric], by the count of seeds, design and seed
+TrialLog = dict[
+    tuple[int, Point, int], Array
+]  # metrics [run, metric], by the count of seeds, design and seed
 
 
 class _Fit(NamedTuple):
@@ -115,7 +117,8 @@ class Trials:
         reference = self._scaled(self._reference)
         for point, seed in trials:
             self._linear[point] = {
-                name: limit._replace(usage=limit.usage[rows[point]]) for name, limit in linear.result().items()
+                name: limit._replace(usage=limit.usage[rows[point]])
+                for name, limit in linear.result().items()
             }
             own = self._log[self._key(point, seed)]
             if valid[rows[point]] and np.isinf(own[:, -1]).all():

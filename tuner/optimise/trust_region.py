@@ -9,7 +9,7 @@ from tuner.optimise.differences import by_differences
 from tuner.optimise.driving import drive, slsqp
 from tuner.optimise.objective import Estimator, Objective, Response
 from tuner.optimise.settings import Optimiser
-from tuner.optimise.space import Point, bounds, coordinates, settings_at
+from tuner.optimise.space import Point, bounds, coordinates
 
 _SURPRISE = 0.003  # an excess that the estimate missed by more than this shrinks the box
 _TOLERATED = 0.015  # the box may move to a design that is this much further outside a limit
@@ -22,7 +22,9 @@ _LEAST_EXCESS = 3e-4  # a smaller one is too little to move the design
 _STEPS_INSIDE = 4  # last tries to bring the design inside its limits
 
 
-def _anchored(objective: Objective, estimator: Estimator, centre: Point, room: Mapping[str, float]) -> Objective:
+def _anchored(
+    objective: Objective, estimator: Estimator, centre: Point, room: Mapping[str, float]
+) -> Objective:
     """Return the estimate, with its usages moved to be the true ones at the centre, and then by `room`."""
     (found,), (estimated,) = objective([centre]), estimator.estimate([centre], centre)
     is_sound = math.isfinite(found.objective)

@@ -2,12 +2,12 @@
 
 from dataclasses import replace
 
-from tuner.case.blocks import MAX_SEEDS
 from tuner.case.case import Case
 from tuner.climate.lifetime import bin_probabilities
 from tuner.evaluation.conditions import Condition
 from tuner.evaluation.lifetime_metrics import DEVIATIONS
 from tuner.evaluation.run_matrix import RunMatrix
+from tuner.optimise.settings import MAX_SEEDS
 from tuner.plan import wind_files
 from tuner.plan.designs import reference_of
 from tuner.plan.load_cases import LOAD_CASES, NORMAL, LoadCase
@@ -86,7 +86,9 @@ def build_run_matrix(case: Case, seeds: range | None = None) -> RunMatrix:
         condition(each, speed, weight)
         for each in LOAD_CASES
         if each.is_wanted(case)
-        for speed, weight in (dict.fromkeys(_own_speeds(case, each, reference.rated_wind), 0.0) or weights).items()
+        for speed, weight in (
+            dict.fromkeys(_own_speeds(case, each, reference.rated_wind), 0.0) or weights
+        ).items()
     ]
     rated = reference.rated_wind, reference.tuning.regulation.rated_speed
     matrix = RunMatrix(tuple(conditions), *rated, turbine.foundation, year)

@@ -3,19 +3,18 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from tuner.display.text.quantities import LIMIT_LABELS
-from tuner.evaluation.evaluator import ROUND_OFF
-from tuner.results.summaries import Attempt
+from tuner.evaluation.scores import ROUND_OFF
+from tuner.optimise.findings import Attempt
 from tuner.table import Table
 
 
-def _rank(iterations: Table, row: int, margins: dict[str, float]) -> tuple[float, float]:
+def _rank(iterations: Table, row: int, room: dict[str, float]) -> tuple[float, float]:
     """Rank a design as the search does: by its excess over the tightened limits, then by its objective."""
     objective = iterations.get("objective", iterations["cost"])[row]
     usages = [
-        iterations[f"{name}_usage"][row].max() * (1 + margins.get(name, 0))
-        for name in LIMIT_LABELS
-        if f"{name}_usage" in iterations
+        column[row].max() * (1 + room.get(name.removesuffix("_usage"), 0))
+        for name, column in iterations.items()
+        if name.endswith("_usage")
     ]
     excess = max(usages, default=0) - 1
     return np.inf if np.isinf(objective) else excess if excess > ROUND_OFF else 0, objective

@@ -58,7 +58,10 @@ def add_comparison(
     matrix, duty = pair.matrix, pair.reference_runs["adc"]
     shown = max(matrix.of(Role.FATIGUE), key=lambda c: (duty[matrix.places[c]].mean() * c.weight, c.speed))
     first = matrix.places[shown].start
-    for name, own, metrics in (("reference", reference, pair.reference_runs), ("controller", design, pair.runs)):
+    for name, own, metrics in (
+        ("reference", reference, pair.reference_runs),
+        ("controller", design, pair.runs),
+    ):
         add_runs(result, f"runs_{name}", matrix, metrics)
         with suppress(SimulationError):
             series = series_of(name, first) if series_of else run_series(own, matrix.runs[first])
@@ -74,9 +77,7 @@ def add_loop_margins(result: Record, matrix: RunMatrix, design: Design, referenc
     speeds = linearised_speeds(matrix)
     for name, own in (("reference", reference), ("controller", design)):
         with suppress(InputError, SimulationError, np.linalg.LinAlgError):  # the report says that it has none
-            found = speed_loop_margins(
-                own.model, own.linear_tuning("the report"), speeds, quick=False
-            )
+            found = speed_loop_margins(own.model, own.linear_tuning("the report"), speeds, quick=False)
             gain, phase = np.where(found < AMPLE, found, np.nan).T
             table = {"wind_speed": np.array(speeds), "gain_margin": gain, "phase_margin": phase}
             result.tables[f"margins_{name}"] = table

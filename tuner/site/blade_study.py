@@ -7,10 +7,10 @@ from tuner.climate.lifetime import weibull_scale
 from tuner.climate.site import mean_speed
 from tuner.display.study import Study
 from tuner.results.site_summaries import BladeOption, BladeSummary, OptionAtMeanSpeed, OptionAtSite, Rotor
-from tuner.table import Row, Table, joined, table_of, taken
 from tuner.site.blocks import BladeProblem
 from tuner.site.case import CaseLike, Overrides, load
 from tuner.site.fixed_pitch import FixedPitchRotor, Polar, annual_energy, read_polar
+from tuner.table import Row, Table, joined, table_of, taken
 from windtuner_sim.files.text import resolve
 
 

@@ -9,11 +9,11 @@ from tuner.climate.lifetime import HOURS_PER_YEAR
 from tuner.climate.site import Site, density, mean_speed
 from tuner.display.study import Study
 from tuner.results.site_summaries import BestSize, BudgetSummary
-from tuner.table import table_of
 from tuner.site.blocks import BudgetProblem
 from tuner.site.case import CaseLike, Overrides, load
 from tuner.site.energy import Design
 from tuner.site.sizing import within
+from tuner.table import table_of
 from windtuner_sim.common.errors import InfeasibleError
 
 OBJECTIVES = {"power": "wind_power_kw", "aep": "aep_gwh"}

@@ -8,12 +8,12 @@ import numpy as np
 from tuner.display.study import Study
 from tuner.display.text.site import FLAGS
 from tuner.results.site_summaries import DesignSummary, SearchFacts, SizedDesign
-from tuner.table import Row, Table, rows_of, table_of, taken
 from tuner.site.blocks import Standard
 from tuner.site.case import CaseLike, Overrides, load
 from tuner.site.energy import Design
 from tuner.site.search import Found, pieces_of, search
 from tuner.site.sizing import Sizing, within
+from tuner.table import Row, Table, rows_of, table_of, taken
 from windtuner_sim.common.errors import InfeasibleError, SimulationError
 
 _SEARCHING = "1 rotor", "2 drivetrain", "6 everything"  # the other scenarios switch one thing

@@ -8,8 +8,8 @@ import numpy as np
 
 from tuner.climate.lifetime import HOURS_PER_YEAR
 from tuner.climate.site import density
-from tuner.table import Table
 from tuner.site.blocks import BladeProblem
+from tuner.table import Table
 from windtuner_sim.common.errors import InputError
 from windtuner_sim.common.physics import RPM
 from windtuner_sim.files.table import read_table

@@ -8,10 +8,10 @@ import numpy as np
 
 from tuner.display.study import Study
 from tuner.results.site_summaries import Capacity, GridSummary, RatingCheck
-from tuner.table import table_of
 from tuner.site.case import CaseLike, Overrides, load
 from tuner.site.network import Grid
 from tuner.site.sizing import within
+from tuner.table import table_of
 from windtuner_sim.common.errors import InfeasibleError
 
 KINDS = {"constant-speed": "pitch", "variable-speed": "variable-speed"}

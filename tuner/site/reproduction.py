@@ -17,7 +17,6 @@ from tuner.results.site_summaries import (
     PapersSummary,
     PublishedValue,
 )
-from tuner.table import table_of
 from tuner.site import published
 from tuner.site.blade_study import blade
 from tuner.site.budget_study import budget
@@ -26,6 +25,7 @@ from tuner.site.costs import Cost
 from tuner.site.design_study import design
 from tuner.site.energy import Design, EnergyModel, performance
 from tuner.site.grid_study import grid
+from tuner.table import table_of
 from windtuner_sim.common.physics import RPM
 
 _SHAPE: tuple[Literal["mean_chord_m", "root_twist_deg"], ...] = "mean_chord_m", "root_twist_deg"

@@ -9,11 +9,11 @@ from typing import Any
 import numpy as np
 
 from tuner.results.site_summaries import SearchFacts
-from tuner.table import Table, joined, taken
 from tuner.site.blocks import MOST_POINTS, VARIABLES, DesignProblem
 from tuner.site.energy import Design
 from tuner.site.sizing import SLACK, Sizing, widened, within
 from tuner.site.solver import Array, Bounds, maximise, pave
+from tuner.table import Table, joined, taken
 from windtuner_sim.common.errors import InputError, SimulationError
 from windtuner_sim.common.physics import RPM
 

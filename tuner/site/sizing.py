@@ -9,11 +9,11 @@ from typing import Any
 import numpy as np
 
 from tuner.climate.site import Site
-from tuner.table import Table, joined
 from tuner.site.blocks import DesignProblem
 from tuner.site.energy import Design, Quantities, performance
 from tuner.site.network import Grid
 from tuner.site.solver import Array, Bounds
+from tuner.table import Table, joined
 from windtuner_sim.common.errors import InfeasibleError
 from windtuner_sim.common.physics import RPM
 

@@ -10,7 +10,8 @@ import numpy as np
 from tuner.case.blocks import Weights
 from tuner.case.case import Case
 from tuner.display.text.quantities import change, change_interval, counted, quantity
-from tuner.results.summaries import Claim, SweepRow, TuningSummary, ValidationSummary
+from tuner.optimise.findings import ValidationSummary
+from tuner.results.summaries import Claim, SweepRow, TuningSummary
 from windtuner_controllers.placement import placed_poles
 from windtuner_sim.linear.naming import named_modes
 from windtuner_sim.linear.plant import parked_plant

@@ -4,12 +4,10 @@ from tuner.case.load import CaseLike, Overrides, load_case
 from tuner.display.result import Result
 from tuner.display.text.verdicts import evaluation_verdict
 from tuner.evaluation.dispatch import open_runner
-from tuner.evaluation.evaluator import Evaluator
-from tuner.plan.conditions import build_run_matrix, fresh_seeds
-from tuner.plan.criteria import criteria_of, evaluator_of
-from tuner.plan.designs import design_of, reference_of, space_of
 from tuner.evaluation.summary import summarise
 from tuner.output_folder import Folder, OutPath, new_result
+from tuner.plan.criteria import evaluator_of
+from tuner.plan.designs import design_of
 from tuner.progress import Progress, silent
 from tuner.results.run_tables import add_comparison
 from tuner.results.summaries import EvaluationSummary

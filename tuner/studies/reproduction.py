@@ -15,12 +15,12 @@ from tuner.display.text.quantities import command_line
 from tuner.evaluation.cost import COSTED_MAXIMA
 from tuner.evaluation.dispatch import open_runner
 from tuner.evaluation.evaluator import Evaluator
-from tuner.plan.conditions import build_run_matrix, fresh_seeds
-from tuner.plan.criteria import criteria_of, evaluator_of
-from tuner.plan.designs import design_of, reference_of, space_of
 from tuner.evaluation.runner import RememberingRunner, Runner
 from tuner.evaluation.seed_allocation import seeds_needed
 from tuner.output_folder import Folder, OutPath, new_result
+from tuner.plan.conditions import build_run_matrix, fresh_seeds
+from tuner.plan.criteria import criteria_of, evaluator_of
+from tuner.plan.designs import design_of, reference_of
 from tuner.progress import Progress, silent
 from tuner.results.iterations import winning_rows
 from tuner.results.summaries import Claim, ReproductionSummary
@@ -69,12 +69,14 @@ class _Sweeper:
         rows: claims.Sweeps = {}
         for done, (name, scales) in enumerate(factors.items()):
             self._progress(stage, done, len(factors))
-            evaluator = Evaluator(criteria, matrix.thinned(seeds[name]) if seeds else matrix, reference, self._runner)
+            evaluator = Evaluator(
+                criteria, matrix.thinned(seeds[name]) if seeds else matrix, reference, self._runner
+            )
             values = {factor: float(f"{factor * own[name]:.12g}") for factor in scales}
-            designs = [design_of(case, case.reference.changed({name: v}, case.model)) for v in values.values()]
-            for (factor, value), row in zip(
-                values.items(), measured_rows(evaluator, designs), strict=True
-            ):
+            designs = [
+                design_of(case, case.reference.changed({name: v}, case.model)) for v in values.values()
+            ]
+            for (factor, value), row in zip(values.items(), measured_rows(evaluator, designs), strict=True):
                 place = {f"controller.{key}": setting for key, setting in (own | {name: value}).items()}
                 rows[name, factor] = row | place | {"point": len(rows), "varied": f"controller.{name}"}
         return rows

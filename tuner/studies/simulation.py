@@ -7,11 +7,11 @@ from tuner.case.blocks import Wind
 from tuner.case.case import Case
 from tuner.case.load import CaseLike, Overrides, load_case
 from tuner.case.load_cases import LoadCases
+from tuner.evaluation.conditions import Run
+from tuner.evaluation.series import run_series
+from tuner.plan.designs import design_of
 from tuner.plan.load_cases import normal_operation
 from tuner.plan.seas import elevation_file, sea_state
-from tuner.evaluation.conditions import Run
-from tuner.plan.designs import design_of
-from tuner.evaluation.series import run_series
 from tuner.plan.wind_files import survey, warn_of_left_out
 from windtuner_sim.common.errors import InputError, collecting_warnings, warn
 from windtuner_sim.common.schema import flattened

@@ -10,10 +10,9 @@ from tuner.case.load import CaseLike, Overrides, load_case
 from tuner.display.result import Result
 from tuner.display.text.modes import negative_damping, shortfalls, stability_verdict
 from tuner.evaluation.linear_limits import linearised_speeds
-from tuner.plan.conditions import build_run_matrix, fresh_seeds
-from tuner.plan.criteria import criteria_of, evaluator_of
-from tuner.plan.designs import design_of, reference_of, space_of
 from tuner.output_folder import Folder, OutPath, new_result
+from tuner.plan.conditions import build_run_matrix
+from tuner.plan.designs import design_of
 from tuner.results.summaries import LinearisedPoint, ModesSummary, NamedMode, Stability
 from tuner.table import Table, table_of
 from windtuner_sim.common.errors import collecting_warnings, warn

@@ -5,14 +5,12 @@ import math
 from tuner.case.load import CaseLike, Overrides, load_case
 from tuner.display.result import Result
 from tuner.evaluation.dispatch import open_runner
-from tuner.evaluation.evaluator import Evaluator
-from tuner.plan.conditions import build_run_matrix, fresh_seeds
-from tuner.plan.criteria import criteria_of, evaluator_of
-from tuner.plan.designs import design_of, reference_of, space_of
 from tuner.optimise.differences import differences, stencil
 from tuner.optimise.objective import Objective, simulated
 from tuner.optimise.space import Point
 from tuner.output_folder import Folder, new_result
+from tuner.plan.criteria import evaluator_of
+from tuner.plan.designs import space_of
 from tuner.progress import Progress, silent
 from tuner.results.summaries import Slopes, StepsSummary
 from windtuner_sim.common.errors import SimulationError, collecting_warnings, warn

@@ -6,12 +6,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from tuner.evaluation.bootstrap import Interval, intervals
 from tuner.evaluation.design import Design
+from tuner.evaluation.evaluator import Evaluator
+from tuner.evaluation.lifetime_metrics import LIFETIME
 from tuner.evaluation.run_matrix import Pair
 from tuner.evaluation.scores import statistics
-from tuner.evaluation.lifetime_metrics import LIFETIME
-from tuner.evaluation.bootstrap import Interval, intervals
-from tuner.evaluation.evaluator import Evaluator
 from tuner.results.summaries import SweepRow
 from tuner.table import Table, rows_of
 from windtuner_sim.common.errors import SimulationError

@@ -13,15 +13,13 @@ from tuner.display.result import Result
 from tuner.display.text.quantities import command_line
 from tuner.display.text.sweeps import sweep_verdict
 from tuner.evaluation.dispatch import open_runner
-from tuner.evaluation.evaluator import Evaluator
-from tuner.plan.conditions import build_run_matrix, fresh_seeds
-from tuner.plan.criteria import criteria_of, evaluator_of
-from tuner.plan.designs import design_of, reference_of, space_of
 from tuner.output_folder import Folder, OutPath, new_result
+from tuner.plan.criteria import evaluator_of
+from tuner.plan.designs import design_of
 from tuner.progress import Progress, silent
 from tuner.results.summaries import SweepRequest, SweepRow, SweepSummary
-from tuner.studies.sweep_rows import ROW_UNITS, as_rows, as_table, measured_rows
 from tuner.studies.sweep_axes import SweepAxis, points, sweep_axes
+from tuner.studies.sweep_rows import ROW_UNITS, as_rows, as_table, measured_rows
 from windtuner_sim.common.errors import InputError, collecting_warnings, warn
 from windtuner_sim.common.plausible import check_all_plausible
 from windtuner_sim.files.table import write_csv
@@ -119,7 +117,9 @@ def sweep(
                 for first in range(0, len(waiting), _CHUNK):
                     progress("Sweeping", len(done), len(all_points))
                     chunk = waiting[first : first + _CHUNK]
-                    found = measured_rows(evaluator, [design_of(shared, controllers[index]) for index in chunk])
+                    found = measured_rows(
+                        evaluator, [design_of(shared, controllers[index]) for index in chunk]
+                    )
                     done.update(zip(chunk, found, strict=True))
                     folder.checkpoint(snapshot)
     rows = as_rows(snapshot().tables["sweep"])

@@ -7,21 +7,21 @@ import numpy as np
 from tuner.case.blocks import Weights
 from tuner.case.case import with_own_laws
 from tuner.case.foundation_keys import check_metric
-from tuner.evaluation.lifetime_metrics import LIFETIME
-from tuner.evaluation.criteria import LIMITED
 from tuner.case.load import CaseLike, Overrides, load_case
 from tuner.display.result import Result
 from tuner.display.text.quantities import change, counted, metric_label
+from tuner.evaluation.criteria import LIMITED
 from tuner.evaluation.dispatch import open_runner
+from tuner.evaluation.lifetime_metrics import LIFETIME
 from tuner.evaluation.scores import badness, ratio_column
-from tuner.plan.conditions import build_run_matrix, fresh_seeds
-from tuner.plan.criteria import criteria_of, evaluator_of
-from tuner.plan.designs import design_of, reference_of, space_of
 from tuner.optimise.journal import Journal
 from tuner.optimise.objective import Objective, Response, simulated
 from tuner.optimise.search import search
 from tuner.optimise.space import Point, named
 from tuner.output_folder import Folder, OutPath, new_result
+from tuner.plan.conditions import build_run_matrix, fresh_seeds
+from tuner.plan.criteria import evaluator_of
+from tuner.plan.designs import space_of
 from tuner.progress import Progress, silent
 from tuner.results.summaries import FrontDesign, ParetoSummary
 from tuner.table import table_of
@@ -133,7 +133,9 @@ def pareto(
         return result
 
     with folder.saving(snapshot), open_runner(case.exponents, scheduler) as runner:
-        base = journal.objective(evaluator_of(searched, runner), space_of(searched, space.axes), case.wind.seeds)
+        base = journal.objective(
+            evaluator_of(searched, runner), space_of(searched, space.axes), case.wind.seeds
+        )
         base([space.start])
         problems = [_posed(base, names, 0), _posed(base, names, 1)]
         for done in range(points):

@@ -44,7 +44,9 @@ def _problem(case: Case, space: Space, runner: Runner) -> Problem:
 
 
 def _variable(case: Case, axis: Axis, value: float) -> TunedVariable:
-    variable = TunedVariable(start=axis.start, value=value, lower=axis.lower, upper=axis.upper, unit=axis.unit)
+    variable = TunedVariable(
+        start=axis.start, value=value, lower=axis.lower, upper=axis.upper, unit=axis.unit
+    )
     if (given := case.controller.number(axis.name, case.model)) != axis.start:
         variable["given"] = given
     return variable
@@ -129,7 +131,8 @@ def tune(
         "parameters": tuned.parameters(),
         "reference": case.reference.parameters(),
         "variables": {
-            axis.name: _variable(case, axis, value) for axis, value in zip(space.axes, kept.point, strict=True)
+            axis.name: _variable(case, axis, value)
+            for axis, value in zip(space.axes, kept.point, strict=True)
         },
         **kept.optimum,
         "starts": attempts.starts,

@@ -50,7 +50,9 @@ class Simulator:
 
     _width = LANES  # runs in a group
 
-    def __init__(self, model: Model, exponents: Exponents = USUAL_EXPONENTS, winds: KeptWinds | None = None) -> None:
+    def __init__(
+        self, model: Model, exponents: Exponents = USUAL_EXPONENTS, winds: KeptWinds | None = None
+    ) -> None:
         """Simulators that are given the same `winds` share them, and their limit on memory."""
         self.model, self.exponents = model, exponents
         self._kept, self._geometry = {} if winds is None else winds, geometry_key(model)

@@ -11,7 +11,7 @@ import pytest
 import reference_runs
 
 import tuner
-from tuner.evaluation.run_matrix import build_run_matrix
+from tuner.plan.conditions import build_run_matrix
 from windtuner_controllers import maths
 from windtuner_sim.environment.wind.rings import rotor_wind
 from windtuner_sim.run.batch import Simulator

@@ -11,7 +11,7 @@ import pytest
 import rainflow
 
 import tuner
-from tuner.optimise.space import design_axes
+from tuner.plan.designs import design_axes
 from windtuner_sim.common.errors import InputError, ModelWarning, SimulationError
 from windtuner_sim.files.discon import edited, entries
 

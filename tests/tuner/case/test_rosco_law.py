@@ -13,7 +13,7 @@ from support import FILES, installed
 import tuner
 from tuner.case.case import with_own_laws
 from tuner.case.rosco_law import RoscoController
-from tuner.optimise.space import design_axes
+from tuner.plan.designs import design_axes
 from windtuner_sim.files.discon import edited
 from windtuner_sim.files.rosco.versions import numbers_of
 from windtuner_sim.run.dll.simulator import LibrarySimulator

@@ -15,11 +15,11 @@ import tuner
 from tuner.case.case import file_keys
 from tuner.case.classical import ClassicalController
 from tuner.case.library import LibraryController
-from tuner.evaluation.lifetime_metrics import LIFETIME, ULTIMATE_LOADS
 from tuner.case.plausible import case_ranges
 from tuner.cli.options import overrides as from_command_line
-from tuner.studies.sweeps import _by_case
+from tuner.evaluation.lifetime_metrics import LIFETIME, ULTIMATE_LOADS
 from tuner.studies.sweep_axes import points, variations
+from tuner.studies.sweeps import _by_case
 from windtuner_sim.common.schema import flattened, nested_block, overridden
 from windtuner_sim.common.units import unit_of
 from windtuner_sim.files.yaml_file import read_yaml, yaml_text

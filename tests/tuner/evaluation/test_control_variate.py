@@ -4,11 +4,12 @@ import numpy as np
 import pytest
 
 import tuner
-from tuner.evaluation.control_variate import Pair, combine
-from tuner.evaluation.evaluator import score
-from tuner.evaluation.run_matrix import build_run_matrix
+from tuner.evaluation.control_variate import combine
+from tuner.evaluation.run_matrix import Pair
 from tuner.evaluation.runner import RememberingRunner
+from tuner.evaluation.scores import score
 from tuner.evaluation.seed_allocation import seeds_needed
+from tuner.plan.conditions import build_run_matrix
 from windtuner_sim.kernel.metrics import METRICS
 from windtuner_sim.run.metrics import RUN_METRICS
 

@@ -9,8 +9,8 @@ import pytest
 import tuner
 from tuner.climate.lifetime import bin_probabilities
 from tuner.evaluation.bootstrap import intervals
-from tuner.evaluation.evaluator import score
-from tuner.evaluation.run_matrix import build_run_matrix
+from tuner.evaluation.scores import score
+from tuner.plan.conditions import build_run_matrix
 from windtuner_sim.run.metrics import RUN_METRICS
 
 

@@ -6,10 +6,10 @@ import numpy as np
 import pytest
 
 import tuner
-from tuner.evaluation.lifetime_metrics import LIFETIME, lifetime_metrics
 from tuner.display.text.verdicts import evaluation_verdict
-from tuner.evaluation.run_matrix import build_run_matrix
+from tuner.evaluation.lifetime_metrics import LIFETIME, lifetime_metrics
 from tuner.evaluation.summary import summarise
+from tuner.plan.conditions import build_run_matrix
 from windtuner_sim.kernel.dofs import Foundation
 from windtuner_sim.run.metrics import RUN_METRICS
 

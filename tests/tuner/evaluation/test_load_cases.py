@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 import tuner
-from tuner.evaluation.run_matrix import build_run_matrix
 from tuner.evaluation.series import run_series
+from tuner.plan.conditions import build_run_matrix
 
 pytestmark = pytest.mark.filterwarnings("ignore::tuner.ModelWarning")
 

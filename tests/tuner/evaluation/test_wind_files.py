@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import tuner
-from tuner.evaluation.run_matrix import build_run_matrix
+from tuner.plan.conditions import build_run_matrix
 from windtuner_sim.environment.wind.events import OperatingGust
 from windtuner_sim.environment.wind.turbulence import Turbulence
 from windtuner_sim.files.bts import write_bts

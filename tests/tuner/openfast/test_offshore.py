@@ -7,8 +7,7 @@ import numpy as np
 import pytest
 
 import tuner
-from tuner.evaluation.run_matrix import build_run_matrix
-from tuner.optimise.validation import fresh_seeds
+from tuner.plan.conditions import build_run_matrix, fresh_seeds
 from windtuner_sim.files.elevation import ElevationFile
 
 PILE = "decks/iea15-v4.1/IEA-15-240-RWT-Monopile/IEA-15-240-RWT-Monopile.fst"

@@ -15,8 +15,8 @@ import pytest
 
 import tuner
 from tuner.discon.linking import LIBRARY_NAME
+from tuner.plan.conditions import fresh_seeds
 from tuner.plan.load_cases import GUST, NORMAL
-from tuner.optimise.validation import fresh_seeds
 from windtuner_sim.files.bts import read_bts
 
 pytestmark = [

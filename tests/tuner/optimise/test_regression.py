@@ -6,15 +6,16 @@ import numpy as np
 import pytest
 
 import tuner
-from tuner.case.blocks import Optimiser
 from tuner.evaluation.evaluator import Evaluator
-from tuner.evaluation.run_matrix import build_run_matrix
 from tuner.evaluation.runner import LocalRunner
 from tuner.optimise.objective import Estimator, Objective, Response, evaluator_responder
 from tuner.optimise.regression import Regression
 from tuner.optimise.search import search
-from tuner.optimise.space import Axis, design_axes
+from tuner.optimise.settings import Optimiser
+from tuner.optimise.space import Axis
 from tuner.optimise.trials import TrialLog, Trials
+from tuner.plan.conditions import build_run_matrix
+from tuner.plan.designs import design_axes
 
 pytestmark = pytest.mark.filterwarnings("ignore::tuner.ModelWarning")
 

@@ -7,9 +7,9 @@ import openmdao.api as om
 import pytest
 
 import tuner
-from tuner.case.blocks import Optimiser
 from tuner.optimise.objective import Objective, Response
 from tuner.optimise.search import search
+from tuner.optimise.settings import Optimiser
 from tuner.optimise.space import Axis
 
 AXES = [Axis("a", "", 1.0, 0.05, 20.0, 0.01), Axis("b", "m", 1.0, 0.05, 20.0, 0.01)]

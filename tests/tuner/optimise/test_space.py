@@ -3,7 +3,7 @@
 import pytest
 
 import tuner
-from tuner.optimise.space import design_axes
+from tuner.plan.designs import design_axes
 from windtuner_controllers.classical.law import CLASSICAL
 
 LAW = """

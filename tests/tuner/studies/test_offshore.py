@@ -5,7 +5,7 @@ import pytest
 from support import published
 
 import tuner
-from tuner.evaluation.run_matrix import build_run_matrix
+from tuner.plan.conditions import build_run_matrix
 from windtuner_sim.environment.waves.sea import IrregularSea
 from windtuner_sim.files.elevation import elevation_text
 from windtuner_sim.run.batch import Simulator

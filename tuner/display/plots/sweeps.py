@@ -12,7 +12,6 @@ from matplotlib.ticker import MaxNLocator
 from matplotlib.tri import Triangulation
 
 from tuner.case.blocks import Weights
-from tuner.evaluation.lifetime_metrics import LIFETIME
 from tuner.display.text.quantities import (
     LIMIT_LABELS,
     metric_label,
@@ -22,6 +21,7 @@ from tuner.display.text.quantities import (
     shown_unit,
 )
 from tuner.display.text.sweeps import ABSOLUTE
+from tuner.evaluation.lifetime_metrics import LIFETIME
 from tuner.table import Table, taken
 from windtuner_sim.common.plot_style import COLOURS, GREY, ORANGE, RED, panels, plain_log
 
@@ -81,7 +81,7 @@ def _curve(
 
 
 def sweep_lines(rows: Table, key: Key, joined: bool = True, few_seeds: Table | None = None) -> Figure:
-    """Draw the cost, the reserves and the component costs against one key; `few_seeds` is dashed over them."""
+    """Draw the cost, the reserves and component costs against one key; `few_seeds` is dashed over them."""
     rows = _ordered(rows, key)
     figure, (cost, reserve, components) = panels(1, 3, 3.6)
     x, limits = key.values(rows), {f"{name}_margin": label for name, label in LIMIT_LABELS.items()}

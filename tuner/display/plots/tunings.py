@@ -7,7 +7,6 @@ import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from tuner.evaluation.lifetime_metrics import ULTIMATE_LOADS
 from tuner.display.text.quantities import (
     LIMIT_LABELS,
     limit_status,
@@ -16,7 +15,8 @@ from tuner.display.text.quantities import (
     shown_unit,
 )
 from tuner.evaluation.bootstrap import Interval
-from tuner.evaluation.evaluator import ratio_column
+from tuner.evaluation.lifetime_metrics import ULTIMATE_LOADS
+from tuner.evaluation.scores import ratio_column
 from tuner.evaluation.summary import Assessment, Comparison, total_estimate
 from tuner.results.record import Record
 from tuner.results.summaries import TunedVariable

@@ -7,9 +7,9 @@ import shlex
 import subprocess
 from typing import Any
 
-from tuner.evaluation.lifetime_metrics import LIFETIME
-from tuner.case.limits import LIMITED, LINEAR_LIMITS
 from tuner.evaluation.bootstrap import Interval
+from tuner.evaluation.criteria import LIMITED, LINEAR_LIMITS
+from tuner.evaluation.lifetime_metrics import LIFETIME
 from tuner.evaluation.summary import Driver, LimitCheck
 from windtuner_sim.common.physics import RPM
 

@@ -8,7 +8,6 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from tuner.evaluation.lifetime_metrics import LIFETIME
 from tuner.display.text.quantities import (
     LIMIT_LABELS,
     change,
@@ -23,6 +22,7 @@ from tuner.display.text.quantities import (
 )
 from tuner.display.text.table import TextTable, filled_table
 from tuner.display.text.tunings import share_of
+from tuner.evaluation.lifetime_metrics import LIFETIME
 from tuner.results.summaries import SweepRow, SweepSummary
 
 ABSOLUTE = "aep", "blade_del", "tower_del", "shaft_del", "blade_max", "tower_max", "speed_max", "adc"

@@ -13,7 +13,7 @@ from tuner.display.text.quantities import (
     reserve,
     setting_words,
 )
-from tuner.evaluation.evaluator import badness
+from tuner.evaluation.scores import badness
 from tuner.evaluation.summary import Assessment, Comparison, LimitCheck
 from tuner.results.summaries import TuningFindings
 
@@ -63,8 +63,8 @@ def _proof(limits: dict[str, LimitCheck]) -> str:
     if not (open_ones := {name: limit for name, limit in limits.items() if not limit["proven"]}):
         return "Every limit is proven." if limits else _NO_LIMITS
     reaches = [
-        f"{LIMIT_LABELS[name]} ({limit_status(limit).removesuffix(', not proven')}, but its reserve may be as "
-        f"low as {reserve((limit['interval'] or [limit['usage']])[-1])})"
+        f"{LIMIT_LABELS[name]} ({limit_status(limit).removesuffix(', not proven')}, but its reserve may be "
+        f"as low as {reserve((limit['interval'] or [limit['usage']])[-1])})"
         for name, limit in open_ones.items()
     ]
     return f"Not every limit is proven: {_listed(reaches)}."

@@ -104,7 +104,9 @@ class LibrarySimulator(Simulator):
 
     _width = 1
 
-    def __init__(self, model: Model, exponents: Exponents = USUAL_EXPONENTS, winds: KeptWinds | None = None) -> None:
+    def __init__(
+        self, model: Model, exponents: Exponents = USUAL_EXPONENTS, winds: KeptWinds | None = None
+    ) -> None:
         super().__init__(model, exponents, winds)
         self._lock = threading.Lock()
         self._idle: list[_Worker] = []
