@@ -18,10 +18,11 @@ from reference_runs import DATA, figures
 import tuner
 from tuner.evaluation.control_variate import combine
 from tuner.evaluation.dispatch import open_runner
-from tuner.evaluation.evaluator import Evaluator
 from tuner.evaluation.run_matrix import Pair
-from tuner.evaluation.scores import score
-from tuner.plan.conditions import build_run_matrix, fresh_seeds
+from tuner.evaluation.scores import score_pair
+from tuner.plan.conditions import fresh_seeds
+from tuner.plan.criteria import criteria_of, evaluator_of
+from tuner.plan.designs import design_of
 from windtuner_sim.run.metrics import RUN_METRICS
 
 CASE, TABLE = DATA / "many-seeds.yaml", DATA / "many-seeds.csv"
@@ -56,24 +57,22 @@ def _column(side, name):
 
 
 def our_runs(case, seeds=SEEDS):
-    matrix = build_run_matrix(case, fresh_seeds(case)[:seeds])
-    with open_runner(case) as runner:
-        evaluator = Evaluator(case, matrix, runner)
-        return Pair(matrix, evaluator.score([case.controller]).runs[0], evaluator.reference_runs)
+    with open_runner(case.exponents) as runner:
+        return evaluator_of(case, runner, fresh_seeds(case)[:seeds]).pair(design_of(case))
 
 
 def openfast_runs(matrix):
-    runs = np.empty((2, len(matrix.seeds)), RUN_METRICS)
+    runs = np.empty((2, len(matrix.runs)), RUN_METRICS)
     for (row, side), name in itertools.product(enumerate(SIDES), RUN_METRICS.names):
-        assert _column(side, "seed").tolist() == list(matrix.seeds)
+        assert _column(side, "seed").tolist() == matrix.columns()["seed"].tolist()
         runs[name][row] = np.inf if name == "failed_at" else _column(side, name)
     return Pair(matrix, *runs)
 
 
 def _draws(matrix):
     """Return the matrix and the runs [resample, run] of a bootstrap that draws 5 of each speed's 6 seeds."""
-    seeds = np.random.default_rng(0).integers(SEEDS, size=(4000, len(matrix.bins), SEEDS - 1))
-    starts = np.array([[each.runs.start] for each in matrix.bins])
+    seeds = np.random.default_rng(0).integers(SEEDS, size=(4000, len(matrix.conditions), SEEDS - 1))
+    starts = np.array([[own.start] for own in matrix.places.values()])
     return matrix.thinned([SEEDS - 1] * len(starts)), (starts + seeds).reshape(len(seeds), -1)
 
 
@@ -81,7 +80,10 @@ def errors(case, theirs, ours):
     """Return {name: (error, low, high)} in %, of the reference's lifetime metrics and of the costs."""
 
     def found(matrix, picks):
-        a, b = (score(case, matrix, p.runs[picks], p.reference_runs[picks]) for p in (ours, theirs))
+        a, b = (
+            score_pair(criteria_of(case), Pair(matrix, p.runs[picks], p.reference_runs[picks]))
+            for p in (ours, theirs)
+        )
         ratios = {n: a.reference.metrics[n] / b.reference.metrics[n] - 1 for n in LIFETIME.split()}
         costs = {"cost in OpenFAST": b.cost - 1, "cost in windtuner": a.cost - 1, "cost": a.cost - b.cost}
         return ratios | costs | {f"{n} cost": a.components[n] - b.components[n] for n in a.components}
@@ -95,7 +97,7 @@ def errors_by_direction(case, matrix):
     reference = case.bound(case.model, case.source, controller=case.reference)
     places = zip(*(matrix.columns()[name].tolist() for name in ("wind_speed", "seed")), strict=True)
     runs = [figures(tuner.simulate(reference, wind_speed=speed, seed=seed)) for speed, seed in places]
-    weights, found = np.repeat([each.probability for each in matrix.bins], SEEDS), {}
+    weights, found = np.repeat([each.weight for each in matrix.conditions], SEEDS), {}
     for name, m in BY_DIRECTION.items():
         pair = np.array([[run[name] for run in runs], _column("reference", name)])
         damage = weights * pair**m
@@ -108,15 +110,18 @@ def errors_by_direction(case, matrix):
 
 def with_few_seeds(case, theirs, ours, many, count, trials=30):
     """Return rows of (OpenFAST's cost alone, combined cost, low, high), each from `count` of the 6 seeds."""
-    generator, matrix = np.random.default_rng(count), ours.matrix.thinned([count] * len(ours.matrix.bins))
+    generator, matrix = (
+        np.random.default_rng(count),
+        ours.matrix.thinned([count] * len(ours.matrix.conditions)),
+    )
     rows = []
     for _ in range(trials if count < SEEDS else 1):
         picks = np.hstack(
-            [each.runs.start + generator.permutation(SEEDS)[:count] for each in ours.matrix.bins]
+            [own.start + generator.permutation(SEEDS)[:count] for own in ours.matrix.places.values()]
         )
         few = [Pair(matrix, p.runs[picks], p.reference_runs[picks]) for p in (theirs, ours)]
-        combined = combine(case, *few, many)
-        rows.append([score(case, *few[0]).cost, combined["cost"], *combined["interval"]])
+        combined = combine(criteria_of(case), *few, many)
+        rows.append([score_pair(criteria_of(case), few[0]).cost, combined["cost"], *combined["interval"]])
     return 100 * (np.array(rows) - 1)
 
 
@@ -147,7 +152,7 @@ def main():
         print(f"| speed_std by wind speed | {(100 * (np.divide(*deviations) - 1)).round(1)} |")
     many = our_runs(case, case.validation.seeds)
     ((_, best, low, high),) = with_few_seeds(case, theirs, ours, many, SEEDS)
-    print(f"\nwindtuner on many seeds: {100 * (score(case, *many).cost - 1):+.2f} %")
+    print(f"\nwindtuner on many seeds: {100 * (score_pair(criteria_of(case), many).cost - 1):+.2f} %")
     print(f"Combined, from all runs: {best:+.2f} % ({low:+.2f} to {high:+.2f}). Errors from that, in points:")
     print("| Seeds | OpenFAST alone, RMS | Combined, RMS | Median half-width | Intervals that hold it |")
     for count in range(1, SEEDS - 1):

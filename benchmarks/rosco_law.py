@@ -5,6 +5,7 @@
 It needs the rosco package, whose decks and DISCON.IN files it uses.
 """
 
+import functools
 import os
 import timeit
 import warnings
@@ -15,6 +16,7 @@ import numpy as np
 import tuner
 from tuner.evaluation.runner import LocalRunner
 from tuner.plan.conditions import build_run_matrix
+from tuner.plan.designs import design_of
 
 _IEA15 = "IEA-15-240-RWT/IEA-15-240-RWT-Monopile/IEA-15-240-RWT-Monopile"
 TURBINES = {
@@ -50,20 +52,22 @@ def run_times():
     """Return the time of one run on one core [s], for each kind of controller. They take turns."""
     os.environ["WINDTUNER_THREADS"] = "1"
     case = tuner.load_case(both("NREL 5MW"))
-    classical, scenarios = tuner.load_case("nrel5mw").controller, build_run_matrix(case).scenarios[::3]
+    classical, runs = tuner.load_case("nrel5mw").controller, build_run_matrix(case).runs[::3]
     factors = np.linspace(0.8, 1.2, 8)
     batches = {
         "The classical law": [classical.changed({"pitch_kp": f}, case.model) for f in factors],
         "Our ROSCO law": [case.controller.changed({"PC_GS_KP.factor": f}, case.model) for f in factors],
         "ROSCO's library": [case.reference],
     }
-    runner, times = LocalRunner(case), {name: [] for name in batches}
+    runner, times = LocalRunner(case.exponents), {name: [] for name in batches}
     for _ in range(6):
         for name, batch in batches.items():
-            seconds = timeit.timeit(
-                lambda b=batch: runner.run(b, scenarios, True, lambda count: None), number=1
+            designs, wanted = (
+                [design_of(case, each) for each in batch],
+                np.ones((len(batch), len(runs)), bool),
             )
-            times[name].append(seconds / (len(batch) * len(scenarios)))
+            seconds = timeit.timeit(functools.partial(runner.run, designs, runs, True, int, wanted), number=1)
+            times[name].append(seconds / (len(batch) * len(runs)))
     runner.close()
     return {name: min(found) for name, found in times.items()}
 

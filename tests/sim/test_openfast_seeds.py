@@ -3,12 +3,14 @@
 import functools
 
 import many_seeds
+import numpy as np
 import pytest
 
 import tuner
 from tuner.evaluation.control_variate import combine
 from tuner.evaluation.run_matrix import Pair
-from tuner.evaluation.scores import score
+from tuner.evaluation.scores import score_pair
+from tuner.plan.criteria import criteria_of
 
 
 @functools.cache
@@ -45,7 +47,7 @@ def test_the_change_of_the_cost_is_within_half_a_point(as_in_openfast):
 
 def test_two_seeds_and_our_six_foretell_openfasts_six():
     case, theirs, ours = runs(False)
-    first, matrix = ours.matrix.places([2] * 6), ours.matrix.thinned([2] * 6)
+    first, matrix = np.arange(36) % 6 < 2, ours.matrix.thinned([2] * 6)
     few = [Pair(matrix, each.runs[first], each.reference_runs[first]) for each in (theirs, ours)]
-    low, high = combine(case, *few, ours)["interval"]
-    assert low < score(case, *theirs).cost < high < low + 0.05
+    low, high = combine(criteria_of(case), *few, ours)["interval"]
+    assert low < score_pair(criteria_of(case), theirs).cost < high < low + 0.05

@@ -49,8 +49,8 @@ class _ShiftError:
     """The sampling error of the shifts, as far as it differs between the controller and the reference.
 
     A condition may have a single seed, which shows no scatter. So the scatter of the two programs'
-    disagreement is taken to be, in every one, the same multiple of the scatter of our own change from seed to seed. That
-    multiple is measured for each metric, over all conditions together.
+    disagreement is taken to be, in every one, the same multiple of the scatter of our own change from seed
+    to seed. That multiple is measured for each metric, over all conditions together.
     """
 
     def __init__(self, few: RunMatrix, errors: Array, many: Pair) -> None:

@@ -14,6 +14,7 @@ from tuner.table import Table
 from windtuner_sim.common.errors import InputError, warn
 from windtuner_sim.kernel.dofs import Foundation
 from windtuner_sim.run.metrics import RunMetrics
+from windtuner_sim.run.scenario import Scenario
 
 
 @dataclass(frozen=True)
@@ -30,6 +31,11 @@ class RunMatrix:
     def runs(self) -> tuple[Run, ...]:
         """Every run."""
         return tuple(Run(scenario, each.variation) for each in self.conditions for scenario in each.scenarios)
+
+    @property
+    def scenarios(self) -> list[Scenario]:
+        """The wind, the sea and the events of every run."""
+        return [run.scenario for run in self.runs]
 
     @functools.cached_property
     def places(self) -> dict[Condition, slice]:

@@ -96,7 +96,7 @@ def lay_out(
     """
     runs: dict[str, list[Run]] = {side: [] for side in controls}
     # As in WEIS: with unsteady airfoils, OpenFAST can diverge in the extreme change of direction.
-    has_turn = any(isinstance(run.scenario.wind, CoherentGust) for run in matrix.runs)
+    has_turn = any(isinstance(scenario.wind, CoherentGust) for scenario in matrix.scenarios)
     steady = copy.with_steady_airfoils() if has_turn else copy
     boxes: dict[str, Path] = {}  # the events of one gust share its box
     rotor = case.model.turbine.hub_height, case.model.turbine.tip_radius

@@ -173,7 +173,7 @@ def verify(
         blocks["controller"] = case.controller
     else:
         warn("the controller is the reference, so its cost is 1.")
-    stops = {run.scenario.stop.wind_down for run in matrix.runs}
+    stops = {scenario.stop.wind_down for scenario in matrix.scenarios}
     controls = {
         side: {time: servo(case, block, copy.deck, pitch, time) for time in stops}
         for side, block in blocks.items()

@@ -138,7 +138,7 @@ class Attempts:
         room: Room,
         is_repeat: bool,
     ) -> tuple[Point, Room, Optimum]:
-        """Search with the limits tightened by `room`. Return the best point, the room left, and how it did."""
+        """Search with the limits tightened by `room`. Return the best point, its room, and how it did."""
 
         def assessed(point: Point) -> Assessment:
             design = space.design(point)

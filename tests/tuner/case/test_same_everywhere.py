@@ -18,7 +18,7 @@ from tuner.case.library import LibraryController
 from tuner.case.plausible import case_ranges
 from tuner.cli.options import overrides as from_command_line
 from tuner.evaluation.lifetime_metrics import LIFETIME, ULTIMATE_LOADS
-from tuner.studies.sweep_axes import points, variations
+from tuner.studies.sweep_axes import points, sweep_axes
 from tuner.studies.sweeps import _by_case
 from windtuner_sim.common.schema import flattened, nested_block, overridden
 from windtuner_sim.common.units import unit_of
@@ -139,7 +139,7 @@ def test_a_key_gives_one_case_wherever_it_is_given(key, tmp_path):
     assert state(in_file) != state(plain)
     assert state(tuner.load_case(keys, from_command_line([f"{key}={value}"]))) == state(in_file)
     assert state(tuner.load_case(plain, {key: value})) == state(in_file)
-    axes = variations(plain, {key: f"{value}"}, "grid")
+    axes = sweep_axes(plain, {key: f"{value}"}, "grid")
     ((shared, controllers),) = _by_case(plain, axes, points(axes, "grid", 1))
     assert state(shared.model_copy(update={"controller": controllers[0]})) == state(in_file)
 

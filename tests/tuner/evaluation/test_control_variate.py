@@ -7,9 +7,11 @@ import tuner
 from tuner.evaluation.control_variate import combine
 from tuner.evaluation.run_matrix import Pair
 from tuner.evaluation.runner import RememberingRunner
-from tuner.evaluation.scores import score
+from tuner.evaluation.scores import score_pair
 from tuner.evaluation.seed_allocation import seeds_needed
 from tuner.plan.conditions import build_run_matrix
+from tuner.plan.criteria import criteria_of
+from tuner.plan.designs import design_of
 from windtuner_sim.kernel.metrics import METRICS
 from windtuner_sim.run.metrics import RUN_METRICS
 
@@ -37,25 +39,27 @@ def pair(matrix, reference, ratio):
 def test_a_simulator_that_agrees_with_ours_gets_our_answer_on_many_seeds(case):
     generator, matrix = np.random.default_rng(1), build_run_matrix(case, range(30))
     many = pair(matrix, generator.uniform(1, 2, 180), generator.normal(0.95, 0.03, 180))
-    first = matrix.places([1] * 6)
+    first = slice(None, None, 30)
     few = Pair(matrix.thinned([1] * 6), many.runs[first], many.reference_runs[first])
-    assert combine(case, few, few, many)["cost"] == pytest.approx(score(case, *many).cost, abs=1e-12)
-    assert abs(score(case, *few).cost - score(case, *many).cost) > 0.002
+    assert combine(criteria_of(case), few, few, many)["cost"] == pytest.approx(
+        score_pair(criteria_of(case), many).cost, abs=1e-12
+    )
+    assert abs(score_pair(criteria_of(case), few).cost - score_pair(criteria_of(case), many).cost) > 0.002
 
 
 def test_a_steady_error_of_ours_is_taken_out(case):
     few, many = (build_run_matrix(case, range(count)) for count in (2, 30))
     theirs, ours = pair(few, np.full(12, 2.0), 0.9), pair(few, np.ones(12), 0.97)
-    found = combine(case, theirs, ours, pair(many, np.ones(180), 0.97))
+    found = combine(criteria_of(case), theirs, ours, pair(many, np.ones(180), 0.97))
     assert [found["cost"], *found["interval"]] == pytest.approx([0.9] * 3)
 
 
 def test_events_keep_the_other_simulators_own_values():
     case = tuner.load_case("nrel5mw", {"wind.speeds": SPEEDS, "load_cases.operating_gust": True})
     few, many = (build_run_matrix(case, range(count)) for count in (1, 4))
-    loads = np.ones(len(few.seeds))
+    loads = np.ones(len(few.runs))
     theirs = Pair(few, runs_of(np.append(loads[:-1], 4)), runs_of(np.append(loads[:-1], 5)))
-    found = combine(case, theirs, pair(few, loads, 1), pair(many, np.ones(len(many.seeds)), 1))
+    found = combine(criteria_of(case), theirs, pair(few, loads, 1), pair(many, np.ones(len(many.runs)), 1))
     assert found["components"]["tower"]["cost"] == pytest.approx((1 + 4 / 5) / 2)
 
 
@@ -67,14 +71,14 @@ def test_the_interval_holds_the_true_change(case, seeds):
     scatter = np.array([0.002, 0.01, 0.04, 0.02, 0.01, 0.01])
     for _ in range(25):
         luck = generator.normal(0, np.repeat(scatter, 12))
-        shared = luck[many.places([seeds] * 6)]
+        shared = luck.reshape(6, 12)[:, :seeds].ravel()
         own = generator.normal(0, 0.5 * np.repeat(scatter, seeds))
         theirs, ours = (
             pair(few, np.ones(6 * seeds), ratio) for ratio in (0.94 + shared + own, 0.95 + shared)
         )
-        low, high = combine(case, theirs, ours, pair(many, np.ones(72), 0.95 + luck))["components"]["pitch"][
-            "interval"
-        ]
+        low, high = combine(criteria_of(case), theirs, ours, pair(many, np.ones(72), 0.95 + luck))[
+            "components"
+        ]["pitch"]["interval"]
         held.append((low < 0.94 < high, high - low))
     holds, widths = np.transpose(held)
     assert holds.sum() >= 21  # a true 95 % interval does so with a probability of 99 %
@@ -91,14 +95,13 @@ def test_a_remembering_runner_makes_no_run_twice(case):
     made = []
 
     class Counting:
-        def run(self, controllers, scenarios, keep, advanced, wanted):
+        def run(self, designs, runs, keep, advanced, wanted):
             made.append(int(wanted.sum()))
-            return runs_of(
-                wanted * np.outer([c.pitch_kp for c in controllers], [s.wind.speed for s in scenarios])
-            )
+            gains, speeds = [d.controller.pitch_kp for d in designs], [r.scenario.wind.speed for r in runs]
+            return runs_of(wanted * np.outer(gains, speeds))
 
-    runner, scenarios = RememberingRunner(Counting()), build_run_matrix(case, range(1)).scenarios
-    one, two = (case.reference.changed({"pitch_kp": gain}, case.model) for gain in (1.0, 2.0))
-    runner.run([one], scenarios[:4], True, lambda count: None)
-    found = runner.run([two, one], scenarios, True, lambda count: None)
+    runner, runs = RememberingRunner(Counting()), build_run_matrix(case, range(1)).runs
+    one, two = (design_of(case, case.reference.changed({"pitch_kp": kp}, case.model)) for kp in (1.0, 2.0))
+    runner.run([one], runs[:4], True, lambda count: None, np.ones((1, 4), bool))
+    found = runner.run([two, one], runs, True, lambda count: None, np.ones((2, 6), bool))
     assert made == [4, 8] and found["blade_max"].tolist() == np.outer([2, 1], SPEEDS).tolist()

@@ -9,8 +9,10 @@ import pytest
 import tuner
 from tuner.climate.lifetime import bin_probabilities
 from tuner.evaluation.bootstrap import intervals
-from tuner.evaluation.scores import score
+from tuner.evaluation.run_matrix import Pair
+from tuner.evaluation.scores import score_pair
 from tuner.plan.conditions import build_run_matrix
+from tuner.plan.criteria import criteria_of
 from windtuner_sim.run.metrics import RUN_METRICS
 
 
@@ -42,7 +44,7 @@ def test_the_papers_cost_whatever_the_number_of_seeds(seeds):
         "power": 0.95,
     }.items():
         runs[name] = ratio
-    scores = score(case, matrix, runs, reference)
+    scores = score_pair(criteria_of(case), Pair(matrix, runs, reference))
     assert scores.cost == pytest.approx((0.311 * 0.9 + 0.122 * 1.1 + 0.231 * 0.8 + 0.042 * 2) / 0.706 / 0.95)
     operating = math.exp(-math.pi / 4 * 0.3**2) - math.exp(-math.pi / 4 * 2.5**2)
     assert scores.life.metrics["aep"] == pytest.approx(0.95 * 8760 * operating)
@@ -53,7 +55,9 @@ def test_the_papers_cost_whatever_the_number_of_seeds(seeds):
 def test_ultimate_loads(rule, expected):
     case, matrix, runs = made_up({"wind.speeds": [10, 12], "wind.seeds": 3, "cost.ultimate": rule})
     runs["tip_max"] = [1, 2, 9, 4, 5, 6]
-    assert score(case, matrix, runs, runs).life.metrics["tip_max"] == pytest.approx(expected)
+    assert score_pair(criteria_of(case), Pair(matrix, runs, runs)).life.metrics["tip_max"] == pytest.approx(
+        expected
+    )
 
 
 def test_more_seeds_estimate_the_largest_of_as_many_as_the_case_has():
@@ -61,7 +65,9 @@ def test_more_seeds_estimate_the_largest_of_as_many_as_the_case_has():
     _, matrix, runs = made_up({"wind.speeds": [10], "wind.seeds": 7})
     runs["tip_max"] = values = np.random.default_rng(0).uniform(size=7)
     expected = np.mean([max(trio) for trio in itertools.combinations(values, 3)])
-    assert score(case, matrix, runs, runs).life.metrics["tip_max"] == pytest.approx(expected)
+    assert score_pair(criteria_of(case), Pair(matrix, runs, runs)).life.metrics["tip_max"] == pytest.approx(
+        expected
+    )
 
 
 def test_extreme_load_cases_count_in_maxima_and_energy_runs_in_the_aep():
@@ -71,7 +77,7 @@ def test_extreme_load_cases_count_in_maxima_and_energy_runs_in_the_aep():
     for kind, value in {"extreme_turbulence": 2.0, "operating_gust": 3.0, "energy": 4.0}.items():
         for name in ("power", "tower_del", "tower_max"):
             runs[name][kinds == kind] = value
-    scores = score(case, matrix, runs, reference)
+    scores = score_pair(criteria_of(case), Pair(matrix, runs, reference))
     ratios = [
         scores.life.metrics[name] / scores.reference.metrics[name]
         for name in ("aep", "tower_del", "tower_max")
@@ -81,7 +87,7 @@ def test_extreme_load_cases_count_in_maxima_and_energy_runs_in_the_aep():
 
 def test_a_safety_factor_scales_ultimate_loads_but_not_speed_or_deflection():
     case, matrix, runs = made_up({"load_cases.dlc": {1.3: {"safety_factor": 1.5}}})
-    found = score(case, matrix, runs, runs).life.metrics
+    found = score_pair(criteria_of(case), Pair(matrix, runs, runs)).life.metrics
     assert [found[name] for name in ("tower_max", "speed_max", "tip_max")] == pytest.approx([1.5, 1, 1])
 
 
@@ -92,6 +98,6 @@ def test_the_interval_covers_the_truth_95_times_in_100():
         runs = reference.copy()
         reference["adc"] = generator.uniform(0.5, 1.5, len(runs))
         runs["adc"] = reference["adc"] * generator.normal(1.1, 0.1, len(runs))
-        low, high = intervals(case, matrix, runs, reference, 300)["pitch_cost"]
+        low, high = intervals(criteria_of(case), Pair(matrix, runs, reference), 300)["pitch_cost"]
         covered.append(low < 1.1 < high)
     assert np.mean(covered) == pytest.approx(0.95, abs=0.04)  # 2.6 standard errors

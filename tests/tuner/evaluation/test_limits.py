@@ -8,8 +8,11 @@ import pytest
 import tuner
 from tuner.display.text.verdicts import evaluation_verdict
 from tuner.evaluation.lifetime_metrics import LIFETIME, lifetime_metrics
+from tuner.evaluation.run_matrix import Pair
 from tuner.evaluation.summary import summarise
 from tuner.plan.conditions import build_run_matrix
+from tuner.plan.criteria import criteria_of
+from tuner.plan.designs import design_of
 from windtuner_sim.kernel.dofs import Foundation
 from windtuner_sim.run.metrics import RUN_METRICS
 
@@ -29,7 +32,7 @@ def summary_of(overrides, **columns):
     runs = reference.copy()
     for name, factor in columns.items():
         runs[name] *= factor
-    return summarise(case, matrix, runs, reference)
+    return summarise(criteria_of(case), Pair(matrix, runs, reference), design_of(case))
 
 
 @pytest.mark.parametrize("name", sorted(lifetime_metrics(Foundation.FIXED).keys() - {"overspeed"}))

@@ -6,8 +6,10 @@ import numpy as np
 import pytest
 
 import tuner
+from tuner.evaluation.conditions import Run
 from tuner.evaluation.series import run_series
 from tuner.plan.conditions import build_run_matrix
+from tuner.plan.designs import design_of
 
 pytestmark = pytest.mark.filterwarnings("ignore::tuner.ModelWarning")
 
@@ -41,10 +43,10 @@ def scenarios(case, dlc):
 def test_wind_speeds_and_safety_factors(case, dlc, factor, offsets, runs_per_speed):
     matrix = build_run_matrix(case)
     assert matrix.rated_wind == pytest.approx(11.4, abs=0.2)  # Jonkman et al. (2009)
-    bins = [each for each in matrix.bins if each.load_case.dlc == dlc]
+    conditions = [each for each in matrix.conditions if each.dlc == dlc]
     speeds = [25 if offset is None else matrix.rated_wind + offset for offset in offsets or ()] or [9, 13, 25]
-    assert [each.speed for each in bins] == pytest.approx(speeds, abs=0.051)
-    assert {each.load_case.factor(case) for each in bins} == {factor}
+    assert [each.speed for each in conditions] == pytest.approx(speeds, abs=0.051)
+    assert {each.safety_factor for each in conditions} == {factor}
     assert len(set(scenarios(case, dlc))) == len(speeds) * runs_per_speed
 
 
@@ -73,14 +75,14 @@ def test_events_are_short_and_spread_over_a_third_of_a_turn(case):
         [0, 2.45, 4, 5.25]
     )
     last = events[2]
-    assert run_series(case, case.controller, last)["Azimuth"][0] == pytest.approx(80, abs=0.01)
+    assert run_series(design_of(case), Run(last))["Azimuth"][0] == pytest.approx(80, abs=0.01)
     assert max(each.window.end for dlc in ("1.4", "1.5", "2.1", "5.1") for each in scenarios(case, dlc)) <= 80
 
 
 @pytest.mark.parametrize(("dlc", "delay"), [("2.1", 0.2), ("5.1", 0.0)])
 def test_a_fast_stop_ends_with_an_idling_rotor(case, dlc, delay):
     scenario = scenarios(case, dlc)[-1]
-    run = run_series(case, case.controller, scenario._replace(window=scenario.window._replace(duration=60)))
+    run = run_series(design_of(case), Run(scenario._replace(window=scenario.window._replace(duration=60))))
     start = scenario.window.start_up
     assert run["GenTq"][run.time < start].min() > 0 and not run["GenTq"][run.time >= start].any()
     rates = np.diff(run["BldPitch1"][(run.time >= start + delay) & (run.time < start + 5)]) / 0.05
@@ -90,7 +92,7 @@ def test_a_fast_stop_ends_with_an_idling_rotor(case, dlc, delay):
 
 def test_a_normal_stop_feathers_slowly_with_the_generator_connected(case):
     scenario = scenarios(case, "4.2")[0]
-    run = run_series(case, case.controller, scenario)
+    run = run_series(design_of(case), Run(scenario))
     stopping = run.time >= scenario.stop.feather
     assert np.diff(run["BldPitch1"][stopping]) / 0.05 == pytest.approx(2, rel=1e-3)
     slowed = run["GenSpeed"] < 0.9 * run["GenSpeed"][stopping][0]
@@ -102,7 +104,7 @@ def test_a_normal_stop_feathers_slowly_with_the_generator_connected(case):
 def test_a_longer_run_would_find_no_greater_load(case, dlc):
     for scenario in scenarios(case, dlc)[::7]:
         window = scenario.window
-        run = run_series(case, case.controller, scenario._replace(window=window._replace(duration=90)))
+        run = run_series(design_of(case), Run(scenario._replace(window=window._replace(duration=90))))
         for load in (np.hypot(run["TwrBsMxt"], run["TwrBsMyt"]), run["RotSpeed"]):
             counted = load[run.time >= window.start_up]
             assert (

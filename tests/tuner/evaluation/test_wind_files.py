@@ -120,13 +120,13 @@ def test_usual_files_are_quiet(tmp_path):
 
 def test_an_event_is_binned_by_the_wind_that_counts(tmp_path):
     found, text = matrix(uniform(tmp_path / "a.wnd", (0, 4), (50, 4), (51, 12), (700, 12)))
-    assert [each.speed for each in found.bins] == [12]
+    assert [each.speed for each in found.conditions] == [12]
     assert "counts as normal operation" in text
 
 
 def test_a_fine_sweep_of_speeds_is_not_one_bin(tmp_path):
     files = [uniform(tmp_path / f"{speed:.1f}.wnd", (0, speed)) for speed in np.arange(7.6, 10.5, 0.2)]
-    assert [each.speed for each in matrix(*files)[0].bins] == [8, 9, 10]
+    assert [each.speed for each in matrix(*files)[0].conditions] == [8, 9, 10]
 
 
 def test_files_that_are_not_seeds_of_one_another(tmp_path):

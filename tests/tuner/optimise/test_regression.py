@@ -6,16 +6,15 @@ import numpy as np
 import pytest
 
 import tuner
-from tuner.evaluation.evaluator import Evaluator
 from tuner.evaluation.runner import LocalRunner
-from tuner.optimise.objective import Estimator, Objective, Response, evaluator_responder
+from tuner.optimise.journal import Journal
+from tuner.optimise.objective import Estimator, Explored, Objective, Response, simulated
 from tuner.optimise.regression import Regression
 from tuner.optimise.search import search
 from tuner.optimise.settings import Optimiser
 from tuner.optimise.space import Axis
-from tuner.optimise.trials import TrialLog, Trials
-from tuner.plan.conditions import build_run_matrix
-from tuner.plan.designs import design_axes
+from tuner.plan.criteria import evaluator_of
+from tuner.plan.designs import space_of
 
 pytestmark = pytest.mark.filterwarnings("ignore::tuner.ModelWarning")
 
@@ -52,15 +51,8 @@ def test_the_constrained_optimum_is_found_even_if_the_estimates_are_biased(bias)
         ]
 
     axes = [Axis(name, "", 1.0, 0.05, 20.0) for name in "ab"]
-    tried = []
-
-    def try_out(pairs):
-        tried.extend(pairs)
-        return 2 * len(tried)
-
-    objective = Objective(
-        axes, responses, Estimator(try_out, lambda points, centre: responses(points, -bias))
-    )
+    estimator = Estimator(lambda *around: Explored([], True), lambda points, centre: responses(points, -bias))
+    objective = Objective(axes, responses, estimator)
     (found,) = search(objective, (1.0, 1.0), Optimiser())
     assert not objective.seen[found.best].excess
     assert np.log(found.best) == pytest.approx(np.array([2, 1]) / math.sqrt(5), abs=0.03)
@@ -68,29 +60,28 @@ def test_the_constrained_optimum_is_found_even_if_the_estimates_are_biased(bias)
 
 def test_trials_give_the_evaluators_responses_and_resume_from_their_table():
     case = tuner.load_case("nrel5mw", QUICK | {"load_cases.dlc": [1.4], "limits.phase_margin": 20})
-    axes, runner, log = design_axes(case), LocalRunner(case), TrialLog()
-    evaluator, point = Evaluator(case, build_run_matrix(case), runner), (1.1, 0.15)
-    pairs = [
-        ((0.925 * a, 0.207 * b), (0.925 / a, 0.207 / b)) for a in (1, 1.15, 1.3) for b in (0.6, 0.9, 1.4)
-    ]
+    space, runner, journal = space_of(case), LocalRunner(case.exponents), Journal(case.optimiser)
+    evaluator, point = evaluator_of(case, runner), (1.1, 0.15)
 
-    def responses(trials):
-        trials.respond([(0.925, 0.207)])
-        trials.try_out(pairs)
-        return trials.estimate([point], (0.925, 0.207))[0], trials.respond([point])[0]
+    def responses(journal):
+        objective, generator = journal.objective(evaluator, space, 3), np.random.default_rng(0)
+        objective([space.start])
+        for _ in range(2):
+            objective.estimator.explore(space.start, 0.7, generator)
+        return objective.estimator.estimate([point], space.start)[0], objective([point])[0]
 
-    estimated, found = responses(Trials(evaluator, axes, log, lambda: None))
-    (expected,) = evaluator_responder(evaluator, axes)([point])
+    estimated, found = responses(journal)
+    (expected,) = simulated(evaluator, space)([point])
     assert found.metrics == pytest.approx(expected.metrics) and found.excess == pytest.approx(expected.excess)
     assert estimated.objective == pytest.approx(expected.objective, abs=0.015)
     assert estimated.usage["phase_margin"] == pytest.approx(expected.usage["phase_margin"], abs=0.01)
 
-    def no_runs(controllers, scenarios, keep, advanced, wanted):
+    def no_runs(designs, runs, keep, advanced, wanted):
         assert not wanted.any()
-        return LocalRunner.run(runner, controllers, scenarios, keep, advanced, wanted)
+        return LocalRunner.run(runner, designs, runs, keep, advanced, wanted)
 
     runner.run = no_runs
-    again = responses(Trials(evaluator, axes, TrialLog(log.table()), lambda: None))
+    again = responses(Journal(case.optimiser, journal.tables()["trials"]))
     assert [each.metrics for each in again] == [estimated.metrics, found.metrics]
 
 

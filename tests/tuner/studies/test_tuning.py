@@ -16,6 +16,8 @@ from support import FIXTURES
 import tuner
 import windtuner_cases
 from tuner.evaluation.limit_cycles import limit_cycles
+from tuner.evaluation.runner import LocalRunner
+from tuner.plan.designs import design_of, reference_of
 
 QUICK = {
     "wind.seeds": 2,
@@ -113,8 +115,9 @@ def test_frequency_and_damping_as_variables_from_several_starts():
 
 def test_limit_cycles_are_found_where_there_are_some():
     case = tuner.load_case("nrel5mw", {"controller.pitch_kp": 3.0})
-    assert limit_cycles(case, case.reference) == []
-    assert all(10 < cycle["wind_speed"] < 15 for cycle in limit_cycles(case, case.controller) or [None])
+    runner = LocalRunner(case.exponents)
+    assert limit_cycles(reference_of(case), runner) == []
+    assert all(10 < cycle["wind_speed"] < 15 for cycle in limit_cycles(design_of(case), runner) or [None])
     forced = {
         "optimiser.variables": {"pitch_kp": [3, 4]},
         "limits.rotor_speed_ratio": None,
