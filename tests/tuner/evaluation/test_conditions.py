@@ -15,11 +15,14 @@ from tuner.plan.designs import design_of, reference_of
 pytestmark = pytest.mark.filterwarnings("ignore::tuner.ModelWarning")
 
 QUICK = {"wind.speeds": [7, 16], "wind.seeds": 1, "wind.duration": 60}
-THIN_AIR = Variation("thin air", (("air_density", 1.0),))
+THIN_AIR = Variation("thin air", (("aerodynamics.air_density", 1.0),))
 
 
 def test_designs_on_different_turbines_run_together_as_they_do_alone():
-    cases = [tuner.load_case("nrel5mw", QUICK | {"turbine_changes.air_density": rho}) for rho in (1.0, 1.3)]
+    cases = [
+        tuner.load_case("nrel5mw", QUICK | {"turbine_changes.aerodynamics.air_density": rho})
+        for rho in (1.0, 1.3)
+    ]
     runner = LocalRunner(cases[0].exponents)
     together = evaluator_of(tuner.load_case("nrel5mw", QUICK), runner).run([*map(design_of, cases)])
     for case, runs in zip(cases, together, strict=True):
@@ -32,7 +35,9 @@ def test_a_variation_changes_the_turbine_but_not_the_gains_that_follow_from_it()
     varied = [replace(each, variation=THIN_AIR) for each in matrix.conditions]
     both = replace(matrix, conditions=(*matrix.conditions, *varied))
     runs = Evaluator(criteria_of(case), both, reference_of(case), runner).reference_runs
-    made_for_it = evaluator_of(tuner.load_case(case, {"turbine_changes.air_density": 1.0}), runner)
+    made_for_it = evaluator_of(
+        tuner.load_case(case, {"turbine_changes.aerodynamics.air_density": 1.0}), runner
+    )
     assert both.columns()["variation"].tolist() == ["", "", "thin air", "thin air"]
     assert runs[:2].tolist() == evaluator_of(case, runner).reference_runs.tolist()
     # Below rated, power goes with the density. A torque law made for denser air loses a little more.

@@ -1,8 +1,8 @@
 """The policy of a tuning, on a made-up turbine whose noisy loads have a known optimum.
 
 With x and y the logarithms of the pitch gains over the reference's, every load goes as
-1 + 0.03 ((x - 1)² + (y - 0.8)²), and the peak rotor speed as 1 + 0.03 (x + y). A limit of 1.03 on that speed is
-active, and puts the optimum at (0.6, 0.4). The limit on the tip is never reached.
+1 + 0.03 ((x - 1)² + (y - 0.8)²), and the peak rotor speed as 1 + 0.03 (x + y). A limit of 1.03 on that speed
+is active, and puts the optimum at (0.6, 0.4). The limit on the tip is never reached.
 """
 
 import math
@@ -87,7 +87,7 @@ def test_the_optimum_is_found_on_the_active_limit_with_room_for_fresh_seeds(grad
 
 
 def test_without_an_active_limit_the_free_optimum_is_found():
-    kept, found, attempts = tuned(NoisyTurbine(), Optimiser(), speed_limit=1.2)
+    _, found, attempts = tuned(NoisyTurbine(), Optimiser(), speed_limit=1.2)
     assert found == pytest.approx([1, 0.8], abs=0.2) and len(attempts.outcomes) == 1
 
 
