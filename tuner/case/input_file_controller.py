@@ -8,11 +8,13 @@ import numpy as np
 from pydantic import ConfigDict, Field, PrivateAttr, field_validator
 
 from tuner.case.blocks import listed
+from tuner.case.classical import RATINGS, with_ratings
 from tuner.case.controller import Controller
+from tuner.case.dialect import Dialect
 from tuner.case.entry_changes import FACTOR, Change, checked_change, new_values, variable_numbers
 from tuner.case.input_files import InputFiles
-from tuner.case.rosco import meaning
-from tuner.case.rosco.poles import GAINS, Loop, loops
+from tuner.case.rosco.poles import GAINS
+from tuner.case.speed_loop import Loop
 from windtuner_controllers.search_range import POLE_RANGE, SearchRange
 from windtuner_sim.common.errors import InputError, suggest, warn
 from windtuner_sim.common.schema import overridden, validate
@@ -21,12 +23,6 @@ from windtuner_sim.files.discon import Entry, entries
 from windtuner_sim.files.rosco.upgrade import upgraded
 from windtuner_sim.files.rosco.versions import (
     NEWEST,
-    Version,
-    file_version,
-    is_rosco,
-    numbers_of,
-    todays_numbers,
-    value,
 )
 from windtuner_sim.files.text import resolve
 from windtuner_sim.turbine.model import Model
@@ -69,7 +65,7 @@ class InputFileController(Controller):
     torque_damping: Annotated[Number | None, POLE_RANGE] = Field(None, gt=0)
     """For ROSCO: the torque loop's damping ratio, which is the toolbox's zeta_vs."""
 
-    _input: InputFiles = PrivateAttr(InputFiles("DISCON.IN", b"", {}, {}, {}))
+    _input: InputFiles = PrivateAttr(InputFiles("DISCON.IN", b"", {}, {}, {}, Dialect()))
 
     _as_list = field_validator("pitch_wind_speeds", mode="before")(listed)
 
@@ -94,12 +90,8 @@ class InputFileController(Controller):
         return {name.lower(): change for name, change in (self.model_extra or {}).items()}
 
     @property
-    def _is_rosco(self) -> bool:
-        return is_rosco(numbers_of(self._input.content))
-
-    @property
-    def _version(self) -> Version:
-        return file_version(self._input.content)
+    def _dialect(self) -> Dialect:
+        return self._input.dialect
 
     def changed(self, values: Mapping[str, Any], model: Model, source: object = "tuning") -> Self:
         data = self.model_dump(exclude_none=True)
@@ -144,11 +136,10 @@ class InputFileController(Controller):
     def _check(self, model: Model) -> None:
         """Refuse or warn of whatever does not go together."""
         self._check_positions()
-        if not self._is_rosco:
-            return
-        numbers, name = self._numbers(), self._input.name
+        numbers, dialect = self._numbers(), self._dialect
+        path = self._input.sources.get(self._input.name, Path())
         for key in self._changes:
-            if meaning.is_whole(key) and any(number % 1 for number in numbers[key]):
+            if dialect.is_whole(key) and any(number % 1 for number in numbers[key]):
                 raise InputError(f"controller.{self._entries[key].name} must be a whole number.")
         for loop, poles in POLES.items():
             gains = [gain for gain in GAINS[loop] if gain.lower() in self._changes]
@@ -157,13 +148,11 @@ class InputFileController(Controller):
                     f"controller.{gains[0]} and {given[0]} both set the {loop} loop. "
                     "Keep the gains or the poles."
                 )
-        table, path = self._entries.get("perffilename"), self._input.sources[name]
-        if table and table.text and value(numbers, "WE_Mode") and not self._input.reaches(table.name):
-            raise InputError(f"{path}: PerfFileName names '{table.text}': no such file. Check the path.")
-        if self.pitch_actuator and value(numbers, "PA_Mode"):
-            warn(f"PA_Mode in {name} and controller.pitch_actuator put two actuators in series.")
-        for concern in meaning.concerns(numbers, model):
-            warn(f"{path}: {concern}")
+        for key in dialect.needed_files(numbers):
+            if (entry := self._entries.get(key.lower())) and entry.text and not self._input.reaches(key):
+                raise InputError(f"{path}: {key} names '{entry.text}': no such file. Check the path.")
+        for concern in dialect.concerns(numbers, model, path, self.pitch_actuator):
+            warn(concern)
 
     def _check_positions(self) -> None:
         winds = self.pitch_wind_speeds or ()
@@ -188,17 +177,15 @@ class InputFileController(Controller):
             for name, entry in self._entries.items()
         }
 
-    def _ratings(self, model: Model) -> dict[str, float]:
-        return meaning.ratings(self._numbers(), model)
-
     def _regulation(self, model: Model) -> Regulation:
-        ratings = self._ratings(model)
+        ratings = self._dialect.ratings(self._numbers(), model) or with_ratings(self._given_ratings(), model)
         return Regulation(torque_gain=model.best_torque_gain(ratings["min_pitch"]), **ratings)
 
+    def _given_ratings(self) -> dict[str, float]:
+        return self.model_dump(include=set(RATINGS) & set(type(self).model_fields), exclude_none=True)
+
     def _loops(self, model: Model) -> dict[str, Loop]:
-        if not self._is_rosco:
-            return {}
-        return loops(todays_numbers(self._numbers(), self._version), model, self._regulation(model))
+        return self._dialect.loops(self._numbers(), model, self._regulation(model))
 
     def _poles(self, name: str, loop: Loop) -> list[dict[str, float]]:
         """Return a loop's frequencies and its dampings, by their keys.
@@ -250,13 +237,9 @@ class InputFileController(Controller):
         return [f"{pole}.{i + 1}" for pole in POLES[name] for i in range(count)] or list(POLES[name])
 
     def numbers(self, model: Model) -> dict[str, float]:
-        numbers, changes, by_rosco = self._pole_numbers(model), self._changes, self._is_rosco
+        numbers, changes = self._pole_numbers(model), self._changes
         for name, entry in self._entries.items():
-            if (
-                entry.numbers
-                and not (by_rosco and meaning.is_whole(name))
-                and entry.name not in type(self).model_fields
-            ):
+            if entry.numbers and not (self._dialect.is_whole(name) or entry.name in type(self).model_fields):
                 numbers |= variable_numbers(entry, changes.get(name))
         return numbers
 
@@ -277,9 +260,7 @@ class InputFileController(Controller):
         raise InputError(f"{entry.name} is a text, a switch or a count, which cannot vary smoothly.")
 
     def search_range(self, name: str) -> SearchRange:
-        if self._is_rosco and (own := meaning.search_range(name)):
-            return own
-        return super().search_range(name.partition(".")[0])
+        return self._dialect.search_range(name) or super().search_range(name.partition(".")[0])
 
     def unit(self, name: str) -> str:
         return super().unit(name.partition(".")[0])
@@ -297,11 +278,11 @@ class InputFileController(Controller):
         return files
 
     def upgraded_files(self, model: Model, folder: Path) -> dict[str, bytes]:
-        if not self._is_rosco:
+        if not (version := self._dialect.version):
             return super().upgraded_files(model, folder)
         name = Path(self._input.name)
-        if self._version >= NEWEST:
-            warn(f"{name} is already a file of ROSCO {self._version}, so --upgrade has nothing to write.")
+        if version >= NEWEST:
+            warn(f"{name} is already a file of ROSCO {version}, so --upgrade has nothing to write.")
             return {}
         content = upgraded(
             self.own_files(model, folder)[self._input.name], self._input.sources[self._input.name]

@@ -1,12 +1,13 @@
 """A controller's input file together with the files that it needs, ready to be laid out in another folder."""
 
 import os
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
-from pathlib import Path, PureWindowsPath
+from pathlib import Path
 
-from windtuner_sim.common.errors import InputError, warn
+from tuner.case.dialect import Dialect
+from windtuner_sim.common.errors import InputError
 from windtuner_sim.files.discon import Entry, edited, entries
 from windtuner_sim.files.text import MEGABYTE, opened, resolve
 
@@ -24,12 +25,13 @@ class InputFiles:
     companions: dict[str, bytes]  # by their place relative to the input file
     places: dict[str, str]  # of the file that each entry names
     sources: dict[str, Path]  # where each place's file came from, the input file included
+    dialect: Dialect
 
     def reaches(self, name: str) -> bool:
         """Return whether an entry names a file that exists."""
         entry = entries(self.content).get(name.lower())
         path = Path((entry and entry.text) or "")
-        return bool(entry and entry.name in self.places) or (path.is_absolute() and _is_file(path))
+        return bool(entry and entry.name in self.places) or (path.is_absolute() and is_file(path))
 
     def named(self, name: str) -> tuple[Path, bytes]:
         """Return the path and the content of the file that an entry `reaches`."""
@@ -53,8 +55,9 @@ class InputFiles:
         return {**self.companions, self.name: edited(self.content, {**values, **self.rewritten(folder)})}
 
 
-def _is_file(path: Path) -> bool:
-    with suppress(OSError, ValueError):  # a quoted text need not be a name that the system allows
+def is_file(path: Path) -> bool:
+    """Return whether there is such a file. A quoted text need not be a name that the system allows."""
+    with suppress(OSError, ValueError):
         return path.is_file()
     return False
 
@@ -80,26 +83,20 @@ def _listed(paths: Sequence[Path], folder: Path) -> Iterator[tuple[str, Path]]:
             yield Path(_place(path, folder), file.relative_to(path)).as_posix(), file
 
 
-def _to_copy(path: Path, entry: Entry) -> Path | None:
+def _to_copy(path: Path, entry: Entry, dialect: Dialect) -> Path | None:
     """Return the file that an entry of the input file at `path` names, unless its absolute path will do."""
     text = entry.text or ""
-    if _is_file(file := resolve(path.parent, text)):
+    if is_file(file := resolve(path.parent, text)):
         return None if Path(text).is_absolute() else file
-    # ROSCO's toolbox writes the table's place on its author's machine, and old versions looked beside the
-    # deck.
-    for folder in (path.parent, path.parent.parent) if entry.name.lower() == "perffilename" else ():
-        if _is_file(file := resolve(folder, PureWindowsPath(text).name)):
-            warn(f"{path}: PerfFileName names '{text}', which is not there. Using {file}.")
-            return file
-    return None
+    return dialect.moved_file(path, entry)
 
 
-def read_input(path: Path, others: Sequence[Path]) -> InputFiles:
+def read_input(path: Path, others: Sequence[Path], dialect_of: Callable[[bytes], Dialect]) -> InputFiles:
     """Read the input file, the files that it names in quotes by a relative path, and `others`."""
     content, folder = _content(path), path.parent
-    found, places = list(_listed(others, folder)), {}
+    dialect, found, places = dialect_of(content), list(_listed(others, folder)), {}
     for entry in entries(content).values():
-        if entry.text and (file := _to_copy(path, entry)):
+        if entry.text and (file := _to_copy(path, entry, dialect)):
             places[entry.name] = _place(file, folder)
             found.append((places[entry.name], file))
     sources, companions, size = {path.name: path}, {}, 0
@@ -115,4 +112,4 @@ def read_input(path: Path, others: Sequence[Path]) -> InputFiles:
                 f"controller.files holds over {_MOST_BYTES // MEGABYTE} MB, too much to copy for every run. "
                 "List only what the library reads."
             )
-    return InputFiles(path.name, content, companions, places, sources)
+    return InputFiles(path.name, content, companions, places, sources, dialect)

@@ -5,12 +5,11 @@ from typing import Any, Self
 
 from pydantic import Field
 
-from tuner.case.classical import RATINGS, with_ratings
 from tuner.case.controller import Controller
 from tuner.case.input_file_controller import InputFileController, located
 from tuner.case.input_files import read_input
-from tuner.case.rosco.installed import check_versions, installed_library, version_of
-from tuner.case.rosco.meaning import QUIET
+from tuner.case.rosco.installed import installed_library, version_of
+from tuner.case.rosco.meaning import dialect_of
 from tuner.case.rosco_law import RoscoController
 from windtuner_sim.common.errors import InputError, warn
 from windtuner_sim.common.units import AngularSpeed, Radians, Seconds, Watts
@@ -57,37 +56,31 @@ class LibraryController(InputFileController):
         with opened(block._library_path()):
             pass
         if block.input:
-            block._input = read_input(Path(block.input), [Path(name) for name in block.files])
+            block._input = read_input(Path(block.input), [Path(name) for name in block.files], dialect_of)
         elif block.files or block.library == _ROSCO:
             raise InputError("add the missing controller.input, the library's input file (DISCON.IN).")
         return block._checked(model)
 
     def _check(self, model: Model) -> None:
-        given = list(self.model_dump(include=set(RATINGS), exclude_none=True))
+        given = list(self._given_ratings())
         for name in self._entries.keys() & given:
             warn(f"controller.{name} only trims the start of a run. Edit {name} in {self._input.name} too.")
-        if self._is_rosco:
-            check_versions(self._library_path(), str(self.input), self._version, self._numbers())
-            if given:
-                warn(
-                    f"controller.{given[0]} has no effect on ROSCO, which reads its ratings from "
-                    f"{self._input.name}."
-                )
+        self._dialect.check_library(self._library_path(), str(self.input), self._numbers())
+        if given and self._dialect.ratings(self._numbers(), model):
+            warn(
+                f"controller.{given[0]} has no effect on ROSCO, which reads its ratings from "
+                f"{self._input.name}."
+            )
         super()._check(model)
 
     def _library_path(self) -> Path:
         return installed_library() if self.library == _ROSCO else Path(self.library)
 
-    def _ratings(self, model: Model) -> dict[str, float]:
-        if self._is_rosco:
-            return super()._ratings(model)
-        return with_ratings(self.model_dump(include=set(RATINGS), exclude_none=True), model)
-
     def parameters(self) -> dict[str, float]:
         return {name: value for name, value in super().parameters().items() if name != "timeout"}
 
     def default_variables(self) -> tuple[str, ...]:
-        if not self._is_rosco:
+        if not self._dialect.version:
             raise InputError(f"add optimiser.variables, naming the entries of {self._input.name} to tune.")
         return *self._loop_variables("pitch"), "F_LPFCornerFreq"
 
@@ -96,7 +89,8 @@ class LibraryController(InputFileController):
 
         A library at a path may have been changed.
         """
-        if self.library != _ROSCO or not self._is_rosco or version_of(self._library_path()) != self._version:
+        version = self._dialect.version
+        if self.library != _ROSCO or not version or version_of(self._library_path()) != version:
             return self
         shared = {*InputFileController.model_fields, *(self.model_extra or ())}
         law = RoscoController.model_validate({"rosco": self.input, **self.model_dump(include=shared)})
@@ -109,8 +103,7 @@ class LibraryController(InputFileController):
 
     def tuning(self, model: Model) -> Tuning:
         values, drivetrain = self._values(model), model.turbine.drivetrain
-        if self._is_rosco:
-            values |= {name: [0.0] for name in QUIET if name in self._entries}
+        values |= {name: [0.0] for name in self._dialect.quiet if name in self._entries}
         files = tuple(self._input.laid_out(values).items()) if self.input else ()
         library = Library(str(self._library_path()), self.procedure, self._input.name, files, self.timeout)
         settings = Settings().update(

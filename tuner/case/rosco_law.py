@@ -16,6 +16,7 @@ from windtuner_sim.files.rosco.performance import PowerTable, power_table
 from windtuner_sim.files.rosco.versions import (
     NEWEST,
     OLDEST,
+    Version,
     beyond_our_law,
     numbers_of,
     todays_numbers,
@@ -33,10 +34,14 @@ class RoscoController(InputFileController):
     rosco: str = Field(min_length=1)
     """A DISCON.IN of ROSCO 2.2 to 2.10. It is never written to."""
 
+    @property
+    def _version(self) -> Version:
+        return self._dialect.version or NEWEST
+
     def resolved(self, model: Model, folder: Path) -> Self:
         block = self.model_copy(update={"rosco": located(folder, self.rosco)})
-        block._input = read_input(Path(block.rosco), [])
-        if not block._is_rosco:
+        block._input = read_input(Path(block.rosco), [], meaning.dialect_of)
+        if not block._dialect.version:
             raise InputError(
                 f"controller.rosco: {block.rosco} lacks entries that ROSCO needs, such as PC_GS_KP, VS_KP "
                 "and VS_RtPwr. Name a DISCON.IN of ROSCO, saved as ASCII or UTF-8, or run another controller "

@@ -5,11 +5,12 @@ from pathlib import Path
 
 from tuner.case.input_files import read_input
 from tuner.case.portable import path_from
+from tuner.case.rosco.meaning import dialect_of
 from windtuner_sim.common.errors import InputError, collecting_warnings
 from windtuner_sim.common.output import refuse_overwrite, replacing
 from windtuner_sim.files.discon import edited
 from windtuner_sim.files.rosco.upgrade import upgraded
-from windtuner_sim.files.rosco.versions import NEWEST, file_version, is_rosco, numbers_of
+from windtuner_sim.files.rosco.versions import NEWEST
 
 
 @collecting_warnings()
@@ -20,12 +21,12 @@ def upgrade(discon: str | os.PathLike[str], *, out: str | os.PathLike[str], over
     """
     source, target = Path(discon), Path(out)
     target = target / source.name if target.is_dir() else target
-    files = read_input(source.absolute(), [])
-    if not is_rosco(numbers_of(files.content)):
+    files = read_input(source.absolute(), [], dialect_of)
+    if not (version := files.dialect.version):
         raise InputError(
             f"{source} lacks entries that ROSCO needs, such as PC_GS_KP. Name a DISCON.IN of ROSCO."
         )
-    if (version := file_version(files.content)) >= NEWEST:
+    if version >= NEWEST:
         raise InputError(f"{source} is already a file of ROSCO {version}. Use it as it is.")
     if target.resolve() == source.resolve():
         raise InputError(f"--out {target} would replace the file that is read. Choose another name.")

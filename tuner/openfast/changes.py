@@ -1,10 +1,9 @@
 """The values that make a deck the case's turbine, written only where the deck has others."""
 
 import math
-from collections.abc import Callable
 from contextlib import suppress
 from operator import attrgetter
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
@@ -13,7 +12,10 @@ from tuner.openfast.deck import EACH_BLADE, Deck
 from tuner.openfast.pitch_path import PitchPath
 from windtuner_sim.common.errors import InputError
 from windtuner_sim.common.physics import GRAVITY
+from windtuner_sim.common.schema import flattened
 from windtuner_sim.environment.waves.loads import heading_weights
+from windtuner_sim.files.deck import key_map
+from windtuner_sim.files.deck.key_map import Key
 from windtuner_sim.files.deck.keywords import KeywordFile
 from windtuner_sim.files.deck.offshore.foundation import SUPPORT_MODULES
 from windtuner_sim.turbine.data import Turbine
@@ -25,82 +27,8 @@ _SAME_GRAVITY = 0.005
 _NO_FILTER = 9999.9  # [Hz] BPCutoff, as decks write it
 _FREE_WAKE = 3
 _ROOT = 0.2  # of the radius
-
-
-class _Key(NamedTuple):
-    """A value of the turbine, as a deck holds it."""
-
-    name: str  # dotted
-    key: str  # with {} for each blade's number
-    convert: Callable[[Any], Any] = lambda value: value
-
-
-def _percent(share: float) -> float:
-    return 100 * share
-
-
-def _downwind_degrees(angle: float) -> float:
-    return 0 - math.degrees(angle)
-
-
-_ELASTODYN = (
-    _Key("hub.radius", "HubRad"),
-    _Key("hub.cone", "PreCone{}", _downwind_degrees),
-    _Key("hub.tilt", "ShftTilt", _downwind_degrees),
-    _Key("hub.overhang", "OverHang", lambda upwind: -upwind),
-    _Key("hub.shaft_height", "Twr2Shft"),
-    _Key("hub.mass", "HubMass"),
-    _Key("hub.mass_offset", "HubCM"),
-    _Key("hub.inertia", "HubIner"),
-    _Key("nacelle.mass", "NacMass"),
-    _Key("nacelle.downwind", "NacCMxn"),
-    _Key("nacelle.height", "NacCMzn"),
-    _Key("nacelle.yaw_bearing_mass", "YawBrMass"),
-    _Key("nacelle.imu_downwind", "NcIMUxn"),
-    _Key("nacelle.imu_height", "NcIMUzn"),
-    _Key("drivetrain.gear_ratio", "GBRatio"),
-    _Key("drivetrain.gearbox_efficiency", "GBoxEff", _percent),
-    _Key("blade_structure.tip_mass", "TipMass{}"),
-    _Key("flexibility.flap", "FlapDOF1"),
-    _Key("flexibility.second_flap", "FlapDOF2"),
-    _Key("flexibility.edge", "EdgeDOF"),
-    _Key("flexibility.fore_aft", "TwFADOF1"),
-    _Key("flexibility.side_side", "TwSSDOF1"),
-)
-_BLADE = (
-    _Key("blade_structure.flap_damping", "BldFlDmp(1)", _percent),
-    _Key("blade_structure.edge_damping", "BldEdDmp(1)", _percent),
-    _Key("blade_structure.flap_tuner", "FlStTunr(1)"),
-    _Key("blade_structure.second_flap_tuner", "FlStTunr(2)"),
-)
-_TOWER = (
-    _Key("tower_structure.fore_aft_damping", "TwrFADmp(1)", _percent),
-    _Key("tower_structure.side_side_damping", "TwrSSDmp(1)", _percent),
-    _Key("tower_structure.fore_aft_tuner", "FAStTunr(1)"),
-    _Key("tower_structure.side_side_tuner", "SSStTunr(1)"),
-)
-_AERODYN = (
-    _Key("aerodynamics.tangential_induction", "TanInd"),
-    _Key("aerodynamics.tip_loss", "TipLoss"),
-    _Key("aerodynamics.hub_loss", "HubLoss"),
-    _Key("aerodynamics.axial_drag", "AIDrag"),
-    _Key("aerodynamics.tangential_drag", "TIDrag"),
-    _Key("aerodynamics.unsteady_end", "UAEndRad"),
-)
-# The columns that a deck can scale as a whole, and the key of each one's factor.
-_BLADE_FACTORS = {"mass": "AdjBlMs", "flap_stiffness": "AdjFlSt", "edge_stiffness": "AdjEdSt"}
-_TOWER_FACTORS = {"mass": "AdjTwMa", "fore_aft_stiffness": "AdjFASt", "side_side_stiffness": "AdjSSSt"}
 # The model damps a second mode as the first, so a change of the first is a change of both.
 _SECOND_MODES = {"BldFlDmp(1)": "BldFlDmp(2)", "TwrFADmp(1)": "TwrFADmp(2)"}
-# A platform that is not free to move stays at its initial displacement.
-PLATFORM = {
-    "PtfmSgDOF": "PtfmSurge",
-    "PtfmSwDOF": "PtfmSway",
-    "PtfmHvDOF": "PtfmHeave",
-    "PtfmRDOF": "PtfmRoll",
-    "PtfmPDOF": "PtfmPitch",
-    "PtfmYDOF": "PtfmYaw",
-}
 
 
 def _holds(file: KeywordFile, key: str, value: bool | float) -> bool:
@@ -134,11 +62,11 @@ class Changes:
         if key in _SECOND_MODES:
             self.put(file, _SECOND_MODES[key], value)
 
-    def put_all(self, file: KeywordFile, keys: tuple[_Key, ...], turbine: Turbine) -> None:
-        """Give each of `keys` the turbine's value."""
-        for name, key, convert in keys:
-            for numbered in dict.fromkeys(key.format(blade) for blade in EACH_BLADE):
-                self.put(file, numbered, convert(attrgetter(name)(turbine)), name)
+    def put_all(self, file: KeywordFile, table: dict[str, dict[str, Key]], turbine: Turbine) -> None:
+        """Give each key of one of `key_map`'s tables the turbine's value."""
+        for name, key in flattened(table):
+            for numbered in dict.fromkeys(key.key.format(blade) for blade in EACH_BLADE):
+                self.put(file, numbered, key.written(attrgetter(name)(turbine)), name)
 
 
 def case_changes(deck: Deck, case: Case, theirs: Turbine | None, pitch: PitchPath) -> Changes:
@@ -148,14 +76,14 @@ def case_changes(deck: Deck, case: Case, theirs: Turbine | None, pitch: PitchPat
     _structure(changes, deck.elastodyn, ours)
     _drivetrain(changes, deck.elastodyn, model)
     for blade in deck.blades:
-        changes.put_all(blade, _BLADE, ours)
-        _scale(changes, blade, "blade_structure", _BLADE_FACTORS, ours, theirs)
+        changes.put_all(blade, key_map.BLADE, ours)
+        _scale(changes, blade, "blade_structure", key_map.BLADE_COLUMNS, ours, theirs)
     if deck.tower:
-        changes.put_all(deck.tower, _TOWER, ours)
-        _scale(changes, deck.tower, "tower_structure", _TOWER_FACTORS, ours, theirs)
+        changes.put_all(deck.tower, key_map.TOWER, ours)
+        _scale(changes, deck.tower, "tower_structure", key_map.TOWER_COLUMNS, ours, theirs)
     _environment(changes, deck, ours)
     if deck.aerodyn:
-        changes.put_all(deck.aerodyn, _AERODYN, ours)
+        changes.put_all(deck.aerodyn, key_map.AERODYN, ours)
         _wake(changes, deck.aerodyn, ours)
         _flow(changes, deck.aerodyn, ours)
     _control(changes, deck, ours, pitch)
@@ -163,7 +91,7 @@ def case_changes(deck: Deck, case: Case, theirs: Turbine | None, pitch: PitchPat
 
 
 def _structure(changes: Changes, file: KeywordFile, turbine: Turbine) -> None:
-    changes.put_all(file, _ELASTODYN, turbine)
+    changes.put_all(file, key_map.ELASTODYN, turbine)
     blade_length = file.number("TipRad") - file.number("HubRad", turbine.hub.radius)
     changes.put(file, "TipRad", turbine.hub.radius + blade_length)
     for second, moves in {
@@ -178,7 +106,7 @@ def _foundation(changes: Changes, deck: Deck, case: Case) -> None:
     turbine, file = case.model.turbine, deck.elastodyn
     is_clamped, platform = not turbine.flexibility.foundation, turbine.platform
     changes.settled.add("flexibility.foundation")
-    for motion, (freedom, displacement) in zip(MOTIONS, PLATFORM.items(), strict=True):
+    for motion, (freedom, displacement) in zip(MOTIONS, key_map.PLATFORM.items(), strict=True):
         moves = not is_clamped and (motion in platform.free if platform else file.flag(freedom, False))
         changes.put(file, freedom, moves, "platform.free")
         if not moves:
@@ -212,12 +140,12 @@ def _scale(
     changes: Changes,
     file: KeywordFile,
     block: str,
-    factors: dict[str, str],
+    columns: dict[str, tuple[str, str]],
     ours: Turbine,
     theirs: Turbine | None,
 ) -> None:
     """Scale each column that is a multiple of the deck's."""
-    for column, key in factors.items() if theirs else ():
+    for column, (_, key) in columns.items() if theirs else ():
         name = f"{block}.{column}"
         wanted, given = (np.array(attrgetter(name)(turbine)) for turbine in (ours, theirs))
         if len(wanted) == len(given) and np.allclose(ratio := wanted / given, ratio.mean(), rtol=_SAME):
@@ -286,7 +214,7 @@ def _flow(changes: Changes, file: KeywordFile, turbine: Turbine) -> None:
 
 def _control(changes: Changes, deck: Deck, turbine: Turbine, pitch: PitchPath) -> None:
     file, efficiency = deck.servodyn, turbine.drivetrain.generator_efficiency
-    changes.put(file, "GenEff", _percent(efficiency), "drivetrain.generator_efficiency")
+    changes.put(file, "GenEff", 100 * efficiency, "drivetrain.generator_efficiency")
     for mode in ("YCMode", "HSSBrMode", "AfCmode"):  # the model does not yaw, brake or move flaps
         changes.put(file, mode, 0)
     changes.put(deck.elastodyn, "PitchDOF", pitch.deck_has_actuator)

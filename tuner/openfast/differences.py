@@ -12,12 +12,13 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from tuner.case.case import Case
-from tuner.openfast.changes import PLATFORM, has_free_wake
+from tuner.openfast.changes import has_free_wake
 from tuner.openfast.deck import EACH_BLADE, Deck, distinct_files
 from windtuner_sim.common.errors import InputError, ModelWarning, warn
 from windtuner_sim.common.physics import BLADES
 from windtuner_sim.common.schema import flattened
 from windtuner_sim.environment.wind.field import WindField
+from windtuner_sim.files.deck.key_map import PLATFORM
 from windtuner_sim.files.deck.keywords import KeywordFile
 from windtuner_sim.files.deck.offshore.foundation import SUPPORT_MODULES
 from windtuner_sim.files.turbine_file import read_turbine

@@ -9,12 +9,12 @@ from tuner.case.case import Case
 from tuner.openfast.deck import Deck
 from windtuner_sim.environment.waves import sea
 from windtuner_sim.environment.waves.loads import wave_loads
+from windtuner_sim.files.deck.key_map import PLATFORM
 from windtuner_sim.files.text import read_text
 from windtuner_sim.kernel import channels
 from windtuner_sim.run.scenario import Scenario
 from windtuner_sim.turbine.data import Turbine
 
-_OFFSETS = "PtfmSurge", "PtfmSway", "PtfmHeave", "PtfmRoll", "PtfmPitch", "PtfmYaw"
 _FROM_A_FILE = 5  # WaveMod
 _MAP = 1  # CompMooring
 # From the title of MoorDyn's or SubDyn's channels to their end.
@@ -37,7 +37,7 @@ def mean_offset(case: Case, scenario: Scenario, wind: float, speed: float, pitch
     )
     return {
         key: round(math.degrees(x) if i >= 3 else x, 3) + 0.0
-        for i, (key, x) in enumerate(zip(_OFFSETS, offset.tolist(), strict=True))
+        for i, (key, x) in enumerate(zip(PLATFORM.values(), offset.tolist(), strict=True))
     }
 
 

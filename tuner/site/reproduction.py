@@ -17,6 +17,7 @@ from tuner.results.site_summaries import (
     PapersSummary,
     PublishedValue,
 )
+from tuner.results.verdicts import AGREES, within
 from tuner.site import published
 from tuner.site.blade_study import blade
 from tuner.site.budget_study import budget
@@ -53,7 +54,7 @@ def _row(quantity: str, theirs: float, ours: Any, tolerance: float, basis: _Basi
         "ours": ours,
         "difference_%": round(100 * difference, 3) + 0.0,  # never -0.0
         "tolerance_%": round(100 * tolerance, 3),
-        "verdict": "agrees" if abs(difference) <= tolerance else "differs",
+        "verdict": within(difference, difference, -tolerance, tolerance),
         "evidence": basis.evidence,
         "basis": basis.words,
     }
@@ -62,7 +63,7 @@ def _row(quantity: str, theirs: float, ours: Any, tolerance: float, basis: _Basi
 def _count(rows: list[PublishedValue]) -> str:
     """Return how many rows agree, with the independent checks apart from the others."""
     checks, others = (
-        [row["verdict"] == "agrees" for row in rows if (row["evidence"] == "independent") == independent]
+        [row["verdict"] == AGREES for row in rows if (row["evidence"] == "independent") == independent]
         for independent in (True, False)
     )
     return (
@@ -85,11 +86,7 @@ def _site_specific(study: Study[DesignSummary]) -> Iterator[PublishedValue]:
     }
     for name, (_, aep, _) in published.DESIGNS.items():
         yield _row(
-            f"AEP [GWh], {name}",
-            aep,
-            energy[name],
-            0.015,
-            _Basis("inferred", "inputs chosen to match"),
+            f"AEP [GWh], {name}", aep, energy[name], 0.015, _Basis("inferred", "inputs chosen to match")
         )
     for model, basis in (
         (Cost(model="arbaoui"), _SUBSTITUTE_COSTS),

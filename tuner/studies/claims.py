@@ -12,14 +12,12 @@ from tuner.case.case import Case
 from tuner.display.text.quantities import change, change_interval, counted, quantity
 from tuner.optimise.findings import ValidationSummary
 from tuner.results.summaries import Claim, SweepRow, TuningSummary
+from tuner.results.verdicts import AGREES, DIFFERS, NOT_ASSESSED, UNSTABLE, within
 from windtuner_controllers.placement import placed_poles
 from windtuner_sim.linear.naming import named_modes
 from windtuner_sim.linear.plant import parked_plant
 from windtuner_sim.turbine.steady import operating_points
 
-AGREES, DIFFERS, NOISE = "agrees", "differs", "within noise"
-UNSTABLE = "unstable"  # a run that the claim needs diverged, which is no evidence for it or against it
-NOT_ASSESSED = "not assessed"  # the case's changes leave the claim without a subject
 RISES, FALLS, STAYS = 1, -1, 0
 
 # The paper's plots are not to hand, so these ranges are ours: factors of each reference setting.
@@ -39,7 +37,6 @@ _TUNED = {"pitch_kp": RISES, "pitch_ki": FALLS, "torque_kp": FALLS, "torque_ki":
 class Trend(NamedTuple):
     """A claim that a metric moves one way when a setting is scaled."""
 
-    section: str
     words: str
     setting: str
     factor: float
@@ -47,49 +44,41 @@ class Trend(NamedTuple):
     direction: int
     baseline: float = 1  # the factor that it is compared with
 
+    @property
+    def section(self) -> str:
+        """Return the paper's section. It takes the settings in the order of `SWEEPS`."""
+        return f"4.{list(SWEEPS).index(self.setting) + 1}"
+
 
 TRENDS = (
-    Trend("4.1", "a lower pitch_kp lowers the cost", "pitch_kp", 0.81, "cost", FALLS),
-    Trend("4.1", "a lower pitch_kp raises the peak speed", "pitch_kp", 0.81, "speed_max_ratio", RISES),
-    Trend("4.1", "a high pitch_kp raises the pitch cost", "pitch_kp", 1.7, "pitch_cost", RISES),
-    Trend("4.1", "a high pitch_kp raises the tower cost", "pitch_kp", 1.7, "tower_cost", RISES),
-    Trend("4.1", "a low pitch_kp raises the drivetrain cost", "pitch_kp", 0.5, "drivetrain_cost", RISES),
-    Trend("4.2", "pitch_ki hardly affects the cost", "pitch_ki", 0.5, "cost", STAYS),
-    Trend("4.2", "a low pitch_ki raises the peak speed", "pitch_ki", 0.5, "speed_max_ratio", RISES),
-    Trend("4.2", "a high pitch_ki raises the pitch cost", "pitch_ki", 1.5, "pitch_cost", RISES),
-    Trend("4.2", "a low pitch_ki lowers the blade cost", "pitch_ki", 0.5, "blade_cost", FALLS),
-    Trend("4.3", "a lower torque_kp lowers the cost", "torque_kp", 0.5, "cost", FALLS),
-    Trend("4.3", "torque_kp hardly affects the peak speed", "torque_kp", 0.5, "speed_max_ratio", STAYS),
-    Trend("4.3", "a lower torque_kp lowers the blade cost", "torque_kp", 0.5, "blade_cost", FALLS),
-    Trend("4.3", "a lower torque_kp lowers the tower cost", "torque_kp", 0.5, "tower_cost", FALLS),
-    Trend("4.4", "a lower torque_ki lowers the cost", "torque_ki", 0.25, "cost", FALLS),
-    Trend("4.4", "a lower torque_ki lowers the tower cost", "torque_ki", 0.25, "tower_cost", FALLS),
-    Trend("4.4", "it does so through the tower's ultimate load", "torque_ki", 0.25, "tower_max_ratio", FALLS),
+    Trend("a lower pitch_kp lowers the cost", "pitch_kp", 0.81, "cost", FALLS),
+    Trend("a lower pitch_kp raises the peak speed", "pitch_kp", 0.81, "speed_max_ratio", RISES),
+    Trend("a high pitch_kp raises the pitch cost", "pitch_kp", 1.7, "pitch_cost", RISES),
+    Trend("a high pitch_kp raises the tower cost", "pitch_kp", 1.7, "tower_cost", RISES),
+    Trend("a low pitch_kp raises the drivetrain cost", "pitch_kp", 0.5, "drivetrain_cost", RISES),
+    Trend("pitch_ki hardly affects the cost", "pitch_ki", 0.5, "cost", STAYS),
+    Trend("a low pitch_ki raises the peak speed", "pitch_ki", 0.5, "speed_max_ratio", RISES),
+    Trend("a high pitch_ki raises the pitch cost", "pitch_ki", 1.5, "pitch_cost", RISES),
+    Trend("a low pitch_ki lowers the blade cost", "pitch_ki", 0.5, "blade_cost", FALLS),
+    Trend("a lower torque_kp lowers the cost", "torque_kp", 0.5, "cost", FALLS),
+    Trend("torque_kp hardly affects the peak speed", "torque_kp", 0.5, "speed_max_ratio", STAYS),
+    Trend("a lower torque_kp lowers the blade cost", "torque_kp", 0.5, "blade_cost", FALLS),
+    Trend("a lower torque_kp lowers the tower cost", "torque_kp", 0.5, "tower_cost", FALLS),
+    Trend("a lower torque_ki lowers the cost", "torque_ki", 0.25, "cost", FALLS),
+    Trend("a lower torque_ki lowers the tower cost", "torque_ki", 0.25, "tower_cost", FALLS),
+    Trend("it does so through the tower's ultimate load", "torque_ki", 0.25, "tower_max_ratio", FALLS),
+    Trend("at a very low torque_ki the tower cost rises again", "torque_ki", 0.01, "tower_cost", RISES, 0.25),
+    Trend("a low eta lowers the cost", "eta", 0.8, "cost", FALLS),
+    Trend("a low eta lowers the tower cost", "eta", 0.8, "tower_cost", FALLS),
+    Trend("a low eta lowers the blade cost", "eta", 0.8, "blade_cost", FALLS),
+    Trend("a low eta lowers the tower's fatigue", "eta", 0.8, "tower_del_ratio", FALLS),
+    Trend("a very low eta loses energy", "eta", 0.4, "aep_ratio", FALLS),
+    Trend("a very low eta raises the cost again", "eta", 0.4, "cost", RISES, 0.8),
+    Trend("a low filter frequency raises the cost", "filter_frequency", 0.35, "cost", RISES),
     Trend(
-        "4.4",
-        "at a very low torque_ki the tower cost rises again",
-        "torque_ki",
-        0.01,
-        "tower_cost",
-        RISES,
-        0.25,
+        "a high filter frequency raises the drivetrain cost", "filter_frequency", 3, "drivetrain_cost", RISES
     ),
-    Trend("4.5", "a low eta lowers the cost", "eta", 0.8, "cost", FALLS),
-    Trend("4.5", "a low eta lowers the tower cost", "eta", 0.8, "tower_cost", FALLS),
-    Trend("4.5", "a low eta lowers the blade cost", "eta", 0.8, "blade_cost", FALLS),
-    Trend("4.5", "a low eta lowers the tower's fatigue", "eta", 0.8, "tower_del_ratio", FALLS),
-    Trend("4.5", "a very low eta loses energy", "eta", 0.4, "aep_ratio", FALLS),
-    Trend("4.5", "a very low eta raises the cost again", "eta", 0.4, "cost", RISES, 0.8),
-    Trend("4.6", "a low filter frequency raises the cost", "filter_frequency", 0.35, "cost", RISES),
-    Trend(
-        "4.6",
-        "a high filter frequency raises the drivetrain cost",
-        "filter_frequency",
-        3,
-        "drivetrain_cost",
-        RISES,
-    ),
-    Trend("4.6", "a high filter frequency raises the pitch cost", "filter_frequency", 3, "pitch_cost", RISES),
+    Trend("a high filter frequency raises the pitch cost", "filter_frequency", 3, "pitch_cost", RISES),
 )
 
 Sweeps = dict[tuple[str, float], SweepRow]  # by setting and factor
@@ -98,11 +87,6 @@ Sweeps = dict[tuple[str, float], SweepRow]  # by setting and factor
 def _claim(section: str, words: str, measured: str, verdict: str | bool) -> Claim:
     outcome = verdict if isinstance(verdict, str) else AGREES if verdict else DIFFERS
     return {"section": section, "claim": words, "measured": measured, "verdict": outcome}
-
-
-def _within(low: float, high: float, least: float, most: float) -> str:
-    """Assess an interval against the range that a claim allows."""
-    return AGREES if least <= low and high <= most else DIFFERS if high < least or low > most else NOISE
 
 
 def _diverged(sweeps: Sweeps, places: Iterable[tuple[str, float]]) -> str:
@@ -138,7 +122,7 @@ def assess_trend(trend: Trend, sweeps: Sweeps) -> Claim:
         trend.direction
     ]
     measured = f"{change(1 + value)} ({change_interval([1 + low, 1 + high])}) {where}"
-    return _claim(trend.section, trend.words, measured, _within(low, high, *allowed))
+    return _claim(trend.section, trend.words, measured, within(low, high, *allowed))
 
 
 def model_claims(case: Case, reference: SweepRow) -> Iterator[Claim]:
@@ -164,14 +148,14 @@ def model_claims(case: Case, reference: SweepRow) -> Iterator[Claim]:
         "3, 5",
         "the reference keeps the tip within 5 m",
         quantity(reference["tip_max"], "m"),
-        _within(*tip, 0, 5),
+        within(*tip, 0, 5),
     )
     speed, *band = (reference[f"speed_max{end}"] / settings["rated_speed"] for end in ("", "_low", "_high"))
     yield _claim(
         "3, 5",
         "the reference keeps the rotor within 1.1 × rated",
         f"{speed:.3f} × rated",
-        _within(band[0], band[1], 0, 1.1),
+        within(band[0], band[1], 0, 1.1),
     )
 
     tunings = (case.reference.changed({"eta": eta}, model).tuning(model) for eta in (1.0, 0.8))
@@ -212,7 +196,7 @@ def _convexity(case: Case, many: Sweeps, few: Sweeps) -> Claim:
         f"greatest bulge {100 * bulge(few):z.2f} points on {counted(case.wind.seeds, 'seed')}, "
         f"{100 * bulge(many):z.2f} on many"
     )
-    return _claim("4.2", words, measured, _within(bulge(many) - noise, bulge(many) + noise, _TINY, math.inf))
+    return _claim("4.2", words, measured, within(bulge(many) - noise, bulge(many) + noise, _TINY, math.inf))
 
 
 def _filter_effects(many: Sweeps) -> Claim:
@@ -245,7 +229,7 @@ def _fresh_gain(fresh: ValidationSummary) -> _Finding:
     measured = f"{change(fresh['cost'])} ({change_interval(fresh['interval'])}) on fresh seeds"
     if not fresh["feasible"]:
         return f"{measured}, but a limit is broken", DIFFERS
-    return measured, _within(fresh["interval"][0], fresh["interval"][1], 0.975, 0.985)
+    return measured, within(fresh["interval"][0], fresh["interval"][1], 0.975, 0.985)
 
 
 def _pace(path: list[tuple[float, bool]]) -> _Finding:

@@ -2,7 +2,6 @@
 
 import json
 import time
-from collections import Counter
 from collections.abc import Iterable, Mapping
 from typing import Any
 
@@ -12,6 +11,7 @@ from tuner.case.load import Overrides, load_case
 from tuner.display.result import Result
 from tuner.display.text import tunings as text_tables
 from tuner.display.text.quantities import command_line
+from tuner.display.text.verdicts import reproduction_verdict
 from tuner.evaluation.cost import COSTED_MAXIMA
 from tuner.evaluation.dispatch import open_runner
 from tuner.evaluation.evaluator import Evaluator
@@ -24,6 +24,7 @@ from tuner.plan.designs import design_of, reference_of
 from tuner.progress import Progress, silent
 from tuner.results.iterations import winning_rows
 from tuner.results.summaries import Claim, ReproductionSummary
+from tuner.results.verdicts import AGREES, UNSTABLE
 from tuner.studies import claims
 from tuner.studies.sweep_rows import ROW_UNITS, as_table, measured_rows
 from tuner.studies.tuning import tune
@@ -100,23 +101,8 @@ def _try_choices(case: Case, unconfirmed: dict[claims.Trend, Claim], sweeper: _S
         rows = sweeper.sweep(_under(case, choice), factors, f"Trying {name}", seeds)
         for trend, claim in unconfirmed.items():
             assessed = claims.assess_trend(trend, rows)
-            size = (
-                "" if assessed["verdict"] == claims.UNSTABLE else f", {assessed['measured'].split(' (')[0]}"
-            )
+            size = "" if assessed["verdict"] == UNSTABLE else f", {assessed['measured'].split(' (')[0]}"
             claim.setdefault("choices", {})[name] = assessed["verdict"] + size
-
-
-def _verdict(found: list[Claim], overrides: Overrides) -> str:
-    counts = Counter(claim["verdict"] for claim in found)
-    text = (
-        f"Of the paper's {len(found)} claims, {counts[claims.AGREES]} agree with our runs, "
-        f"{counts[claims.DIFFERS]} differ and {counts[claims.NOISE]} are within noise."
-    )
-    if counts[claims.UNSTABLE]:
-        text += f" For {counts[claims.UNSTABLE]} the runs diverged."
-    if counts[claims.NOT_ASSESSED]:
-        text += f" This case cannot assess {counts[claims.NOT_ASSESSED]}."
-    return text + (f" The paper's case was changed in {', '.join(overrides)}." if overrides else "")
 
 
 def _command(seeds: int, overrides: Overrides) -> str:
@@ -167,7 +153,7 @@ def reproduce(
         counts = sweeper.seed_counts(many_case, claims.TRENDS)
         many = sweeper.sweep(many_case, claims.SWEEPS, "Sweeping on many seeds", counts)
         trends = {trend: claims.assess_trend(trend, many) for trend in claims.TRENDS}
-        unconfirmed = {trend: claim for trend, claim in trends.items() if claim["verdict"] != claims.AGREES}
+        unconfirmed = {trend: claim for trend, claim in trends.items() if claim["verdict"] != AGREES}
         _try_choices(many_case, unconfirmed, sweeper)
     started = time.process_time()
     tuning = tune(case, progress=progress)  # last, so that its validation finds the many seeds' wind stored
@@ -185,7 +171,7 @@ def reproduce(
     ]
     found.sort(key=lambda claim: claim["section"])
     result.summary = {
-        "verdict": _verdict(found, overrides),
+        "verdict": reproduction_verdict(found, list(overrides or ())),
         "claims": found,
         "choices": list(CHOICES),
         "many_seeds": seeds,

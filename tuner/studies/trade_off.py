@@ -9,7 +9,7 @@ from tuner.case.case import with_own_laws
 from tuner.case.foundation_keys import check_metric
 from tuner.case.load import CaseLike, Overrides, load_case
 from tuner.display.result import Result
-from tuner.display.text.quantities import change, counted, metric_label
+from tuner.display.text.verdicts import front_verdict
 from tuner.evaluation.criteria import LIMITED
 from tuner.evaluation.dispatch import open_runner
 from tuner.evaluation.lifetime_metrics import LIFETIME
@@ -69,24 +69,6 @@ def _undominated(base: Objective, names: tuple[str, str], points: list[Point]) -
         if not front or _badness(base.seen[point], names[1]) < _badness(base.seen[front[-1]], names[1]):
             front.append(point)
     return front
-
-
-def _verdict(designs: list[FrontDesign], names: tuple[str, str]) -> str:
-    """Describe the front by its ends: on fresh seeds, unless a run there diverged."""
-    first, last, wind = designs[0]["fresh"], designs[-1]["fresh"], "on fresh seeds"
-    if first is None or last is None:
-        first, last, wind = designs[0]["own"], designs[-1]["own"], "in the optimiser's own wind"
-    if len(designs) == 1:
-        found = " and ".join(f"{metric_label(name)} {change(first[name])}" for name in names)
-        text = f"No trade-off was found: one design is best in both, with {found}"
-    else:
-        spans = (
-            f"{metric_label(name)} goes from {change(first[name])} to {change(last[name])}" for name in names
-        )
-        text = f"The front has {len(designs)} designs. Along it, {' as '.join(spans)}"
-    diverged = sum(design["fresh"] is None for design in designs)
-    caution = f" On fresh seeds, runs of {counted(diverged, 'design')} diverge." if diverged else ""
-    return f"{text}, {wind}.{caution}"
 
 
 @collecting_warnings()
@@ -175,7 +157,7 @@ def pareto(
         "units": {axis.name: axis.unit for axis in space.axes},
         "front": designs,
         "evaluations": len(journal),
-        "verdict": _verdict(designs, names),
+        "verdict": front_verdict(designs, names),
         "command": f"windtuner pareto case.yaml {first} {second} --points {points} --out repeated",
     }
     return folder.finish(result)

@@ -56,11 +56,11 @@ class Table:
                 name, unit = match[1].rstrip("_ "), match[2]
             self.names.append(re.sub(r"^'(?=[=+@-])", "", name))
             self.units.append((unit[1:-1] if unit[:1] + unit[-1:] in ("()", "[]") else unit).strip())
-        self.numeric = layout.numeric  # the indices of the columns that hold mostly numbers
-        self.textual = layout.textual  # and of those that hold mostly text
+        self.numeric = layout.division.numeric  # the indices of the columns that hold mostly numbers
+        self.textual = layout.division.textual  # and of those that hold mostly text
         self.lines = [line for line, _ in rows]  # each row's line in the file
         self._rows = [row for _, row in rows]
-        self._delimiter, self._allow_missing = layout.delimiter, allow_missing
+        self._delimiter, self._allow_missing = layout.division.delimiter, allow_missing
 
     def find(self, *names: str) -> int | None:
         """Return the column with the first of `names` that is there. Case, spaces and `_` do not count."""
@@ -183,7 +183,7 @@ def read_table(path: Path, allow_missing: bool = False) -> Table:
     """
     with in_memory(path):
         rows = read_rows(path)
-        layout = find_layout([row for _, row in rows[:SAMPLE]])
+        layout = find_layout([row for _, row in rows])
         if layout is None:
             raise InputError(
                 f"{path}: found no row of column names with rows of numbers under it. Give each column a "

@@ -3,13 +3,14 @@
 import csv
 import re
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 SAMPLE = 300  # rows looked at
+_TAIL = 30  # rows at the end, which count twice: a header may be longer than the data
 # In the order tried: between tabs or semicolons, commas are decimal. No text holds the last, so it gives one
 # column.
-DELIMITERS = ("\t", ";", ",", "|", None, "\0")
+_DELIMITERS = ("\t", ";", ",", "|", None, "\0")
 MISSING = re.compile(r"|-+|\*+|\?|n/?a|#n/[av]|null|none|[-+]?nan|[-+]?inf(?:inity)?", re.IGNORECASE)
 _THOUSANDS = r"(?:[.,'’ \u00a0\u202f]\d{3})*"
 _NUMERIC = re.compile(rf"[-+−]?(?:\d+{_THOUSANDS}(?:[.,]\d*)?|[.,]\d+)(?:[eEdD][-+]?\d+|[-+]\d{{3}})?")
@@ -21,12 +22,21 @@ _CELL_ERROR = re.compile(r"\s*#(?:N/[AV]|[A-Z]+(?:/0)?[!?])")  # a spreadsheet's
 _COMMENT = re.compile(rf"(?!{_CELL_ERROR.pattern})\s*(?:#|//|!)+")
 
 
-class Layout(NamedTuple):
+class Division(NamedTuple):
+    """One way to divide a file's rows into cells."""
+
     delimiter: str | None  # None for runs of blanks
-    names: list[str]
-    units: list[str]
+    sample: list[list[str]]  # rows of data, all of one width
     numeric: list[int]  # the columns that hold mostly numbers
     textual: list[int]  # those that hold mostly text; an empty column is in neither
+
+
+class Layout(NamedTuple):
+    """A division, with the header that stands above it."""
+
+    division: Division
+    names: list[str]
+    units: list[str]
     first_row: int
 
 
@@ -57,16 +67,33 @@ def names_units(row: list[str]) -> bool:
     return 2 * sum(bool(_UNIT.fullmatch(cell)) for cell in cells) >= len(cells)
 
 
-def column_kinds(body: Sequence[list[str]], width: int) -> tuple[list[int], list[int]]:
-    """Return the columns that hold mostly numbers, and those that hold mostly text."""
-    numeric, textual = [], []
-    for column in range(width):
-        given = [row[column] for row in body if not MISSING.fullmatch(row[column])]
-        if 2 * sum(map(is_number, given)) > len(given):
-            numeric.append(column)
-        elif given:
-            textual.append(column)
-    return numeric, textual
+def filled(row: list[str]) -> int:
+    """Return the number of cells up to the last one that holds something."""
+    return max((index + 1 for index, cell in enumerate(row) if cell), default=0)
+
+
+def _usual_rows(texts: Sequence[str], delimiter: str | None) -> list[list[str]]:
+    """Return rows of data of the usual width, from all over the file, or none for a wrong delimiter."""
+    spread = [*texts[:: len(texts) // SAMPLE + 1], *texts[-_TAIL:]]
+    cells = [split(text, delimiter) for text in spread if not is_comment(text)]
+    valued = [row for row in cells if any(map(is_number, row))]
+    counts = Counter(len(row) for row in reversed(valued))
+    width = max(counts, key=lambda width: width * counts[width], default=0)
+    return [row for row in valued if len(row) == width and (width > 1 or delimiter == "\0")]
+
+
+def divisions(texts: Sequence[str]) -> Iterator[Division]:
+    """Yield each way to divide the rows that gives a column of numbers, the likeliest first."""
+    for delimiter in _DELIMITERS:
+        sample, numeric, textual = _usual_rows(texts, delimiter), [], []
+        for column, cells in enumerate(zip(*sample, strict=True)):
+            given = [cell for cell in cells if not MISSING.fullmatch(cell)]
+            if 2 * sum(map(is_number, given)) > len(given):
+                numeric.append(column)
+            elif given:
+                textual.append(column)
+        if numeric:
+            yield Division(delimiter, sample, numeric, textual)
 
 
 def uncommented(row: str) -> str:
@@ -74,17 +101,10 @@ def uncommented(row: str) -> str:
     return row[mark.end() :] if (mark := _COMMENT.match(row)) else row
 
 
-def _layout(texts: Sequence[str], delimiter: str | None) -> Layout | None:
-    comments = [_COMMENT.match(text) for text in texts]
+def _layout(texts: Sequence[str], division: Division) -> Layout | None:
+    delimiter, body, numeric, _ = division
+    comments, width = [_COMMENT.match(text) for text in texts], len(body[0])
     rows = [split(uncommented(text), delimiter) for text in texts]
-    body = [row for row, mark in zip(rows, comments, strict=True) if not mark and any(map(is_number, row))]
-    if not body:
-        return None
-    width = Counter(len(row) for row in reversed(body)).most_common(1)[0][0]
-    body = [row for row in body if len(row) == width]
-    numeric, textual = column_kinds(body, width)
-    if not numeric or (width == 1 and delimiter != "\0"):
-        return None
     dated = 2 * sum(any(map(str.isdigit, row[0])) for row in body) > len(body)
 
     def is_text(row: list[str]) -> bool:
@@ -95,8 +115,7 @@ def _layout(texts: Sequence[str], delimiter: str | None) -> Layout | None:
         return fits and all(is_number(row[c]) or MISSING.fullmatch(row[c]) for c in numeric)
 
     def could_name(row: list[str]) -> bool:
-        length = max((index + 1 for index, cell in enumerate(row) if cell), default=0)
-        return numeric[-1] < length <= width and is_text(row) and not MISSING.fullmatch(row[numeric[-1]])
+        return numeric[-1] < filled(row) <= width and is_text(row) and not MISSING.fullmatch(row[numeric[-1]])
 
     first_name = next((index for index, row in enumerate(rows) if could_name(row)), len(rows))
     data = next((i for i in range(first_name, len(rows)) if is_data(rows[i]) and not comments[i]), None)
@@ -116,12 +135,9 @@ def _layout(texts: Sequence[str], delimiter: str | None) -> Layout | None:
         first += 1
     units = next((row for row in rows[header + 1 : first] if names_units(row)), [])
     names, units = ((row + [""] * width)[:width] for row in (rows[header], units))
-    return Layout(delimiter, names, units, numeric, textual, first)
+    return Layout(division, names, units, first)
 
 
 def find_layout(rows: Sequence[str]) -> Layout | None:
     """Return the layout of the non-empty `rows`, or None if they are not a header above numbers."""
-    for delimiter in DELIMITERS:
-        if layout := _layout(rows[:SAMPLE], delimiter):
-            return layout
-    return None
+    return next(filter(None, (_layout(rows[:SAMPLE], division) for division in divisions(rows))), None)

@@ -60,12 +60,12 @@ AS_PUBLISHED = dict(zip(GAINS, (1.2, 0.6, 0.5, 0.04), strict=True))
     ],
 )
 def test_a_trend_is_assessed_by_its_band(direction, found, verdict):
-    trend = claims.Trend("4", "", "eta", 0.8, "cost", direction)
+    trend = claims.Trend("", "eta", 0.8, "cost", direction)
     assert claims.assess_trend(trend, {("eta", 0.8): found})["verdict"] == verdict
 
 
 def test_a_trend_against_a_point_that_diverges_is_not_decided():
-    trend = claims.Trend("4", "", "eta", 0.4, "cost", claims.RISES, 0.8)
+    trend = claims.Trend("", "eta", 0.4, "cost", claims.RISES, 0.8)
     assert claims.assess_trend(trend, sweeps({("eta", 0.8): DIVERGED}))["verdict"] == "unstable"
 
 

@@ -1,18 +1,33 @@
-"""What the entries of a DISCON.IN mean to the tuner: the ratings, what to vary, and what to warn of."""
+"""ROSCO's dialect: the ratings in a DISCON.IN, what to vary, and what to warn of."""
 
 import math
 import re
 from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path, PureWindowsPath
 
+from tuner.case.dialect import Dialect
+from tuner.case.input_files import is_file
+from tuner.case.rosco.installed import check_versions
+from tuner.case.rosco.poles import loops
+from tuner.case.speed_loop import Loop
 from windtuner_controllers.search_range import POLE_RANGE, SPEED_RANGE, TORQUE_GAIN_RANGE, SearchRange
-from windtuner_sim.common.errors import InputError
+from windtuner_sim.common.errors import InputError, warn
 from windtuner_sim.files.deck.rosco import rated_power
-from windtuner_sim.files.rosco.versions import Numbers, value
+from windtuner_sim.files.discon import Entry
+from windtuner_sim.files.rosco.versions import (
+    NEWEST,
+    Numbers,
+    Version,
+    file_version,
+    is_rosco,
+    numbers_of,
+    todays_numbers,
+    value,
+)
+from windtuner_sim.files.text import resolve
 from windtuner_sim.turbine.model import Model
-
-# Zero in every run of the library: no debug files, no step of theirs that ours would have to divide, and no
-# network.
-QUIET = ("logginglevel", "echo", "dt_out", "zmq_mode")
+from windtuner_sim.turbine.steady import Regulation
 
 _WHOLE = re.compile(
     r".*(mode|_n|_ind|index|type)|ind_.*|sd_enable.*|logginglevel|echo|ext_interface|vs_constpower|vs_fbp"
@@ -45,16 +60,6 @@ SEARCH_RANGES = {
 }
 
 
-def search_range(name: str) -> SearchRange | None:
-    """Return the default bounds of an entry that has its own. It may be named in any letter case."""
-    return next((own for entry, own in SEARCH_RANGES.items() if entry.lower() == name.lower()), None)
-
-
-def is_whole(name: str) -> bool:
-    """Return whether an entry is a switch, a count or an index."""
-    return bool(_WHOLE.fullmatch(name.lower()))
-
-
 def other_variables(numbers: Numbers, today: Numbers) -> list[str]:
     """Return the entries besides the loops' gains that shape this file's controller.
 
@@ -79,35 +84,68 @@ def other_variables(numbers: Numbers, today: Numbers) -> list[str]:
     ]
 
 
-def ratings(numbers: Numbers, model: Model) -> dict[str, float]:
-    """Return where ROSCO means to run the turbine, on the low-speed shaft."""
-    drivetrain = model.turbine.drivetrain
-    found = {
-        "rated_power": rated_power(numbers, drivetrain.generator_efficiency).mechanical,
-        "rated_speed": value(numbers, "PC_RefSpd") / drivetrain.gear_ratio,
-        "min_speed": value(numbers, "VS_MinOMSpd") / drivetrain.gear_ratio,
-        "min_pitch": value(numbers, "PC_FinePit"),
-    }
-    if found["rated_power"] <= 0 or not 10 < found["rated_speed"] * model.turbine.tip_radius < 200:
-        raise InputError(
-            f"VS_RtPwr and PC_RefSpd give {found['rated_power']:.3g} W at a tip speed of "
-            f"{found['rated_speed'] * model.turbine.tip_radius:.0f} m/s. "
-            "Check that the input file is for this turbine."
-        )
-    return found
+@dataclass(frozen=True)
+class Rosco(Dialect):
+    """A DISCON.IN of one version of ROSCO."""
+
+    version: Version = NEWEST
+    # No debug files, no step of theirs that ours would have to divide, and no network.
+    quiet = "logginglevel", "echo", "dt_out", "zmq_mode"
+
+    def moved_file(self, path: Path, entry: Entry) -> Path | None:
+        """The toolbox writes the table's place on its own machine. Old versions looked beside the deck."""
+        for folder in (path.parent, path.parent.parent) if entry.name.lower() == "perffilename" else ():
+            if is_file(file := resolve(folder, PureWindowsPath(entry.text or "").name)):
+                warn(f"{path}: PerfFileName names '{entry.text}', which is not there. Using {file}.")
+                return file
+        return None
+
+    def needed_files(self, numbers: Numbers) -> tuple[str, ...]:
+        return ("PerfFileName",) if value(numbers, "WE_Mode") else ()
+
+    def is_whole(self, name: str) -> bool:
+        return bool(_WHOLE.fullmatch(name.lower()))
+
+    def search_range(self, name: str) -> SearchRange | None:
+        return next((own for entry, own in SEARCH_RANGES.items() if entry.lower() == name.lower()), None)
+
+    def ratings(self, numbers: Numbers, model: Model) -> dict[str, float]:
+        drivetrain = model.turbine.drivetrain
+        found = {
+            "rated_power": rated_power(numbers, drivetrain.generator_efficiency).mechanical,
+            "rated_speed": value(numbers, "PC_RefSpd") / drivetrain.gear_ratio,
+            "min_speed": value(numbers, "VS_MinOMSpd") / drivetrain.gear_ratio,
+            "min_pitch": value(numbers, "PC_FinePit"),
+        }
+        tip_speed = found["rated_speed"] * model.turbine.tip_radius
+        if found["rated_power"] <= 0 or not 10 < tip_speed < 200:
+            raise InputError(
+                f"VS_RtPwr and PC_RefSpd give {found['rated_power']:.3g} W at a tip speed of "
+                f"{tip_speed:.0f} m/s. Check that the input file is for this turbine."
+            )
+        return found
+
+    def loops(self, numbers: Numbers, model: Model, regulation: Regulation) -> dict[str, Loop]:
+        return loops(todays_numbers(numbers, self.version), model, regulation)
+
+    def concerns(self, numbers: Numbers, model: Model, path: Path, pitch_actuator: bool) -> Iterator[str]:
+        if pitch_actuator and value(numbers, "PA_Mode"):
+            yield f"PA_Mode in {path.name} and controller.pitch_actuator put two actuators in series."
+        for name, reason in _UNSUPPORTED.items():
+            if value(numbers, name):
+                yield f"{path}: {name} is {value(numbers, name):g}, but {reason}."
+        turbine = model.turbine
+        if remark := rated_power(numbers, turbine.drivetrain.generator_efficiency).remark:
+            yield f"{path}: {remark}"
+        sizes = {"WE_GearboxRatio": turbine.drivetrain.gear_ratio, "WE_BladeRadius": turbine.tip_radius}
+        for name, own in sizes.items():
+            if not math.isclose(given := value(numbers, name, own), own, rel_tol=_MISMATCH):
+                yield f"{path}: {name} is {given:g}, but the turbine's is {own:.4g}. Check the turbine."
+
+    def check_library(self, library: Path, path: str, numbers: Numbers) -> None:
+        check_versions(library, path, self.version, numbers)
 
 
-def concerns(numbers: Numbers, model: Model) -> Iterator[str]:
-    """Yield what is switched on but not modelled, and what does not fit the turbine."""
-    for name, reason in _UNSUPPORTED.items():
-        if value(numbers, name):
-            yield f"{name} is {value(numbers, name):g}, but {reason}."
-    turbine = model.turbine
-    if remark := rated_power(numbers, turbine.drivetrain.generator_efficiency).remark:
-        yield remark
-    for name, own in {
-        "WE_GearboxRatio": turbine.drivetrain.gear_ratio,
-        "WE_BladeRadius": turbine.tip_radius,
-    }.items():
-        if not math.isclose(value(numbers, name, own), own, rel_tol=_MISMATCH):
-            yield f"{name} is {value(numbers, name):g}, but the turbine's is {own:.4g}. Check the turbine."
+def dialect_of(content: bytes) -> Dialect:
+    """Return the dialect in which an input file is written."""
+    return Rosco(file_version(content)) if is_rosco(numbers_of(content)) else Dialect()

@@ -1,7 +1,6 @@
 """Finds the table in a logger's file, under a header of any length."""
 
 import re
-from collections import Counter
 from collections.abc import Callable
 from itertools import pairwise
 from pathlib import Path
@@ -12,10 +11,11 @@ from tuner.climate.measured.settings import Remarks
 from windtuner_sim.common.errors import InputError
 from windtuner_sim.files.table import Table, read_rows
 from windtuner_sim.files.table_layout import (
-    DELIMITERS,
     MISSING,
+    Division,
     Layout,
-    column_kinds,
+    divisions,
+    filled,
     is_comment,
     is_number,
     names_units,
@@ -74,20 +74,6 @@ def _with_names(rows: Rows) -> Rows:
     return rows
 
 
-def _sample(rows: Rows, delimiter: str | None) -> list[list[str]]:
-    """Return rows of data of the usual width, or none if this is not the file's delimiter."""
-    spread = rows[:: len(rows) // 300 + 1] + rows[-30:]
-    cells = [split(text, delimiter) for _, text in spread if not is_comment(text)]
-    if delimiter != "\0":
-        divided = [len(row) > 1 for row in cells]
-        if 2 * sum(divided) <= len(divided) and sum(divided[-30:]) < 20:
-            return []
-    valued = [row for row in cells if any(map(is_number, row))]
-    counts = Counter(map(len, valued))
-    width = max(counts, key=lambda width: width * counts[width], default=0)
-    return [row for row in valued if len(row) == width]
-
-
 def _data_test(sample: list[list[str]], numeric: list[int]) -> Callable[[list[str]], bool]:
     """Return a test of whether a row holds data: it has a time, or else a number, where the others do."""
     for column in range(len(sample[0])):
@@ -102,10 +88,6 @@ def _data_test(sample: list[list[str]], numeric: list[int]) -> Callable[[list[st
     return has_number
 
 
-def _filled(row: list[str]) -> int:
-    return max((index + 1 for index, cell in enumerate(row) if cell), default=0)
-
-
 def _names_row(above: list[list[str]], numeric: list[int], width: int) -> int | None:
     """Return which of the rows just above the data has the column names."""
 
@@ -113,9 +95,9 @@ def _names_row(above: list[list[str]], numeric: list[int], width: int) -> int | 
         row = above[index]
         known = [c for c in row if _TIME_NAME.search(c) or SPEED.search(w := words_of(c)) or WIND.search(w)]
         worded = not any(is_number(row[column]) for column in numeric)
-        return worded, _filled(row) <= width, len(known), not names_units(row), len(set(row) - {""}), index
+        return worded, filled(row) <= width, len(known), not names_units(row), len(set(row) - {""}), index
 
-    wide = [i for i in range(max(len(above) - 8, 0), len(above)) if _filled(above[i]) > numeric[-1]]
+    wide = [i for i in range(max(len(above) - 8, 0), len(above)) if filled(above[i]) > numeric[-1]]
     return max((i for i in wide if not all(map(is_number, above[i]))), key=merit, default=None)
 
 
@@ -144,7 +126,7 @@ def _body(
     rows: Rows, start: int, layout: Layout, is_data: Callable[[list[str]], bool], remarks: Remarks
 ) -> tuple[Rows, list[str]]:
     """Return the rows of data, with short ones filled up, and the comments among them and the footer."""
-    delimiter, named = layout.delimiter, _filled(layout.names)
+    delimiter, named = layout.division.delimiter, filled(layout.names)
     header = {text for _, text in rows[:start]}
     body = [row for row in rows[start:] if row[1] not in header and not is_comment(row[1])]
     footer = []
@@ -170,12 +152,9 @@ def _body(
     return whole, [text for _, text in rows[start:] if is_comment(text)] + [text for _, text in footer]
 
 
-def _parsed(path: Path, rows: Rows, delimiter: str | None, remarks: Remarks) -> LoggerFile | None:
-    sample = _sample(rows, delimiter)
-    width = len(sample[0]) if sample else 0
-    numeric, textual = column_kinds(sample, width)
-    if not numeric or (width == 1 and delimiter != "\0"):
-        return None
+def _parsed(path: Path, rows: Rows, division: Division, remarks: Remarks) -> LoggerFile | None:
+    delimiter, sample, numeric, textual = division
+    width = len(sample[0])
     is_data = _data_test(sample, numeric)
     top = [split(uncommented(text), delimiter) for _, text in rows[:_LONGEST_HEADER]]
     data = [i for i, row in enumerate(top) if is_data(row) and not is_comment(rows[i][1])]
@@ -194,7 +173,7 @@ def _parsed(path: Path, rows: Rows, delimiter: str | None, remarks: Remarks) -> 
     at = _names_row(above, numeric, width)
     if at is None:
         return None
-    width = max(width, _filled(above[at]))
+    width = max(width, filled(above[at]))
     if delimiter is None and width > len(sample[0]):
         raise InputError(
             f"{path}, line {rows[at][0]}: {width} names stand over {len(sample[0])} columns. Separate the "
@@ -205,7 +184,7 @@ def _parsed(path: Path, rows: Rows, delimiter: str | None, remarks: Remarks) -> 
     names, *details = ((row + [""] * width)[:width] for row in (above[at], *(above[i] for i in below + over)))
     details = [_details(row) for row in details]
     units = _units_row(details, numeric) or [""] * width
-    layout = Layout(delimiter, names, units, numeric, textual, start)
+    layout = Layout(division, names, units, start)
     body, comments = _body(rows, start, layout, is_data, remarks)
     table = Table(path, layout, body, allow_missing=True)
     labels = [" | ".join(filter(None, cells)) for cells in zip(names, *details, strict=True)]
@@ -216,8 +195,8 @@ def _parsed(path: Path, rows: Rows, delimiter: str | None, remarks: Remarks) -> 
 def find_table(path: Path, rows: Rows, remarks: Remarks) -> LoggerFile:
     """Return the table that the rows of a file hold."""
     rows = _with_names(rows)
-    for delimiter in DELIMITERS:
-        if found := _parsed(path, rows, delimiter, remarks):
+    for division in divisions([text for _, text in rows]):
+        if found := _parsed(path, rows, division, remarks):
             return found
     if path.suffix.lower() == ".tab":
         raise InputError(

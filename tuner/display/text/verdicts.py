@@ -1,6 +1,7 @@
-"""What an evaluation or a tuning comes to, in a few sentences."""
+"""What a study comes to, in a few sentences."""
 
 import math
+from collections import Counter
 
 from tuner.display.text.quantities import (
     LIMIT_LABELS,
@@ -15,7 +16,8 @@ from tuner.display.text.quantities import (
 )
 from tuner.evaluation.scores import badness
 from tuner.evaluation.summary import Assessment, Comparison, LimitCheck
-from tuner.results.summaries import TuningFindings
+from tuner.results.summaries import Claim, FrontDesign, TuningFindings
+from tuner.results.verdicts import AGREES, DIFFERS, NOISE, NOT_ASSESSED, UNSTABLE
 
 _NO_LIMITS = "The case sets no limits."
 _LEAST_LOSS = 5e-5  # of the energy, which rounds to 0.01 %
@@ -139,3 +141,35 @@ def search_note(summary: TuningFindings, iterations: list[int]) -> str:
     if len(summary["starts"]) > 1:
         note += f" from the best of {len(summary['starts'])} starts"
     return f"{note}. The whole search took {counted(summary['evaluations'], 'evaluation')}."
+
+
+def reproduction_verdict(found: list[Claim], overrides: list[str]) -> str:
+    """Return how many of a paper's claims hold. `overrides` are the keys in which its case was changed."""
+    counts = Counter(claim["verdict"] for claim in found)
+    text = (
+        f"Of the paper's {len(found)} claims, {counts[AGREES]} agree with our runs, "
+        f"{counts[DIFFERS]} differ and {counts[NOISE]} are within noise."
+    )
+    if counts[UNSTABLE]:
+        text += f" For {counts[UNSTABLE]} the runs diverged."
+    if counts[NOT_ASSESSED]:
+        text += f" This case cannot assess {counts[NOT_ASSESSED]}."
+    return text + (f" The paper's case was changed in {', '.join(overrides)}." if overrides else "")
+
+
+def front_verdict(designs: list[FrontDesign], names: tuple[str, str]) -> str:
+    """Describe the front by its ends: on fresh seeds, unless a run there diverged."""
+    first, last, wind = designs[0]["fresh"], designs[-1]["fresh"], "on fresh seeds"
+    if first is None or last is None:
+        first, last, wind = designs[0]["own"], designs[-1]["own"], "in the optimiser's own wind"
+    if len(designs) == 1:
+        found = " and ".join(f"{metric_label(name)} {change(first[name])}" for name in names)
+        text = f"No trade-off was found: one design is best in both, with {found}"
+    else:
+        spans = (
+            f"{metric_label(name)} goes from {change(first[name])} to {change(last[name])}" for name in names
+        )
+        text = f"The front has {len(designs)} designs. Along it, {' as '.join(spans)}"
+    diverged = sum(design["fresh"] is None for design in designs)
+    caution = f" On fresh seeds, runs of {counted(diverged, 'design')} diverge." if diverged else ""
+    return f"{text}, {wind}.{caution}"

@@ -12,6 +12,7 @@ import numpy as np
 from windtuner_sim.common.errors import InputError
 from windtuner_sim.files.deck.airfoils import read_airfoils
 from windtuner_sim.files.deck.blocks import Reading, blade_file, drafted
+from windtuner_sim.files.deck.key_map import AERODYN
 from windtuner_sim.files.deck.keywords import KeywordFile
 from windtuner_sim.files.draft import Lacking, Sourced, attempt
 
@@ -62,32 +63,32 @@ def _curves_apart(blade: KeywordFile) -> bool:
 
 
 def _options(file: KeywordFile, fst: KeywordFile, reading: Reading) -> Sourced:
-    def in_the_wake(key: str) -> bool:
-        return _wake(file) == _FREE_WAKE or file.flag(key)
+    keys = AERODYN["aerodynamics"]
+
+    def in_the_wake(name: str) -> bool:
+        return _wake(file) == _FREE_WAKE or bool(keys[name].read(file))
 
     def air_density() -> float:
         source = fst if file.text("AirDens").lower() == "default" else file
         return source.number("AirDens", low=0.1, high=10)
 
-    def share(key: str, default: float) -> float:
+    def share(number: float) -> float:
         """OpenFAST takes any number, and uses it only with unsteady airfoils."""
-        return min(max(file.number(key, default), 0.0), 1.0)
+        return min(max(number, 0.0), 1.0)
 
     return drafted(
         file,
-        {},
+        keys,
         air_density=air_density,
         induction=lambda: _wake(file) != _NO_WAKE,
-        tangential_induction=lambda: in_the_wake("TanInd"),
-        tip_loss=lambda: in_the_wake("TipLoss"),
-        hub_loss=lambda: in_the_wake("HubLoss"),
-        axial_drag=lambda: file.flag("AIDrag"),
-        tangential_drag=lambda: file.flag("TIDrag"),
+        tangential_induction=lambda: in_the_wake("tangential_induction"),
+        tip_loss=lambda: in_the_wake("tip_loss"),
+        hub_loss=lambda: in_the_wake("hub_loss"),
         skewed_wake=lambda: _wake(file) == _FREE_WAKE or _is_skewed(file),
         dynamic_inflow=lambda: _is_dynamic(file, reading),
         unsteady_airfoil=lambda: _lift_lags(file),
-        unsteady_start=lambda: share("UAStartRad", 0.0),
-        unsteady_end=lambda: share("UAEndRad", 1.0),
+        unsteady_start=lambda: share(file.number("UAStartRad", 0.0)),
+        unsteady_end=lambda: share(keys["unsteady_end"].read(file)),
         tower_influence=lambda: file.integer("TwrPotent", low=0, high=2) > 0,
         tower_drag=lambda: file.flag("TwrAero"),
     )

@@ -8,6 +8,7 @@ from typing import Any
 from pydantic import TypeAdapter, ValidationError
 
 from windtuner_sim.common.errors import InputError
+from windtuner_sim.files.deck.key_map import Key
 from windtuner_sim.files.deck.keywords import KeywordFile
 from windtuner_sim.files.draft import Sourced, attempt
 from windtuner_sim.files.omissions import Omissions
@@ -41,10 +42,12 @@ class Reading:
             return given
 
 
-def drafted(file: KeywordFile, names: Mapping[str, str], **readers: Callable[[], Any]) -> Sourced:
-    """Return a block of what each reader finds. A key of `names` without one is the file's plain number."""
-    numbers = {name: functools.partial(file.number, key) for name, key in names.items()}
-    return Sourced(file.path, names, {name: attempt(read) for name, read in (numbers | readers).items()})
+def drafted(file: KeywordFile, names: Mapping[str, str | Key], **readers: Callable[[], Any]) -> Sourced:
+    """Return a block of what each reader finds. A key of `names` without one is read as it stands."""
+    keys = {name: key if isinstance(key, Key) else Key(key) for name, key in names.items()}
+    plain = {name: functools.partial(key.read, file) for name, key in keys.items()}
+    values = {name: attempt(read) for name, read in (plain | readers).items()}
+    return Sourced(file.path, {name: key.key.format("(1)") for name, key in keys.items()}, values)
 
 
 def blade_file(file: KeywordFile, key: str, omissions: Omissions) -> KeywordFile:

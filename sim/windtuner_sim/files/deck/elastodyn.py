@@ -1,33 +1,31 @@
 """The structure, from ElastoDyn's three files."""
 
-import math
-from collections.abc import Callable, Collection
+from collections.abc import Collection
 from functools import partial
 from typing import Any
 
 from windtuner_sim.common.units import Metres, Number
 from windtuner_sim.files.deck.blocks import Reading, blade_file, drafted
+from windtuner_sim.files.deck.key_map import BLADE, BLADE_COLUMNS, ELASTODYN, TOWER, TOWER_COLUMNS
 from windtuner_sim.files.deck.keywords import KeywordFile
 from windtuner_sim.files.draft import Sourced, attempt
 from windtuner_sim.turbine.data import Turbine
 
-_STEEPEST = 20  # [deg] of cone and tilt
-_BLADE_DOFS = {"flap": "FlapDOF1", "second_flap": "FlapDOF2", "edge": "EdgeDOF"}
-_DOFS = _BLADE_DOFS | {"fore_aft": "TwFADOF1", "side_side": "TwSSDOF1"}
+_DOFS = ELASTODYN["flexibility"]
 
 
 def read_structure(file: KeywordFile, fst: KeywordFile, reading: Reading) -> dict[str, Any]:
     """Return the drafts of the turbine's structural blocks, by name."""
-    flexibility = drafted(file, _DOFS, **{name: partial(file.flag, key) for name, key in _DOFS.items()})
+    flexibility = drafted(file, _DOFS)
     if fst.integer("CompElast") == 2:
         reading.omissions.major.append(
             "BeamDyn (CompElast 2) is left out, and with it blade torsion and large deflections. "
             "The blades bend as ElastoDyn's blade file says, so check that it is up to date."
         )
-        flexibility |= dict.fromkeys(_BLADE_DOFS, True)  # BeamDyn ignores these switches
+        flexibility |= dict.fromkeys(("flap", "second_flap", "edge"), True)  # BeamDyn ignores these switches
     return {
-        "hub": _hub(file),
-        "nacelle": _nacelle(file),
+        "hub": drafted(file, ELASTODYN["hub"]),
+        "nacelle": drafted(file, ELASTODYN["nacelle"]),
         "drivetrain": _drivetrain(file, reading),
         "flexibility": flexibility,
         "blade_structure": attempt(lambda: _blade(file, reading)),
@@ -53,7 +51,7 @@ def rigid_parts(turbine: Turbine, changes: Collection[str]) -> list[str]:
         if names in ([], ["second_flap"]):
             return []
         direction = f" {directions[names[0]]}" if len({directions[name] for name in names}) == 1 else ""
-        keys = ", ".join(_DOFS[name] for name in names)
+        keys = ", ".join(_DOFS[name].key for name in names)
         remedy = f"{', '.join(names)} in turbine_changes.flexibility"
         return [
             f"{subject} rigid{direction} ({keys} False), so {effect}. To change that, set {remedy} to true."
@@ -76,33 +74,6 @@ def rigid_parts(turbine: Turbine, changes: Collection[str]) -> list[str]:
     return warnings
 
 
-def _hub(file: KeywordFile) -> Sourced:
-    def upwind_angle(key: str) -> float:
-        return math.radians(0 - file.number(key, low=-_STEEPEST, high=_STEEPEST))
-
-    names = {
-        "radius": "HubRad",
-        "shaft_height": "Twr2Shft",
-        "mass": "HubMass",
-        "mass_offset": "HubCM",
-        "inertia": "HubIner",
-    }
-    return drafted(
-        file,
-        names,
-        # ElastoDyn counts these three downwind.
-        cone=lambda: upwind_angle("PreCone(1)"),
-        tilt=lambda: upwind_angle("ShftTilt"),
-        overhang=lambda: -file.number("OverHang", low=-100, high=-0.001),
-    )
-
-
-def _nacelle(file: KeywordFile) -> Sourced:
-    names = {"mass": "NacMass", "downwind": "NacCMxn", "height": "NacCMzn", "yaw_bearing_mass": "YawBrMass"}
-    imu = {"imu_downwind": "NcIMUxn", "imu_height": "NcIMUzn"}
-    return drafted(file, names | imu, **{name: partial(file.number, key, 0) for name, key in imu.items()})
-
-
 def yaw_inertia(file: KeywordFile) -> float:
     """Return the nacelle's inertia about its own centre of mass. NacYIner is about the tower's axis."""
     return max(file.number("NacYIner") - file.number("NacMass") * file.number("NacCMxn") ** 2, 0.0)
@@ -112,7 +83,7 @@ def _drivetrain(file: KeywordFile, reading: Reading) -> Sourced:
     return drafted(
         file,
         {
-            "gear_ratio": "GBRatio",
+            **ELASTODYN["drivetrain"],
             "generator_inertia": "GenIner × GBRatio²",
             "stiffness": "DTTorSpr",
             "damping": "DTTorDmp",
@@ -120,7 +91,6 @@ def _drivetrain(file: KeywordFile, reading: Reading) -> Sourced:
         generator_inertia=lambda: file.positive("GenIner") * gear_ratio(file, reading) ** 2,
         stiffness=lambda: file.number("DTTorSpr") if file.flag("DrTrDOF") else None,
         damping=lambda: file.number("DTTorDmp") if file.flag("DrTrDOF") else 0.0,
-        gearbox_efficiency=lambda: file.number("GBoxEff", low=10, high=100) / 100,
     )
 
 
@@ -145,8 +115,8 @@ class _Beam:
         return [factor * value for value in column] * (2 if len(column) == 1 else 1)
 
 
-def _damping(file: KeywordFile, key: str) -> float:
-    return file.number(key, low=0, high=99) / 100
+def _headings(columns: dict[str, tuple[str, str]]) -> dict[str, str]:
+    return {name: heading for name, (heading, _) in columns.items()}
 
 
 def _shape(file: KeywordFile, key: str) -> list[float]:
@@ -162,30 +132,16 @@ def _blade(main: KeywordFile, reading: Reading) -> Sourced:
 
     file = reading.note("blade", blade_file(main, "BldFile", reading.omissions))
     beam = _Beam(file, "NBlInpSt", "BlFract")
-    names = {
-        "span": "BlFract",
-        "twist_deg": "StrcTwst",
-        "mass": "BMassDen",
-        "flap_stiffness": "FlpStff",
-        "edge_stiffness": "EdgStff",
-        "flap_shapes": "BldFl1Sh and BldFl2Sh",
-        "edge_shape": "BldEdgSh",
-        "flap_tuner": "FlStTunr(1)",
-        "second_flap_tuner": "FlStTunr(2)",
-    }
+    names = {"span": "BlFract", "twist_deg": "StrcTwst", "flap_shapes": "BldFl1Sh and BldFl2Sh"}
     return drafted(
         file,
-        names,
+        {**names, **_headings(BLADE_COLUMNS), "edge_shape": "BldEdgSh", **BLADE["blade_structure"]},
         span=lambda: beam.stations(0.0, length()),
         twist_deg=lambda: beam.column("StrcTwst"),
-        mass=lambda: beam.column("BMassDen", "AdjBlMs"),
-        flap_stiffness=lambda: beam.column("FlpStff", "AdjFlSt"),
-        edge_stiffness=lambda: beam.column("EdgStff", "AdjEdSt"),
-        flap_damping=lambda: _damping(file, "BldFlDmp(1)"),
-        edge_damping=lambda: _damping(file, "BldEdDmp(1)"),
         flap_shapes=lambda: [_shape(file, "BldFl1Sh"), _shape(file, "BldFl2Sh")],
         edge_shape=lambda: _shape(file, "BldEdgSh"),
-        tip_mass=lambda: main.number("TipMass(1)", low=0, high=1e5),
+        tip_mass=lambda: ELASTODYN["blade_structure"]["tip_mass"].read(main),
+        **{name: partial(beam.column, *keys) for name, keys in BLADE_COLUMNS.items()},
     )
 
 
@@ -200,20 +156,12 @@ def _tower(main: KeywordFile, reading: Reading) -> Sourced:
 
     file = reading.note("tower", main.open("TwrFile"))
     beam = _Beam(file, "NTwInpSt", "HtFract")
-    names = {"height": "HtFract", "mass": "TMassDen"}
-    readers: dict[str, Callable[[], Any]] = {
-        "height": heights,
-        "mass": lambda: beam.column("TMassDen", "AdjTwMa"),
-    }
-    for name, axis in {"fore_aft": "FA", "side_side": "SS"}.items():
-        names |= {
-            f"{name}_stiffness": f"Tw{axis}Stif",
-            f"{name}_shapes": f"Tw{axis}M1Sh and Tw{axis}M2Sh",
-            f"{name}_tuner": f"{axis}StTunr(1)",
-        }
-        readers |= {
-            f"{name}_stiffness": partial(beam.column, f"Tw{axis}Stif", f"Adj{axis}St"),
-            f"{name}_damping": partial(_damping, file, f"Twr{axis}Dmp(1)"),
-            f"{name}_shapes": partial(shapes, axis),
-        }
-    return drafted(file, names, **readers)
+    axes = {"fore_aft_shapes": "FA", "side_side_shapes": "SS"}
+    names = {name: f"Tw{axis}M1Sh and Tw{axis}M2Sh" for name, axis in axes.items()}
+    return drafted(
+        file,
+        {"height": "HtFract", **_headings(TOWER_COLUMNS), **names, **TOWER["tower_structure"]},
+        height=heights,
+        **{name: partial(beam.column, *keys) for name, keys in TOWER_COLUMNS.items()},
+        **{name: partial(shapes, axis) for name, axis in axes.items()},
+    )

@@ -6,9 +6,10 @@ from pydantic import TypeAdapter, ValidationError
 
 from windtuner_sim.common.errors import InputError
 from windtuner_sim.files.deck.blocks import Reading
+from windtuner_sim.files.deck.key_map import PLATFORM
 from windtuner_sim.files.deck.keywords import KeywordFile
 from windtuner_sim.files.deck.offshore.moorings import read_lines
-from windtuner_sim.files.deck.offshore.platform import PLATFORM_DOFS, read_platform
+from windtuner_sim.files.deck.offshore.platform import read_platform
 from windtuner_sim.files.deck.offshore.subdyn import read_monopile
 from windtuner_sim.files.draft import Lacking
 
@@ -69,7 +70,7 @@ def _offshore(fst: KeywordFile, elastodyn: KeywordFile, floats: bool, reading: R
 
 def read_foundation(fst: KeywordFile, elastodyn: KeywordFile, reading: Reading) -> dict[str, Any]:
     """Return the drafts of `water` and of `monopile` or `platform`, if the deck has them and they move."""
-    free = [key for key in PLATFORM_DOFS if elastodyn.flag(key)]
+    free = [key for key in PLATFORM if elastodyn.flag(key)]
     used = [key for key in SUPPORT_MODULES if fst.integer(key, 0)]
     floats = "CompMooring" in used or ("CompHydro" in used and "CompSub" not in used)
     if _is_clamped(reading):

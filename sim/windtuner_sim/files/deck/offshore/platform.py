@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 
+from windtuner_sim.files.deck.key_map import PLATFORM
 from windtuner_sim.files.deck.keywords import KeywordFile
 from windtuner_sim.files.deck.offshore.hydrodyn import Cylinder, drag_members, read_cylinders
 from windtuner_sim.files.deck.offshore.strip_theory import no_hull, with_members
@@ -11,7 +12,6 @@ from windtuner_sim.files.draft import Sourced
 from windtuner_sim.files.wamit import WamitFiles
 from windtuner_sim.turbine.foundation_data import MOTIONS
 
-PLATFORM_DOFS = ("PtfmSgDOF", "PtfmSwDOF", "PtfmHvDOF", "PtfmRDOF", "PtfmPDOF", "PtfmYDOF")
 _ADDED = {
     "added_load": "AddF0",
     "added_stiffness": "AddCLin",
@@ -88,7 +88,7 @@ def read_platform(
     outside = [each for each in cylinders if not (each.row.number("PropPot") and hydrodyn.integer("PotMod"))]
     values = {
         **_mass(elastodyn, cylinders),
-        "free": [motion for motion, key in zip(MOTIONS, PLATFORM_DOFS, strict=True) if elastodyn.flag(key)],
+        "free": [motion for motion, key in zip(MOTIONS, PLATFORM, strict=True) if elastodyn.flag(key)],
         **with_members(hull, hydrodyn, outside, **water),
         **_added_terms(hydrodyn),
         "members": drag_members(hydrodyn, cylinders),

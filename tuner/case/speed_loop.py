@@ -1,0 +1,68 @@
+"""A PI speed loop's frequency and damping, and the gains that give others."""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+Array = NDArray[np.float64]
+
+
+class Loop(NamedTuple):
+    """A PI loop's gains, and the rigid rotor dΩ/dt = A Ω + B u at each point of their schedule.
+
+    As in ROSCO's toolbox (Abbas et al. 2022), kp = (2ζω + A)/B and ki = ω²/B.
+    """
+
+    kp: Array
+    ki: Array
+    a: Array
+    b: Array
+    winds: Array  # [m/s]
+
+    def poles(self) -> tuple[float, float] | None:
+        """Return the median frequency [Hz] and damping over the schedule, or None without integral action."""
+        squared = float(np.median(self.ki * self.b))
+        if squared <= 0:
+            return None
+        omega = math.sqrt(squared)
+        return omega / math.tau, float(np.median(self.kp * self.b - self.a)) / (2 * omega)
+
+    def gains(self, frequency: float, damping: float) -> tuple[Array, Array]:
+        """Return the gains for other poles. The present ki gives 1/B, so the schedule keeps its own shape."""
+        poles = self.poles()
+        assert poles is not None
+        old, new = math.tau * poles[0], math.tau * frequency
+        inverse = self.ki / old**2
+        return self._signed(self.kp + 2 * (damping * new - poles[1] * old) * inverse), new**2 * inverse
+
+    def _signed(self, kp: Array) -> Array:
+        """Where the rotor alone has more damping than is asked for, kp stops at zero."""
+        return np.where((kp * self.ki < 0) & (self.kp * self.ki >= 0), 0.0, kp)
+
+    def _local_poles(self) -> tuple[Array, Array]:
+        """Return ω [rad/s] and ζω at each point.
+
+        Like the toolbox, this takes A and B as straight lines in the wind.
+        """
+        a, b = (
+            np.polyval(np.polyfit(self.winds, x, 1), self.winds) if np.ptp(self.winds) else x
+            for x in (self.a, self.b)
+        )
+        return np.sqrt(np.maximum(self.ki * b, 1e-12)), (self.kp * b - a) / 2
+
+    def poles_at(self, winds: Sequence[float]) -> tuple[Array, Array]:
+        """Return the frequency [Hz] and the damping at each of these wind speeds."""
+        omega, decay = (np.interp(winds, self.winds, x) for x in self._local_poles())
+        return omega / math.tau, decay / omega
+
+    def gains_at(self, winds: Sequence[float], frequencies: Array, dampings: Array) -> tuple[Array, Array]:
+        """Return the gains for other poles at these wind speeds. Between them the change is interpolated."""
+        old_frequencies, old_dampings = self.poles_at(winds)
+        omega, decay = self._local_poles()
+        faster = np.interp(self.winds, winds, frequencies / old_frequencies)
+        damping = decay / omega + np.interp(self.winds, winds, dampings - old_dampings)
+        kp = self.kp + 2 * (damping * faster * omega - decay) * self.ki / omega**2
+        return self._signed(kp), faster**2 * self.ki
