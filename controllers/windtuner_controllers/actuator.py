@@ -10,7 +10,7 @@ _MAX_PHASE_PER_STEP = 1.5  # [rad]
 def coefficients(frequency: float, damping: float, dt: float) -> tuple[float, float]:
     """Return the `stiffness` [1/s] and `memory` [-] of a leapfrog step of `dt` [s]; `frequency` is in Hz.
 
-    They are k_β and m_β of eq. 23 in docs/theory/model.md. An actuator too fast for the step becomes the
+    They are k_β and m_β of eq. P1 in docs/theory/model.md. An actuator too fast for the step becomes the
     fastest that the step can follow: it arrives at once.
     """
     phase = math.tau * frequency * dt

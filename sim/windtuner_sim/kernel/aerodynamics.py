@@ -27,12 +27,12 @@ from windtuner_sim.kernel.tables import (
     wind_row_length,
 )
 
-_WAKE_LEAD = 0.6  # k of eq. 19
-_A1, _A2, _B1, _B2 = 0.3, 0.7, 0.14, 0.53  # of eq. 21; AeroDyn's defaults
+_WAKE_LEAD = 0.6  # k of eq. A3
+_A1, _A2, _B1, _B2 = 0.3, 0.7, 0.14, 0.53  # of eq. A5; AeroDyn's defaults
 
 
 def _meet_wind(model: Constants, plant: Plant, count: int, wind: Table, instant: float) -> None:
-    """Find the undisturbed flow relative to each moving element (eq. 17)."""
+    """Find the undisturbed flow relative to each moving element (eq. A1)."""
     beyond_rings = skip(wind, count, AZIMUTHS + 1)
     hub, tower = linear(beyond_rings, instant)
     upward_wind, leftward_wind = linear(skip(beyond_rings, 2, 1), instant)
@@ -58,7 +58,7 @@ def _meet_wind(model: Constants, plant: Plant, count: int, wind: Table, instant:
         turned_skew = SKEW_UNIT * (upward_skew * blade.cos_azimuth - leftward_skew * blade.sin_azimuth)
         blade.skew = model.tilt_skew * blade.cos_azimuth + turned_skew
         floats, turned = len(model.water) and len(model.water[0].hull), 0.0
-        if floats:  # the platform turns the rotor in the wind (eq. 39)
+        if floats:  # the platform turns the rotor in the wind (eq. F3)
             pitch, yaw = plant.water[0].base[PITCH].position, plant.water[0].base[YAW].position
             turned = pitch * blade.sin_azimuth - yaw * blade.cos_azimuth
             blade.skew += model.water[0].hull[0].skew_per_tilt * (
@@ -90,7 +90,7 @@ def _meet_wind(model: Constants, plant: Plant, count: int, wind: Table, instant:
 
 
 def _induce(model: Constants, plant: Plant, count: int, induction: Table, settling: bool) -> None:
-    """Slow the flow by the wake, which follows the BEM solution (eq. 18) with two lags (eq. 19 and 20)."""
+    """Slow the flow by the wake, which follows the BEM solution (eq. A2) with two lags (eq. A3 and A4)."""
     far_rate = where(model.dynamic_inflow > 0, model.dt * plant.wake_rate, 1.0)
     far_rate = where(settling, 1.0, far_rate)
     mean_wind, mean_induced = 0.0, 0.0  # summed over the three blades
@@ -116,12 +116,12 @@ def _induce(model: Constants, plant: Plant, count: int, induction: Table, settli
 
 
 def _wrapped(angle: float) -> float:
-    """Return an angle of eq. 21 between -π and π."""
+    """Return an angle of eq. A5 between -π and π."""
     return angle - math.tau * floor(angle * (1 / math.tau) + 0.5)
 
 
 def _attack(model: Constants, plant: Plant, count: int, settling: bool) -> None:
-    """Find each element's effective angle of attack, stepping its lags (eq. 21) by the trapezoidal rule."""
+    """Find each element's effective angle of attack, stepping its lags (eq. A5) by the trapezoidal rule."""
     for b in range(3):
         blade = plant.blades[b]
         for e in range(count):
@@ -144,7 +144,7 @@ def _attack(model: Constants, plant: Plant, count: int, settling: bool) -> None:
 
 
 def _load(model: Constants, plant: Plant, count: int, polars: Table) -> None:
-    """Sum lift and drag (eq. 22) into each blade's force, moment and modal forces."""
+    """Sum lift and drag (eq. A6) into each blade's force, moment and modal forces."""
     for b in range(3):
         blade = plant.blades[b]
         sine, cosine = blade.sin_pitch, blade.cos_pitch
@@ -181,7 +181,7 @@ def aerodynamic_loads(
     polars: Table,
     settling: bool,
 ) -> None:
-    """Update the flow at `count` elements per blade, and the loads that it causes (eq. 17 to 22).
+    """Update the flow at `count` elements per blade, and the loads that it causes (eq. A1 to A6).
 
     `wind` points at the last sampled instant, and `instant` is the fraction of the way to the next. While
     `settling`, every lag jumps to its steady value.

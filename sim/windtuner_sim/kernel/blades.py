@@ -8,16 +8,16 @@ from windtuner_sim.kernel.state import BladeState, HubLoad, Plant, Turned
 
 
 def _turn(blade: BladeState, vector: Pair, turned: Turned) -> None:
-    """Turn a vector of the blade through its pitch (eq. 2)."""
+    """Turn a vector of the blade through its pitch (eq. B2)."""
     turned.normal = blade.cos_pitch * vector.normal - blade.sin_pitch * vector.along
     turned.along = blade.sin_pitch * vector.normal + blade.cos_pitch * vector.along
 
 
 def orient(model: Constants, plant: Plant) -> None:
-    """Express the support's motions (eq. 4), gravity (eq. 5) and the modes in each blade's present frame."""
+    """Express the support's motions (eq. B4), gravity (eq. B5) and the modes in each blade's frame now."""
     sine, cosine = sin_cos(plant.rotor.position)
     axial_gravity, upward_gravity = GRAVITY * model.sin_tilt, -GRAVITY * model.cos_tilt
-    if len(model.water) and len(model.water[0].hull):  # eq. 39
+    if len(model.water) and len(model.water[0].hull):  # eq. F3
         axial_gravity -= upward_gravity * plant.water[0].base[PITCH].position
     for b in range(3):
         blade = plant.blades[b]
@@ -49,7 +49,7 @@ def _add_to_hub(
     moment: float,
     load: HubLoad,
 ) -> None:
-    """Add a blade's forces [N], and the moment of its normal loads about the apex [N m] (eq. 6)."""
+    """Add a blade's forces [N], and the moment of its normal loads about the apex [N m] (eq. B6)."""
     radial = outward + normal * model.sin_cone
     load.axial += normal * model.cos_cone
     load.upward += radial * blade.cos_azimuth - along * blade.sin_azimuth
@@ -59,7 +59,7 @@ def _add_to_hub(
 
 
 def load_blade(model: Constants, plant: Plant, blade: BladeState) -> None:
-    """Complete the modal forces (eq. 3), and add the blade's loads to the hub's (eq. 6).
+    """Complete the modal forces (eq. B3), and add the blade's loads to the hub's (eq. B6).
 
     Both still lack the terms of accelerations.
     """
@@ -88,7 +88,7 @@ def load_blade(model: Constants, plant: Plant, blade: BladeState) -> None:
 
 
 def eliminate_blade(model: Constants, plant: Plant, blade: BladeState) -> None:
-    """Find how each mode couples to support and rotor (eq. 4), and take it out of eq. 11."""
+    """Find how each mode couples to support and rotor (eq. B4), and take it out of eq. D3."""
     rotor = len(plant.support)
     for k in range(len(blade.modes)):
         state = blade.modes[k]
@@ -110,9 +110,9 @@ def eliminate_blade(model: Constants, plant: Plant, blade: BladeState) -> None:
 
 
 def accelerate_blade(model: Constants, plant: Plant, blade: BladeState) -> None:
-    """Find the modal accelerations (eq. 3), root moments (eq. 12) and tip deflection (eq. 15).
+    """Find the modal accelerations (eq. B3), root moments (eq. L1) and tip deflection (eq. L4).
 
-    The modes' inertia is added to the hub's loads (eq. 6).
+    The modes' inertia is added to the hub's loads (eq. B6).
     """
     spin_squared, hub_radius = plant.rotor.rate * plant.rotor.rate, model.hub_radius
     # The rigid blade's acceleration less gravity: at the apex, and its growth with radius.
@@ -149,7 +149,7 @@ def accelerate_blade(model: Constants, plant: Plant, blade: BladeState) -> None:
 
 
 def bent_first_moment(plant: Plant) -> float:
-    """Return S_q of eq. 13: the blades' mass times how far they are bent downwind [kg m]."""
+    """Return S_q of eq. L2: the blades' mass times how far they are bent downwind [kg m]."""
     moment = 0.0
     for b in range(3):
         modes = plant.blades[b].modes

@@ -43,9 +43,9 @@ class Element(SharedFields):
 
 
 class BladeMode(SharedFields):
-    """A blade mode (eq. 2)."""
+    """A blade mode (eq. B2)."""
 
-    inverse_mass: float  # 1/m, with the correction of eq. 27 [1/kg]
+    inverse_mass: float  # 1/m, with the correction of eq. I3 [1/kg]
     stiffness: float  # k [N/m]
     damping: float  # d [N s/m]
     centrifugal_stiffness: Annotated[list[float], BLADE_MODES]  # k_c against each mode, per Ω² [kg]
@@ -77,9 +77,9 @@ class Direction(SharedFields):
 
 
 class SupportCoordinate(SharedFields):
-    """A degree of freedom of the support, with its row of each matrix (eq. 7)."""
+    """A degree of freedom of the support, with its row of each matrix (eq. T1)."""
 
-    mass: Annotated[list[float], SUPPORT]  # M, with the correction of eq. 27 [kg]
+    mass: Annotated[list[float], SUPPORT]  # M, with the correction of eq. I3 [kg]
     damping: Annotated[list[float], SUPPORT]  # C [N s/m]
     stiffness: Annotated[list[float], SUPPORT]  # K [N/m]
     weight: float  # w: generalised force of the weights and the buoyancy [N]
@@ -90,13 +90,13 @@ class SupportCoordinate(SharedFields):
     geared_roll: float  # ρ̃ = ρ (1 − 1/N): the share of it that twists the shaft [rad/m]
     imu: float  # u: motion of the nacelle's accelerometer along the shaft [m/m]
     top_motion: float  # of the tower's top, downwind, with that of its base [m/m]
-    settling_stiffness: float  # k of eq. 29; infinite for a platform, which starts at its mean offset [N/m]
+    settling_stiffness: float  # k of eq. I5; infinite for a platform, which starts at its mean offset [N/m]
     fore_aft: Direction
     side_side: Direction
 
 
 class Lag(SharedFields):
-    """A first-order section that a pitch demand passes on its way to the actuator (eq. 23)."""
+    """A first-order section that a pitch demand passes on its way to the actuator (eq. P1)."""
 
     direct: float  # b₀ [-]
     delayed: float  # b₁ [-]
@@ -137,10 +137,10 @@ class Constants(SharedFields):
     generator_efficiency: float  # η_g [-]
     shaft_stiffness: float  # k_s [N m/rad]
     shaft_damping: float  # d_s [N m s/rad]
-    shaft_rigidity: float  # σ of eq. 28: 0 for an explicit spring, 1 for a rigid shaft [-]
+    shaft_rigidity: float  # σ of eq. I4: 0 for an explicit spring, 1 for a rigid shaft [-]
 
     demand_lags: Annotated[list[Lag], DEMAND_LAGS]
-    actuator_stiffness: float  # k_β of eq. 23: the change of pitch rate in a step, per error [1/s]
+    actuator_stiffness: float  # k_β of eq. P1: the change of pitch rate in a step, per error [1/s]
     actuator_memory: float  # m_β: the share of the rate that outlasts a step [-]
     max_pitch_rate: float  # [rad/s]
 

@@ -1,7 +1,7 @@
 """Rotor, shaft and generator, and their reaction on the nacelle.
 
 The shaft's torque is split as `explicit_torque` plus `implicit_inertia` times the rotor's acceleration
-against the gearbox (eq. 28). That serves a flexible shaft at a long time step, and a rigid one, alike.
+against the gearbox (eq. I4). That serves a flexible shaft at a long time step, and a rigid one, alike.
 """
 
 from windtuner_sim.kernel.constants import Constants
@@ -9,7 +9,7 @@ from windtuner_sim.kernel.state import Plant
 
 
 def measure_speeds(model: Constants, plant: Plant) -> None:
-    """Find the rotor and generator speeds relative to the nacelle, which rolls with the support (eq. 10)."""
+    """Find the rotor and generator speeds relative to the nacelle, which rolls with the support (eq. D2)."""
     rotor = plant.rotor.rate
     for j in range(len(model.support)):
         rotor -= model.support[j].roll * plant.support[j].rate
@@ -20,14 +20,14 @@ def measure_speeds(model: Constants, plant: Plant) -> None:
 
 
 def shaft_torques(model: Constants, plant: Plant) -> tuple[float, float, float]:
-    """Return the generator's braking torque, the shaft's elastic one (eq. 10), and its explicit one [N m]."""
+    """Return the generator's braking torque, the shaft's elastic one (eq. D2), and its explicit one [N m]."""
     braking = plant.generator_torque / model.gearbox_efficiency
     elastic = model.shaft_stiffness * plant.twist.position + model.shaft_damping * plant.twist.velocity
     return braking, elastic, elastic + model.shaft_rigidity * (braking - elastic)
 
 
 def set_up_drivetrain(model: Constants, plant: Plant, braking: float, explicit_torque: float) -> None:
-    """Write the rigid rotor's equation (eq. 9), and add the shaft's reaction to the support's (eq. 8)."""
+    """Write the rigid rotor's equation (eq. D1), and add the shaft's reaction to the support's (eq. T2)."""
     implicit_inertia, rotor = model.shaft_rigidity * model.generator_inertia, len(model.support)
     for i in range(rotor):
         row, equation = model.support[i], plant.equations[i]
@@ -45,7 +45,7 @@ def set_up_drivetrain(model: Constants, plant: Plant, braking: float, explicit_t
 def twist_shaft(
     model: Constants, plant: Plant, braking: float, elastic: float, explicit_torque: float
 ) -> float:
-    """Find the shaft's torque and its twist's acceleration (eq. 10 and 28), once the rotor's is known.
+    """Find the shaft's torque and its twist's acceleration (eq. D2 and I4), once the rotor's is known.
 
     Return the torque that the drivetrain puts on the nacelle [N m].
     """

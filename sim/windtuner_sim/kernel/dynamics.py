@@ -14,7 +14,7 @@ _RELAXATION = 0.6  # below 1, since the loads follow the deflection
 
 
 def _solve(plant: Plant) -> None:
-    """Solve eq. 11, of which the upper triangle is filled, by Gaussian elimination."""
+    """Solve eq. D3, of which the upper triangle is filled, by Gaussian elimination."""
     equations, count = plant.equations, len(plant.equations)
     for i in range(count):
         pivot = equations[i]
@@ -33,7 +33,7 @@ def _solve(plant: Plant) -> None:
 
 
 def accelerate(model: Constants, plant: Plant) -> None:
-    """Solve eq. 11 for every acceleration, and sum the loads on shaft, blade roots and tower base."""
+    """Solve eq. D3 for every acceleration, and sum the loads on shaft, blade roots and tower base."""
     hub = plant.hub_load
     hub.axial, hub.upward, hub.sideways, hub.nod, hub.yaw = 0.0, 0.0, 0.0, 0.0, 0.0
     for b in range(3):
@@ -57,12 +57,12 @@ def accelerate(model: Constants, plant: Plant) -> None:
 
 
 def _yield_to(motion: Motion, force: float, stiffness: float) -> None:
-    """Move a coordinate by eq. 29."""
+    """Move a coordinate by eq. I5."""
     motion.position += _RELAXATION * force / stiffness
 
 
 def relax(model: Constants, plant: Plant) -> None:
-    """After `accelerate`, move each deflection towards its static value (eq. 29) and stay at this time."""
+    """After `accelerate`, move each deflection towards its static value (eq. I5) and stay at this time."""
     for i in range(len(plant.support)):
         force = 0.0
         for j in range(len(plant.support)):

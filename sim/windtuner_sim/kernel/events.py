@@ -21,12 +21,12 @@ class StopState(Fields):
 
 
 def generator_torque(stop: StopState, time: float, speed: float, demand: float) -> float:
-    """Return the torque that the generator gives [N m] (eq. 24)."""
+    """Return the torque that the generator gives [N m] (eq. P2)."""
     return where(time >= stop.torque_off, 0.0, stopping_torque(stop.shutdown, time, speed, demand))
 
 
 def feather(stop: StopState, time: float, model: Constants, plant: Plant) -> None:
-    """Replace the actuators' rates, once the blades have to feather (eq. 24)."""
+    """Replace the actuators' rates, once the blades have to feather (eq. P2)."""
     feathering = time >= stop.feather
     if any_lane(feathering):
         for b in range(3):

@@ -10,12 +10,12 @@ from windtuner_sim.kernel.state import Motion, Plant
 
 
 def _extrapolate(motion: Motion, dt: float) -> None:
-    """Apply eq. 26."""
+    """Apply eq. I2."""
     motion.rate = motion.velocity + 0.5 * dt * motion.acceleration
 
 
 def find_rates(model: Constants, plant: Plant) -> None:
-    """Find each velocity at the time of the positions (eq. 26).
+    """Find each velocity at the time of the positions (eq. I2).
 
     Using the stored one would delay every damping and control force by half a step. In the torque loop that
     delay alone makes the drivetrain unstable.
@@ -32,7 +32,7 @@ def find_rates(model: Constants, plant: Plant) -> None:
 
 
 def drive_pitch(model: Constants, plant: Plant, commands: Commands) -> None:
-    """Set each actuator's rate over the coming step (eq. 23)."""
+    """Set each actuator's rate over the coming step (eq. P1)."""
     for b in range(3):
         blade, demand = plant.blades[b], commands.blades[b].pitch
         for i in range(len(model.demand_lags)):
@@ -47,13 +47,13 @@ def drive_pitch(model: Constants, plant: Plant, commands: Commands) -> None:
 
 
 def _leap(motion: Motion, dt: float) -> None:
-    """Apply eq. 25."""
+    """Apply eq. I1."""
     motion.velocity += dt * motion.acceleration
     motion.position += dt * motion.velocity
 
 
 def advance(model: Constants, plant: Plant) -> None:
-    """Move everything on by one step (eq. 25)."""
+    """Move everything on by one step (eq. I1)."""
     dt = model.dt
     _leap(plant.rotor, dt)
     plant.rotor.position -= math.tau * floor(plant.rotor.position * (1 / math.tau))

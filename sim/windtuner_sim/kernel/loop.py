@@ -58,7 +58,7 @@ class Run(Fields):
 
 
 def sense(model: Constants, plant: Plant, sensors: Sensors) -> None:
-    """Begin a step (eq. 26), and read the sensors. Wind, loads and accelerations are one step old."""
+    """Begin a step (eq. I2), and read the sensors. Wind, loads and accelerations are one step old."""
     find_rates(model, plant)
     measure_speeds(model, plant)
     move_base(model, plant)
@@ -72,13 +72,13 @@ def sense(model: Constants, plant: Plant, sensors: Sensors) -> None:
 
 
 def _row_at(tables: Tables, position: float, rows: float, row_length: int) -> tuple[Table, float]:
-    """Return the last row of a table that repeats, and the fraction to the next (eq. 17 and 36)."""
+    """Return the last row of a table that repeats, and the fraction to the next (eq. A1 and S1)."""
     row = floor(position)
     return skip(own_table(tables), row - rows * floor((row + 0.5) / rows), row_length), position - row
 
 
 def water_kernel(layout: Layout) -> Callable[..., None]:
-    """Return the kernel of eq. 35, which on land is empty and so takes no time to compile."""
+    """Return the kernel of eq. F2, which on land is empty and so takes no time to compile."""
     return water_loads if layout.foundation in Foundation.OFFSHORE else no_water
 
 
@@ -119,7 +119,7 @@ def time_loop(law: Law, layout: Layout) -> Callable[..., int]:
             plant.generator_torque = generator_torque(run.stop, time, plant.generator_speed, commands.torque)
 
             position = run.wind_rate * max(step, 0)
-            if floats:  # eq. 39
+            if floats:  # eq. F3
                 downwind = top_displacement(model, plant)
                 downwind = where(abs(downwind) < _ADRIFT, downwind, 0.0)  # a diverged run stays in the table
                 position = maximum(position - run.wind_per_metre * downwind, 0.0)

@@ -1,4 +1,4 @@
-"""The metrics: the numbers that are kept of every run. Each is a statistic of a channel (eq. 30).
+"""The metrics: the numbers that are kept of every run. Each is a statistic of a channel (eq. M1).
 
 A new one is a row of METRICS. The time loop's monitor, the stored tables, `verify`, the lifetime metrics and
 their labels follow from the table.

@@ -67,14 +67,14 @@ class Sample(Fields):
 
 
 def _add(running: Sum, value: float) -> None:
-    """Add to a sum of eq. 30."""
+    """Add to a sum of eq. M1."""
     corrected = value - running.lost
     total = running.total + corrected
     running.lost, running.total = (total - running.total) - corrected, total
 
 
 def _add_moments(tally: Tally, value: float, first: bool) -> None:
-    """Add to the two sums that give a standard deviation (eq. 30)."""
+    """Add to the two sums that give a standard deviation (eq. M1)."""
     tally.origin = where(first, value, tally.origin)
     offset = value - tally.origin
     _add(tally.sum, offset)
@@ -82,14 +82,14 @@ def _add_moments(tally: Tally, value: float, first: bool) -> None:
 
 
 def _add_peak(tally: Tally, value: float, first: bool) -> None:
-    """Keep the greatest value (eq. 30)."""
+    """Keep the greatest value (eq. M1)."""
     tally.peak = where(first, value, maximum(value, tally.peak))
 
 
 def _add_reversal(
     tally: Tally, load: float, first: bool, reversals: Doubles, row: int, capacity: int
 ) -> None:
-    """Keep the turning points that the DEL of eq. 30 is counted from."""
+    """Keep the turning points that the DEL of eq. M1 is counted from."""
     change = where(first, 0.0, load - tally.last)
     tally.newest += where((change != 0) & (change * tally.heading <= 0), 1.0, 0.0)
     tally.heading = where(change != 0, change, tally.heading)
@@ -158,7 +158,7 @@ def sampler(foundation: Foundation) -> Callable[..., None]:
 
 
 def watch(model: Constants, plant: Plant, totals: Totals, time: float, runaway_speed: float) -> None:
-    """Note the first time that a run leaves the range in which the model means anything (eq. 31)."""
+    """Note the first time that a run leaves the range in which the model means anything (eq. M2)."""
     tower = abs(fore_aft_deflection(model, plant)) + abs(side_side_deflection(model, plant))
     bending, speed = abs(plant.blades[0].tip_deflection) + tower, plant.generator_speed
     sound = (speed < runaway_speed) & (speed > -0.25 * runaway_speed) & (bending < 0.5 * model.tip_radius)

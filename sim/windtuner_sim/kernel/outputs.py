@@ -8,35 +8,35 @@ from windtuner_sim.kernel.state import BladeState, Plant
 
 
 def electrical_power(model: Constants, plant: Plant) -> float:
-    """Return the generator's output [W] (eq. 10)."""
+    """Return the generator's output [W] (eq. D2)."""
     return plant.generator_torque * plant.generator_speed * model.generator_efficiency
 
 
 def flap_moment(model: Constants, plant: Plant, blade: BladeState) -> float:
-    """Return the root moment from the loads across the chord at zero twist [N m] (eq. 12)."""
+    """Return the root moment from the loads across the chord at zero twist [N m] (eq. L1)."""
     return blade.cos_pitch * blade.root_moment.normal + blade.sin_pitch * blade.root_moment.along
 
 
 def edge_moment(model: Constants, plant: Plant, blade: BladeState) -> float:
-    """Return the root moment from the loads along that chord [N m] (eq. 12)."""
+    """Return the root moment from the loads along that chord [N m] (eq. L1)."""
     return blade.cos_pitch * blade.root_moment.along - blade.sin_pitch * blade.root_moment.normal
 
 
 def root_resultant(model: Constants, plant: Plant, blade: BladeState) -> float:
-    """Return the magnitude of the root's bending moment [N m] (eq. 12)."""
+    """Return the magnitude of the root's bending moment [N m] (eq. L1)."""
     root = blade.root_moment
     return sqrt(root.normal * root.normal + root.along * root.along)
 
 
 def base_resultant(model: Constants, plant: Plant) -> float:
-    """Return the magnitude of the bending moment at the tower's base [N m] (eq. 13)."""
+    """Return the magnitude of the bending moment at the tower's base [N m] (eq. L2)."""
     return sqrt(
         plant.fore_aft_moment * plant.fore_aft_moment + plant.side_side_moment * plant.side_side_moment
     )
 
 
 def hub_nod_moment(model: Constants, plant: Plant) -> float:
-    """Return the rotor's moment on the shaft at the apex, about the sideways axis [N m] (eq. 14)."""
+    """Return the rotor's moment on the shaft at the apex, about the sideways axis [N m] (eq. L3)."""
     first_moment = model.rotor_first_moment + bent_first_moment(plant)
     moment = plant.hub_load.nod + first_moment * GRAVITY * model.cos_tilt
     for b in range(3):
@@ -51,7 +51,7 @@ def hub_nod_moment(model: Constants, plant: Plant) -> float:
 
 
 def hub_yaw_moment(model: Constants, plant: Plant) -> float:
-    """Return the rotor's moment on the shaft at the apex, about the upward axis [N m] (eq. 14)."""
+    """Return the rotor's moment on the shaft at the apex, about the upward axis [N m] (eq. L3)."""
     first_moment = model.rotor_first_moment + bent_first_moment(plant)
     moment = plant.hub_load.yaw
     for b in range(3):
@@ -66,13 +66,13 @@ def hub_yaw_moment(model: Constants, plant: Plant) -> float:
 
 
 def hub_resultant(model: Constants, plant: Plant) -> float:
-    """Return the magnitude of the shaft's bending moment at the apex [N m] (eq. 14)."""
+    """Return the magnitude of the shaft's bending moment at the apex [N m] (eq. L3)."""
     nod, yaw = hub_nod_moment(model, plant), hub_yaw_moment(model, plant)
     return sqrt(nod * nod + yaw * yaw)
 
 
 def tower_clearance(model: Constants, plant: Plant, blade: BladeState) -> float:
-    """Return the tip's distance from the tower's axis, or from its top once above that [m] (eq. 15)."""
+    """Return the tip's distance from the tower's axis, or from its top once above that [m] (eq. L4)."""
     ahead = 0.0  # the tip's deflection along the rotation
     for k in range(len(blade.modes)):
         tip = model.blade_modes[k].tip
@@ -87,7 +87,7 @@ def tower_clearance(model: Constants, plant: Plant, blade: BladeState) -> float:
 
 
 def nacelle_acceleration(model: Constants, plant: Plant) -> float:
-    """Return what the nacelle's accelerometer reads along the shaft, without gravity [m/s^2] (eq. 16)."""
+    """Return what the nacelle's accelerometer reads along the shaft, without gravity [m/s^2] (eq. L5)."""
     acceleration = 0.0
     for j in range(len(model.support)):
         acceleration += model.support[j].imu * plant.support[j].acceleration

@@ -28,12 +28,12 @@ class Carried(NamedTuple):
 
 
 class Motion(Fields):
-    """A degree of freedom in the leapfrog scheme (eq. 25). Its row in `dofs` has its unit and its nudges."""
+    """A degree of freedom in the leapfrog scheme (eq. I1). Its row in `dofs` has its unit and its nudges."""
 
     position: float  # [m or rad]
     velocity: float  # half a step behind the position [m/s or rad/s]
     acceleration: float  # [m/s^2 or rad/s^2]
-    rate: float  # the velocity at the time of the position, not carried (eq. 26) [m/s or rad/s]
+    rate: float  # the velocity at the time of the position, not carried (eq. I2) [m/s or rad/s]
 
 
 class ElementState(Fields):
@@ -59,14 +59,14 @@ class Turned(Fields):
 
 
 class RootMoment(Fields):
-    """The bending moment at a blade's root (eq. 12)."""
+    """The bending moment at a blade's root (eq. L1)."""
 
     normal: Annotated[float, Carried(1e4)]  # from the normal loads; a sensor reads it [N m]
     along: float  # from the loads along the rotation [N m]
 
 
 class BladeMotion(Fields):
-    """How a coordinate of the support moves a blade (eq. 4)."""
+    """How a coordinate of the support moves a blade (eq. B4)."""
 
     normal: float  # eₙ, at the apex [m/m]
     along: float  # eₐ [m/m]
@@ -74,7 +74,7 @@ class BladeMotion(Fields):
 
 
 class HubLoad(Fields):
-    """F_h: the rotor's forces and moments at the apex, in the directions of `HubMotion` (eq. 6)."""
+    """F_h: the rotor's forces and moments at the apex, in the directions of `HubMotion` (eq. B6)."""
 
     axial: float  # [N]
     upward: float  # [N]
@@ -84,7 +84,7 @@ class HubLoad(Fields):
 
 
 class Equation(Fields):
-    """A row of eq. 11: mass · accelerations = force."""
+    """A row of eq. D3: mass · accelerations = force."""
 
     mass: Annotated[list[float], COUPLED]  # only from the diagonal on [kg, kg m or kg m^2]
     force: float  # [N or N m]
@@ -94,11 +94,11 @@ class Equation(Fields):
 class BladeModeState(Motion):
     """A mode of one blade."""
 
-    force: float  # all of eq. 3 but its accelerations [N]
+    force: float  # all of eq. B3 but its accelerations [N]
     bending: float  # q cos β: the share of its deflection that is normal [m]
     first_moment: Turned  # s [kg]
     second_moment: Turned  # i [kg m]
-    coupling: Annotated[list[float], COUPLED]  # c of eq. 4 [kg; kg m with the rotor]
+    coupling: Annotated[list[float], COUPLED]  # c of eq. B4 [kg; kg m with the rotor]
 
 
 class BladeState(Fields):
@@ -106,7 +106,7 @@ class BladeState(Fields):
 
     pitch: Annotated[float, Carried(0.005)]  # β [rad]
     pitch_rate: Annotated[float, Carried(0.005)]  # over the last step [rad/s]
-    pitch_lags: Annotated[list[float], DEMAND_LAGS, Carried(0.005)]  # z of eq. 23 [rad]
+    pitch_lags: Annotated[list[float], DEMAND_LAGS, Carried(0.005)]  # z of eq. P1 [rad]
     modes: Annotated[list[BladeModeState], BLADE_MODES]
     sin_pitch: float  # [-]
     cos_pitch: float  # [-]
@@ -132,7 +132,7 @@ class BaseMotion(Fields):
 
 
 class FluidMemory(Fields):
-    """The two integrators of a term of eq. 38, which is linear, so that any nudge will do."""
+    """The two integrators of a term of eq. H1, which is linear, so that any nudge will do."""
 
     band: Annotated[float, Carried(0.01)]  # [m/s or rad/s]
     low: Annotated[float, Carried(0.01)]  # [m/s or rad/s]

@@ -7,13 +7,13 @@ from windtuner_sim.kernel.state import HubLoad, Plant
 
 
 def _work(load: HubLoad, motion: HubMotion) -> float:
-    """Return F_h · h of eq. 8: the generalised force of the hub's loads on a motion."""
+    """Return F_h · h of eq. T2: the generalised force of the hub's loads on a motion."""
     forces = load.axial * motion.axial + load.upward * motion.upward + load.sideways * motion.sideways
     return forces + load.nod * motion.nod + load.yaw * motion.yaw
 
 
 def move_base(model: Constants, plant: Plant) -> None:
-    """Find the six motions of a platform, or of a pile's top (eq. 34)."""
+    """Find the six motions of a platform, or of a pile's top (eq. F1)."""
     if not len(plant.water):
         return
     for i in range(6):
@@ -25,7 +25,7 @@ def move_base(model: Constants, plant: Plant) -> None:
 
 
 def set_up_support(model: Constants, plant: Plant) -> None:
-    """Write eq. 8 under a rigid rotor, without the shaft's reaction."""
+    """Write eq. T2 under a rigid rotor, without the shaft's reaction."""
     wind_squared = plant.tower_wind * abs(plant.tower_wind)
     for i in range(len(model.support)):
         row, equation = model.support[i], plant.equations[i]
@@ -40,7 +40,7 @@ def set_up_support(model: Constants, plant: Plant) -> None:
 
 
 def sum_base_moments(model: Constants, plant: Plant, nacelle_torque: float) -> None:
-    """Find the moments at the tower's base (eq. 13); `nacelle_torque` is the drivetrain's reaction [N m]."""
+    """Find the moments at the tower's base (eq. L2); `nacelle_torque` is the drivetrain's reaction [N m]."""
     fore_aft = model.weight_moment + model.drag_moment * plant.tower_wind * abs(plant.tower_wind)
     side_side = model.cos_tilt * nacelle_torque
     for j in range(len(model.support)):
@@ -53,7 +53,7 @@ def sum_base_moments(model: Constants, plant: Plant, nacelle_torque: float) -> N
 
 
 def fore_aft_deflection(model: Constants, plant: Plant) -> float:
-    """Return how far the tower's top is downwind [m] (eq. 16)."""
+    """Return how far the tower's top is downwind [m] (eq. L5)."""
     deflection = 0.0
     if len(model.water) and len(model.water[0].pile):
         deflection = model.water[0].pile[0].bending_at_rest
@@ -63,7 +63,7 @@ def fore_aft_deflection(model: Constants, plant: Plant) -> float:
 
 
 def side_side_deflection(model: Constants, plant: Plant) -> float:
-    """Return how far the tower's top is to the left [m] (eq. 16)."""
+    """Return how far the tower's top is to the left [m] (eq. L5)."""
     deflection = 0.0
     for j in range(len(model.support)):
         deflection += model.support[j].side_side.top * plant.support[j].position
@@ -71,7 +71,7 @@ def side_side_deflection(model: Constants, plant: Plant) -> float:
 
 
 def top_displacement(model: Constants, plant: Plant) -> float:
-    """Return how far the tower's top is downwind of its place at rest [m] (eq. 16)."""
+    """Return how far the tower's top is downwind of its place at rest [m] (eq. L5)."""
     displacement = 0.0
     for j in range(len(model.support)):
         displacement += model.support[j].top_motion * plant.support[j].position
@@ -79,7 +79,7 @@ def top_displacement(model: Constants, plant: Plant) -> float:
 
 
 def fore_aft_acceleration(model: Constants, plant: Plant) -> float:
-    """Return the downwind acceleration of the tower's top [m/s^2] (eq. 16)."""
+    """Return the downwind acceleration of the tower's top [m/s^2] (eq. L5)."""
     acceleration = 0.0
     for j in range(len(model.support)):
         acceleration += model.support[j].top_motion * plant.support[j].acceleration
@@ -87,7 +87,7 @@ def fore_aft_acceleration(model: Constants, plant: Plant) -> float:
 
 
 def nodding_acceleration(model: Constants, plant: Plant) -> float:
-    """Return the nacelle's angular acceleration about the sideways axis [rad/s^2] (eq. 16)."""
+    """Return the nacelle's angular acceleration about the sideways axis [rad/s^2] (eq. L5)."""
     acceleration = 0.0
     for j in range(len(model.support)):
         acceleration += model.support[j].hub.nod * plant.support[j].acceleration

@@ -22,7 +22,7 @@ class Six(SharedFields):
 
 
 class Strip(SharedFields):
-    """A piece of a member, on which the water drags across two directions (eq. 40)."""
+    """A piece of a member, on which the water drags across two directions (eq. H2)."""
 
     first: Row  # its motion in the first direction, which is x on a pile
     second: Row  # and in the second, y
@@ -31,7 +31,7 @@ class Strip(SharedFields):
 
 
 class RadiationMode(SharedFields):
-    """One term of the fluid's memory (eq. 38)."""
+    """One term of the fluid's memory (eq. H1)."""
 
     gain: float  # ω Δt/2 [-]
     damping: float  # ζ [-]
@@ -43,7 +43,7 @@ class Hull(SharedFields):
 
     quadratic_damping: Annotated[list[Six], 6]  # B_q, by rows [kg/m]
     radiation: Annotated[list[RadiationMode], 6 * RADIATION_MODES]
-    skew_per_tilt: float  # dκ/dΓ of eq. 20 [1/rad]
+    skew_per_tilt: float  # dκ/dΓ of eq. A4 [1/rad]
 
 
 class Vector(SharedFields):
@@ -55,7 +55,7 @@ class Vector(SharedFields):
 
 
 class Line(SharedFields):
-    """A mooring line, and the axes of its table (eq. 41)."""
+    """A mooring line, and the axes of its table (eq. C1)."""
 
     fairlead: Vector
     anchor: Vector
@@ -65,19 +65,19 @@ class Line(SharedFields):
     rise_steps: float  # [1/m]
     force_unit: float  # of its forces [N]
     drag_unit: float  # of its c_r [kg/m]
-    steepness: float  # s of eq. 42: how much a rise lifts the line, against a step outwards [-]
+    steepness: float  # s of eq. C2: how much a rise lifts the line, against a step outwards [-]
     swing_drag: float  # c_t [kg/m]
 
 
 class Pile(SharedFields):
-    """What a monopile adds to the moments at the tower's base, on the way to the seabed (eq. 43)."""
+    """What a monopile adds to the moments at the tower's base, on the way to the seabed (eq. O1)."""
 
     length: float  # from the seabed to the tower's base [m]
     tower_drag: float  # the wind's force on the tower, per squared speed [kg/m]
     wave_unit: float  # of the waves' moments in their table [N m]
     sway_moments: Annotated[list[Row], 2]  # Δa, fore-aft and sideways [N m/m]
     inertia_moments: Annotated[list[Row], 2]  # Δb [kg m]
-    base_at_rest: Annotated[list[float], 6]  # of its top, in the modes that are left out (eq. 44) [m]
+    base_at_rest: Annotated[list[float], 6]  # of its top, in the modes that are left out (eq. O2) [m]
     bending_at_rest: float  # likewise, of the tower's top against its base [m]
 
 

@@ -1,4 +1,4 @@
-"""The metrics of runs (eq. 30), from the time loop's totals or from another simulator's time series."""
+"""The metrics of runs (eq. M1), from the time loop's totals or from another simulator's time series."""
 
 import math
 import re

@@ -22,7 +22,7 @@ class Window(NamedTuple):
 
 
 class Stop(NamedTuple):
-    """A stop, which overrides the controller (eq. 24). Times are in s; an infinite one never comes."""
+    """A stop, which overrides the controller (eq. P2). Times are in s; an infinite one never comes."""
 
     torque_off: float = math.inf  # from when the generator gives no torque
     feather: float = math.inf  # from when the blades go to feather

@@ -1,4 +1,4 @@
-"""Steady blade-element momentum theory for any rigid rotor (eq. 18).
+"""Steady blade-element momentum theory for any rigid rotor (eq. A2).
 
 The inflow angle is the root of Ning's (2014) single residual, found by bisection, with Prandtl's losses and
 Buhl's (2005) correction for heavy loading.
@@ -119,7 +119,7 @@ def coefficients(
 
 
 def wake_skew(rotor: Rotor, wind: Array) -> Array:
-    """Return κ of eq. 20, upwards and to the left, for wind velocities [(u, v, w), time]."""
+    """Return κ of eq. A4, upwards and to the left, for wind velocities [(u, v, w), time]."""
     sine, cosine = np.sin(rotor.tilt), np.cos(rotor.tilt)
     axial, across = wind[0] * cosine - wind[2] * sine, np.array([wind[0] * sine + wind[2] * cosine, wind[1]])
     size = np.hypot(across[0], across[1])

@@ -1,4 +1,4 @@
-"""The support's coordinates: their matrices (eq. 7), and what each does to the tower's top and base."""
+"""The support's coordinates: their matrices (eq. T1), and what each does to the tower's top and base."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, fields, replace
@@ -27,7 +27,7 @@ class Coordinates:
     top: Array  # the motion of the tower's top
     base: Array  # that of the platform, or of the pile's top
     bending: Array  # of the tower's top against its base, fore-aft and sideways [m/m]
-    sway_moment: Array  # a of eq. 13, in those two directions [N m/m]
+    sway_moment: Array  # a of eq. L2, in those two directions [N m/m]
     inertia_moment: Array  # b [kg m]
 
     def combined(self, names: Sequence[dofs.DegreeOfFreedom], shapes: Array) -> "Coordinates":

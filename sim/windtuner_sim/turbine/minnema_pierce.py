@@ -1,4 +1,4 @@
-"""The polar that AeroDyn's UA_Mod 3 gives at a constant angle of attack (eq. 22a).
+"""The polar that AeroDyn's UA_Mod 3 gives at a constant angle of attack (eq. A7).
 
 That model, Minnema and Pierce's form of Beddoes and Leishman's, rebuilds the forces from two separation
 points, which it finds from the static polar (Damiani and Hayman, 2019, eq. 1.32 and 1.40). It limits both, so

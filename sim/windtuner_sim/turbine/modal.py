@@ -1,4 +1,4 @@
-"""Modal reduction: the first bending modes of blade and tower, from their distributed properties (eq. 1).
+"""Modal reduction: the first bending modes of blade and tower, from their distributed properties (eq. B1).
 
 Each is a clamped Euler-Bernoulli beam whose unknowns are the curvatures of short segments. That makes the
 stiffness matrix diagonal, also for a twisted blade, and the displacement a double integral.
@@ -83,7 +83,7 @@ class BladeMode:
 
 @dataclass(frozen=True)
 class Blade:
-    """A blade's rigid mass moments about the apex, and its modes (eq. 2)."""
+    """A blade's rigid mass moments about the apex, and its modes (eq. B2)."""
 
     mass: float  # [kg]
     first_moment: float  # [kg m]
@@ -160,7 +160,7 @@ def reduce_blade(turbine: Turbine, radii: ArrayLike = ()) -> Blade:
 
 @dataclass(frozen=True)
 class TowerMode:
-    """A mode of the tower under a rigid nacelle and rotor, with a greatest deflection of 1 (eq. 7)."""
+    """A mode of the tower under a rigid nacelle and rotor, with a greatest deflection of 1 (eq. T1)."""
 
     mass: float  # [kg]
     stiffness: float  # less the softening by gravity [N/m]

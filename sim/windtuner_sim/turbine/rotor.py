@@ -1,4 +1,4 @@
-"""The rotor's constants: its blades' modes (eq. 2), their elements, and the tables of the air's loads."""
+"""The rotor's constants: its blades' modes (eq. B2), their elements, and the tables of the air's loads."""
 
 import math
 from pathlib import Path
@@ -61,7 +61,7 @@ def set_rotor(constants: Constants, turbine: Turbine, reduced: modal.Blade) -> N
 def set_elements(
     constants: Constants, turbine: Turbine, rotor: bem.Rotor, reduced: modal.Blade, polar_unit: float
 ) -> None:
-    """Fill in the constants of eq. 17 to 22. The time step must have been set."""
+    """Fill in the constants of eq. A1 to A6. The time step must have been set."""
     air, modes = rotor.options, moving_modes(turbine, reduced)
     constants.dynamic_inflow = air.dynamic_inflow
     edges = rotor.hub_radius + np.cumsum([0, *(element.width for element in rotor.elements)])
@@ -94,7 +94,7 @@ def polar_table(rotor: bem.Rotor) -> tuple[NDArray[np.int16], float]:
 
 
 def induction_table(turbine: Turbine, rotor: bem.Rotor) -> NDArray[np.int16]:
-    """Return the solutions of eq. 18, flat: [element, pitch, wind ratio, (a, a')]."""
+    """Return the solutions of eq. A2, flat: [element, pitch, wind ratio, (a, a')]."""
 
     def solved() -> bytes:
         ratio = np.clip(np.linspace(0, 1, tables.RATIO_STEPS + 1), 1e-3, 1 - 1e-3)

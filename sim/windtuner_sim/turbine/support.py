@@ -1,4 +1,4 @@
-"""The support's constants: its degrees of freedom, its matrices, and how it moves the nacelle (eq. 7)."""
+"""The support's constants: its degrees of freedom, its matrices, and how it moves the nacelle (eq. T1)."""
 
 import math
 from typing import NamedTuple

@@ -42,7 +42,7 @@ def collective_frequencies(
 
 
 def corrected_mass(mass: float, stiffness: float, dt: float) -> float:
-    """Return the mass that cancels the scheme's shift of frequency (eq. 27)."""
+    """Return the mass that cancels the scheme's shift of frequency (eq. I3)."""
     return mass + dt**2 / 12 * stiffness
 
 
@@ -63,7 +63,7 @@ def _time_step(turbine: Turbine, rotor_inertia: float, reduced: modal.Blade, ask
 
 
 def _correct_support(constants: Constants, reduced: modal.Blade) -> None:
-    """Apply eq. 27 to the support's masses.
+    """Apply eq. I3 to the support's masses.
 
     Blades that flex carry less of the rotor along. A mode that is then too fast for the step gets dt²/4 of
     its stiffness instead, which slows it but keeps it stable and its static response right.
@@ -82,7 +82,7 @@ def _correct_support(constants: Constants, reduced: modal.Blade) -> None:
 
 
 def _demand_lags(actuator: Actuator, dt: float) -> list[tuple[float, float, float]]:
-    """Return b₀, b₁ and a₁ of eq. 23 for each lag of the pitch demand."""
+    """Return b₀, b₁ and a₁ of eq. P1 for each lag of the pitch demand."""
     lags = []
     if actuator.demand_filter:
         steps = 1 / (math.tau * actuator.demand_filter * dt)  # its time constant
@@ -96,7 +96,7 @@ def _demand_lags(actuator: Actuator, dt: float) -> list[tuple[float, float, floa
 
 
 def set_time_step(constants: Constants, turbine: Turbine, reduced: modal.Blade, asked: float | None) -> None:
-    """Choose the step, and set the constants that depend on it (eq. 23, 27 and 28)."""
+    """Choose the step, and set the constants that depend on it (eq. P1, I3 and I4)."""
     drivetrain, actuator, rigid = turbine.drivetrain, turbine.actuator, _is_rigid(turbine)
     dt = constants.dt = _time_step(turbine, constants.rotor_inertia, reduced, asked)
     for record, mode in zip(constants.blade_modes, moving_modes(turbine, reduced).values(), strict=True):

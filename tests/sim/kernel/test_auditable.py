@@ -11,14 +11,14 @@ from windtuner_sim.kernel.dofs import DEGREES_OF_FREEDOM
 
 DOCS = Path(__file__).parents[3] / "docs"
 THEORY = (DOCS / "theory/model.md").read_text() + (DOCS / "theory/offshore.md").read_text()
-EQUATIONS = [int(number) for number in re.findall(r" {4}\((\d+)\)$", THEORY, re.MULTILINE)]
+EQUATIONS = re.findall(r" {4}\(([A-Z]\d+)\)$", THEORY, re.MULTILINE)
 MODULES = sorted(Path(windtuner_sim.kernel.__file__).parent.rglob("*.py"))
 PHYSICS = "aerodynamics", "blades", "drivetrain", "dynamics", "events", "integration", "outputs", "support"
 PHYSICS += "hydrodynamics", "mooring"
 
 
-def test_the_equations_are_numbered_in_order():
-    assert len(EQUATIONS) > 30 and list(range(1, len(EQUATIONS) + 1)) == EQUATIONS
+def test_each_equation_has_a_label_of_its_own():
+    assert len(set(EQUATIONS)) == len(EQUATIONS) > 30
 
 
 def test_the_theory_lists_the_degrees_of_freedom():
@@ -31,8 +31,8 @@ def test_the_theory_lists_the_degrees_of_freedom():
 def test_each_kernel_cites_an_equation(path):
     for node in ast.parse(path.read_text()).body:
         if isinstance(node, ast.FunctionDef):
-            cited = re.findall(r"\beq\.\s+(\d+)", ast.get_docstring(node) or "")
-            assert cited and set(map(int, cited)) <= set(EQUATIONS), node.name
+            cited = re.findall(r"\beq\.\s+([A-Z]\d+)", ast.get_docstring(node) or "")
+            assert cited and set(cited) <= set(EQUATIONS), node.name
 
 
 def test_each_number_of_a_record_states_its_unit():

@@ -46,7 +46,7 @@ def wave_numbers(frequencies: Array, depth: float) -> Array:
 
 
 def water_velocity(frequencies: Array, depth: float, direction: float, places: Array) -> Complex:
-    """Return the velocity [frequency, place, xyz] under a wave of unit amplitude at the origin (eq. 36)."""
+    """Return the velocity [frequency, place, xyz] under a wave of unit amplitude at the origin (eq. S1)."""
     k = wave_numbers(frequencies, depth)[:, None]
     heading = np.array([math.cos(direction), math.sin(direction)])
     z = np.clip(places[:, 2], -depth, 0)
@@ -94,7 +94,7 @@ def _hull_forces(offshore: Offshore, frequencies: Array, direction: float) -> Co
 
 @functools.lru_cache(maxsize=8)
 def _transfer(offshore: Offshore, count: int, time_step: float, direction: float) -> Complex:
-    """Return each number of a row per wave amplitude, in the table's units [frequency, number] (eq. 36)."""
+    """Return each number of a row per wave amplitude, in the table's units [frequency, number] (eq. S1)."""
     assert offshore.turbine.water
     frequencies = math.tau * fft.rfftfreq(count, time_step)
     frequencies = frequencies[frequencies <= _FASTEST]
@@ -135,7 +135,7 @@ def _quadratic_transfer(offshore: Offshore, direction: float) -> NDArray[np.comp
 
 
 def _drift_spectra(offshore: Offshore, amplitudes: Complex, step: float, direction: float) -> Complex | None:
-    """Return the amplitudes [frequency, coordinate] of the difference-frequency forces (eq. 37).
+    """Return the amplitudes [frequency, coordinate] of the difference-frequency forces (eq. S2).
 
     Q is bilinear between its frequencies, so the double sum splits into one signal for each of them. `step`
     is that of the frequencies [rad/s].

@@ -1,4 +1,4 @@
-"""Irregular waves from the JONSWAP spectrum (eq. 36)."""
+"""Irregular waves from the JONSWAP spectrum (eq. S1)."""
 
 import math
 from dataclasses import dataclass

@@ -16,7 +16,7 @@ from windtuner_sim.kernel.water_constants import Hull, Water
 
 
 def _meet_waves(water: Water, state: WaterState, waves: Table, instant: float) -> None:
-    """Read the elevation, and the loads that do not depend on the motion (eq. 36 and 37)."""
+    """Read the elevation, and the loads that do not depend on the motion (eq. S1 and S2)."""
     state.elevation = linear(waves, instant)[0] * ELEVATION_UNIT
     state.seabed_moments[0], state.seabed_moments[1] = 0.0, 0.0
     if len(water.pile):
@@ -31,7 +31,7 @@ def _meet_waves(water: Water, state: WaterState, waves: Table, instant: float) -
 
 
 def _add_drag(water: Water, plant: Plant, state: WaterState, velocities: Table, instant: float) -> None:
-    """Add the drag of the water's velocity relative to each strip (eq. 40)."""
+    """Add the drag of the water's velocity relative to each strip (eq. H2)."""
     for index in range(len(water.strips)):
         strip = water.strips[index]
         first, second = linear(skip(velocities, index, 2), instant)
@@ -48,7 +48,7 @@ def _add_drag(water: Water, plant: Plant, state: WaterState, velocities: Table, 
 
 
 def _load_hull(hull: Hull, state: WaterState) -> None:
-    """Set the loads of the quadratic damping (eq. 35) and of the fluid's memory (eq. 38)."""
+    """Set the loads of the quadratic damping (eq. F2) and of the fluid's memory (eq. H1)."""
     base = state.base
     for i in range(6):
         load = 0.0
@@ -64,7 +64,7 @@ def _load_hull(hull: Hull, state: WaterState) -> None:
 
 
 def _add_rotor(model: Constants, plant: Plant, state: WaterState) -> None:
-    """Add what a rotor does only to a support that moves far (eq. 39)."""
+    """Add what a rotor does only to a support that moves far (eq. F3)."""
     thrust = plant.blades[0].force.normal + plant.blades[1].force.normal + plant.blades[2].force.normal
     state.base[SWAY].load += thrust * state.base[YAW].position
     state.base[HEAVE].load -= thrust * state.base[PITCH].position
@@ -80,7 +80,7 @@ def _add_rotor(model: Constants, plant: Plant, state: WaterState) -> None:
 
 
 def water_loads(model: Constants, plant: Plant, waves: Table, instant: float, moorings: Table) -> None:
-    """Find the force on each coordinate that is not in the support's matrices (eq. 35).
+    """Find the force on each coordinate that is not in the support's matrices (eq. F2).
 
     `waves` points at the last sampled instant, and `instant` is the fraction of the way to the next.
     """
@@ -98,4 +98,4 @@ def water_loads(model: Constants, plant: Plant, waves: Table, instant: float, mo
 
 
 def no_water(model: Constants, plant: Plant, waves: Table, instant: float, moorings: Table) -> None:
-    """Stand in for `water_loads` on land, where eq. 35 does not apply."""
+    """Stand in for `water_loads` on land, where eq. F2 does not apply."""

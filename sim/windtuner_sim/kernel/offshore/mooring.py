@@ -12,12 +12,12 @@ Triple = tuple[float, float, float]
 
 
 def _cross(a: Triple, b: Triple) -> Triple:
-    """Return a × b, for eq. 41."""
+    """Return a × b, for eq. C1."""
     return a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]
 
 
 def _arm(line: Line, state: WaterState) -> Triple:
-    """Return the fairlead from the platform's origin, turned to second order in the angles (eq. 41)."""
+    """Return the fairlead from the platform's origin, turned to second order in the angles (eq. C1)."""
     angles = state.base[ROLL].position, state.base[PITCH].position, state.base[YAW].position
     at_rest = line.fairlead.x, line.fairlead.y, line.fairlead.z
     first = _cross(angles, at_rest)
@@ -30,7 +30,7 @@ def _arm(line: Line, state: WaterState) -> Triple:
 
 
 def add_mooring(water: Water, state: WaterState, tables: Table) -> None:
-    """Add each line's pull (eq. 41) and drag (eq. 42) to the loads on the platform."""
+    """Add each line's pull (eq. C1) and drag (eq. C2) to the loads on the platform."""
     base, state.overreach = state.base, 0.0
     for index in range(len(water.lines)):
         line, table = water.lines[index], skip(tables, index, LINE_LENGTH)

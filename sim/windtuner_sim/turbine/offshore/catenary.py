@@ -1,4 +1,4 @@
-"""An elastic line that hangs from a fairlead to a level seabed without friction (eq. 41 and 42)."""
+"""An elastic line that hangs from a fairlead to a level seabed without friction (eq. C1 and C2)."""
 
 import math
 from dataclasses import dataclass

@@ -1,4 +1,4 @@
-"""A floating platform under the turbine: its matrices (eq. 35), and where a steady load takes it."""
+"""A floating platform under the turbine: its matrices (eq. F2), and where a steady load takes it."""
 
 import math
 from typing import NamedTuple

@@ -1,4 +1,4 @@
-"""A monopile under the tower: the two bend as one beam, in its two lowest modes each way (eq. 44)."""
+"""A monopile under the tower: the two bend as one beam, in its two lowest modes each way (eq. O2)."""
 
 from typing import NamedTuple
 
@@ -29,9 +29,9 @@ class Pile(NamedTuple):
     shapes: Array  # [direction, height, coordinate]: its deflection downwind and to the left
     wave_masses: Array  # at each height, the force per acceleration of the water [kg]
     strips: list[Strip]
-    sway_moments: Array  # Δa of eq. 43 [direction, coordinate]
+    sway_moments: Array  # Δa of eq. O1 [direction, coordinate]
     inertia_moments: Array  # Δb
-    # The deflection under the overhanging weight that the higher modes hold (eq. 44).
+    # The deflection under the overhanging weight that the higher modes hold (eq. O2).
     base_at_rest: Array  # the six motions of the pile's top
     bending_at_rest: float  # of the tower's top against its base [m]
 

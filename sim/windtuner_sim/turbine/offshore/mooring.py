@@ -28,7 +28,7 @@ class ReducedLine(NamedTuple):
     spans: Array  # the table's horizontal distances from the anchor [m]
     rises: Array  # and its heights above it [m]
     forces: Array  # [rise, span, (H, V)]
-    lift_drags: Array  # c_r of eq. 42 at each span [kg/m]
+    lift_drags: Array  # c_r of eq. C2 at each span [kg/m]
     swing_drag: float  # c_t [kg/m]
     steepness: float  # s [-]
     mass: Array  # 3 × 3, that the fairlead feels [kg]
@@ -114,7 +114,7 @@ class Mooring:
         )
 
     def load(self, offset: Array) -> Array:
-        """Return the six loads on the platform at an offset (eq. 41)."""
+        """Return the six loads on the platform at an offset (eq. C1)."""
         load, angles = np.zeros(6), offset[3:]
         turn = np.cross(np.eye(3), angles)
         for line, (horizontal, vertical) in zip(self.lines, self._splines, strict=True):

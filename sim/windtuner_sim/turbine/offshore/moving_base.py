@@ -1,4 +1,4 @@
-"""The tower and all on it, on a base that moves in six ways (eq. 34)."""
+"""The tower and all on it, on a base that moves in six ways (eq. F1)."""
 
 import math
 

@@ -1,4 +1,4 @@
-"""The fluid's memory as a sum of band-pass filters, which are stable by construction (eq. 38)."""
+"""The fluid's memory as a sum of band-pass filters, which are stable by construction (eq. H1)."""
 
 from typing import NamedTuple
 

@@ -1,4 +1,4 @@
-"""The pieces of a hull or a pile on which Morison's equation acts (eq. 40)."""
+"""The pieces of a hull or a pile on which Morison's equation acts (eq. H2)."""
 
 from collections.abc import Iterator
 from typing import NamedTuple

@@ -1,4 +1,4 @@
-"""Members outside the potential flow, as the tables of a hull (eq. 45).
+"""Members outside the potential flow, as the tables of a hull (eq. H3).
 
 Their buoyancy, added mass and waves' loads are linear, so they take the form that WAMIT's results have. The
 terms are those of HydroDyn's Morison module.
