@@ -1,7 +1,8 @@
 """Tune wind-turbine controllers. This module and `tuner.site` are the whole public interface."""
 
-import importlib
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
+
+from tuner.lazy import lazily
 
 if TYPE_CHECKING:
     from tuner.case.case import Case
@@ -29,47 +30,4 @@ if TYPE_CHECKING:
     from windtuner_sim.common.series import TimeSeries
     from windtuner_sim.files.series import read_series, write_series
 
-# Names load on first use, so that `windtuner --help` and `tuner.site` do not wait for OpenMDAO.
-_HOMES = {
-    "Case": "tuner.case.case",
-    "CostComponent": "tuner.studies.component",
-    "Fields": "windtuner_controllers.fields",
-    **dict.fromkeys(("clip", "sin_cos", "sqrt", "where"), "windtuner_controllers.maths"),
-    **dict.fromkeys(("interpolate", "interpolate_2d"), "windtuner_controllers.tables"),
-    "InfeasibleError": "windtuner_sim.common.errors",
-    "InputError": "windtuner_sim.common.errors",
-    "ModelWarning": "windtuner_sim.common.errors",
-    "Result": "tuner.display.result",
-    "SearchRange": "windtuner_controllers.search_range",
-    "SimulationError": "windtuner_sim.common.errors",
-    "TimeSeries": "windtuner_sim.common.series",
-    "evaluate": "tuner.studies.evaluation",
-    "export": "tuner.discon.export",
-    "init": "tuner.case.template",
-    "load_case": "tuner.case.load",
-    "loads": "tuner.postprocess.loads",
-    "modes": "tuner.studies.stability",
-    "read_result": "tuner.display.result",
-    "read_series": "windtuner_sim.files.series",
-    "pareto": "tuner.studies.trade_off",
-    "report": "tuner.display.result",
-    "reproduce": "tuner.studies.reproduction",
-    "step_study": "tuner.studies.steps",
-    "sweep": "tuner.studies.sweeps",
-    "simulate": "tuner.studies.simulation",
-    "tune": "tuner.studies.tuning",
-    "upgrade": "tuner.discon.upgrade",
-    "verify": "tuner.openfast.verify",
-    "write_series": "windtuner_sim.files.series",
-}
-__all__ = list(_HOMES)
-
-
-def __getattr__(name: str) -> Any:
-    if name not in _HOMES:
-        raise AttributeError(f"module 'tuner' has no attribute '{name}'")
-    return getattr(importlib.import_module(_HOMES[name]), name)
-
-
-def __dir__() -> list[str]:
-    return __all__
+__getattr__, __dir__, __all__ = lazily(__name__, __file__)

@@ -60,9 +60,8 @@ def _compile(law: Law, layout: Layout, path: Path) -> None:
     except Exception as error:
         if not type(error).__module__.startswith("numba"):
             raise
-        lines = [
-            line.strip() for line in re.sub(r"\x1b\[[0-9;]*m", "", str(error)).splitlines()
-        ]  # no colours
+        # Without numba's colours.
+        lines = [line.strip() for line in re.sub(r"\x1b\[[0-9;]*m", "", str(error)).splitlines()]
         at = next(
             (index for index, line in enumerate(lines) if line.startswith("File") and path.name in line), None
         )

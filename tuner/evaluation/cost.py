@@ -29,9 +29,8 @@ class Lifetime(NamedTuple):
     """The metrics of a turbine's life."""
 
     metrics: dict[str, Array]  # the keys of LIFETIME that the turbine has
-    peaks: dict[
-        str, Array
-    ]  # for each extreme, its value in each of its `peak_conditions`, and then any floor
+    # For each extreme, its value in each of its `peak_conditions`, and then any floor.
+    peaks: dict[str, Array]
 
 
 class Limit(NamedTuple):

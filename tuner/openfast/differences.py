@@ -100,9 +100,8 @@ def read_quietly(deck: Deck) -> Turbine | None:
     """Return the deck's turbine, without the warnings of what a model of it would leave out."""
     try:
         with warnings.catch_warnings(action="ignore", category=ModelWarning):
-            return contextvars.Context().run(
-                read_turbine, deck.main.path.absolute()
-            )  # nothing collects there
+            # Nothing collects warnings in a new context.
+            return contextvars.Context().run(read_turbine, deck.main.path.absolute())
     except InputError as error:
         warn(
             f"the blade, tower and airfoil tables of {deck.main.path.name} are not checked against the "

@@ -219,9 +219,8 @@ def verify(
         )
     theirs = {side: np.array([metrics[run] for run in made], RUN_METRICS) for side, made in sides.items()}
     in_openfast = Pair(matrix, theirs["controller"], theirs["reference"])
-    found = summarise(
-        criteria._replace(linear={}), in_openfast, design
-    )  # OpenFAST's runs say nothing of those
+    # OpenFAST's runs say nothing of the linear limits.
+    found = summarise(criteria._replace(linear={}), in_openfast, design)
     ours = summarise(criteria, own, design)
     combined = combine(criteria, in_openfast, own, many) if many and not ours["failure"] else None
 

@@ -16,7 +16,7 @@ from tuner.optimise.findings import Attempt, Optimum, Start, ValidationSummary
 from tuner.optimise.journal import DesignRow, Journal, row_of
 from tuner.optimise.objective import Objective, Response
 from tuner.optimise.room import Room, corrected_room, expected_room
-from tuner.optimise.search import Search, search
+from tuner.optimise.search import search
 from tuner.optimise.settings import Optimiser, Validation
 from tuner.optimise.space import Point, Space, named
 from tuner.optimise.validation import validate
@@ -90,12 +90,8 @@ class Attempts:
     def __init__(
         self, settings: Optimiser, validation: Validation, journal: Journal, progress: Progress = silent
     ) -> None:
-        self._settings, self._validation, self._journal, self._progress = (
-            settings,
-            validation,
-            journal,
-            progress,
-        )
+        self._settings, self._validation = settings, validation
+        self._journal, self._progress = journal, progress
         iterations = min(settings.max_iterations, _STEPS_BACK)
         self._nearby = settings.model_copy(
             update={"driver": "slsqp", "starts": 1, "max_iterations": iterations}
@@ -146,30 +142,32 @@ class Attempts:
 
         objective, stage = _tightened(base, room), f"Optimising on {len(evaluator.matrix.runs)} runs"
         searches = self._search(objective, start, self._nearby if is_repeat else self._settings, stage)
-        winner = min(searches, key=lambda each: objective([each.best])[0].rank)
+        winner = min(searches, key=lambda each: objective([each[-1]])[0].rank)
         if len(searches) == self._settings.starts:
-            self._compare_starts(base, [each.best for each in searches])
-        assessment = assessed(winner.best)
-        wanted = room | self._needed_room(assessment, base([winner.best])[0], seeds, is_repeat)
+            self._compare_starts(base, [each[-1] for each in searches])
+        assessment = assessed(winner[-1])
+        wanted = room | self._needed_room(assessment, base([winner[-1]])[0], seeds, is_repeat)
         inside = _tightened(base, wanted)
-        if not objective([winner.best])[0].excess and inside([winner.best])[0].excess:
-            (further,) = self._search(inside, winner.best, self._nearby, "Leaving room for fresh seeds")
-            before, after = inside([winner.best, further.best])
+        if not objective([winner[-1]])[0].excess and inside([winner[-1]])[0].excess:
+            (further,) = self._search(inside, winner[-1], self._nearby, "Leaving room for fresh seeds")
+            before, after = inside([winner[-1], further[-1]])
             is_worthwhile = (  # proof must cost neither the gain nor another limit
                 after.excess < before.excess / 2
                 and after.objective < 1
-                and not objective([further.best])[0].excess
+                and not objective([further[-1]])[0].excess
             )
             if is_worthwhile or not assessment["feasible"]:
-                winner.path.extend(further.path[1:])
-                assessment, room = assessed(winner.best), wanted
+                winner.extend(further[1:])
+                assessment, room = assessed(winner[-1]), wanted
         for number, each in enumerate(searches, start=1):
-            for iteration, (point, found) in enumerate(zip(each.path, base(each.path), strict=True)):
+            for iteration, (point, found) in enumerate(zip(each, base(each), strict=True)):
                 place = {"attempt": len(self.outcomes) + 1, "start": number, "iteration": iteration}
                 self.iterations.append(place | row_of(space.axes, point, found))
-        return winner.best, room, {**assessment, "seeds": seeds, "iterations": len(winner.path) - 1}
+        return winner[-1], room, {**assessment, "seeds": seeds, "iterations": len(winner) - 1}
 
-    def _search(self, objective: Objective, start: Point, settings: Optimiser, stage: str) -> list[Search]:
+    def _search(
+        self, objective: Objective, start: Point, settings: Optimiser, stage: str
+    ) -> list[list[Point]]:
         generations = (settings.driver == "evolution") * (settings.generations + 1)
         total, done = settings.starts * (settings.max_iterations + generations), itertools.count(1)
         self._progress(stage, 0, total)

@@ -1,7 +1,6 @@
 """A search from each starting point, which evolution may lead."""
 
 from collections.abc import Callable
-from typing import NamedTuple
 
 from tuner.optimise.driving import drive
 from tuner.optimise.objective import Objective
@@ -9,17 +8,6 @@ from tuner.optimise.settings import Optimiser
 from tuner.optimise.space import Array, Point, bounds, coordinates, settings_at
 from tuner.optimise.trust_region import descend
 from windtuner_sim.linear.system import one_thread
-
-
-class Search(NamedTuple):
-    """One search: the best point at its start and after each iteration."""
-
-    path: list[Point]
-
-    @property
-    def best(self) -> Point:
-        """The best point that it saw: the cheapest feasible one, or else the nearest to feasible."""
-        return self.path[-1]
 
 
 def _evolve(
@@ -55,15 +43,14 @@ def starting_points(objective: Objective, first: Point, count: int) -> list[Poin
 
 def search(
     objective: Objective, first: Point, settings: Optimiser, iterated: Callable[[], object] = lambda: None
-) -> list[Search]:
-    """Return a search for each of `settings.starts`. `iterated` is called at each iteration or generation."""
-    searches = []
+) -> list[list[Point]]:
+    """Return a path for each of `settings.starts`: its best point at the start and after each iteration.
+
+    The best is the cheapest feasible one, or else the nearest to feasible. `iterated` hears of each step.
+    """
+    searches, evolves = [], settings.driver == "evolution"
     for number, start in enumerate(starting_points(objective, first, settings.starts)):
-        lead = (
-            _evolve(objective, start, settings, number, iterated)
-            if settings.driver == "evolution"
-            else [start]
-        )
+        lead = _evolve(objective, start, settings, number, iterated) if evolves else [start]
         with one_thread():
-            searches.append(Search(lead[:-1] + descend(objective, lead[-1], settings, iterated)))
+            searches.append(lead[:-1] + descend(objective, lead[-1], settings, iterated))
     return searches

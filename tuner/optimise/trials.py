@@ -28,9 +28,8 @@ _MOST_FITTED = 500  # trials, of those nearest to the search
 _SMALL = 0.05  # of a metric's mean. Changes count as ratios above this, and as differences below
 _WILD = 1.0  # a change of a logarithm beyond which a design is merely bad
 
-TrialLog = dict[
-    tuple[int, Point, int], Array
-]  # metrics [run, metric], by the count of seeds, design and seed
+# Metrics [run, metric], by the count of seeds, design and seed.
+TrialLog = dict[tuple[int, Point, int], Array]
 
 
 class _Fit(NamedTuple):

@@ -165,9 +165,8 @@ class Slopes(TypedDict):
     slopes: list[float]  # one for each of the study's `steps`; NaN (null) if neither side could be used
     step: float  # the one that the optimiser uses
     slope: float  # with that step
-    lopsided: list[
-        bool
-    ]  # for each of `slopes` and then `slope`: a bound or an instability cut one side short
+    # For each of `slopes` and then `slope`: a bound or an instability cut one side short.
+    lopsided: list[bool]
 
 
 class StepsSummary(Warned):

@@ -96,13 +96,8 @@ def _site_specific(study: Study[DesignSummary]) -> Iterator[PublishedValue]:
             yield _row(f"Cost [millions], {name}", cost, model.total(turbines[name]) / 1e6, 0.05, basis)
     for scenario, gain in zip(study.summary["scenarios"], published.GAINS, strict=True):
         quantity = f"Gain in quality index [%], scenario {scenario['design']}"
-        yield _row(
-            quantity,
-            gain,
-            100 * (scenario["relevance"] - 1),
-            0.1,
-            _Basis("independent", "model arbaoui, the paper's grid"),
-        )
+        basis = _Basis("independent", "model arbaoui, the paper's grid")
+        yield _row(quantity, gain, 100 * (scenario["relevance"] - 1), 0.1, basis)
 
 
 def _weak_grid(study: Study[GridSummary]) -> Iterator[PublishedValue]:
@@ -114,38 +109,19 @@ def _weak_grid(study: Study[GridSummary]) -> Iterator[PublishedValue]:
         )
         yield _row(f"AEP [MWh] at {mean} m/s, measured", measured, ours, 0.05, _CHOSEN_DESIGN)
     summary, basis = study.summary, _Basis("inferred", "a generator chosen to come near")
-    yield _row(
-        "Largest rating [kW], variable speed",
-        1425,
-        summary["variable_speed"]["largest_rating_kw"],
-        0.03,
-        _NO_CHOICE,
+    variable, constant = (
+        each["largest_rating_kw"] for each in (summary["variable_speed"], summary["constant_speed"])
     )
-    yield _row(
-        "Largest rating [kW], constant speed",
-        500,
-        summary["constant_speed"]["largest_rating_kw"],
-        0.03,
-        basis,
-    )
+    yield _row("Largest rating [kW], variable speed", 1425, variable, 0.03, _NO_CHOICE)
+    yield _row("Largest rating [kW], constant speed", 500, constant, 0.03, basis)
     yield _row("Crossover X/R", 2.7, summary["crossover_x_over_r"], 0.03, basis)
     site = load("paper-design").site()
     for control, cost in (("variable-speed", 0.6), ("pitch", 0.74)):
         turbine = _turbine(50, 1425, 10, 45, 25, 2, control)
-        yield _row(
-            f"AEP [GWh], {control}",
-            3.1,
-            performance(turbine, site, EnergyModel())["aep_gwh"],
-            0.02,
-            _CHOSEN_DESIGN,
-        )
-        yield _row(
-            f"Cost [millions], {control}",
-            cost,
-            Cost(model="arbaoui").total(turbine) / 1e6,
-            0.05,
-            _SUBSTITUTE_COSTS,
-        )
+        energy = performance(turbine, site, EnergyModel())["aep_gwh"]
+        yield _row(f"AEP [GWh], {control}", 3.1, energy, 0.02, _CHOSEN_DESIGN)
+        millions = Cost(model="arbaoui").total(turbine) / 1e6
+        yield _row(f"Cost [millions], {control}", cost, millions, 0.05, _SUBSTITUTE_COSTS)
 
 
 def _fixed_pitch(study: Study[BladeSummary]) -> Iterator[PublishedValue]:
@@ -153,20 +129,11 @@ def _fixed_pitch(study: Study[BladeSummary]) -> Iterator[PublishedValue]:
     scaled = _Basis("inferred", "published Cp, matched inputs")
     energy: dict[tuple[float, str, float], float] = {}
     for speed, (ratio, cp, watts) in published.ROTORS.items():
+        rotor, polar = rotors[speed], _Basis("independent", "another polar of the airfoil")
         yield _row(
-            f"Tip-speed ratio, {speed} m/s",
-            ratio,
-            rotors[speed]["tip_speed_ratio"],
-            0.001 / ratio,
-            _NO_CHOICE,
+            f"Tip-speed ratio, {speed} m/s", ratio, rotor["tip_speed_ratio"], 0.001 / ratio, _NO_CHOICE
         )
-        yield _row(
-            f"Cp, {speed} m/s",
-            cp,
-            rotors[speed]["cp"],
-            0.05,
-            _Basis("independent", "another polar of the airfoil"),
-        )
+        yield _row(f"Cp, {speed} m/s", cp, rotor["cp"], 0.05, polar)
         one = blade("paper-blade", {"blade.design_wind_speed": speed, "blade.peak_cp": cp})
         curves = one.tables["curves"]
         tracking = curves["wind_speed"].argmin()  # where the rotor is at its design tip-speed ratio
@@ -184,13 +151,8 @@ def _fixed_pitch(study: Study[BladeSummary]) -> Iterator[PublishedValue]:
     for rotor, changes in zip(plain, published.SHAPE_CHANGES, strict=False):
         for name, theirs, points in zip(_SHAPE, changes, (0.5, 0.2), strict=True):
             quantity = f"Change in {' '.join(name.split('_')[:2])} [%], {rotor['design_wind_speed']:g} m/s"
-            yield _row(
-                quantity,
-                theirs,
-                100 * (rotor[name] / plain[-1][name] - 1),
-                points / -theirs,
-                _Basis("inferred", "matched root radius and chord"),
-            )
+            ours, basis = 100 * (rotor[name] / plain[-1][name] - 1), "matched root radius and chord"
+            yield _row(quantity, theirs, ours, points / -theirs, _Basis("inferred", basis))
 
 
 def _under_budget(study: Study[BudgetSummary]) -> Iterator[PublishedValue]:

@@ -31,6 +31,8 @@ SWEEPS = {
 }
 _NEGLIGIBLE = 0.005  # what "not significantly affected" is taken to mean
 _TINY = 1e-12
+_ALLOWED = {RISES: (_TINY, math.inf), FALLS: (-math.inf, -_TINY), STAYS: (-_NEGLIGIBLE, _NEGLIGIBLE)}
+_BAND = "", "_low", "_high"  # the endings of a sweep's column, and of those of its 95 % band
 _TUNED = {"pitch_kp": RISES, "pitch_ki": FALLS, "torque_kp": FALLS, "torque_ki": FALLS}  # in the paper
 
 
@@ -111,18 +113,15 @@ def assess_trend(trend: Trend, sweeps: Sweeps) -> Claim:
     if lost := _diverged(sweeps, places):
         return _claim(trend.section, trend.words, lost, UNSTABLE)
     row = sweeps[places[0]]
-    value, low, high = (row[trend.column + end] - 1 for end in ("", "_low", "_high"))
+    value, low, high = (row[trend.column + end] - 1 for end in _BAND)
     where = f"at × {trend.factor:g}"
     if trend.baseline != 1:
         base = sweeps[places[1]]
         spread = math.hypot(high - low, base[f"{trend.column}_high"] - base[f"{trend.column}_low"]) / 2
         value -= base[trend.column] - 1
         low, high, where = value - spread, value + spread, f"{where} against × {trend.baseline:g}"
-    allowed = {RISES: (_TINY, math.inf), FALLS: (-math.inf, -_TINY), STAYS: (-_NEGLIGIBLE, _NEGLIGIBLE)}[
-        trend.direction
-    ]
     measured = f"{change(1 + value)} ({change_interval([1 + low, 1 + high])}) {where}"
-    return _claim(trend.section, trend.words, measured, within(low, high, *allowed))
+    return _claim(trend.section, trend.words, measured, within(low, high, *_ALLOWED[trend.direction]))
 
 
 def model_claims(case: Case, reference: SweepRow) -> Iterator[Claim]:
@@ -137,26 +136,15 @@ def model_claims(case: Case, reference: SweepRow) -> Iterator[Claim]:
     yield _claim("3", words, measured, np.allclose([frequency, damping], [0.05, 0.7], rtol=0.05))
     parked = named_modes(parked_plant(model), controlled=False, turning=False)
     frequency = next((mode.frequency for mode in parked if mode.name == "drivetrain"), math.inf)
+    words = "the free drivetrain is at about 1.65 Hz"
+    yield _claim("3", words, f"{frequency:.2f} Hz", abs(frequency / 1.65 - 1) < 0.05)
+    tip, low, high = (reference[f"tip_max{end}"] for end in _BAND)
     yield _claim(
-        "3",
-        "the free drivetrain is at about 1.65 Hz",
-        f"{frequency:.2f} Hz",
-        abs(frequency / 1.65 - 1) < 0.05,
+        "3, 5", "the reference keeps the tip within 5 m", quantity(tip, "m"), within(low, high, 0, 5)
     )
-    tip = reference["tip_max_low"], reference["tip_max_high"]
-    yield _claim(
-        "3, 5",
-        "the reference keeps the tip within 5 m",
-        quantity(reference["tip_max"], "m"),
-        within(*tip, 0, 5),
-    )
-    speed, *band = (reference[f"speed_max{end}"] / settings["rated_speed"] for end in ("", "_low", "_high"))
-    yield _claim(
-        "3, 5",
-        "the reference keeps the rotor within 1.1 × rated",
-        f"{speed:.3f} × rated",
-        within(band[0], band[1], 0, 1.1),
-    )
+    speed, low, high = (reference[f"speed_max{end}"] / settings["rated_speed"] for end in _BAND)
+    words = "the reference keeps the rotor within 1.1 × rated"
+    yield _claim("3, 5", words, f"{speed:.3f} × rated", within(low, high, 0, 1.1))
 
     tunings = (case.reference.changed({"eta": eta}, model).tuning(model) for eta in (1.0, 0.8))
     three_p = [

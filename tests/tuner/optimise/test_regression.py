@@ -54,8 +54,8 @@ def test_the_constrained_optimum_is_found_even_if_the_estimates_are_biased(bias)
     estimator = Estimator(lambda *around: Explored([], True), lambda points, centre: responses(points, -bias))
     objective = Objective(axes, responses, estimator)
     (found,) = search(objective, (1.0, 1.0), Optimiser())
-    assert not objective.seen[found.best].excess
-    assert np.log(found.best) == pytest.approx(np.array([2, 1]) / math.sqrt(5), abs=0.03)
+    assert not objective.seen[found[-1]].excess
+    assert np.log(found[-1]) == pytest.approx(np.array([2, 1]) / math.sqrt(5), abs=0.03)
 
 
 def test_trials_give_the_evaluators_responses_and_resume_from_their_table():

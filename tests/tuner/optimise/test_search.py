@@ -43,8 +43,8 @@ def two_basins(x, y):
 def test_the_constrained_optimum_is_found():
     objective = analytic(bowl_in_a_disc)
     (found,) = search(objective, START, Optimiser(max_iterations=30, tolerance=1e-6))
-    assert np.log(found.best) == pytest.approx(np.array([2, 1]) / math.sqrt(5), abs=0.02)
-    assert objective.seen[found.best].objective == min(
+    assert np.log(found[-1]) == pytest.approx(np.array([2, 1]) / math.sqrt(5), abs=0.02)
+    assert objective.seen[found[-1]].objective == min(
         r.objective for r in objective.seen.values() if not r.excess
     )
 
@@ -52,21 +52,21 @@ def test_the_constrained_optimum_is_found():
 def test_a_gradient_is_one_batch_and_moves_are_limited():
     batches = []
     (found,) = search(analytic(bowl_in_a_disc, batches), START, Optimiser(move_limit=1.2))
-    assert len(batches[1]) == 4 and sum(len(batch) > 1 for batch in batches) == len(found.path) - 1
+    assert len(batches[1]) == 4 and sum(len(batch) > 1 for batch in batches) == len(found) - 1
     assert np.abs(np.diff(np.log([batch[0] for batch in batches]), axis=0)).max() < 2 * math.log(1.2) + 0.03
-    assert np.abs(np.log(found.path[1])).max() <= math.log(1.2) + 0.01  # one of SLSQP's own differences
+    assert np.abs(np.log(found[1])).max() <= math.log(1.2) + 0.01  # one of SLSQP's own differences
 
 
 def test_with_nothing_feasible_the_nearest_design_is_returned():
     objective = analytic(lambda x, y: (1 + 0.01 * x, 1.1 + 0.05 * ((x - 1) ** 2 + (y + 0.5) ** 2)))
     (found,) = search(objective, START, Optimiser(max_iterations=30))
-    assert objective.seen[found.best].excess == pytest.approx(0.1, abs=0.005)
+    assert objective.seen[found[-1]].excess == pytest.approx(0.1, abs=0.005)
 
 
 def test_designs_that_diverge_are_avoided():
     objective = analytic(lambda x, y: (math.inf, 0.0) if x > 0.5 else (1 - 0.01 * x + 0.01 * y * y, 0.5))
     (found,) = search(objective, START, Optimiser())
-    assert 0.4 < math.log(found.best[0]) <= 0.5
+    assert 0.4 < math.log(found[-1][0]) <= 0.5
 
 
 @pytest.mark.parametrize("settings", [{"driver": "evolution"}, {"starts": 6}])
@@ -75,10 +75,10 @@ def test_a_global_search_leaves_the_near_basin(settings):
     objective = analytic(two_basins, batches)
     (local,) = search(objective, START, Optimiser())
     best = min(
-        (each.best for each in search(objective, START, Optimiser(**settings))),
+        (each[-1] for each in search(objective, START, Optimiser(**settings))),
         key=lambda p: objective.seen[p].objective,
     )
-    assert math.log(local.best[0]) > 0
+    assert math.log(local[-1][0]) > 0
     assert np.log(best) == pytest.approx([-2, 2], abs=0.1)
     assert max(map(len, batches)) >= 10
 

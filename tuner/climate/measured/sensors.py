@@ -89,9 +89,8 @@ def _aligned(
 ) -> tuple[Array | None, int]:
     """Sort the sensors' readings into shared rows, and return the rows' times and how many were repeats."""
     table = np.nan_to_num(np.array([series.speeds for series in sensors]).T, nan=-1)
-    places: dict[
-        str | None, dict[tuple[float, int], int]
-    ] = {}  # each row by its time and its turn at that time
+    # Each row by its time and its turn at that time.
+    places: dict[str | None, dict[tuple[float, int], int]] = {}
     repeated = shared = 0
     for series, own in zip(sensors, owned, strict=True):
         if series.column.key in places:

@@ -118,9 +118,8 @@ def reached_and_allowed(name: str, limit: LimitCheck) -> tuple[str, str]:
 def limit_status(limit: LimitCheck) -> str:
     """Return whether a limit is proven or merely met, allowing for sampling error on fresh seeds."""
     if limit["met"]:
-        return {True: "proven", False: "met, not proven", None: "met"}[
-            limit.get("proven")
-        ]  # 1.0.0 has no key
+        # Release 1.0.0 stored no such key.
+        return {True: "proven", False: "met, not proven", None: "met"}[limit.get("proven")]
     return "exceeded" if limit.get("broken", True) else "met within sampling error"
 
 
