@@ -15,6 +15,7 @@ from typing import Any, cast
 from tuner.case.case import Case
 from tuner.display.result import Result, read_result, report
 from tuner.results.record import Summary, write_result
+from tuner.results.run_tables import add_site_tables
 from windtuner_sim.common.errors import InputError, collected_warnings
 from windtuner_sim.common.output import check_writable, refuse_overwrite
 from windtuner_sim.common.schema import flattened
@@ -33,7 +34,11 @@ def new_result(kind: str, case: Case) -> Result:
     names = [name for value in values for name in (value if isinstance(value, list) else [value])]
     paths = [Path(name) for name in names if isinstance(name, str) and Path(name).is_absolute()]
     files = {str(path): _sha256(path) for path in paths if path.is_file()}
-    return Result(kind, case.to_yaml(), turbine_text(case.model.turbine), files=files, complete=False)
+    result: Result = Result(
+        kind, case.to_yaml(), turbine_text(case.model.turbine), files=files, complete=False
+    )
+    add_site_tables(result, case)
+    return result
 
 
 def _sha256(path: Path) -> str:

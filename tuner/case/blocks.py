@@ -5,6 +5,7 @@ from typing import Annotated, Any, Literal, Self
 import numpy as np
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
+from tuner.case.intensity import Intensities
 from tuner.optimise.settings import MAX_SEEDS
 from windtuner_sim.common.schema import Block
 from windtuner_sim.common.units import Number, Seconds, Speed
@@ -17,12 +18,6 @@ MAX_DURATION = 36_000.0  # [s]
 MAX_STEPS = 1_000_000  # of one run
 MAX_GRID_POINTS = 25
 MAX_BOX_VALUES = 2e8  # 0.8 GB
-
-
-def _intensity(value: float) -> float:
-    if not 0 <= value < 1:
-        raise ValueError("expected a fraction between 0 and 1. For 14 %, write 0.14")
-    return value
 
 
 def listed(values: Any) -> Any:
@@ -38,7 +33,6 @@ def _rising(speeds: tuple[float, ...] | None) -> tuple[float, ...] | None:
     return speeds and tuple(sorted(speeds))
 
 
-Intensity = Annotated[Number, AfterValidator(_intensity)]
 WindSpeeds = Annotated[
     Annotated[tuple[Speed, ...], Field(min_length=1, max_length=200)] | None,
     BeforeValidator(listed),
@@ -57,9 +51,11 @@ class Wind(Block):
     """The seeds are this number and those that follow it."""
     turbulence_class: Literal["A", "B", "C"] = "B"
     """Category of the IEC normal turbulence model."""
-    intensity: Intensity | None = None
-    """One turbulence intensity for all wind speeds, as a fraction. It replaces that of `turbulence_class`,
-    except in extreme turbulence."""
+    intensity: Intensities | None = None
+    """The turbulence intensity, as a fraction. It replaces that of `turbulence_class`, except in extreme
+    turbulence. Give one number, a list with one for each of `speeds`, a list of `[speed, intensity]` pairs, a
+    CSV file with the columns `wind_speed` and `intensity`, or `site` to take it from the standard deviations
+    in `site.file`."""
     shear: Number = Field(0.2, ge=-0.5, le=1)
     """Exponent of the power-law profile."""
     start_up: Seconds = Field(60.0, ge=0, le=MAX_DURATION / 10)

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated, Any, NamedTuple
 
 from pydantic import Discriminator, Field, PrivateAttr, Tag
 
@@ -16,7 +16,9 @@ from tuner.case.portable import portable
 from tuner.case.rosco_law import RoscoController
 from tuner.case.sea import Sea
 from tuner.case.written import CONTROLLERS, Written
+from tuner.climate.scatter import Scatter
 from tuner.climate.site import DEFAULT_MEAN_SPEED, Site
+from tuner.climate.turbulence import IntensityCurve
 from tuner.optimise.settings import Optimiser, Validation
 from windtuner_sim.common.schema import Block
 from windtuner_sim.files.yaml_file import yaml_text
@@ -53,6 +55,13 @@ class Origin:
     turbine_warnings: tuple[str, ...] = field(compare=False)  # those that came from the turbine's files
 
 
+class SiteTables(NamedTuple):
+    """What `wind.intensity` and `sea.scatter` came to when the case was loaded."""
+
+    intensity: IntensityCurve | None = None
+    scatter: Scatter | None = None
+
+
 class Case(Block):
     """The keys of a case file. `load_case` returns one with every default and path resolved."""
 
@@ -82,6 +91,7 @@ class Case(Block):
     _source: str = PrivateAttr("case")
     _model: Model = PrivateAttr()
     _origin: Origin | None = PrivateAttr(None)
+    _tables: SiteTables = PrivateAttr(SiteTables())
 
     def bound(self, model: Model, source: str, **changes: Any) -> "Case":
         """Return a changed copy that knows its turbine's model, and its own name."""
@@ -133,6 +143,18 @@ def with_origin(case: Case, origin: Origin) -> Case:
 def origin_of(case: Case) -> Origin | None:
     """Return how the case was loaded, if it was."""
     return case._origin
+
+
+def with_site_tables(case: Case, tables: SiteTables) -> Case:
+    """Return a copy that holds its site's tables."""
+    copy = case.model_copy()
+    copy._tables = tables
+    return copy
+
+
+def site_tables(case: Case) -> SiteTables:
+    """Return the site's turbulence and seas, where the case gives them as tables."""
+    return case._tables
 
 
 def with_own_laws(case: Case) -> Case:

@@ -1,9 +1,9 @@
 """The keys that only an offshore turbine has a use for."""
 
 import math
+from collections.abc import Sequence
 
 from tuner.case.case import Case
-from tuner.case.sea import Sea
 from tuner.evaluation.lifetime_metrics import LIFETIME, lifetime_metrics
 from windtuner_sim.common.errors import InputError, warn
 from windtuner_sim.environment.waves.loads import heading_weights
@@ -32,19 +32,22 @@ def check_foundation_keys(case: Case, turbine: Turbine) -> None:
         )
 
 
-def check_heading(sea: Sea, turbine: Turbine, source: str) -> None:
-    """Refuse a heading that the hull's first-order loads lack, and warn if its drift loads do."""
+def check_heading(subject: str, headings: Sequence[float], turbine: Turbine, source: str) -> None:
+    """Refuse headings [rad] that the hull's first-order loads lack, and warn if its drift loads do."""
     if not (platform := turbine.platform):
         return
-    heading, known = f"sea.heading is {math.degrees(sea.heading):g} deg", platform.excitation.headings_deg
-    if heading_weights(known, sea.heading) is None:
+
+    def lacking(known: tuple[float, ...]) -> str:
+        unknown = (each for each in headings if heading_weights(known, each) is None)
+        return ", ".join(f"{math.degrees(each):g}" for each in unknown)
+
+    if listed := lacking(known := platform.excitation.headings_deg):
         raise InputError(
-            f"{heading}, but the hull's wave loads are known only from {known[0]:g} to {known[-1]:g} deg. "
-            "Choose a heading among those. A bare number is in rad."
+            f"{subject} {listed} deg, but the hull's wave loads are known only from {known[0]:g} to "
+            f"{known[-1]:g} deg. Choose a heading among those. A bare number is in rad."
         )
-    if platform.drift and heading_weights(platform.drift.headings_deg, sea.heading) is None:
-        listed = ", ".join(f"{each:g}" for each in platform.drift.headings_deg)
+    if platform.drift and (listed := lacking(known := platform.drift.headings_deg)):
         warn(
-            f"{source}: {heading}, but the hull's drift loads are known only at {listed} deg, so they are "
-            "left out."
+            f"{source}: {subject} {listed} deg, but the hull's drift loads are known only at "
+            f"{', '.join(f'{each:g}' for each in known)} deg, so they are left out."
         )

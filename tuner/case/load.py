@@ -20,6 +20,7 @@ from tuner.case.limits import EQUAL_ENERGY, UNPRICED_DUTY
 from tuner.case.plausible import case_ranges
 from tuner.case.rosco_law import RoscoController
 from tuner.case.sea import Sea
+from tuner.case.site_conditions import with_site_conditions
 from tuner.case.unused import unused_keys
 from tuner.case.written import CONTROLLERS, Written
 from windtuner_sim.common.errors import InputError, collecting_warnings, remind, suggest, warn
@@ -158,6 +159,8 @@ def _resolved(case: Case, written: Written, turbine: Turbine) -> Case:
     resolved = case.bound(
         model, source, wind=wind, sea=sea, site=case.site.resolved(Path.cwd()), **controllers
     )
+    with _naming(source):
+        resolved = with_site_conditions(resolved, written, case.site)
     for message in unused_keys(resolved, written):
         warn(f"{source}: {message}")
     return resolved
@@ -195,7 +198,7 @@ def _resolve_wind(wind: Wind, turbine: Turbine) -> Wind:
 
 
 def _resolve_sea(sea: Sea, turbine: Turbine, source: str) -> Sea:
-    check_heading(sea, turbine, source)
+    check_heading(f"sea.{sea.heading_key} is", [sea.heading], turbine, source)
     return sea.resolved(_found_files("sea.files", sea.files))
 
 

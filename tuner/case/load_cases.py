@@ -5,7 +5,8 @@ from typing import Annotated, Any, Literal, get_args
 
 from pydantic import Field, field_validator
 
-from tuner.case.blocks import Intensity, WindSpeeds, listed
+from tuner.case.blocks import WindSpeeds, listed
+from tuner.case.intensity import Intensity
 from windtuner_sim.common.schema import Block
 from windtuner_sim.common.units import Number, Radians, Seconds, Speed, Unit
 

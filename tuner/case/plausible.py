@@ -116,7 +116,7 @@ def case_ranges(model: Model) -> dict[str, Plausible]:
         "sea.speeds": WIND_SPEED,
         **dict.fromkeys(("sea.significant_height", "sea.severe_height"), Plausible("m", 0, 17)),
         **dict.fromkeys(("sea.peak_period", "sea.severe_period"), Plausible("s", 2.5, 25)),
-        "sea.heading": Plausible("rad", 0, math.pi + 1e-3, ("deg",)),
+        **dict.fromkeys(("sea.heading", "sea.direction"), Plausible("rad", 0, math.pi + 1e-3, ("deg",))),
         "simulation.time_step": Plausible("s", 0.001, 0.1),
         "limits.rotor_speed": metrics["speed_max"],
         "limits.tip_deflection": metrics["tip_max"],

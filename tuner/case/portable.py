@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from tuner.case.plausible import case_ranges
-from tuner.case.written import PATH_KEYS
+from tuner.case.written import names_files
 from windtuner_sim.common.schema import flattened, overridden
 from windtuner_sim.turbine.model import Model
 
@@ -32,7 +32,7 @@ def portable(
     """Return the keys with paths from `folder`, and a unit on any number that would be taken for a slip."""
     ranges, changes = case_ranges(model), dict[str, Any]()
     for key, value in flattened(keys):
-        if folder and key in PATH_KEYS:
+        if folder and names_files(key, value):
             names = [
                 path_from(folder, name, relative) for name in ([value] if isinstance(value, str) else value)
             ]

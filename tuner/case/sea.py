@@ -1,18 +1,19 @@
 """The `sea` block of a case."""
 
 import math
-from typing import Annotated, Self
+from typing import Annotated, Any, Self
 
 import numpy as np
 from pydantic import BeforeValidator, Field, model_validator
 
 from tuner.case.blocks import listed
+from tuner.climate.scatter import HIGHEST_WAVES, PERIODS
 from windtuner_sim.common.schema import Block
 from windtuner_sim.common.units import Metres, Number, Radians, Seconds, Speed
 
 _Many = Field(min_length=1, max_length=200), BeforeValidator(listed)
-Heights = Annotated[tuple[Annotated[Metres, Field(ge=0, le=20)], ...], *_Many]
-Periods = Annotated[tuple[Annotated[Seconds, Field(ge=2.5, le=30)], ...], *_Many]
+Heights = Annotated[tuple[Annotated[Metres, Field(ge=0, le=HIGHEST_WAVES)], ...], *_Many]
+Periods = Annotated[tuple[Annotated[Seconds, Field(ge=PERIODS[0], le=PERIODS[1])], ...], *_Many]
 COLUMNS = ("significant_height", "peak_period", "severe_height", "severe_period")
 
 
@@ -35,17 +36,34 @@ class Sea(Block):
     IEC 61400-3."""
     heading: Radians = 0.0
     """The direction in which the waves travel: 0 is downwind, and 90 deg to the left of that."""
+    direction: Radians | None = Field(None, exclude=True)
+    """Another name for `heading`."""
+    scatter: str | None = Field(None, min_length=1)
+    """A CSV file of the site's seas, with the columns `wind_speed`, `significant_height`, `peak_period`,
+    `probability` and optionally `heading`. It replaces the normal sea state, and takes no more runs."""
     files: tuple[str, ...] = ()
     """OpenFAST's .Elev files, or patterns, for normal operation: one in all, one for each of `wind.speeds`,
     or one for each of `wind.files`."""
 
+    @model_validator(mode="before")
+    @classmethod
+    def _by_either_name(cls, keys: Any) -> Any:
+        if not isinstance(keys, dict) or (direction := keys.get("direction")) is None:
+            return keys
+        if keys.get("heading") not in (None, direction):
+            raise ValueError("direction is another name for heading, and they differ. Keep one")
+        return keys | {"heading": direction}
+
     @model_validator(mode="after")
     def _check(self) -> Self:
+        if self.scatter and self.files:
+            raise ValueError("scatter and files both give the waves of normal operation. Keep one")
         if (np.diff(self.speeds) <= 0).any():
             raise ValueError("speeds must rise from each value to the next")
         if abs(self.heading) > math.tau:
             raise ValueError(
-                "heading is over a whole turn. A bare number is in rad; for degrees write '30 deg'"
+                f"{self.heading_key} is over a whole turn. A bare number is in rad; for degrees write "
+                "'30 deg'"
             )
         for name in COLUMNS:
             if name in self.model_fields_set and len(getattr(self, name)) not in (1, len(self.speeds)):
@@ -54,6 +72,11 @@ class Sea(Block):
                     f"{len(self.speeds)} speeds"
                 )
         return self
+
+    @property
+    def heading_key(self) -> str:
+        """The name by which the case gives the heading."""
+        return "heading" if self.direction is None else "direction"
 
     def resolved(self, files: tuple[str, ...]) -> Self:
         """Return the block with these files, and its default columns moved to its own speeds."""

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator
 
 from tuner.case.blocks import default_speeds
-from tuner.case.case import Case
+from tuner.case.case import Case, site_tables
 from tuner.case.classical import RATINGS, ClassicalController
 from tuner.case.input_file_controller import InputFileController
 from tuner.case.sea import Sea
@@ -49,6 +49,22 @@ def _without_effect(case: Case) -> Iterator[tuple[tuple[str, ...], str]]:
         yield ("turbine_changes.actuator.max_rate",), f"{reason}. It only scales the duty cycle"
 
 
+def _ignored_waves(case: Case, sea: Sea) -> Iterator[str]:
+    extras, scatter, usual = case.load_cases, site_tables(case).scatter, Sea(speeds=sea.speeds).resolved(())
+    reasons: dict[str, str] = {}
+    if "1.6" not in extras.dlc:
+        reasons |= dict.fromkeys(("severe_height", "severe_period"), "load_cases.dlc does not have 1.6")
+    if scatter:
+        reasons |= dict.fromkeys(("significant_height", "peak_period"), "sea.scatter takes its place")
+        if scatter.headings and not (
+            extras.dlc.keys() - {"1.2"} or extras.extreme_turbulence or extras.operating_gust
+        ):
+            reasons["heading"] = "sea.scatter has headings of its own"
+    for name, reason in reasons.items():
+        if getattr(sea, name) != getattr(usual, name):
+            yield f"sea.{name} has no effect on the runs, since {reason}."
+
+
 def _ignored(case: Case, written: Written) -> Iterator[str]:
     given, defaults = dict(written.values()), Case(turbine=case.turbine)
     usual = {"wind.speeds": default_speeds(case.model.turbine.rating)}
@@ -69,11 +85,8 @@ def _ignored(case: Case, written: Written) -> Iterator[str]:
     of_the_sea = [key for key in given if key.startswith("sea.")]
     if of_the_sea and not case.model.offshore:
         yield "sea has no effect on the runs, since the turbine's base is fixed."
-    elif case.sea and "1.6" not in case.load_cases.dlc:
-        usual_sea = Sea(speeds=case.sea.speeds).resolved(())
-        for name in ("severe_height", "severe_period"):
-            if getattr(case.sea, name) != getattr(usual_sea, name):
-                yield f"sea.{name} has no effect on the runs, since load_cases.dlc does not have 1.6."
+    elif case.sea:
+        yield from _ignored_waves(case, case.sea)
     if case.wind.files and (case.load_cases.yaw_errors or "1.2" in case.load_cases.dlc):
         yield "wind.files run as they are. Yaw errors apply only to the wind that windtuner makes."
 

@@ -11,6 +11,7 @@ from pathlib import Path, PureWindowsPath
 from typing import Any
 
 import windtuner_cases
+from tuner.case.intensity import is_file_name
 from tuner.climate.site import without_superseded
 from tuner.optimise.settings import as_variables
 from windtuner_sim.common.errors import InputError, warn
@@ -22,17 +23,23 @@ Keys = dict[str, Any]
 CONTROLLERS = ("controller", "reference")
 _KINDS = ("library", "rosco", "law")  # each makes a block another kind of controller than the classical
 _IDENTITY = (*_KINDS, "input", "files", "procedure")  # the keys that say which controller a block is
-PATH_KEYS = (
-    *("turbine", "wind.files", "sea.files", "site.file"),
+_PATH_KEYS = (
+    *("turbine", "wind.files", "wind.intensity", "sea.files", "sea.scatter", "site.file"),
     *(f"{block}.{key}" for block in CONTROLLERS for key in ("law", "rosco", "library", "input", "files")),
 )
 _VARIABLES = "optimiser.variables"
+_OTHER_NAME = {"sea.heading": "direction", "sea.direction": "heading"}
 
 
 def is_setting(key: str) -> bool:
     """Return whether a dotted key changes a number of `controller`, and nothing else in the case."""
     block, _, name = key.partition(".")
     return block == "controller" and bool(name) and name not in _IDENTITY
+
+
+def names_files(key: str, value: Any) -> bool:
+    """Return whether a dotted key's value is a path, or a list of them."""
+    return key in _PATH_KEYS and (key != "wind.intensity" or is_file_name(value))
 
 
 def _anchored(key: str, value: Any, folder: Path, relative: set[Path]) -> Any:
@@ -42,7 +49,7 @@ def _anchored(key: str, value: Any, folder: Path, relative: set[Path]) -> Any:
             name: _anchored(f"{key}.{name}".lstrip("."), item, folder, relative)
             for name, item in value.items()
         }
-    if key not in PATH_KEYS:
+    if not names_files(key, value):
         return copy.deepcopy(value)
     if not key.endswith("files"):
         return _absolute(key, value, folder, relative)
@@ -130,6 +137,8 @@ class Written:
         for key, value in changes.items():
             self._warn_of_replaced(key, value)
             settings.pop(key, None)
+            if key in _OTHER_NAME and isinstance(sea := keys.get("sea"), Mapping):
+                keys = keys | {"sea": {name: each for name, each in sea.items() if name != _OTHER_NAME[key]}}
         keys = _merged(without_superseded(keys, changes), changes)
         for block, own in by_block.items():
             if identity := {name: own.pop(name) for name in _IDENTITY if name in own}:

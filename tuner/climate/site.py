@@ -9,6 +9,7 @@ import numpy as np
 from pydantic import Field, field_validator, model_validator
 
 from tuner.climate.lifetime import weibull_scale
+from tuner.climate.measured.settings import FileSettings
 from windtuner_sim.common.errors import warn
 from windtuner_sim.common.schema import Block, validate
 from windtuner_sim.common.units import Metres, Number, Speed
@@ -99,11 +100,10 @@ class Site(Block):
         if self.file is None:
             return None
         from tuner.climate.measured.fit import Measured, read_measured
-        from tuner.climate.measured.settings import FileSettings
         from windtuner_sim.files.text import resolve
 
         path = resolve(folder, self.file)
-        found = read_measured(path, FileSettings(*(getattr(self, key) for key in FileSettings._fields)))
+        found = read_measured(path, file_settings(self))
         keys = {**found.site, "shape_law": self.shape_law if found.site["height"] else "constant"}
         site = validate(Site, keys, f"{path} (check its columns and units)", "fitted")
         cautions = list(dict.fromkeys(found.cautions)) + idle_keys(self, site.height)
@@ -115,6 +115,11 @@ class Site(Block):
         for caution in measured.cautions if measured else idle_keys(self, self.height):
             warn(f"{self.file or 'site'}: {caution}")
         return measured.site if measured else self
+
+
+def file_settings(site: Site) -> FileSettings:
+    """Return the keys that say how to read the site's file."""
+    return FileSettings(*(getattr(site, key) for key in FileSettings._fields))
 
 
 def idle_keys(site: Site, height: float | None) -> list[str]:

@@ -52,7 +52,7 @@ def _assumptions(result: Record, text: str = "") -> Section:
     is_offshore = re.search("^(monopile|platform):", result.turbine, re.MULTILINE)
     case = parse_yaml(result.case, "case")
     has_objective = result.kind != "pareto"  # which has its two metrics instead
-    table = assumptions(case, bool(is_offshore and case.get("sea")), has_objective)
+    table = assumptions(case, result.tables, bool(is_offshore and case.get("sea")), has_objective)
     return Section("Assumptions", text, tables=[table])
 
 

@@ -44,7 +44,7 @@ class Run(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Condition:
-    """Runs that differ only by their seeds, or else a fixed set of events."""
+    """Runs that differ only by their seeds and by the seas that those draw, or else a fixed set of events."""
 
     load_case: str  # its name, as results store it
     speed: float  # the mean wind at the hub [m/s]
@@ -56,6 +56,7 @@ class Condition:
     safety_factor: float = 1.0  # on its ultimate loads
     is_seeded: bool = True  # whether its runs are samples of turbulence, rather than events
     variation: Variation = NOMINAL
+    shares: tuple[float, ...] = ()  # of its time, for each run; none if the runs are equally likely
 
     @property
     def size(self) -> int:
@@ -64,4 +65,6 @@ class Condition:
 
     def thinned(self, count: int) -> "Condition":
         """Return the condition with only its first runs."""
-        return replace(self, scenarios=self.scenarios[:count], seeds=self.seeds[:count])
+        return replace(
+            self, scenarios=self.scenarios[:count], seeds=self.seeds[:count], shares=self.shares[:count]
+        )

@@ -88,7 +88,9 @@ def combine(criteria: Criteria, theirs: Pair, ours: Pair, many: Pair) -> Combine
     errors, shifted = _values(theirs) - _values(ours), _values(many)
     for paired, own in zip(theirs.matrix.conditions, many.matrix.places.values(), strict=True):
         error = errors[:, theirs.matrix.places[paired]]  # each event is in both matrices, and gets its own
-        shifted[:, own] += error.mean(axis=1, keepdims=True) if paired.is_seeded else error
+        shifted[:, own] += (
+            np.average(error, 1, paired.shares or None, keepdims=True) if paired.is_seeded else error
+        )
     pair = Pair(many.matrix, *_as_runs(shifted))
     shift_error = _ShiftError(theirs.matrix, errors, many)
 

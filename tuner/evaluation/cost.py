@@ -44,16 +44,18 @@ def _weights(matrix: RunMatrix, conditions: list[Condition], counts: Array) -> A
     """Return each run's share of the turbine's life. It is 0 outside the `conditions`."""
     weights = np.zeros(counts.shape)
     for each in conditions:
-        own = counts[..., matrix.places[each]]
+        own = counts[..., matrix.places[each]] * matrix.shares[matrix.places[each]]
         weights[..., matrix.places[each]] = each.weight * own / own.sum(axis=-1, keepdims=True)
     return weights
 
 
-def _expected_largest(values: Array, counts: Array, draws: int) -> Array:
-    """Return the mean of the largest of `draws` values, over all ways to draw them from the last axis."""
-    total = counts.sum(axis=-1)
-    if (draws := min(draws, total.min())) == 1:
-        return np.asarray(np.sum(values * counts, axis=-1) / total)
+def _expected_largest(values: Array, counts: Array, shares: Array, draws: int) -> Array:
+    """Return the mean of the largest of `draws` values, over all ways to draw them from the last axis.
+
+    The mean of single values weighs them by their `shares`. The largest is that of the runs as made.
+    """
+    if (draws := min(draws, counts.sum(axis=-1).min())) == 1:
+        return np.asarray(np.sum(values * counts * shares, axis=-1) / np.sum(counts * shares, axis=-1))
     values, counts = np.broadcast_arrays(values, counts)
     ways = comb(np.take_along_axis(counts, values.argsort(), -1).cumsum(axis=-1), draws)  # with none larger
     return np.asarray(np.sum(np.sort(values) * np.diff(ways / ways[..., -1:], prepend=0), axis=-1))
@@ -70,8 +72,11 @@ def _peaks(criteria: Criteria, matrix: RunMatrix, runs: RunMetrics, counts: Arra
     sign = -1 if metric.statistic is Statistic.MINIMUM else 1
     is_load, peaks = metric.name in ULTIMATE_LOADS, []
     for each in peak_conditions(matrix, metric.name):
-        values, own = sign * runs[metric.name][..., matrix.places[each]], counts[..., matrix.places[each]]
-        worst = _expected_largest(values, own, criteria.largest_of) if each.is_seeded else values.max(axis=-1)
+        values = sign * runs[metric.name][..., (own := matrix.places[each])]
+        if each.is_seeded:
+            worst = _expected_largest(values, counts[..., own], matrix.shares[own], criteria.largest_of)
+        else:
+            worst = values.max(axis=-1)
         peaks.append(sign * worst * (each.safety_factor if is_load else 1.0))
     if floor := criteria.floors.get(metric.name):
         peaks.append(np.asarray(floor))

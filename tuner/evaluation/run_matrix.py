@@ -8,10 +8,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tuner.climate.lifetime import check_coverage
+from tuner.climate.lifetime import Array, check_coverage
 from tuner.evaluation.conditions import Condition, Role, Run
 from tuner.table import Table
 from windtuner_sim.common.errors import InputError, warn
+from windtuner_sim.environment.waves.sea import IrregularSea
 from windtuner_sim.kernel.dofs import Foundation
 from windtuner_sim.run.metrics import RunMetrics
 from windtuner_sim.run.scenario import Scenario
@@ -56,6 +57,11 @@ class RunMatrix:
         fewer = (each.thinned(count) for each, count in zip(self.conditions, counts, strict=True))
         return replace(self, conditions=tuple(fewer))
 
+    @functools.cached_property
+    def shares(self) -> Array:
+        """Each run's weight beside the others of its condition."""
+        return np.concatenate([each.shares or np.ones(each.size) for each in self.conditions])
+
     def columns(self) -> Table:
         """Return what tells the runs apart: each one's condition and seed."""
         rows = [each for each in self.conditions for _ in each.seeds]
@@ -66,6 +72,21 @@ class RunMatrix:
             **({"variation": np.array(varied)} if any(varied) else {}),
             "wind_speed": np.array([each.speed for each in rows]),
             "seed": np.array([seed for each in self.conditions for seed in each.seeds]),
+            **self._drawn_seas(),
+        }
+
+    def _drawn_seas(self) -> Table:
+        """Return each run's sea and its share of its condition's time, if the seeds draw their seas."""
+        seas = [run.scenario.sea for run in self.runs if isinstance(run.scenario.sea, IrregularSea)]
+        if not any(each.shares for each in self.conditions):
+            return {}
+        return {
+            "significant_height": np.array([sea.height for sea in seas]),
+            "peak_period": np.array([sea.period for sea in seas]),
+            "heading": np.array([sea.direction for sea in seas]),
+            "share": np.concatenate(
+                [self.shares[own] / self.shares[own].sum() for own in self.places.values()]
+            ),
         }
 
     def covers_the_year(self) -> bool:

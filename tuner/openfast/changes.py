@@ -7,13 +7,13 @@ from typing import Any
 
 import numpy as np
 
-from tuner.case.case import Case
+from tuner.case.case import Case, site_tables
 from tuner.openfast.deck import EACH_BLADE, Deck
+from tuner.openfast.offshore import without_drift
 from tuner.openfast.pitch_path import PitchPath
 from windtuner_sim.common.errors import InputError
 from windtuner_sim.common.physics import GRAVITY
 from windtuner_sim.common.schema import flattened
-from windtuner_sim.environment.waves.loads import heading_weights
 from windtuner_sim.files.deck import key_map
 from windtuner_sim.files.deck.key_map import Key
 from windtuner_sim.files.deck.keywords import KeywordFile
@@ -113,11 +113,13 @@ def _foundation(changes: Changes, deck: Deck, case: Case) -> None:
             changes.put(file, displacement, 0)
     for module in (*SUPPORT_MODULES, "CompSeaSt") if is_clamped else ():
         changes.put(deck.main, module, 0)
-    if platform and case.sea and deck.hydrodyn and not is_clamped:
-        has_drift = (
-            platform.drift and heading_weights(platform.drift.headings_deg, case.sea.heading) is not None
-        )
-        for key in () if has_drift else ("MnDrift", "NewmanApp", "DiffQTF", "SumQTF"):
+    if case.sea and deck.hydrodyn and not is_clamped:
+        scatter = site_tables(case).scatter
+        switches = [
+            without_drift(turbine, each)
+            for each in (case.sea.heading, *(scatter.headings if scatter else ()))
+        ]
+        for key in switches[0] if all(switches) else ():  # or else each run has its own
             changes.put(deck.hydrodyn, key, 0)
 
 

@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from tuner.case.case import Case
+from tuner.case.case import Case, site_tables
 from tuner.openfast.deck import EACH_BLADE, MODULES
 from tuner.openfast.deck_copy import DeckCopy
-from tuner.openfast.offshore import mean_offset, wave_keys
+from tuner.openfast.offshore import mean_offset, wave_keys, without_drift
 from tuner.openfast.outputs import out_list
 from tuner.openfast.servo import Servo
 from windtuner_sim.common.physics import RPM
@@ -20,6 +20,7 @@ from windtuner_sim.turbine.steady import operating_points
 MAIN_NAME = "run.fst"
 
 _SEA_NAME = "run_Sea.dat"
+_HYDRO_NAME = "run_Hydro.dat"  # of a run that draws a heading without drift loads
 _OUTPUT_STEP = 0.05  # [s] at most, unless the deck's own step is longer
 _NEVER = 1_000_000  # [s]
 _DEFLECTIONS = "OoPDefl", "IPDefl", "TTDspFA", "TTDspSS"  # initial ones, which suit one wind at most
@@ -72,7 +73,13 @@ def input_files(
     trim = operating_points(model.surfaces, control.regulation, efficiency, (start_speed,))
     waves = {}
     if scenario.sea and deck.sea:
-        waves[_SEA_NAME] = copy.for_run(deck.sea, wave_keys(scenario.sea, waves_name), {"ConstWaveMod": 0})
+        keys, drift = (
+            wave_keys(scenario.sea, waves_name),
+            without_drift(model.turbine, scenario.sea.direction),
+        )
+        waves[_SEA_NAME] = copy.for_run(deck.sea, keys, {"ConstWaveMod": 0, **drift})
+        if drift and deck.hydrodyn and deck.hydrodyn is not deck.sea and site_tables(case).scatter:
+            waves[_HYDRO_NAME] = copy.for_run(deck.hydrodyn, {}, drift)
     main = copy.for_run(
         deck.main,
         {
@@ -81,6 +88,7 @@ def input_files(
             **{"CompInflow": 1, "CompServo": 1, "TStart": 0, "OutFileFmt": 2},
             **MODULES,
             **({deck.sea_key: _SEA_NAME} if waves else {}),
+            **({"HydroFile": _HYDRO_NAME} if _HYDRO_NAME in waves else {}),
         },
         {"Echo": False, "SttsTime": 30, "ChkptTime": _NEVER, "Linearize": False, "WrVTK": 0},
     )

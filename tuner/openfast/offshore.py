@@ -8,7 +8,7 @@ from typing import Any
 from tuner.case.case import Case
 from tuner.openfast.deck import Deck
 from windtuner_sim.environment.waves import sea
-from windtuner_sim.environment.waves.loads import wave_loads
+from windtuner_sim.environment.waves.loads import heading_weights, wave_loads
 from windtuner_sim.files.deck.key_map import PLATFORM
 from windtuner_sim.files.text import read_text
 from windtuner_sim.kernel import channels
@@ -39,6 +39,14 @@ def mean_offset(case: Case, scenario: Scenario, wind: float, speed: float, pitch
         key: round(math.degrees(x) if i >= 3 else x, 3) + 0.0
         for i, (key, x) in enumerate(zip(PLATFORM.values(), offset.tolist(), strict=True))
     }
+
+
+def without_drift(turbine: Turbine, heading: float) -> dict[str, int]:
+    """Return HydroDyn's keys that turn the drift loads off, if the model has none at this heading [rad]."""
+    platform = turbine.platform
+    if not platform or (platform.drift and heading_weights(platform.drift.headings_deg, heading) is not None):
+        return {}
+    return dict.fromkeys(("MnDrift", "NewmanApp", "DiffQTF", "SumQTF"), 0)
 
 
 def wave_keys(waves: sea.Sea, root_name: str) -> dict[str, Any]:

@@ -4,14 +4,14 @@ from dataclasses import replace
 
 from tuner.case.case import Case
 from tuner.climate.lifetime import bin_probabilities
-from tuner.evaluation.conditions import Condition
+from tuner.evaluation.conditions import Condition, Role
 from tuner.evaluation.lifetime_metrics import DEVIATIONS
 from tuner.evaluation.run_matrix import RunMatrix
 from tuner.optimise.settings import MAX_SEEDS
 from tuner.plan import wind_files
 from tuner.plan.designs import reference_of
 from tuner.plan.load_cases import LOAD_CASES, NORMAL, LoadCase
-from tuner.plan.seas import elevation_files, sea_state
+from tuner.plan.seas import drawn_seas, elevation_files, sea_state
 from windtuner_sim.common.errors import InputError
 from windtuner_sim.environment.waves.sea import Sea
 from windtuner_sim.files.wind_file import WindFile
@@ -74,13 +74,16 @@ def build_run_matrix(case: Case, seeds: range | None = None) -> RunMatrix:
         else:
             assert load_case.scenario
             runs = {seed: load_case.scenario(case, speed, seed) for seed in own_seeds}
+        is_lasting = load_case.role & (Role.FATIGUE | Role.ENERGY)
+        drawn = drawn_seas(case, speed, range(min(runs), max(runs) + 1)) if is_lasting else {}
         for turn, (seed, scenario) in enumerate(runs.items()):
-            sea: Sea | None = sea_state(case, speed, seed, load_case.severe_sea)
+            sea: Sea | None = drawn[seed][0] if drawn else sea_state(case, speed, seed, load_case.severe_sea)
             if waves and load_case is NORMAL:
                 sea = replace(waves[speed][turn % len(waves[speed])], fresh_seed=seed if seeds else None)
             runs[seed] = scenario._replace(sea=sea)
         kind = load_case.role, load_case.dlc, load_case.factor(case), load_case.events is None
-        return Condition(load_case.name, speed, tuple(runs.values()), tuple(runs), weight, *kind)
+        shares = tuple(share for _, share in drawn.values())
+        return Condition(load_case.name, speed, (*runs.values(),), (*runs,), weight, *kind, shares=shares)
 
     conditions = [
         condition(each, speed, weight)

@@ -10,7 +10,7 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
-from tuner.case.case import Case
+from tuner.case.case import Case, site_tables
 from tuner.case.load_cases import DlcNumber
 from tuner.evaluation.conditions import Role
 from windtuner_sim.environment.wind.events import CoherentGust, ExtremeShear, OperatingGust
@@ -56,7 +56,9 @@ class LoadCase(NamedTuple):
 
 def _normal_sigma(case: Case, speed: float) -> float:
     wind = case.wind
-    if wind.intensity is not None:
+    if curve := site_tables(case).intensity:
+        return curve.at(speed) * speed
+    if isinstance(wind.intensity, float):
         return wind.intensity * speed
     return normal_sigma(REFERENCE_INTENSITY[wind.turbulence_class], speed)
 

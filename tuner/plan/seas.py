@@ -3,7 +3,8 @@
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
-from tuner.case.case import Case
+from tuner.case.case import Case, site_tables
+from tuner.climate.scatter import SeaState
 from windtuner_sim.common.errors import InputError
 from windtuner_sim.environment.waves.sea import IrregularSea
 from windtuner_sim.files.elevation import ElevationFile
@@ -12,15 +13,29 @@ from windtuner_sim.files.wind_file import WindFile
 _LEAST_PERIOD = 600.0  # [s] so that a short run's spectrum is as finely resolved
 
 
+def _waves(case: Case, state: SeaState, speed: float, seed: int) -> IrregularSea:
+    assert case.sea
+    heading = case.sea.heading if state.heading is None else state.heading
+    duration = max(case.window.end, _LEAST_PERIOD)
+    return IrregularSea(state.height, state.period, case.sea.peak_factor, heading, speed, seed, duration)
+
+
 def sea_state(case: Case, speed: float, seed: int, severe: bool = False) -> IrregularSea | None:
     """Return the normal or the severe sea at a wind speed, or None on land."""
     if not (case.model.offshore and (sea := case.sea)):
         return None
+    if (scatter := site_tables(case).scatter) and not severe:
+        return _waves(case, scatter.expected(speed), speed, seed)
     columns = ("severe_height", "severe_period") if severe else ("significant_height", "peak_period")
     height, period = (sea.at(column, speed) for column in columns)
-    return IrregularSea(
-        height, period, sea.peak_factor, sea.heading, speed, seed, max(case.window.end, _LEAST_PERIOD)
-    )
+    return _waves(case, SeaState(height, period, None), speed, seed)
+
+
+def drawn_seas(case: Case, speed: float, seeds: range) -> dict[int, tuple[IrregularSea, float]]:
+    """Return each seed's sea and its share of the time, if the case has a scatter table."""
+    scatter = site_tables(case).scatter
+    drawn = zip(seeds, scatter.drawn(speed, seeds), strict=True) if scatter else ()
+    return {seed: (_waves(case, state, speed, seed), share) for seed, (state, share) in drawn}
 
 
 def elevation_file(case: Case, path: Path) -> ElevationFile:

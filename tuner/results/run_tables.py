@@ -1,10 +1,11 @@
-"""The tables that every comparison of a tuning with the reference stores."""
+"""The tables that a result stores of its site, and of a tuning's runs beside the reference's."""
 
 from collections.abc import Callable
 from contextlib import suppress
 
 import numpy as np
 
+from tuner.case.case import Case, site_tables
 from tuner.evaluation.conditions import Role
 from tuner.evaluation.design import Design
 from tuner.evaluation.linear_limits import linearised_speeds
@@ -12,6 +13,7 @@ from tuner.evaluation.run_matrix import Pair, RunMatrix
 from tuner.evaluation.series import run_series
 from tuner.results.record import Record
 from tuner.results.summaries import ShownRun
+from tuner.table import table_of
 from windtuner_sim.common.errors import InputError, SimulationError
 from windtuner_sim.common.series import TimeSeries
 from windtuner_sim.kernel.dofs import Foundation
@@ -30,6 +32,23 @@ SHOWN_CHANNELS = (
     "TwrBsMxt",
 )
 _SHOWN_AFLOAT = ("PtfmSurge", "PtfmPitch")
+
+
+def add_site_tables(result: Record, case: Case) -> None:
+    """Store the site's turbulence and seas, where the case gives them as tables."""
+    curve, scatter = site_tables(case)
+    if curve:
+        pairs = zip(curve.speeds, curve.intensities, strict=True)
+        rows = [{"wind_speed": speed, "intensity": each, "source": curve.source} for speed, each in pairs]
+        result.tables["turbulence"] = table_of(rows)
+        result.units["wind_speed"] = "m/s"
+    if scatter:
+        heights, periods, headings = zip(*scatter.seas, strict=True)
+        columns = {"wind_speed": scatter.speeds, "significant_height": heights, "peak_period": periods}
+        columns |= {"heading": headings} if scatter.headings else {}
+        result.tables["scatter"] = {name: np.array(each) for name, each in columns.items()}
+        result.tables["scatter"]["probability"] = np.array(scatter.probabilities)
+        result.units |= {"wind_speed": "m/s", "significant_height": "m", "peak_period": "s", "heading": "rad"}
 
 
 def add_runs(result: Record, name: str, matrix: RunMatrix, runs: RunMetrics) -> None:

@@ -11,7 +11,7 @@ from tuner.evaluation.conditions import Run
 from tuner.evaluation.series import run_series
 from tuner.plan.designs import design_of
 from tuner.plan.load_cases import normal_operation
-from tuner.plan.seas import elevation_file, sea_state
+from tuner.plan.seas import drawn_seas, elevation_file, sea_state
 from tuner.plan.wind_files import survey, warn_of_left_out
 from windtuner_sim.common.errors import InputError, collecting_warnings, warn
 from windtuner_sim.common.schema import flattened
@@ -59,7 +59,11 @@ def _sea(case: Case, waves: str | os.PathLike[str] | None, speed: float, seed: i
         raise InputError(
             f"{case.source}: sea.files has {len(files)} files, and this is one run. Choose one with --waves."
         )
-    return elevation_file(case, Path(files[0])) if files else sea_state(case, speed, seed)
+    if files:
+        return elevation_file(case, Path(files[0]))
+    first = seed - (seed - case.wind.first_seed) % case.wind.seeds  # so that it is the run of `evaluate`
+    drawn = drawn_seas(case, speed, range(first, first + case.wind.seeds))
+    return drawn[seed][0] if drawn else sea_state(case, speed, seed)
 
 
 @collecting_warnings()

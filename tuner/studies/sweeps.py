@@ -93,7 +93,7 @@ def sweep(
     result.case = underived_yaml(case)  # so that the report's command repeats the sweep
     request: SweepRequest = {"keys": keys, "mode": mode, "command": _command(vary, mode, samples)}
     result.summary = request
-    result.units = {axis.key: axis.unit or "-" for axis in axes} | ROW_UNITS
+    result.units |= {axis.key: axis.unit or "-" for axis in axes} | ROW_UNITS
     folder = Folder(out, result, ["sweep.csv"], overwrite, resume)
     done: dict[int, SweepRow] = {}
     if folder.previous:

@@ -118,7 +118,7 @@ def build_model(turbine: Turbine, elements: int = 6, time_step: float | None = N
     return _build(turbine.model_dump_json(), elements, time_step)
 
 
-@functools.lru_cache(maxsize=8)
+@functools.lru_cache(maxsize=32)
 def _build(turbine_json: str, elements: int, time_step: float | None) -> Model:
     turbine = Turbine.model_validate_json(turbine_json)
     rotor, drivetrain = blade.rotor(turbine, elements), turbine.drivetrain

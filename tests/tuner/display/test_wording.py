@@ -184,7 +184,7 @@ def test_angles_are_shown_in_degrees_and_speeds_in_rpm(name, value, unit, shown)
 def test_the_assumptions_are_those_of_the_case():
     changes = {"site": {"scale": 9, "shape": 2.2}, "cost.wohler.blade": 12, "wind.turbulence_class": "A"}
     case = tuner.load_case("nrel5mw-spar", changes | {"load_cases.dlc": ["1.2", "1.6"]})
-    found = dict(assumptions(case.to_dict(), True).rows)
+    found = dict(assumptions(case.to_dict(), {}, True).rows)
     assert found["Site"] == "Weibull with a shape of 2.2 and a scale of 9 m/s at the hub"
     assert found["Load cases"] == "normal operation, DLC 1.6" and "class A" in found["Turbulence"]
     assert "blade 12" in found["Wöhler exponents"] and "height of 1.1 to 4.52 m" in found["Sea"]

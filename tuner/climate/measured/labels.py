@@ -54,18 +54,18 @@ _CHANNEL = re.compile(r"(?<![a-z])(?:ch|chan|channel|no|sn|id)[ _.]?\d+(?![\d.]*
 _PERIOD = re.compile(r"(?<![\d.])(?:1|2|5|10|15|30|60)[ -]?(?:min(?:ute)?s?|h|hr|hours?|hz)(?![a-z])")
 
 
-def _words(parts: str, whole: str) -> re.Pattern[str]:
+def word_pattern(parts: str, whole: str) -> re.Pattern[str]:
     """Return a pattern for `parts` anywhere, and for `whole` as words of their own."""
     return re.compile(rf"{parts}|(?<![a-z])(?:{whole})(?![a-z])")
 
 
-SPEED = _words(
+SPEED = word_pattern(
     "speed|spd|anem|geschw|veloci|vitesse|snelheid|hastighe|风速|風速",
     "h?ws(?:avg|mean)?|wsp|ff|vel|vhub|vavg|vmean|vmoy|wv|sfc ?wind",
 )
-WIND = _words("wind|viento|vento", "[uv]|vent|wnd")  # which may or may not be a speed
-MEAN = _words("mean|average|avg|mittel|moy|平均", "ave?|med|medi[ao]|mw")
-_NOT_A_MEAN_SPEED = _words(
+WIND = word_pattern("wind|viento|vento", "[uv]|vent|wnd")  # which may or may not be a speed
+MEAN = word_pattern("mean|average|avg|mittel|moy|平均", "ave?|med|medi[ao]|mw")
+_NOT_A_MEAN_SPEED = word_pattern(
     r"std|stdev|deviat|abweich|desv|[eé]cart|sigma|σ|dispers|varian|covar|gust|b[oö]e\b|rafale|r[aá]faga|racha"
     r"|peak|spitze|m[aá]xim|m[ií]nim|max\b|min\b|highest|lowest|direc|richt|bearing|azimut|turbul|turb ?int"
     r"|vertic|vertik|radial|inflow|upflow|shear|veer|chill|batt|temp(?!o)|press|humid|sound|rotor|generator"
@@ -76,10 +76,10 @@ _NOT_A_MEAN_SPEED = _words(
     r"|vane|vert|vws|z(?= ?wind)|w(?= (?:wind|speed|comp))|run|star|cnr|snr|rws|los|rpm|gen|tip|current|ratio"
     r"|diff|err|num|cube[d]?|volt(?:age)?|p\d\d",
 )
-FLAG = _words("flag|status|qualit|availab|valid|disabled|exclude", "q[acf]|ok|ic(?:e|ed|ing)|avail")
+FLAG = word_pattern("flag|status|qualit|availab|valid|disabled|exclude", "q[acf]|ok|ic(?:e|ed|ing)|avail")
 _COMPONENTS: dict[Literal["east", "north"], re.Pattern[str]] = {
-    "east": _words("eastward|zonal", "u ?x|v ?x|u(?:a|as|wnd|wind|grd|comp)?|x"),
-    "north": _words("northward|meridional", "u ?y|v ?y|v(?:a|as|wnd|wind|grd|comp)?|y"),
+    "east": word_pattern("eastward|zonal", "u ?x|v ?x|u(?:a|as|wnd|wind|grd|comp)?|x"),
+    "north": word_pattern("northward|meridional", "u ?y|v ?y|v(?:a|as|wnd|wind|grd|comp)?|y"),
 }
 
 

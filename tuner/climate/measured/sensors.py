@@ -22,6 +22,7 @@ class Series:
     column: Column
     speeds: Array
     dropped: Counter[str] = field(default_factory=Counter)  # readings, by the reason
+    rows: list[int] = field(default_factory=list)  # of the table, for each reading; -1 where it has none
 
     @property
     def valid(self) -> Mask:
@@ -113,7 +114,8 @@ def _aligned(
     order = sorted({place for rows_at in places.values() for place in rows_at})
     for series in sensors:
         rows_at = places[series.column.key]
-        series.speeds = np.append(series.speeds, np.nan)[[rows_at.get(place, -1) for place in order]]
+        series.rows = [rows_at.get(place, -1) for place in order]
+        series.speeds = np.append(series.speeds, np.nan)[series.rows]
     if shared:
         said = remarks.cautions if shared > 0.01 * len(order) else remarks.notes
         said.append(f"{shared} rows have the time of another row but other readings. All of them count.")

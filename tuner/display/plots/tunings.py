@@ -1,7 +1,7 @@
 """Plots of a tuning against the reference."""
 
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from matplotlib.figure import Figure
@@ -15,12 +15,13 @@ from tuner.display.text.quantities import (
     shown_unit,
 )
 from tuner.evaluation.bootstrap import Interval
+from tuner.evaluation.cost import Array
 from tuner.evaluation.lifetime_metrics import ULTIMATE_LOADS
 from tuner.evaluation.scores import ratio_column
 from tuner.evaluation.summary import Assessment, Comparison, total_estimate
 from tuner.results.record import Record
 from tuner.results.summaries import TunedVariable
-from tuner.table import Table
+from tuner.table import Table, taken
 from windtuner_sim.common.plot_style import BLUE, COLOURS, GREEN, GREY, ORANGE, RED, panels, plain_log
 
 _SIDES = (("reference", "reference", GREY), ("controller", "this tuning", BLUE))
@@ -140,22 +141,33 @@ def reserves(summary: Assessment) -> Figure:
     return figure
 
 
-def _by_speed(result: Record, table: str, name: str) -> tuple[np.ndarray, list[np.ndarray]]:
-    """Return the wind speeds of normal operation, and a metric's value on each seed at each."""
-    runs = result.tables[f"runs_{table}"]
-    normal = runs["load_case"] == "normal"
-    speeds = np.unique(runs["wind_speed"][normal])
-    return speeds, [runs[name][normal & (runs["wind_speed"] == speed)] for speed in speeds]
+class _BySpeed(NamedTuple):
+    """A metric at each wind speed of normal operation."""
+
+    speeds: Array
+    mean: Array
+    low: Array  # the 10th percentile
+    high: Array  # the 90th
+
+
+def _by_speed(runs: Table, name: str) -> _BySpeed:
+    normal, rows = runs["load_case"] == "normal", []
+    for speed in np.unique(runs["wind_speed"][normal]):
+        own = taken(runs, normal & (runs["wind_speed"] == speed))
+        shares = own.get("share")  # which runs have if they drew their seas
+        method: Any = "linear" if shares is None else "inverted_cdf"  # the only one that takes weights
+        low, high = np.percentile(own[name], [10, 90], method=method, weights=shares)
+        rows.append((speed, np.average(own[name], weights=shares), low, high))
+    return _BySpeed(*np.transpose(rows))
 
 
 def _against_wind(axes: Any, result: Record, name: str, label: str) -> None:
     """Draw a metric of both controllers: its mean over the seeds, and its 10th to 90th percentile."""
     factor, unit = shown_unit(result.units[name])
     for table, side, colour in _SIDES:
-        speeds, by_speed = _by_speed(result, table, name)
-        band = factor * np.transpose([np.percentile(seeds, [10, 90]) for seeds in by_speed])
-        axes.fill_between(speeds, *band, color=colour, alpha=0.15, lw=0)
-        axes.plot(speeds, [factor * seeds.mean() for seeds in by_speed], ".-", color=colour, label=side)
+        speeds, mean, low, high = _by_speed(result.tables[f"runs_{table}"], name)
+        axes.fill_between(speeds, factor * low, factor * high, color=colour, alpha=0.15, lw=0)
+        axes.plot(speeds, factor * mean, ".-", color=colour, label=side)
     axes.set(ylabel=f"{label} [{unit or '-'}]")
 
 
@@ -179,9 +191,8 @@ def power_curve(result: Record) -> Figure:
     """Draw the mean power in turbulent wind before and after, its change, and the mean rotor speed."""
     figure, (power, change, speed) = panels(1, 3, sharex=True)
     _against_wind(power, result, "power", "mean power")
-    (speeds, before), (_, after) = (_by_speed(result, table, "power") for table, _, _ in _SIDES)
-    changes = [1e-3 * (new.mean() - old.mean()) for old, new in zip(before, after, strict=True)]
-    change.plot(speeds, changes, ".-", color=BLUE, label="this tuning")
+    before, after = (_by_speed(result.tables[f"runs_{table}"], "power") for table, _, _ in _SIDES)
+    change.plot(before.speeds, 1e-3 * (after.mean - before.mean), ".-", color=BLUE, label="this tuning")
     change.axhline(0, color="black", linewidth=0.8)
     change.set(ylabel="change of the mean power [kW]")
     _against_wind(speed, result, "speed_mean", "mean rotor speed")

@@ -2,10 +2,12 @@
 
 import math
 from collections.abc import Iterator, Mapping
+from pathlib import PurePath
 from typing import Any
 
 from tuner.display.text.quantities import counted, metric_label
 from tuner.display.text.table import TextTable
+from tuner.table import Table
 
 Keys = Mapping[str, Any]
 
@@ -16,7 +18,7 @@ def _listed(values: Keys) -> str:
 
 def _span(values: list[float], unit: str) -> str:
     low, high = min(values), max(values)
-    return f"{low:g} {unit}" if low == high else f"{low:g} to {high:g} {unit}"
+    return f"{low:g}{unit}" if low == high else f"{low:g} to {high:g}{unit}"
 
 
 def _site(site: Keys) -> str:
@@ -28,24 +30,52 @@ def _site(site: Keys) -> str:
     return f"{law} {speed} m/s at {height}"
 
 
-def _wind(wind: Keys) -> Iterator[tuple[str, str]]:
-    turbulence = f"IEC class {wind['turbulence_class']}, with a shear exponent of {wind['shear']:g}"
+def _turbulence(wind: Keys, curve: Table | None, has_extreme: bool) -> str:
+    own = f"IEC class {wind['turbulence_class']}"
+    if curve:
+        words = f"the site's intensity by wind speed, from {curve['source'][0] or 'wind.intensity'}"
+    elif "intensity" in wind:
+        words = f"an intensity of {100 * wind['intensity']:g} % at every wind speed"
+    else:
+        return own
+    return words + f" ({own} in extreme turbulence)" * has_extreme
+
+
+def _wind(case: Keys, curve: Table | None) -> Iterator[tuple[str, str]]:
+    wind, chosen = case["wind"], case["load_cases"]
+    has_extreme = bool(chosen.get("extreme_turbulence")) or "1.3" in chosen.get("dlc", ())
+    turbulence = f"{_turbulence(wind, curve, has_extreme)}, with a shear exponent of {wind['shear']:g}"
     if wind.get("files"):
-        yield "Wind", f"{counted(len(wind['files']), 'file')}; any other turbulence is of {turbulence}"
+        yield "Wind", f"{counted(len(wind['files']), 'file')}; any other turbulence has {turbulence}"
     else:
         yield "Turbulence", turbulence
+    if curve:
+        pairs = zip(curve["wind_speed"], curve["intensity"], strict=True)
+        yield (
+            "Turbulence intensity",
+            ", ".join(f"{100 * each:.3g} % at {speed:.3g} m/s" for speed, each in pairs),
+        )
     if speeds := not wind.get("files") and wind.get("speeds"):
         yield "Wind speeds", ", ".join(f"{speed:g}" for speed in speeds) + " m/s"
     yield "A run", f"{wind['duration']:g} s, after a start-up of {wind['start_up']:g} s"
 
 
-def _sea(sea: Keys) -> str:
+def _sea(sea: Keys, scatter: Table | None) -> str:
     if sea.get("files"):
         return counted(len(sea["files"]), "file") + " of wave elevation"
-    return (
-        f"JONSWAP waves with a significant height of {_span(sea['significant_height'], 'm')} and a "
-        f"peak period of {_span(sea['peak_period'], 's')}, heading {math.degrees(sea['heading']):g}°"
+    own = {**sea, "heading": [sea["heading"]], **(scatter or {})}
+    headings = _span([*map(math.degrees, own["heading"])], "°")
+    text = (
+        f"JONSWAP waves with a significant height of {_span(own['significant_height'], ' m')} and a "
+        f"peak period of {_span(own['peak_period'], ' s')}, heading {headings}"
     )
+    if scatter:
+        rows, speeds = counted(len(own["probability"]), "row"), _span(own["wind_speed"], " m/s")
+        text += (
+            f". The seeds draw them from the scatter table {PurePath(sea['scatter']).name} "
+            f"({rows}, at {speeds}), and each run is weighted by its sea's probability at its wind speed"
+        )
+    return text
 
 
 def _load_cases(chosen: Keys) -> str:
@@ -56,14 +86,16 @@ def _load_cases(chosen: Keys) -> str:
     return ", ".join(["normal operation", *numbers, *switched]) + ("" if numbers or switched else " only")
 
 
-def assumptions(case: Keys, is_offshore: bool, has_objective: bool = True) -> TextTable:
+def assumptions(
+    case: Keys, tables: Mapping[str, Table], is_offshore: bool, has_objective: bool = True
+) -> TextTable:
     """Return the site, the wind, the sea, the load cases, the cost's constants and the objective."""
     cost = case["cost"]
     ultimate = "the mean of the runs' peaks" if cost["ultimate"] == "mean_of_maxima" else "the largest peak"
     rows = [
         ("Site", _site(case["site"])),
-        *_wind(case["wind"]),
-        *([("Sea", _sea(case["sea"]))] if is_offshore else []),
+        *_wind(case, tables.get("turbulence")),
+        *([("Sea", _sea(case["sea"], tables.get("scatter")))] if is_offshore else []),
         ("Load cases", _load_cases(case["load_cases"])),
         ("Weights of the cost", _listed(cost["weights"])),
         ("Wöhler exponents", _listed(cost["wohler"])),

@@ -92,7 +92,7 @@ def _hull_forces(offshore: Offshore, frequencies: Array, direction: float) -> Co
     return weights @ loads.reshape(-1, 6) @ offshore.coordinates.base
 
 
-@functools.lru_cache(maxsize=8)
+@functools.lru_cache(maxsize=32)
 def _transfer(offshore: Offshore, count: int, time_step: float, direction: float) -> Complex:
     """Return each number of a row per wave amplitude, in the table's units [frequency, number] (eq. S1)."""
     assert offshore.turbine.water
@@ -123,7 +123,7 @@ def _transfer(offshore: Offshore, count: int, time_step: float, direction: float
     return transfer
 
 
-@functools.lru_cache(maxsize=8)
+@functools.lru_cache(maxsize=32)
 def _quadratic_transfer(offshore: Offshore, direction: float) -> NDArray[np.complex64] | None:
     """Return Q [coordinate, frequency, frequency] in the table's units, if the hull has one here."""
     table = offshore.turbine.platform and offshore.turbine.platform.drift

@@ -75,7 +75,7 @@ def _sharpening() -> Array:
     return np.pad((14 * ring - np.roll(ring, 1, axis=1) - np.roll(ring, -1, axis=1)) / 12, [(0, 0), (0, 1)])
 
 
-@functools.lru_cache(maxsize=8)
+@functools.lru_cache(maxsize=32)
 def _sampling(model: Model, y: tuple[float, ...], z: tuple[float, ...]) -> tuple[sparse.csr_array, Array]:
     """Return the matrix from grid values to one row of the table, and how far downwind each entry lies."""
     azimuths = np.linspace(0, math.tau, AZIMUTHS + 1)
@@ -104,7 +104,7 @@ def _sampling(model: Model, y: tuple[float, ...], z: tuple[float, ...]) -> tuple
     return matrix, np.append(np.repeat(position[0], 2), [hub_x, 0, hub_x, 0])
 
 
-@functools.lru_cache(maxsize=8)
+@functools.lru_cache(maxsize=32)
 def geometry_key(model: Model) -> str:
     """Return a hash of all in the model that `sample` depends on."""
     turbine = model.turbine

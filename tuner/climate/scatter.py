@@ -1,0 +1,149 @@
+"""A site's scatter table: how often each sea goes with each wind speed."""
+
+import math
+from dataclasses import dataclass
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from tuner.climate.lifetime import Array
+from tuner.climate.site_table import WIND_SPEED, Quantity, warn_of_other_columns
+from windtuner_sim.common.errors import InputError, warn
+from windtuner_sim.files.table import Table, read_table
+
+HIGHEST_WAVES, PERIODS = 20.0, (2.5, 30.0)  # [m] and [s], of the seas that can be run
+_HEIGHT = Quantity(
+    ("significant_height", "significant_wave_height", "wave_height", "hs", "hm0", "swh"),
+    "m",
+    0,
+    HIGHEST_WAVES,
+)
+_PERIOD = Quantity(("peak_period", "peak_wave_period", "wave_period", "tp"), "s", 0, math.inf)
+_PROBABILITY = Quantity(
+    ("probability", "prob", "p", "occurrence", "occurrences", "frequency", "weight", "count", "hours"),
+    None,
+    0,
+    math.inf,
+    "Correct or remove the row.",
+)
+_HEADING = Quantity(("heading", "direction", "wave_heading", "wave_direction"), "rad", -math.tau, math.tau)
+_LEAST_REACH = 1.0  # [m/s] rows within this of a wind speed always count for it
+_GOLDEN = (math.sqrt(5) - 1) / 2  # its multiples spread evenly over a turn, however many there are
+_WOHLER = 4  # of welded steel. It only steers the choice of seas, and not what they weigh
+
+
+class SeaState(NamedTuple):
+    """A row of the table."""
+
+    height: float  # significant [m]
+    period: float  # of the spectrum's peak [s]
+    heading: float | None  # [rad]; None if the table has no headings
+
+
+@dataclass(frozen=True)
+class Scatter:
+    """The rows that have a probability, by rising height."""
+
+    speeds: tuple[float, ...]  # mean winds at the hub [m/s]
+    seas: tuple[SeaState, ...]
+    probabilities: tuple[float, ...]  # they sum to 1
+
+    @property
+    def headings(self) -> list[float]:
+        """The distinct headings [rad]; none if the table has no such column."""
+        return sorted({sea.heading for sea in self.seas if sea.heading is not None})
+
+    def at(self, speed: float) -> dict[SeaState, float]:
+        """Return the probability of each sea, given a wind speed [m/s].
+
+        A row counts less the further its wind speed lies from that one. Between two of the table's speeds
+        this interpolates, and beyond its ends the last seas are held.
+        """
+        speeds = np.array(self.speeds)
+        speed = min(max(speed, speeds.min()), speeds.max())
+        reach = max(speeds[speeds >= speed].min() - speeds[speeds <= speed].max(), _LEAST_REACH)
+        weights = np.array(self.probabilities) * (1 - abs(speeds - speed) / reach).clip(0).round(9)
+        found: dict[SeaState, float] = {}
+        for row in np.flatnonzero(weights):
+            found[self.seas[row]] = found.get(self.seas[row], 0.0) + float(weights[row] / weights.sum())
+        return found
+
+    def expected(self, speed: float) -> SeaState:
+        """Return the mean height and period at a wind speed: the normal sea state of IEC 61400-3."""
+        seas = self.at(speed)
+        height, period = np.average([sea[:2] for sea in seas], axis=0, weights=[*seas.values()]).tolist()
+        return SeaState(height, period, None)
+
+    def drawn(self, speed: float, seeds: range) -> list[tuple[SeaState, float]]:
+        """Return a sea for each seed at a wind speed, with the share of the time that its run stands for.
+
+        This is importance sampling by a systematic draw (Madow 1949, Ann. Math. Statist. 20, 333). A sea is
+        drawn more often the likelier it is and the more damage it does, so the rare, rough ones get runs.
+        Other seeds draw other rows.
+        """
+        seas, count = self.at(speed), len(seeds)
+        rows, likely = list(seas), np.array([*seas.values()])
+        harmful = likely * np.array([sea.height for sea in rows]) ** _WOHLER
+        merits = [each / each.sum() for each in (likely, np.sqrt(likely), harmful) if each.any()]
+        due = count * np.mean(merits, axis=0)  # each row's expected number of runs
+        offset = (seeds[0] * _GOLDEN + speed * math.sqrt(2)) % 1
+        picked = np.searchsorted(due.cumsum(), np.arange(count) + offset, "right").clip(max=len(rows) - 1)
+        shares = _shares(likely, due, np.bincount(picked, minlength=len(rows)))
+        shuffled = picked[
+            np.argsort(np.argsort(np.arange(count) * _GOLDEN % 1))
+        ]  # so any first few are mixed
+        return [(rows[row], float(shares[row] / shares[picked].sum())) for row in shuffled]
+
+
+def _shares(likely: Array, due: Array, runs: np.ndarray) -> Array:
+    """Return the weight of one run in each sea.
+
+    A sea that is sure of a run shares its own probability among its runs. The others share the rest, each by
+    its probability over its chance of being drawn (Horvitz and Thompson 1952, J. Am. Stat. Assoc. 47, 663).
+    """
+    is_sure = due >= 1
+    shares = likely / np.where(is_sure, runs.clip(1), due)
+    if drawn := (shares * runs)[~is_sure].sum():
+        shares[~is_sure] *= likely[~is_sure].sum() / drawn
+    return np.asarray(shares)
+
+
+def _headings(table: Table) -> list[float] | list[None]:
+    """Without a unit they are in rad, as a case's bare numbers are, unless that makes over a whole turn."""
+    if (index := _HEADING.place_in(table)) is None:
+        return [None] * len(table.lines)
+    written, name, unit = table.numbers(index), table.names[index], _HEADING.unit_in(table)
+    if not unit and written.any():
+        unit = "deg" if abs(written).max() > math.tau else "rad"
+        warn(
+            f"{table.path}: {name} has no unit, and is read in {unit}. To say which, write "
+            f"'{name} [deg]' or '{name} [rad]'."
+        )
+    return [math.remainder(heading, math.tau) for heading in _HEADING.read(table, unit).tolist()]
+
+
+def read_scatter(path: Path) -> Scatter:
+    """Return the table in a file. Its probabilities may be on any scale, such as per cent or hours."""
+    table = read_table(path)
+    speeds, heights, periods, likely = (
+        each.read(table) for each in (WIND_SPEED, _HEIGHT, _PERIOD, _PROBABILITY)
+    )
+    headings = _headings(table)
+    warn_of_other_columns(table, WIND_SPEED, _HEIGHT, _PERIOD, _PROBABILITY, _HEADING)
+    if not likely.any():
+        raise InputError(f"{path}: every probability is 0. Give how often each sea occurs.")
+    # Calm water has no period, and a whole grid of heights and periods has corners that never occur.
+    odd = (periods < PERIODS[0]) | (periods > PERIODS[1])
+    for row in np.flatnonzero(odd & (likely > 0) & (heights > 0))[:1]:
+        raise InputError(
+            f"{path}, line {table.lines[row]}: the peak period is {periods[row]:g} s, expected "
+            f"{PERIODS[0]:g} to {PERIODS[1]:g} s. Check its unit, or move that probability to the "
+            "nearest period."
+        )
+    seas = [*map(SeaState, heights.tolist(), periods.clip(*PERIODS).tolist(), headings)]
+    rows = sorted(
+        row for row in zip(seas, speeds.tolist(), (likely / likely.sum()).tolist(), strict=True) if row[2]
+    )
+    ordered, at, probabilities = zip(*rows, strict=True)
+    return Scatter(at, ordered, probabilities)
