@@ -78,35 +78,35 @@ class Scatter:
     def drawn(self, speed: float, seeds: range) -> list[tuple[SeaState, float]]:
         """Return a sea for each seed at a wind speed, with the share of the time that its run stands for.
 
-        This is importance sampling by a systematic draw (Madow 1949, Ann. Math. Statist. 20, 333). A sea is
-        drawn more often the likelier it is and the more damage it does, so the rare, rough ones get runs.
-        Other seeds draw other rows.
+        This is stratified sampling (Cochran 1977, Sampling Techniques, chapter 5). The seas are parted by
+        height into groups. Each run draws from its own group and stands for that group's probability, so a
+        sum of damage is unbiased. Likely seas and harmful ones get the smaller groups, and so more runs.
         """
-        seas, count = self.at(speed), len(seeds)
+        seas = self.at(speed)
         rows, likely = list(seas), np.array([*seas.values()])
         harmful = likely * np.array([sea.height for sea in rows]) ** _WOHLER
-        merits = [each / each.sum() for each in (likely, np.sqrt(likely), harmful) if each.any()]
-        due = count * np.mean(merits, axis=0)  # each row's expected number of runs
-        offset = (seeds[0] * _GOLDEN + speed * math.sqrt(2)) % 1
-        picked = np.searchsorted(due.cumsum(), np.arange(count) + offset, "right").clip(max=len(rows) - 1)
-        shares = _shares(likely, due, np.bincount(picked, minlength=len(rows)))
-        shuffled = picked[
-            np.argsort(np.argsort(np.arange(count) * _GOLDEN % 1))
-        ]  # so any first few are mixed
-        return [(rows[row], float(shares[row] / shares[picked].sum())) for row in shuffled]
+        merit = np.mean([each / each.sum() for each in (likely, harmful) if each.any()], axis=0)
+        spread = np.arange(len(seeds)) * _GOLDEN % 1
+        # Where each run draws in its group. Other seeds, and other wind speeds, draw elsewhere.
+        places = (spread + seeds[0] * math.sqrt(2) + speed * math.sqrt(3)) % 1
+        drawn = []
+        for (first, end, runs), place in zip(_groups(0, len(rows), len(seeds), merit), places, strict=True):
+            below = likely[first:end].cumsum()
+            drawn.append((rows[first + np.searchsorted(below, place * below[-1])], float(below[-1] / runs)))
+        return [drawn[turn] for turn in np.argsort(np.argsort(spread))]  # so that any first few are mixed
 
 
-def _shares(likely: Array, due: Array, runs: np.ndarray) -> Array:
-    """Return the weight of one run in each sea.
+def _groups(first: int, end: int, runs: int, merit: Array) -> list[tuple[int, int, int]]:
+    """Return for each run the first and the end of the rows that it draws from, and how many runs do.
 
-    A sea that is sure of a run shares its own probability among its runs. The others share the rest, each by
-    its probability over its chance of being drawn (Horvitz and Thompson 1952, J. Am. Stat. Assoc. 47, 663).
+    The rows are halved by their `merit` until a part has one run or one row.
     """
-    is_sure = due >= 1
-    shares = likely / np.where(is_sure, runs.clip(1), due)
-    if drawn := (shares * runs)[~is_sure].sum():
-        shares[~is_sure] *= likely[~is_sure].sum() / drawn
-    return np.asarray(shares)
+    if runs == 1 or end - first == 1:
+        return [(first, end, runs)] * runs
+    due = runs * merit[first : end - 1].cumsum() / merit[first:end].sum()  # to the rows before each cut
+    best = int(np.argmin(abs(due - runs // 2)))
+    cut, lower = first + best + 1, min(max(round(due[best]), 1), runs - 1)
+    return _groups(first, cut, lower, merit) + _groups(cut, end, runs - lower, merit)
 
 
 def _headings(table: Table) -> list[float] | list[None]:
@@ -125,7 +125,7 @@ def _headings(table: Table) -> list[float] | list[None]:
 
 def read_scatter(path: Path) -> Scatter:
     """Return the table in a file. Its probabilities may be on any scale, such as per cent or hours."""
-    table = read_table(path)
+    table = read_table(path, percentages=True)
     speeds, heights, periods, likely = (
         each.read(table) for each in (WIND_SPEED, _HEIGHT, _PERIOD, _PROBABILITY)
     )

@@ -50,6 +50,8 @@ class Quantity(NamedTuple):
                 "Add it, or rename the one that holds it."
             )
         values, unit = table.numbers(index), self.unit_in(table) or assumed_unit
+        if unit == "%" and table.text(index)[0].endswith("e-2") and values.max() < 1:
+            unit = ""  # each cell had the sign too
         if self.unit == "m/s" and (known := split_units(unit)[0]):
             values = in_metres_a_second(values, known[0])
         elif unit and self.unit is not None:

@@ -49,7 +49,7 @@ class IntensityCurve(NamedTuple):
 
 def read_intensities(path: Path) -> IntensityCurve:
     """Return the curve in a table with the columns wind_speed and intensity."""
-    table = read_table(path)
+    table = read_table(path, percentages=True)
     speeds, intensities = WIND_SPEED.read(table), _INTENSITY.read(table)
     warn_of_other_columns(table, WIND_SPEED, _INTENSITY)
     pairs = zip(speeds.tolist(), intensities.round(12).tolist(), strict=True)  # so that 14 % is 0.14

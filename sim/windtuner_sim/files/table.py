@@ -22,6 +22,7 @@ _WORD = re.compile(r"#|\D*$")
 _FILLED_LINE = re.compile(r'[^\s,;|"][^\n]*')
 _OPEN_QUOTE = re.compile(r'(?:^|[,;\t|])"[^"]*$')
 _EITHER_MARK = re.compile(r"[-+−]?[1-9]\d{0,2}[.,]\d{3}")  # 1,234 has a decimal or a thousands mark
+_PER_CENT = re.compile(r"(?<=\d)[ \u00a0\u202f]?%")
 _GROUPED = re.compile(r"[-+−]?[1-9]\d{0,2}([.,'’ \u00a0\u202f])\d{3}(?:\1\d{3})*(?![\d])")
 
 
@@ -175,14 +176,17 @@ def read_rows(path: Path) -> list[tuple[int, str]]:
         return list(_rows(read_text(path, _LARGEST_FILE) + "\n", path))
 
 
-def read_table(path: Path, allow_missing: bool = False) -> Table:
+def read_table(path: Path, allow_missing: bool = False, percentages: bool = False) -> Table:
     """Return the table in a file with a row of column names above rows that hold numbers.
 
     Commas, semicolons, tabs, bars or blanks separate the columns. Titles, comments and empty rows are
-    passed over. With `allow_missing`, a cell that is empty, `NaN`, `NA` or the like reads as NaN.
+    passed over. With `allow_missing`, a cell that is empty, `NaN`, `NA` or the like reads as NaN. With
+    `percentages`, a cell such as `14 %` reads as 0.14.
     """
     with in_memory(path):
         rows = read_rows(path)
+        if percentages:
+            rows = [(line, _PER_CENT.sub("e-2", row)) for line, row in rows]
         layout = find_layout([row for _, row in rows])
         if layout is None:
             raise InputError(

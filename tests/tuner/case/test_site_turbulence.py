@@ -55,6 +55,7 @@ def test_a_list_follows_the_speeds_in_the_order_written():
         "Site A\n\nWind Speed [m/s];TI [%]\n20;14,0\n8;20,0\n14;16,0\n",
         "\ufeffturbulence_intensity\twind_speed\n-\tkm/h\n0.2\t28.8\n0.16\t50.4\n0.14\t72\n",
         "wind_speed,intensity\n8,20%\n14,16 %\n20,14%\n",
+        "wind_speed;TI (%)\n8;20,0%\n14;16,0%\n20;14,0%\n",
         ",wind_speed,intensity\n0,8,0.2\n1,14,0.16\n2,20,0.14\n",
     ],
 )
@@ -101,7 +102,7 @@ def test_what_a_file_lacks_or_has_besides_is_told(tmp_path):
 
 
 def record(tmp_path, header, columns, count=20_000):
-    """Write ten-minute means at 45 m, whose intensities are normal about 0.1 + 0.4/U with a scatter of 0.02."""
+    """Write ten-minute means at 45 m. Their intensities scatter by 0.02 about 0.1 + 0.4/U."""
     generator = np.random.default_rng(3)
     speeds = 9 * generator.weibull(2, count) + 0.5
     sigma = speeds * (0.1 + 0.4 / speeds + 0.02 * generator.standard_normal(count))
