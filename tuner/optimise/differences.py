@@ -11,6 +11,10 @@ from tuner.optimise.space import Array, Point, coordinates
 _CLIFF = 0.05  # a rise of the cost within one step that only an instability causes
 _DIVERGED = 2.0  # the cost and usage that a driver sees of a design that cannot run
 _LEAST_STEP = 1e-6  # in coordinates; a side that is nearer has met a bound or a cliff
+# A valley that runs across the variables is flatter than any one of them shows, and roughness adds to the
+# bends that are kept. Taken whole, they would stop the search short; its box catches a step that is too long.
+_TRUSTED_BEND = 0.5
+_NEAR = 0.5  # in coordinates; within a wider box, parabolas cannot show that no gain is left
 
 
 def _cost(response: Response) -> float:
@@ -72,7 +76,7 @@ def _parabolas(objective: Objective, centre: Point) -> Array:
         rises, moved = np.array([*map(_flat, objective(pair))]) - level, abs(moves) > _LEAST_STEP
         powers = moves[moved, None] ** np.arange(1, moved.sum() + 1)  # one side alone gives a line
         terms[: moved.sum(), index] = np.linalg.solve(powers, rises[moved])
-    terms[1] = terms[1].clip(0)  # roughness bends either way, and only a downward bend would mislead
+    terms[1] = _TRUSTED_BEND * terms[1].clip(0)  # roughness bends either way; a downward bend would mislead
     return terms
 
 
@@ -81,7 +85,7 @@ def by_differences(objective: Objective) -> Estimator:
     parabolas = functools.cache(functools.partial(_parabolas, objective))
 
     def explore(centre: Point, radius: float, generator: np.random.Generator) -> Explored:
-        return Explored([side for pair in stencil(objective, centre) for side in pair], is_enough=True)
+        return Explored([side for pair in stencil(objective, centre) for side in pair], radius < _NEAR)
 
     def estimate(point: Point, centre: Point) -> Response:
         if point in objective.seen and point != centre:
