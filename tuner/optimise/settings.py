@@ -36,7 +36,7 @@ class Optimiser(Block):
     driver: Literal["slsqp", "evolution"] = "slsqp"
     """The search method: `slsqp`, or `evolution`, which is differential evolution followed by SLSQP."""
     gradients: Literal["differences", "regression"] = "regression"
-    """Where SLSQP's gradients come from. `regression` fits them to trials on one seed each. `differences`
+    """How the search estimates the cost. `regression` fits it to trials on one seed each. `differences`
     takes central differences on all seeds, which needs about five times as many runs."""
     starts: int = Field(1, ge=1, le=100)
     """Searches to run: one from `controller`, and the others from points spread over the bounds."""
