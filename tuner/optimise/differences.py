@@ -11,10 +11,10 @@ from tuner.optimise.space import Array, Point, coordinates
 _CLIFF = 0.05  # a rise of the cost within one step that only an instability causes
 _DIVERGED = 2.0  # the cost and usage that a driver sees of a design that cannot run
 _LEAST_STEP = 1e-6  # in coordinates; a side that is nearer has met a bound or a cliff
-# A valley that runs across the variables is flatter than any one of them shows, and roughness adds to the
-# bends that are kept. Taken whole, they would stop the search short; its box catches a step that is too long.
-_TRUSTED_BEND = 0.5
-_NEAR = 0.5  # in coordinates; within a wider box, parabolas cannot show that no gain is left
+_NEAR = 0.3  # in coordinates; only within a smaller box do the parabolas show where the optimum is
+# Their bends count by this much in a wider one. A valley that runs across the variables is flatter than
+# any of them shows, so whole bends would stop the search short. The box catches too long a step.
+_FAR_BEND = 0.5
 
 
 def _cost(response: Response) -> float:
@@ -76,16 +76,19 @@ def _parabolas(objective: Objective, centre: Point) -> Array:
         rises, moved = np.array([*map(_flat, objective(pair))]) - level, abs(moves) > _LEAST_STEP
         powers = moves[moved, None] ** np.arange(1, moved.sum() + 1)  # one side alone gives a line
         terms[: moved.sum(), index] = np.linalg.solve(powers, rises[moved])
-    terms[1] = _TRUSTED_BEND * terms[1].clip(0)  # roughness bends either way; a downward bend would mislead
+    terms[1] = terms[1].clip(0)  # roughness bends either way; a downward bend would mislead
     return terms
 
 
 def by_differences(objective: Objective) -> Estimator:
     """Return the estimator that lays a parabola through each variable's central difference."""
     parabolas = functools.cache(functools.partial(_parabolas, objective))
+    is_near = True
 
     def explore(centre: Point, radius: float, generator: np.random.Generator) -> Explored:
-        return Explored([side for pair in stencil(objective, centre) for side in pair], radius < _NEAR)
+        nonlocal is_near
+        is_near = radius < _NEAR
+        return Explored([side for pair in stencil(objective, centre) for side in pair], is_enough=is_near)
 
     def estimate(point: Point, centre: Point) -> Response:
         if point in objective.seen and point != centre:
@@ -93,7 +96,8 @@ def by_differences(objective: Objective) -> Estimator:
         (found,), (slopes, bends) = objective([centre]), parabolas(centre)
         move = coordinates(objective.axes, point) - coordinates(objective.axes, centre)
         ends = np.cumsum([1, *map(len, found.usage.values())])[:-1]
-        (value,), *usages = np.split(_flat(found) + move @ slopes + move**2 @ bends, ends)
+        rise = move @ slopes + move**2 @ bends * (1 if is_near else _FAR_BEND)
+        (value,), *usages = np.split(_flat(found) + rise, ends)
         return Response(float(value), dict(zip(found.usage, usages, strict=True)), {})
 
     return Estimator(explore, lambda points, centre: [estimate(point, centre) for point in points])

@@ -52,6 +52,7 @@ class Journal:
             responses = trials.respond(points)
             for point, found in zip(points, responses, strict=True):
                 self._rows[seeds, point] = {"seeds": seeds, **row_of(space.axes, point, found)}
+            self._added()
             return responses
 
         regression = Estimator(trials.explore, trials.estimate)

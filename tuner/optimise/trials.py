@@ -71,7 +71,7 @@ def _pairs(
 
 
 class Trials:
-    """Runs designs on one seed or on all, and learns from both. `added` hears of new trials."""
+    """Runs designs on one seed or on all, and learns from both. `added` hears of each exploration."""
 
     def __init__(
         self, evaluator: Evaluator, space: Space, log: TrialLog, added: Callable[[], object]
@@ -125,7 +125,6 @@ class Trials:
                 self._sound[point, seed] = np.concatenate(
                     [changes.ravel(), *(limit.usage - 1 for limit in self._linear[point].values())]
                 )
-        self._added()
         return valid
 
     def _responses(self, runs: Array, linear: dict[str, Limit], valid: list[bool]) -> list[Response]:
@@ -152,6 +151,7 @@ class Trials:
         seeds = (self._turn + np.arange(len(pairs))) % len(self._by_seed)
         self._turn += len(pairs)
         self._run([(point, seed) for pair, seed in zip(pairs, seeds.tolist(), strict=True) for point in pair])
+        self._added()
         return Explored([], 2 * self._turn >= _TRIALS_PER_TERM * math.comb(len(centre) + 2, 2))
 
     def _places(self, points: Sequence[Point]) -> Array:

@@ -190,7 +190,8 @@ def test_a_library_case_searches_on_our_law_and_validates_on_the_library(discon,
     )
     result = tuner.tune(library(discon), overrides=QUICK | {"optimiser.gradients": "differences"})
     seeds = {getattr(scenario.wind, "seed", None) for scenario in runs} - {None}
-    assert result["evaluations"] > 10 and seeds == set(result.tables["runs_controller"]["seed"])
+    assert result["evaluations"] > 2 * len(result["variables"])  # a whole gradient, at least
+    assert seeds == set(result.tables["runs_controller"]["seed"])
     assert isinstance(with_own_laws(tuner.load_case(library(discon))).reference, RoscoController)
     beyond = tuner.load_case(library(discon, SD_Mode=1))
     assert with_own_laws(beyond) is beyond

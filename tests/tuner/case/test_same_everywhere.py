@@ -61,6 +61,7 @@ VALUES = {
     "optimiser.driver": "evolution",
     "optimiser.gradients": "differences",
     "sea.peak_factor": 3.3,
+    "sea.direction": "20 deg",
     "turbine_changes.nacelle.yaw_inertia": 1.7e6,
     "turbine_changes.water.depth": 29.8,
     "turbine_changes.monopile.rayleigh_damping": [0, 0.002],
@@ -74,7 +75,7 @@ VALUES = {
 # Keys that make sense only with others, or that hold whole tables. Tests below cover some.
 LEFT_OUT = re.compile(
     r".*(format_version|airfoils|_shapes?|span|\.(blade_shape|tower_shape)\..*)$|site\.(?!mean_speed|shape$|height)"
-    r"|sea\.files|.*\.monopile\.(height|soil)|.*\.platform\.(?!mass|volume|free|inertia)"
+    r"|sea\.(files|scatter)|.*\.monopile\.(height|soil)|.*\.platform\.(?!mass|volume|free|inertia)"
 )
 
 

@@ -63,13 +63,16 @@ def test_seas_that_are_sure_of_a_run_get_exactly_their_probability(tmp_path, cou
     )
 
 
-@pytest.mark.parametrize(("power", "worst"), [(1, 0.12), (4, 0.05)])
-def test_a_dozen_seeds_find_the_moments_of_a_whole_climate(tmp_path, power, worst):
+@pytest.mark.parametrize("power", [1, 4])
+def test_a_dozen_seeds_find_the_moments_of_a_whole_climate(tmp_path, power):
     scatter = read_scatter(table(tmp_path, whole_climate()))
     exact = sum(p * sea.height**power for sea, p in scatter.at(12).items()) ** (1 / power)
     draws = [scatter.drawn(12, range(first, first + 12)) for first in range(1, 2400, 12)]
     errors = [sum(p * sea.height**power for sea, p in drawn) ** (1 / power) / exact - 1 for drawn in draws]
-    assert abs(np.mean(errors)) < 0.015 and np.abs(errors).max() < worst
+    heights, likely = np.transpose([(sea.height, p) for sea, p in scatter.at(12).items()])
+    at_random = np.random.default_rng(0).choice(heights, (2000, 12), p=likely)
+    plain = np.mean(at_random**power, axis=1) ** (1 / power) / exact - 1
+    assert abs(np.mean(errors)) < 0.005 and np.std(errors) < np.std(plain) / 5
     assert len({sea for drawn in draws for sea, _ in drawn}) > 100
 
 

@@ -69,7 +69,7 @@ def test_a_tuning_report_is_whole_and_can_be_redrawn(browser, show, windtuner, t
         "Power curve",
         "Loads against wind speed",
         "Ultimate loads",
-        "Margins to the limits",
+        "Reserves to the limits",
         "Time series and spectra",
         "Gain and phase margins",
         "Convergence",

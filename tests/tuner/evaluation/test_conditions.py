@@ -30,7 +30,7 @@ def test_designs_on_different_turbines_run_together_as_they_do_alone():
 
 
 def test_a_variation_changes_the_turbine_but_not_the_gains_that_follow_from_it():
-    case = tuner.load_case("nrel5mw", QUICK)
+    case = tuner.load_case({"turbine": "nrel5mw"}, QUICK)
     matrix, runner = build_run_matrix(case), LocalRunner(case.exponents)
     varied = [replace(each, variation=THIN_AIR) for each in matrix.conditions]
     both = replace(matrix, conditions=(*matrix.conditions, *varied))
