@@ -54,8 +54,9 @@ def _expected_largest(values: Array, counts: Array, shares: Array, draws: int) -
 
     The mean of single values weighs them by their `shares`. The largest is that of the runs as made.
     """
-    if (draws := min(draws, counts.sum(axis=-1).min())) == 1:
-        return np.asarray(np.sum(values * counts * shares, axis=-1) / np.sum(counts * shares, axis=-1))
+    if draws == 1 or (draws := min(draws, counts.sum(axis=-1).min())) == 1:
+        weights = counts * shares
+        return np.asarray((values * weights).sum(axis=-1) / weights.sum(axis=-1))
     values, counts = np.broadcast_arrays(values, counts)
     ways = comb(np.take_along_axis(counts, values.argsort(), -1).cumsum(axis=-1), draws)  # with none larger
     return np.asarray(np.sum(np.sort(values) * np.diff(ways / ways[..., -1:], prepend=0), axis=-1))
