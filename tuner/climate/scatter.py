@@ -10,6 +10,7 @@ import numpy as np
 from tuner.climate.lifetime import Array
 from tuner.climate.site_table import WIND_SPEED, Quantity, warn_of_other_columns
 from windtuner_sim.common.errors import InputError, warn
+from windtuner_sim.common.physics import GOLDEN
 from windtuner_sim.files.table import Table, read_table
 
 HIGHEST_WAVES, PERIODS = 20.0, (2.5, 30.0)  # [m] and [s], of the seas that can be run
@@ -29,7 +30,6 @@ _PROBABILITY = Quantity(
 )
 _HEADING = Quantity(("heading", "direction", "wave_heading", "wave_direction"), "rad", -math.tau, math.tau)
 _LEAST_REACH = 1.0  # [m/s] rows within this of a wind speed always count for it
-_GOLDEN = (math.sqrt(5) - 1) / 2  # its multiples spread evenly over a turn, however many there are
 _WOHLER = 4  # of welded steel. It only steers the choice of seas, and not what they weigh
 
 
@@ -86,7 +86,7 @@ class Scatter:
         rows, likely = list(seas), np.array([*seas.values()])
         harmful = likely * np.array([sea.height for sea in rows]) ** _WOHLER
         merit = np.mean([each / each.sum() for each in (likely, harmful) if each.any()], axis=0)
-        spread = np.arange(len(seeds)) * _GOLDEN % 1
+        spread = np.arange(len(seeds)) * GOLDEN % 1
         # Where each run draws in its group. Other seeds, and other wind speeds, draw elsewhere.
         places = (spread + seeds[0] * math.sqrt(2) + speed * math.sqrt(3)) % 1
         drawn = []

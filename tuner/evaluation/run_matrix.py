@@ -77,9 +77,9 @@ class RunMatrix:
 
     def _drawn_seas(self) -> Table:
         """Return each run's sea and its share of its condition's time, if the seeds draw their seas."""
-        seas = [run.scenario.sea for run in self.runs if isinstance(run.scenario.sea, IrregularSea)]
         if not any(each.shares for each in self.conditions):
             return {}
+        seas = [run.scenario.sea for run in self.runs if isinstance(run.scenario.sea, IrregularSea)]
         return {
             "significant_height": np.array([sea.height for sea in seas]),
             "peak_period": np.array([sea.period for sea in seas]),

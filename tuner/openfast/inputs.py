@@ -73,10 +73,8 @@ def input_files(
     trim = operating_points(model.surfaces, control.regulation, efficiency, (start_speed,))
     waves = {}
     if scenario.sea and deck.sea:
-        keys, drift = (
-            wave_keys(scenario.sea, waves_name),
-            without_drift(model.turbine, scenario.sea.direction),
-        )
+        keys = wave_keys(scenario.sea, waves_name)
+        drift = without_drift(model.turbine, scenario.sea.direction)
         waves[_SEA_NAME] = copy.for_run(deck.sea, keys, {"ConstWaveMod": 0, **drift})
         if drift and deck.hydrodyn and deck.hydrodyn is not deck.sea and site_tables(case).scatter:
             waves[_HYDRO_NAME] = copy.for_run(deck.hydrodyn, {}, drift)

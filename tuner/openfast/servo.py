@@ -11,6 +11,7 @@ import numpy as np
 
 from tuner.case.case import Case
 from tuner.case.controller import Controller
+from tuner.case.rosco.meaning import Rosco, dialect_of
 from tuner.discon.export import PARAMETERS_NAME
 from tuner.discon.linking import LIBRARY_NAME, WRAPPER_NAME, build_library, build_wrapper
 from tuner.discon.parameters import Actuation, parameter_text
@@ -20,7 +21,6 @@ from tuner.openfast.pitch_path import PitchPath
 from windtuner_sim.common import cache
 from windtuner_sim.common.errors import InputError, SimulationError, warn
 from windtuner_sim.compiler.sources import reachable
-from windtuner_sim.files.rosco.versions import is_rosco, numbers_of
 from windtuner_sim.files.text import opened
 from windtuner_sim.run.dll.exchange import set_points
 from windtuner_sim.run.dll.simulator import LibrarySimulator
@@ -112,7 +112,7 @@ def _wrapped(
 
 
 def _is_rosco(library: Library) -> bool:
-    return is_rosco(numbers_of(dict(library.files).get(library.input_name, b"")))
+    return isinstance(dialect_of(dict(library.files).get(library.input_name, b"")), Rosco)
 
 
 def _is_collective_only(case: Case, tuning: Tuning) -> bool:

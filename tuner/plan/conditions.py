@@ -76,8 +76,9 @@ def build_run_matrix(case: Case, seeds: range | None = None) -> RunMatrix:
             runs = {seed: load_case.scenario(case, speed, seed) for seed in own_seeds}
         is_lasting = load_case.role & (Role.FATIGUE | Role.ENERGY)
         drawn = drawn_seas(case, speed, range(min(runs), max(runs) + 1)) if is_lasting else {}
+        usual = None if drawn else sea_state(case, speed, min(runs), load_case.severe_sea)
         for turn, (seed, scenario) in enumerate(runs.items()):
-            sea: Sea | None = drawn[seed][0] if drawn else sea_state(case, speed, seed, load_case.severe_sea)
+            sea: Sea | None = drawn[seed][0] if drawn else usual and replace(usual, seed=seed)
             if waves and load_case is NORMAL:
                 sea = replace(waves[speed][turn % len(waves[speed])], fresh_seed=seed if seeds else None)
             runs[seed] = scenario._replace(sea=sea)

@@ -13,6 +13,7 @@ from typing import NamedTuple
 from tuner.case.case import Case, site_tables
 from tuner.case.load_cases import DlcNumber
 from tuner.evaluation.conditions import Role
+from windtuner_sim.common.physics import GOLDEN
 from windtuner_sim.environment.wind.events import CoherentGust, ExtremeShear, OperatingGust
 from windtuner_sim.environment.wind.field import Wind
 from windtuner_sim.environment.wind.turbulence import (
@@ -23,7 +24,6 @@ from windtuner_sim.environment.wind.turbulence import (
 )
 from windtuner_sim.run.scenario import Scenario, Stop, Window
 
-_GOLDEN = (math.sqrt(5) - 1) / 2  # its multiples spread evenly over a turn, however many there are
 _USUAL_YAW_ERRORS = tuple(math.radians(angle) for angle in (-8, 0, 8))
 _EVENT = Window(start_up=30.0, duration=30.0)  # an event begins as the start-up ends
 _STOPPING = 20.0  # [s] by when the loads of a stop in turbulence have passed their peaks
@@ -107,7 +107,7 @@ def _gust(case: Case, speed: float, start: float) -> OperatingGust:
 def _operating_gust(case: Case, speed: float, seed: int) -> Scenario:
     """Each seed starts the gust at another position of the rotor."""
     turn = math.tau / case.reference.tuning(case.model).regulation.rated_speed
-    return Scenario(_gust(case, speed, case.wind.start_up + seed * _GOLDEN % 1 * turn), case.window)
+    return Scenario(_gust(case, speed, case.wind.start_up + seed * GOLDEN % 1 * turn), case.window)
 
 
 def _at_each_position(case: Case, events: Iterable[tuple[Wind, Stop]]) -> list[Scenario]:
