@@ -21,9 +21,7 @@ from windtuner_sim.common.schema import overridden, validate
 from windtuner_sim.common.units import Hertz, Number, Speed
 from windtuner_sim.files.discon import Entry, entries
 from windtuner_sim.files.rosco.upgrade import upgraded
-from windtuner_sim.files.rosco.versions import (
-    NEWEST,
-)
+from windtuner_sim.files.rosco.versions import NEWEST
 from windtuner_sim.files.text import resolve
 from windtuner_sim.turbine.model import Model
 from windtuner_sim.turbine.steady import Regulation

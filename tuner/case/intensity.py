@@ -87,12 +87,12 @@ def intensity_curve(
                 "or 'site'."
             )
         return read_intensities(Path(given))
-    if _form(given) == "a list" and len(given) != len(speeds):
+    if _form(given) == "pairs":
+        return IntensityCurve.of(given)
+    if len(given) != len(speeds):
         raise InputError(
             f"wind.intensity has {len(given)} values, expected one for each of the {len(speeds)} wind.speeds "
             f"({', '.join(f'{speed:g}' for speed in speeds)} m/s). Or give pairs of a speed and an "
             "intensity, as in [[4, 0.3], [12, 0.16]]."
         )
-    return IntensityCurve.of(
-        given if _form(given) == "pairs" else zip(map(float, speeds), given, strict=True)
-    )
+    return IntensityCurve.of(zip(map(float, speeds), given, strict=True))

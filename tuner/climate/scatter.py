@@ -65,8 +65,9 @@ class Scatter:
         reach = max(speeds[speeds >= speed].min() - speeds[speeds <= speed].max(), _LEAST_REACH)
         weights = np.array(self.probabilities) * (1 - abs(speeds - speed) / reach).clip(0).round(9)
         found: dict[SeaState, float] = {}
+        shares = weights / weights.sum()
         for row in np.flatnonzero(weights):
-            found[self.seas[row]] = found.get(self.seas[row], 0.0) + float(weights[row] / weights.sum())
+            found[self.seas[row]] = found.get(self.seas[row], 0.0) + float(shares[row])
         return found
 
     def expected(self, speed: float) -> SeaState:

@@ -145,12 +145,13 @@ class Attempts:
         winner = min(searches, key=lambda each: objective([each[-1]])[0].rank)
         if len(searches) == self._settings.starts:
             self._compare_starts(base, [each[-1] for each in searches])
-        assessment = assessed(winner[-1])
-        wanted = room | self._needed_room(assessment, base([winner[-1]])[0], seeds, is_repeat)
+        best = winner[-1]
+        assessment = assessed(best)
+        wanted = room | self._needed_room(assessment, base([best])[0], seeds, is_repeat)
         inside = _tightened(base, wanted)
-        if not objective([winner[-1]])[0].excess and inside([winner[-1]])[0].excess:
-            (further,) = self._search(inside, winner[-1], self._nearby, "Leaving room for fresh seeds")
-            before, after = inside([winner[-1], further[-1]])
+        if not objective([best])[0].excess and inside([best])[0].excess:
+            (further,) = self._search(inside, best, self._nearby, "Leaving room for fresh seeds")
+            before, after = inside([best, further[-1]])
             is_worthwhile = (  # proof must cost neither the gain nor another limit
                 after.excess < before.excess / 2
                 and after.objective < 1

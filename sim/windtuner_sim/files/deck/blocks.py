@@ -47,7 +47,7 @@ def drafted(file: KeywordFile, names: Mapping[str, str | Key], **readers: Callab
     keys = {name: key if isinstance(key, Key) else Key(key) for name, key in names.items()}
     plain = {name: functools.partial(key.read, file) for name, key in keys.items()}
     values = {name: attempt(read) for name, read in (plain | readers).items()}
-    return Sourced(file.path, {name: key.key.format("(1)") for name, key in keys.items()}, values)
+    return Sourced(file.path, {name: key.first for name, key in keys.items()}, values)
 
 
 def blade_file(file: KeywordFile, key: str, omissions: Omissions) -> KeywordFile:

@@ -13,12 +13,16 @@ class Key(NamedTuple):
     per_unit: float | None = 1.0  # the deck's number for 1 in our unit; None for a switch
     limits: dict[str, float] = {}  # of the deck's number, as `KeywordFile.number` takes them  # noqa: RUF012
 
+    @property
+    def first(self) -> str:
+        """The key as a file has it: that of blade 1, where each blade has one."""
+        return self.key.format("(1)")
+
     def read(self, file: KeywordFile) -> float:
-        """Return the file's value in our unit, that of blade 1 where each blade has one."""
-        key = self.key.format("(1)")
-        return (
-            file.flag(key) if self.per_unit is None else 0 + file.number(key, **self.limits) / self.per_unit
-        )
+        """Return the file's value in our unit."""
+        if self.per_unit is None:
+            return file.flag(self.first)
+        return 0 + file.number(self.first, **self.limits) / self.per_unit
 
     def written(self, value: float) -> float:
         """Return our value in the deck's unit."""
