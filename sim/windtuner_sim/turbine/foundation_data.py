@@ -13,9 +13,9 @@ from pydantic import Field, NonNegativeFloat, model_validator
 from windtuner_sim.common.schema import Block
 from windtuner_sim.common.units import Inertia, Kilograms, Metres, Number, Unit
 from windtuner_sim.turbine.checks import check_columns
+from windtuner_sim.turbine.mooring_data import Moored, Point
 
 Column = tuple[float, ...]
-Point = tuple[float, float, float]
 Six = Annotated[Column, Field(min_length=6, max_length=6)]
 Matrix = Annotated[Column, Field(min_length=36, max_length=36)]
 Motion = Literal["surge", "sway", "heave", "roll", "pitch", "yaw"]
@@ -124,28 +124,7 @@ class Member(Block):
         return self
 
 
-class MooringLine(Block):
-    """A uniform line from an anchor on the seabed to the hull."""
-
-    fairlead: Point
-    """On the hull [m]."""
-    anchor: tuple[float, float]
-    """x and y on the seabed [m]."""
-    length: Metres = Field(gt=0, le=50_000)
-    """Without load."""
-    mass: Annotated[float, Unit("kg/m")] = Field(gt=0, le=1e5)
-    """Per length, in air."""
-    diameter: Metres = Field(gt=0, le=5)
-    """Of the cylinder that displaces as much water."""
-    stiffness: Annotated[float, Unit("N")] = Field(ge=1e3, le=1e15)
-    """EA."""
-    drag: Number = Field(0.0, ge=0, le=20)
-    """Drag coefficient across the line, on that diameter."""
-    added_mass: Number = Field(0.0, ge=0, le=20)
-    """Added-mass coefficient across the line."""
-
-
-class Platform(Block):
+class Platform(Moored):
     """A rigid floating hull, which carries the tower at its first station."""
 
     mass: Kilograms = Field(gt=0, le=1e10)
@@ -175,8 +154,6 @@ class Platform(Block):
     quadratic_damping: Matrix | None = None
     """As AddBQuad, on each velocity times its magnitude."""
     members: dict[str, Member] = Field(default_factory=dict, max_length=200)
-    """By any names."""
-    lines: dict[str, MooringLine] = Field(default_factory=dict, max_length=24)
     """By any names."""
 
 

@@ -12,7 +12,8 @@ from windtuner_sim.common.errors import InputError
 from windtuner_sim.common.physics import GRAVITY
 from windtuner_sim.kernel.offshore.tables import GREATEST_ENTRY, RISE_STEPS, SPAN_STEPS
 from windtuner_sim.turbine.coordinates import Array, motion_at
-from windtuner_sim.turbine.foundation_data import MooringLine, Water
+from windtuner_sim.turbine.foundation_data import Water
+from windtuner_sim.turbine.mooring_data import MooringLine
 from windtuner_sim.turbine.offshore.catenary import Catenary
 
 _GREATEST_TENSION = 15.0  # in the table, over that at rest
