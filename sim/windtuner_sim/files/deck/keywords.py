@@ -23,6 +23,7 @@ _MOST_PARTS = 1000
 _WORD = re.compile(r"""@?"[^"]*"|@?'[^']*'|!|[^\s,;!\ufeff\udca0]+""")
 _KEY = re.compile(r"[A-Za-z]\w*(?:\(\d+\))?", re.ASCII)
 _COMMENT = re.compile(r"[!#%]|--|==")
+_DECIMAL_COMMA = re.compile(r"(?<![\w.,])[-+]?\d+,\d+(?:[eEdD][-+]?\d+)?(?![\w.,])")
 _FLAGS = {"t": True, "true": True, "f": False, "false": False}
 
 
@@ -125,6 +126,16 @@ class KeywordFile:
     def words(self, index: int) -> tuple[str, ...]:
         """Return every word of a line, up to a remark."""
         return tuple(_WORD.findall(self._texts[index].partition("!")[0])[:_MOST_WORDS])
+
+    def refuse_decimal_comma(self, index: int) -> None:
+        """Refuse a row that has a comma within a number, though spaces part its other cells."""
+        text = self._texts[index].partition("!")[0]
+        if (comma := _DECIMAL_COMMA.search(text)) and re.search(r"[^\s,][\s;]+[-+.\d]", text):
+            self._fail(
+                index,
+                f"{comma[0]} has a decimal comma, which OpenFAST takes for two values. "
+                f"Write {comma[0].replace(',', '.')}",
+            )
 
     def place(self, index: int) -> str:
         """Return the file and the number of a line, for a message."""

@@ -1,7 +1,7 @@
 """The tables of the offshore modules, whose rows hold names and flags as well as numbers."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import NoReturn
 
@@ -39,6 +39,32 @@ class Row:
         if (number := self.number(column)) not in others:
             self.refuse(f"{column} is {number:g}, but its table has no such row")
         return others[number]
+
+
+def read_row(
+    file: KeywordFile, index: int, columns: Sequence[str], needed: int | None = None, text: str = ""
+) -> Row:
+    """Return a line as a row of these columns, or refuse it if its cells have shifted.
+
+    A row may leave out the columns after the first `needed`, and may end in a remark. `text` lists the
+    columns that may hold other words than numbers and flags.
+    """
+    heading, words = tuple(name.lower() for name in columns), file.words(index)
+    needed, named = len(columns) if needed is None else needed, text.lower().split()
+    is_cell = [as_number(word) is not None for word in words]
+    is_cell[: len(heading)] = [own or name in named for name, own in zip(heading, is_cell, strict=False)]
+    count = [*is_cell, False].index(False)
+    row = Row(file.place(index), heading, words[:count])
+    if count != len(columns):
+        file.refuse_decimal_comma(index)
+    if count < needed <= len(words):
+        row.refuse(f"{columns[count]} is {words[count][:40]}, expected a number. Is a cell missing?")
+    if not needed <= count <= len(columns):
+        row.refuse(
+            f"the row has {count} cells, but its table has {len(columns)} columns: {' '.join(columns)}. "
+            "Give one value for each"
+        )
+    return row
 
 
 def table_rows(file: KeywordFile, *count_keys: str) -> list[Row]:
