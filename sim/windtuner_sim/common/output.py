@@ -1,14 +1,17 @@
-"""Writing without losing anything: no silent overwrite, and no half-written file."""
+"""Writing without losing anything: no input replaced, no silent overwrite, and no half-written file."""
 
 import errno
 import os
 import time
 import uuid
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
+from contextvars import ContextVar
 from pathlib import Path
 
-from windtuner_sim.common.errors import InputError
+from windtuner_sim.common.errors import InputError, collecting_warnings
+from windtuner_sim.common.inputs import collecting_inputs, is_input
+from windtuner_sim.common.locks import locked
 
 _NO_PERMISSION = "you have no permission for that place. Choose another, or change the permissions."
 _CAUSES = {
@@ -30,6 +33,25 @@ _WINDOWS_CAUSES = {
     _TOO_LONG: "the path is too long. Choose a shorter one, or enable long paths in Windows.",
 }
 _PAUSES = 0.02, 0.05, 0.1, 0.3, 0.5  # [s] between attempts to replace a file that is in use
+_locks: ContextVar[ExitStack] = ContextVar("locks")
+
+
+@contextmanager
+def one_command() -> Iterator[None]:
+    """Run a command: collect its warnings and its inputs, and at its end free what it has reserved.
+
+    It is also a decorator. Within it, nothing replaces a file that it has read.
+    """
+    with collecting_warnings(), collecting_inputs(), ExitStack() as locks:
+        locks.callback(_locks.reset, _locks.set(locks))
+        yield
+
+
+def reserve(path: Path, is_folder: bool = False) -> None:
+    """Keep other commands from `path` until this one ends. Refuse it if another has it."""
+    with _explaining(path):
+        (path if is_folder else path.parent).mkdir(parents=True, exist_ok=True)
+    _locks.get().enter_context(locked(path))
 
 
 def _windows_code(error: OSError) -> int:
@@ -69,12 +91,20 @@ def _temporary(folder: Path, path: Path) -> Path:
     return folder / f".{path.stem[:24]}.{uuid.uuid4().hex[:8]}.partial{path.suffix[:12]}"
 
 
+def _refuse_input(path: Path) -> None:
+    if is_input(path):
+        raise InputError(
+            f"the output would replace {path}, which is an input. Choose another folder or name for it."
+        )
+
+
 def check_writable(path: Path) -> None:
     """Raise before the work what writing `path` would raise after it, and leave nothing behind.
 
     A path without a suffix may be a folder.
     """
     with _explaining(path):
+        _refuse_input(path)
         if path.is_dir() and path.suffix:
             raise OSError(errno.EISDIR, "")
         if path.exists() and not path.is_dir() and not path.is_file():
@@ -117,6 +147,7 @@ def replacing(path: Path) -> Iterator[Path]:
     """Yield a temporary path that takes the place of `path` only once the block has ended well."""
     partial = _temporary(path.parent, path)
     with _explaining(path):
+        _refuse_input(path)
         try:
             path.parent.mkdir(parents=True, exist_ok=True)
             yield partial

@@ -1,6 +1,7 @@
 """The one place where names become files, and bytes become text and numbers."""
 
 import codecs
+import io
 import os
 import re
 from collections.abc import Iterator
@@ -9,6 +10,7 @@ from pathlib import Path
 from typing import BinaryIO
 
 from windtuner_sim.common.errors import InputError, suggest
+from windtuner_sim.common.inputs import add_input
 
 MEGABYTE = 2**20
 # UTF-32 comes first, since its little-endian mark starts with that of UTF-16.
@@ -18,6 +20,8 @@ _MARKS = {
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
 }
+# Python's `splitlines` and YAML end a line at these too, but no editor and no Fortran program does.
+_NOT_LINE_ENDS = "\v\f\x1c\x1d\x1e\x85\u2028\u2029"
 # Fortran drops the letter from an exponent of three digits: 0.15-100.
 _NUMBER = re.compile(r"([-+]?(?:\d+(\.\d*)?|\.\d+))(?:[eEdD]([-+]?\d+)|(?(2)([-+]\d{3})))?", re.ASCII)
 _NOT_FINITE = re.compile(r"[-+]?(?:nan|inf|infinity)", re.IGNORECASE | re.ASCII)
@@ -34,11 +38,15 @@ def in_memory(source: object) -> Iterator[None]:
 
 @contextmanager
 def opened(path: Path) -> Iterator[BinaryIO]:
-    """Yield the open file. A failure to read it, or to hold it in memory, becomes an InputError."""
+    """Yield the open file, and list it among the inputs.
+
+    A failure to read it, or to hold it in memory, becomes an InputError.
+    """
     if "\0" in str(path):
         raise InputError(f"{str(path)!r} is not a file name. Check the path.")
     try:
         with in_memory(path), path.open("rb") as stream:
+            add_input(path)
             yield stream
     except FileNotFoundError:
         hint = suggest(path.name, _names_in(path.parent))
@@ -48,40 +56,62 @@ def opened(path: Path) -> Iterator[BinaryIO]:
         raise InputError(f"{path}: {error.strerror or error}. Check the path.") from None
 
 
+def read_bytes(path: Path, limit: int = 64 * MEGABYTE) -> bytes:
+    """Return the content of a file of up to `limit` bytes."""
+    with opened(path) as stream:
+        size, data = os.fstat(stream.fileno()).st_size, io.BytesIO()
+        while max(size, data.tell()) <= limit and (chunk := stream.read(MEGABYTE)):  # a pipe has no size
+            data.write(chunk)
+        if max(size, data.tell()) > limit:
+            raise InputError(
+                f"{path} is over {limit / MEGABYTE:g} MB, too large for this kind of file. Check the path."
+            )
+        return data.getvalue()
+
+
 def read_text(path: Path, limit: int = 64 * MEGABYTE) -> str:
-    """Return the text of a file of up to `limit` bytes, with Unix line ends.
+    """Return the text of a file of up to `limit` bytes, as `decoded` gives it."""
+    return decoded(read_bytes(path, limit), path)
+
+
+def decoded(content: bytes, source: object) -> str:
+    """Return a file's text, in which every line ends with a line feed and nothing else ends one.
 
     It may be UTF-8, UTF-16 or UTF-32. Anything else is read as Windows-1252, which shares its digits and
     Latin letters with the other code pages.
     """
-    with opened(path) as stream:
-        size, data = os.fstat(stream.fileno()).st_size, bytearray()
-        while max(size, len(data)) <= limit and (chunk := stream.read(MEGABYTE)):  # a pipe has no size
-            data += chunk
-        if max(size, len(data)) > limit:
-            raise InputError(
-                f"{path} is over {limit / MEGABYTE:g} MB, too large for this kind of file. Check the path."
-            )
-        text = _decode(data, path).lstrip("\ufeff").rstrip("\x1a")
+    with in_memory(source):
+        content = narrowed(content, source)
+        try:
+            text = content.decode()
+        except UnicodeDecodeError:
+            text = content.decode("cp1252", errors="replace")
+        text = text.lstrip("\ufeff").rstrip("\x1a")
         if "\0" in text:
-            raise InputError(f"{path} is binary or damaged, expected text. Save it as UTF-8 text.")
+            raise InputError(f"{source} is binary or damaged, expected text. Save it as UTF-8 text.")
+        for character in _NOT_LINE_ENDS:
+            text = text.replace(character, " ")
         return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
 
 
-def _decode(data: bytearray, path: Path) -> str:
-    encoding = next((name for mark, name in _MARKS.items() if data.startswith(mark)), None)
+def narrowed(content: bytes, source: object) -> bytes:
+    """Return a file as a Fortran program can read it: UTF-16 and UTF-32 as UTF-8, with no byte-order mark.
+
+    Any other file keeps every byte.
+    """
+    encoding = next((name for mark, name in _MARKS.items() if content.startswith(mark)), None)
     if not encoding:  # in UTF-16 without a mark, every other byte of Latin text is zero
-        even, odd = data[0:200:2], data[1:200:2]
+        even, odd = content[0:200:2], content[1:200:2]
         if odd.count(0) > 0.8 * len(odd) and 0 not in even:
             encoding = "utf-16-le"
         elif even.count(0) > 0.8 * len(even) and 0 not in odd:
             encoding = "utf-16-be"
     try:
-        return data.decode(encoding or "utf-8")
+        return (content.decode(encoding).encode() if encoding else content).removeprefix(codecs.BOM_UTF8)
     except UnicodeDecodeError:
-        if encoding:
-            raise InputError(f"{path} is damaged {encoding.upper()} text. Save it again as UTF-8.") from None
-        return data.removeprefix(codecs.BOM_UTF8).decode("cp1252", errors="replace")
+        raise InputError(
+            f"{source} is damaged {str(encoding).upper()} text. Save it again as UTF-8."
+        ) from None
 
 
 def _names_in(folder: Path) -> list[str]:
