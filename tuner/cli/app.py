@@ -12,6 +12,7 @@ import typer
 
 from tuner.cli import loads, modes, openfast, reproduce, site, studies, tuning
 from tuner.cli.failures import explained
+from tuner.display.terminal import HarmlessStream, harmless
 from windtuner_sim.common.errors import ModelWarning
 
 _CLOSED_PIPE = (errno.EPIPE, errno.EINVAL) if sys.platform == "win32" else (errno.EPIPE,)
@@ -76,10 +77,13 @@ def _run() -> None:
 
 
 def _escape_what_cannot_be_printed() -> None:
-    """The encoding may lack ° or Ω, as that of redirected output does on Windows."""
+    """Spell out control codes, and what the encoding lacks: on Windows, redirected output has no ° or Ω."""
     stream = sys.stdout
     if isinstance(stream, io.TextIOWrapper) and (stream.errors == "strict" or stream.encoding != "utf-8"):
         stream.reconfigure(errors="backslashreplace")
+    for name in ("stdout", "stderr"):
+        if getattr(sys, name):
+            setattr(sys, name, HarmlessStream(getattr(sys, name)))
 
 
 def main() -> None:
@@ -87,11 +91,11 @@ def main() -> None:
 
     Running out of memory is 1, and output that cannot be written is 2.
     """
+    _escape_what_cannot_be_printed()
     logging.basicConfig(format="%(message)s", level=logging.ERROR)
     logging.getLogger("windtuner").setLevel(logging.INFO)
     warnings.simplefilter("default", ModelWarning)
-    warnings.showwarning = lambda message, *_, **__: print(f"warning: {message}", file=sys.stderr)
-    _escape_what_cannot_be_printed()
+    warnings.showwarning = lambda message, *_, **__: print(harmless(f"warning: {message}"), file=sys.stderr)
     try:
         _run()
     except Exception as error:

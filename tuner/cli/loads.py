@@ -16,7 +16,7 @@ def _option(metavar: str, text: str) -> Any:
 def loads(
     context: typer.Context,
     files: Annotated[
-        list[str], typer.Argument(metavar="FILE...", help="Time series: .out, .outb, .sel, .csv, .h5.")
+        list[str], typer.Argument(metavar="FILE...", help="Time series: .out, .outb, .sel, .hdf5, .csv, .h5.")
     ],
     channel: Annotated[
         list[str] | None, _option("NAME", "A channel or pattern; may be repeated. All by default.")

@@ -1,10 +1,11 @@
 """What commands print: text tables and JSON on standard output, progress on standard error."""
 
+import re
 import sys
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Literal
+from typing import TYPE_CHECKING, Any, Literal, TextIO
 
 from tuner.progress import Progress, silent
 from tuner.results.plain import strict_json
@@ -13,6 +14,33 @@ if TYPE_CHECKING:
     from tuner.results.record import Record
 
 _LONGEST_WORD = 24  # characters; only a longer one, such as a path, is folded in a table
+_CONTROLS = re.compile(
+    r"[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]"
+)  # all but tab and line feed
+
+
+def harmless(text: str) -> str:
+    """Return text with the characters that a terminal would obey spelt out, as JSON spells them."""
+    return _CONTROLS.sub(lambda found: f"\\u{ord(found[0]):04x}", text)
+
+
+class HarmlessStream:
+    """A standard stream that passes on only `harmless` text, so that no file steers the terminal."""
+
+    def __init__(self, stream: TextIO) -> None:
+        self.unfiltered = stream  # for our own styles
+
+    def write(self, text: str) -> int:
+        """Write the text."""
+        self.unfiltered.write(harmless(text))
+        return len(text)
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self.unfiltered, name)
+
+
+def _unfiltered(stream: TextIO) -> TextIO:
+    return getattr(stream, "unfiltered", stream)
 
 
 def print_json(data: Mapping[str, Any]) -> None:
@@ -27,7 +55,8 @@ def print_table(title: str, header: Sequence[str], rows: Iterable[Sequence[str]]
     from rich.table import Table
     from rich.text import Text
 
-    listed = list(rows)
+    title, header = harmless(title), [*map(harmless, header)]
+    listed = [[*map(harmless, row)] for row in rows]
     table = Table(title=Text(title, "bold") if title else None, title_justify="left", box=box.SIMPLE_HEAD)
     for index, name in enumerate(header):
         numeric = index > 0 and all(row[index].lstrip("+-−±")[:1] in "0123456789" for row in listed)
@@ -37,7 +66,7 @@ def print_table(title: str, header: Sequence[str], rows: Iterable[Sequence[str]]
         table.add_column(Text(name), justify=justify, overflow="fold", min_width=min(longest, _LONGEST_WORD))
     for row in listed:
         table.add_row(*map(Text, row))
-    Console(width=None if sys.stdout.isatty() else 160).print(table, crop=False)
+    Console(file=_unfiltered(sys.stdout), width=None if sys.stdout.isatty() else 160).print(table, crop=False)
 
 
 def print_result(result: "Record", as_json: bool, out: Path | None = None, *files: str) -> None:
@@ -66,6 +95,9 @@ def progress_bar() -> Iterator[Progress]:
 
     columns = progress.TextColumn("{task.description}", markup=False), progress.BarColumn()
     counts = progress.MofNCompleteColumn(), progress.TimeElapsedColumn()
-    with progress.Progress(*columns, *counts, console=Console(stderr=True), transient=True) as bar:
+    console = Console(file=_unfiltered(sys.stderr))
+    with progress.Progress(*columns, *counts, console=console, transient=True) as bar:
         task = bar.add_task("Starting", total=None)
-        yield lambda stage, done, total: bar.update(task, description=stage, completed=done, total=total)
+        yield lambda stage, done, total: bar.update(
+            task, description=harmless(stage), completed=done, total=total
+        )

@@ -1,8 +1,9 @@
 """Warnings of arguments to `loads` that have no effect, or that look like a slip of units."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 
+from tuner.postprocess.excerpt import Excerpt
 from tuner.postprocess.summary import Loads, RunLoads
 from windtuner_sim.common.errors import warn
 
@@ -33,6 +34,14 @@ def warn_of_site(mean_speed: float | None, options: Mapping[str, float]) -> None
         )
     if (shape := options["--weibull-shape"]) > _STEADIEST_SITE:
         warn(f"--weibull-shape is {shape:g}, where sites have 1.5 to 3. Check that it is not the scale.")
+
+
+def warn_of_further_channels(excerpt: Excerpt, patterns: Sequence[str], chosen: Collection[str]) -> None:
+    """Warn of the channels that `patterns` select in this series, but that the first one did not have."""
+    taken = {excerpt.find(name) for name in chosen}
+    matching = (name for pattern in patterns if {*"*?"} & {*pattern} for name in excerpt.matching(pattern))
+    if further := [name for name in dict.fromkeys(matching) if name not in taken]:
+        warn(f"{', '.join(further)}: not analysed, since the first file has no such channel.")
 
 
 def warn_of_span(runs: Sequence[RunLoads], start: float | None, end: float | None) -> None:

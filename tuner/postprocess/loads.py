@@ -78,6 +78,7 @@ def loads(
         excerpt = Excerpt(series, source, start, end)
         chosen = chosen or _choose(excerpt, patterns, wohler, goodman)
         run = _run(excerpt, chosen, residue == "closed", max_pitch_rate_deg_s)
+        cautions.warn_of_further_channels(excerpt, patterns, chosen)
         runs.append(replace(run, wind_speed=mean_wind(excerpt)) if mean_speed else run)
         if mean_speed and speeds is None and runs[-1].wind_speed is None:
             raise InputError(

@@ -9,12 +9,13 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from windtuner_sim.common.errors import InputError
+from windtuner_sim.common.errors import InputError, warn
 from windtuner_sim.common.series import TimeSeries
-from windtuner_sim.files.hawc2 import Hawc2Series, read_hawc2, sel_file
-from windtuner_sim.files.other_formats import refuse_bladed_result, refuse_other_result
+from windtuner_sim.files.hawc2 import Hawc2Series, Sensor, read_hawc2, sel_file
+from windtuner_sim.files.other_formats import refuse_bladed_result, refuse_other_format
 from windtuner_sim.files.outb import Channel, read_outb, write_outb
 from windtuner_sim.files.table import Table, read_table, write_csv
+from windtuner_sim.files.table_layout import is_signed
 
 __all__ = ["TimeSeries", "check_rising", "check_series_path", "read_series", "table_time", "write_series"]
 
@@ -65,16 +66,30 @@ def check_rising(time: NDArray[np.float64], path: Path, lines: Sequence[int] = (
     )
 
 
+def _warn_of_unread(table: Table, time_column: int) -> None:
+    """Name each column that holds something, but is no channel. One that only counts the rows is no loss."""
+    for index in table.textual:
+        if index != time_column:
+            name = table.names[index] or f"column {index + 1}"
+            cell = next((cell for cell in table.text(index) if cell and not is_signed(cell)), "")
+            warn(f"{table.path}: {name} is not read, since it holds text, such as {cell[:40]!r}.")
+    for index in table.numeric:
+        is_unnamed = not table.names[index] and index != time_column
+        if is_unnamed and (np.diff(table.numbers(index, allow_words=True)) != 1).any():
+            warn(f"{table.path}: column {index + 1} is not read, since it has no name. Give it one.")
+
+
 def _read_delimited(path: Path) -> tuple[NDArray[np.float64], list[Channel]]:
     refuse_bladed_result(path)
     try:
         table = read_table(path, allow_missing=True)
         skip, time = table_time(table)
     except InputError as error:
-        refuse_other_result(path)
+        refuse_other_format(path, "series")
         if path.suffix.lower() == ".dat" and path.is_file():
             raise InputError(f"{error} If it is a HAWC2 result, put {path.stem}.sel beside it.") from None
         raise
+    _warn_of_unread(table, skip)
     columns = [i for i, name in enumerate(table.names) if name and i != skip and i not in table.textual]
     return time, [(table.names[i], table.units[i], table.numbers(i)) for i in columns]
 
@@ -99,19 +114,22 @@ def _assemble(time: NDArray[np.float64], channels: list[Channel]) -> TimeSeries:
     return TimeSeries(time, values, units)
 
 
+def _described(time: NDArray[np.float64], values: dict[Sensor, NDArray[np.float64]]) -> TimeSeries:
+    return Hawc2Series(time, {s._replace(unit=_openfast_spelling(s.unit)): values[s] for s in values})
+
+
 def _read(path: Path) -> TimeSeries:
     if sel := sel_file(path):
-        time, values = read_hawc2(sel)
-        return Hawc2Series(time, {s._replace(unit=_openfast_spelling(s.unit)): values[s] for s in values})
+        return _described(*read_hawc2(sel))
     if path.suffix.lower() in _HDF5:
-        from windtuner_sim.files.series_hdf5 import read_hdf5
+        from windtuner_sim.files.series_hdf5 import is_gtsdf, read_gtsdf, read_hdf5
 
-        return _assemble(*read_hdf5(path))
+        return _described(*read_gtsdf(path)) if is_gtsdf(path) else _assemble(*read_hdf5(path))
     return _assemble(*(read_outb(path) if path.suffix.lower() == ".outb" else _read_delimited(path)))
 
 
 def read_series(path: str | os.PathLike[str]) -> TimeSeries:
-    """Read OpenFAST's .out or .outb, HAWC2's .sel and .dat, windtuner's .h5, or a table such as CSV.
+    """Read OpenFAST's .out or .outb, HAWC2's .sel or .hdf5, windtuner's .h5, or a table such as CSV.
 
     Time must rise. A missing value in any other channel is returned as NaN.
     """

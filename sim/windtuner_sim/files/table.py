@@ -12,7 +12,15 @@ from numpy.typing import NDArray
 
 from windtuner_sim.common.errors import InputError, suggest
 from windtuner_sim.common.output import replacing
-from windtuner_sim.files.table_layout import MISSING, SAMPLE, Layout, find_layout, is_comment, split
+from windtuner_sim.files.table_layout import (
+    MISSING,
+    SAMPLE,
+    Layout,
+    find_layout,
+    is_comment,
+    split,
+    with_leading_sign,
+)
 from windtuner_sim.files.text import MEGABYTE, in_memory, read_text, to_float
 
 _LARGEST_FILE = 512 * MEGABYTE
@@ -133,10 +141,11 @@ class Table:
         return rows
 
     def _parsed(self, index: int, allow_words: bool) -> NDArray[np.float64]:
-        cells = self.text(index)
+        cells = [with_leading_sign(cell) for cell in self.text(index)]
         marks = _decimal_marks(cells)
         if not marks:
-            marks = _decimal_marks(row[column] for row in self._cells[:SAMPLE] for column in self.numeric)
+            sample = (row[column] for row in self._cells[:SAMPLE] for column in self.numeric)
+            marks = _decimal_marks(map(with_leading_sign, sample))
             doubtful = "," if len(marks) < 2 and self._delimiter != ";" else ",."
             for row, cell in enumerate(cells if len(marks) != 1 else []):
                 if _EITHER_MARK.fullmatch(cell) and cell[-4] in doubtful:

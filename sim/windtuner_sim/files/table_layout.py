@@ -14,6 +14,7 @@ _DELIMITERS = ("\t", ";", ",", "|", None, "\0")
 MISSING = re.compile(r"|-+|\*+|\?|n/?a|#n/[av]|null|none|[-+]?nan|[-+]?inf(?:inity)?", re.IGNORECASE)
 _THOUSANDS = r"(?:[.,'’ \u00a0\u202f]\d{3})*"
 _NUMERIC = re.compile(rf"[-+−]?(?:\d+{_THOUSANDS}(?:[.,]\d*)?|[.,]\d+)(?:[eEdD][-+]?\d+|[-+]\d{{3}})?")
+_NEGATIVE = re.compile(r"\( ?([\d.,][^()]*?) ?\)|([\d.,].*?) ?[-−–]|–([\d.,].*)")
 _UNIT = re.compile(
     r"[(\[].*[)\]]|-|%|°c?|s|sec|ms|min|h|hz|rpm|(?:m|km|deg|rad)(?:/\S+)?|[km]?(?:w|wh|n|n.?m)|h?pa|kg\S*",
     re.IGNORECASE,
@@ -61,6 +62,17 @@ def is_number(cell: str) -> bool:
     return len(cell) < 60 and bool(_NUMERIC.fullmatch(cell))
 
 
+def with_leading_sign(cell: str) -> str:
+    """Return a cell in which a negative number, such as `123-` or a ledger's `(123)`, has its sign first."""
+    negative = _NEGATIVE.fullmatch(cell) if cell[-1:] in ")-−–" or cell[:1] == "–" else None
+    return f"-{negative[negative.lastindex or 0]}" if negative else cell
+
+
+def is_signed(cell: str) -> bool:
+    """Return whether the cell is a number, wherever its sign stands. In a header, `(1)` is none."""
+    return is_number(with_leading_sign(cell))
+
+
 def names_units(row: list[str]) -> bool:
     """Return whether at least half of the filled cells are units."""
     cells = [cell for cell in row if cell]
@@ -88,7 +100,7 @@ def divisions(texts: Sequence[str]) -> Iterator[Division]:
         sample, numeric, textual = _usual_rows(texts, delimiter), [], []
         for column, cells in enumerate(zip(*sample, strict=True)):
             given = [cell for cell in cells if not MISSING.fullmatch(cell)]
-            if 2 * sum(map(is_number, given)) > len(given):
+            if 2 * sum(map(is_signed, given)) > len(given):
                 numeric.append(column)
             elif given:
                 textual.append(column)
@@ -112,7 +124,7 @@ def _layout(texts: Sequence[str], division: Division) -> Layout | None:
 
     def is_data(row: list[str]) -> bool:
         fits = len(row) == width and not is_text(row) and (not dated or any(map(str.isdigit, row[0])))
-        return fits and all(is_number(row[c]) or MISSING.fullmatch(row[c]) for c in numeric)
+        return fits and all(is_signed(row[c]) or MISSING.fullmatch(row[c]) for c in numeric)
 
     def could_name(row: list[str]) -> bool:
         return numeric[-1] < filled(row) <= width and is_text(row) and not MISSING.fullmatch(row[numeric[-1]])

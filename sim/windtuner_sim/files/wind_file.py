@@ -10,7 +10,7 @@ from windtuner_sim.environment.wind.field import WindField
 from windtuner_sim.files.bladed_wind import is_bladed, read_bladed
 from windtuner_sim.files.bts import read_bts
 from windtuner_sim.files.mann import read_mann
-from windtuner_sim.files.other_formats import refuse_other_wind
+from windtuner_sim.files.other_formats import refuse_other_wind, refuse_unknown_wind
 from windtuner_sim.files.text import in_memory
 from windtuner_sim.files.uniform_wind import read_hub_wind, read_wnd
 from windtuner_sim.files.wind_history import WindHistory, rotor_points
@@ -111,10 +111,7 @@ def _read(
         return read_wnd(path, hub_height, radius, duration)
     if ending in (".csv", ".tsv", ".txt"):
         return read_hub_wind(path, hub_height, radius, duration)
-    raise InputError(
-        f"cannot tell what kind of wind {path} holds. Give a TurbSim .bts or .wnd, a uniform .wnd, "
-        "a .csv of hub-height wind, or the .yaml that describes a Mann box."
-    )
+    refuse_unknown_wind(path)
 
 
 def read_wind_and_history(

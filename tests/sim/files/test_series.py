@@ -100,10 +100,3 @@ def test_a_format_that_is_not_read_is_named(tmp_path, name, advice):
     (tmp_path / name).write_bytes(bytes(range(200)))
     with pytest.raises(InputError, match=advice):
         read_series(tmp_path / name)
-
-
-def test_hawc2s_hdf5_is_named(tmp_path):
-    with h5py.File(tmp_path / "a.hdf5", "w") as file:
-        file.attrs["type"] = "General time series data format"
-    with pytest.raises(InputError, match=r"HAWC2's HDF5.*hawc_binary"):
-        read_series(tmp_path / "a.hdf5")

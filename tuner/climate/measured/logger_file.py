@@ -9,6 +9,7 @@ from typing import NamedTuple
 from tuner.climate.measured.labels import SPEED, WIND, length_in, split_units, words_of
 from tuner.climate.measured.settings import Remarks
 from windtuner_sim.common.errors import InputError
+from windtuner_sim.files.other_formats import refuse_other_format
 from windtuner_sim.files.table import Table, read_rows
 from windtuner_sim.files.table_layout import (
     MISSING,
@@ -29,12 +30,6 @@ STAMP = re.compile(r"\d[-/. ](?:\d\d?|[A-Za-z]{3,9})[-/. ]\d|\d:\d\d|[A-Za-z]{3}
 _TIME_NAME = re.compile("time|date|year|datum|zeit", re.IGNORECASE)
 _HEIGHT_NAME = re.compile("height|h[oö]e?he", re.IGNORECASE)
 _LONGEST_HEADER = 3000  # rows
-_OTHER_FORMATS = {
-    **dict.fromkeys((".xls", ".xlsx", ".xlsm", ".ods"), "a workbook"),
-    **dict.fromkeys((".nc", ".nc4", ".h5", ".grib", ".grb", ".grib2"), "a NetCDF, HDF5 or GRIB file"),
-    **dict.fromkeys((".rld", ".rwd", ".ndf", ".zph", ".wnd", ".windog"), "in its program's own format"),
-    **dict.fromkeys((".zip", ".gz", ".7z"), "an archive"),
-}
 
 
 class LoggerFile(NamedTuple):
@@ -47,13 +42,7 @@ class LoggerFile(NamedTuple):
 
 def read_lines(path: Path) -> Rows:
     """Return the filled rows of a text file. Any other file is refused by the name of its format."""
-    if path.suffix.lower() in (".lib", ".gwc", ".wrg", ".rsf"):
-        raise InputError(
-            f"{path} is a wind atlas or resource grid, not one site's measurements. Give the Weibull "
-            "distribution of your site as site.scale, site.shape and site.height."
-        )
-    if (kind := _OTHER_FORMATS.get(path.suffix.lower())) and path.is_file():
-        raise InputError(f"{path} is {kind}. Export its wind speeds as a CSV or text file.")
+    refuse_other_format(path, "site")
     return read_rows(path)
 
 
