@@ -54,6 +54,8 @@ class Origin:
     resolved: dict[str, Any] = field(compare=False)  # the keys that came of it
     warnings: tuple[str, ...] = field(compare=False)
     turbine_warnings: tuple[str, ...] = field(compare=False)  # those that came from the turbine's files
+    files: dict[str, str] = field(compare=False, default_factory=dict)  # the SHA-256 of each that was read
+    turbine_files: dict[str, str] = field(compare=False, default_factory=dict)  # those of the turbine
 
 
 class SiteTables(NamedTuple):
