@@ -73,6 +73,8 @@ PILE = Length("pile")  # one item on a monopile
 HULL = Length("hull")  # one item on a floater
 STRIPS = Length("strips")
 LINES = Length("lines")
+BRIDLES = Length("bridles")  # one item for each of the first lines
+LEGS = Length("legs")
 
 F = TypeVar("F", bound=Fields)
 
@@ -89,6 +91,8 @@ class Layout(NamedTuple):
     foundation: Foundation = Foundation.FIXED
     strips: int = 0  # on which the water drags
     lines: int = 0  # of the mooring
+    bridles: int = 0  # the lines that end in one
+    legs: int = 0  # of each bridle
 
     def sized(self, record: type[F]) -> type[F]:
         """Return the record with room for this layout."""
@@ -103,6 +107,8 @@ class Layout(NamedTuple):
             hull=int(self.foundation is Foundation.FLOATER),
             strips=self.strips,
             lines=self.lines,
+            bridles=self.bridles,
+            legs=self.legs,
         )
 
     def places(self) -> dict[str, DegreeOfFreedom]:
