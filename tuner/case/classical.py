@@ -238,6 +238,9 @@ class ClassicalController(Controller):
         }
         return dict.fromkeys(names) | {"filter_frequency": (1 / 3, 6.0)} | of_parts
 
+    def individual_pitch_switch(self) -> str:
+        return "individual_pitch" if self.individual_pitch else ""
+
     def tuning(self, model: Model) -> Tuning:
         values = self.parameters()
         absent = [

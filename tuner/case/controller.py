@@ -44,6 +44,10 @@ class Controller(Block):
         """Return the settings that a new case tunes, with factors for any bounds wider than the usual."""
         return dict.fromkeys(self.default_variables())
 
+    def individual_pitch_switch(self) -> str | None:
+        """Return the setting that pitches each blade on its own: "" if none does, None if that is unknown."""
+        return None
+
     def own_files(self, model: Model, folder: Path) -> dict[str, bytes]:
         """Return what `tune` writes to `folder` besides tuned.yaml, by relative path."""
         return {}

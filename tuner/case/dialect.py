@@ -48,5 +48,9 @@ class Dialect:
         """Yield what is switched on but not modelled, and what does not fit the turbine."""
         yield from ()
 
+    def individual_pitch_switch(self, numbers: Numbers) -> str | None:
+        """Return the entry that pitches each blade on its own: "" if none does, None if that is unknown."""
+        return None
+
     def check_library(self, library: Path, path: str, numbers: Numbers) -> None:
         """Refuse a library that would reject or misread the file."""

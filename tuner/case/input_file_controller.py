@@ -82,6 +82,11 @@ class InputFileController(Controller):
         return {str(position): each for position, each in given.items() if each is not None} or None
 
     @property
+    def input_files(self) -> InputFiles:
+        """The input file and those that it needs, as they were read."""
+        return self._input
+
+    @property
     def _entries(self) -> dict[str, Entry]:
         return entries(self._input.content)
 
@@ -308,6 +313,9 @@ class InputFileController(Controller):
 
     def unit(self, name: str) -> str:
         return super().unit(name.partition(".")[0])
+
+    def individual_pitch_switch(self) -> str | None:
+        return self._dialect.individual_pitch_switch(self._numbers())
 
     def own_files(self, model: Model, folder: Path) -> dict[str, bytes]:
         """The input file with the changes written in, and the files that it needs."""

@@ -8,6 +8,7 @@ from pathlib import Path
 
 from tuner.case.dialect import Dialect
 from windtuner_sim.common.errors import InputError
+from windtuner_sim.common.inputs import add_input
 from windtuner_sim.files.discon import Entry, edited, entries
 from windtuner_sim.files.text import MEGABYTE, opened, resolve
 
@@ -39,6 +40,16 @@ class InputFiles:
         if place := self.places.get(entry.name):
             return self.sources[place], self.companions.get(place, self.content)
         return Path(entry.text or ""), _content(Path(entry.text or ""))
+
+    def named_paths(self) -> dict[str, Path]:
+        """Return the file that each entry `reaches`, by the entry's name."""
+        return {
+            entry.name: self.sources[self.places[entry.name]]
+            if entry.name in self.places
+            else Path(entry.text)
+            for entry in entries(self.content).values()
+            if entry.text and self.reaches(entry.name)
+        }
 
     def rewritten(self, folder: Path | None = None) -> dict[str, str]:
         """Return the new text of entries, such as `../Cp.txt`, that would lose their file in `folder`."""
@@ -99,6 +110,8 @@ def read_input(path: Path, others: Sequence[Path], dialect_of: Callable[[bytes],
         if entry.text and (file := _to_copy(path, entry, dialect)):
             places[entry.name] = _place(file, folder)
             found.append((places[entry.name], file))
+        elif entry.text and Path(entry.text).is_absolute() and is_file(Path(entry.text)):
+            add_input(Path(entry.text))
     sources, companions, size = {path.name: path}, {}, 0
     for place, file in found:
         if place not in sources:

@@ -93,6 +93,13 @@ def _ignored(case: Case, written: Written) -> Iterator[str]:
         yield from _ignored_waves(case, case.sea)
     if case.wind.files and (case.load_cases.yaw_errors or "1.2" in case.load_cases.dlc):
         yield "wind.files run as they are. Yaw errors apply only to the wind that windtuner makes."
+    own = {name: weight for name, weight in case.cost.weights if f"cost.weights.{name}" in given}
+    kept = [f"{name} ({weight:g})" for name, weight in case.cost.weights if name not in own]
+    if kept and sum(own.values()) >= 0.99:  # the defaults sum to less, so these were meant to be all
+        yield (
+            f"cost.weights sums to {sum(own.values()):g} without {' and '.join(kept)}, but a part that is "
+            "left out keeps its default weight. Set it to 0 to leave it out of the cost."
+        )
 
 
 def _overruled(case: Case, written: Written) -> Iterator[str]:

@@ -1,11 +1,11 @@
 """ROSCO's own library: where it is installed, and whether it can read a file."""
 
-import functools
 import importlib.util
 import sys
 from pathlib import Path
 
 from windtuner_sim.common.errors import InputError, warn
+from windtuner_sim.common.inputs import cached_while_unchanged
 from windtuner_sim.files.rosco.versions import NEWEST, RENUMBERED, Numbers, Version, library_version, value
 from windtuner_sim.files.text import opened
 
@@ -30,7 +30,7 @@ def installed_library() -> Path:
     )
 
 
-@functools.lru_cache(maxsize=8)
+@cached_while_unchanged(8)
 def version_of(library: Path) -> Version | None:
     """Return the version of a library, if it is ROSCO's and says so."""
     with opened(library) as stream:

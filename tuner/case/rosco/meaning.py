@@ -35,7 +35,7 @@ _WHOLE = re.compile(
 )
 # The library's switches that the model cannot follow, and why.
 _UNSUPPORTED = {
-    "Y_ControlMode": "the model does not yaw, and reports no yaw error",
+    "Y_ControlMode": "the nacelle does not yaw in the model",
     "Flp_Mode": "the model has no flaps",
     "CC_Mode": "the model has no cables",
     "StC_Mode": "the model has no structural controllers",
@@ -141,6 +141,17 @@ class Rosco(Dialect):
         for name, own in sizes.items():
             if not math.isclose(given := value(numbers, name, own), own, rel_tol=_MISMATCH):
                 yield f"{path}: {name} is {given:g}, but the turbine's is {own:.4g}. Check the turbine."
+
+    def individual_pitch_switch(self, numbers: Numbers) -> str:
+        """ROSCO stops on each of these where the simulator takes only the collective demand."""
+        switches = {
+            "IPC_ControlMode": value(numbers, "IPC_ControlMode") > 0,
+            "Y_ControlMode": value(numbers, "Y_ControlMode") > 1,
+            "Ind_BldPitch": any(column > 0 for column in numbers.get("ind_bldpitch", ())[1:]),
+            "PF_Mode": value(numbers, "PF_Mode") == 1,
+            "AWC_Mode": value(numbers, "AWC_Mode") > 1,
+        }
+        return next((name for name, is_on in switches.items() if is_on), "")
 
     def check_library(self, library: Path, path: str, numbers: Numbers) -> None:
         check_versions(library, path, self.version, numbers)
