@@ -1,14 +1,21 @@
 """The keys that only an offshore turbine has a use for."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from pathlib import Path
 
-from tuner.case.case import Case
+import numpy as np
+
+from tuner.case.case import Case, site_tables
 from tuner.evaluation.lifetime_metrics import LIFETIME, lifetime_metrics
 from windtuner_sim.common.errors import InputError, warn
-from windtuner_sim.environment.waves.loads import heading_weights
+from windtuner_sim.environment.waves.loads import heading_weights, lacking_share
+from windtuner_sim.environment.waves.sea import HIGHEST, LOWEST, Array, jonswap, usual_peak_factor
+from windtuner_sim.files.elevation import ElevationFile
 from windtuner_sim.kernel.dofs import Foundation
 from windtuner_sim.turbine.data import Turbine
+
+_FREQUENCIES = np.arange(LOWEST + 0.005, HIGHEST, 0.01)  # [rad/s]
 
 
 def check_metric(key: str, name: str, turbine: Turbine) -> None:
@@ -51,3 +58,53 @@ def check_heading(subject: str, headings: Sequence[float], turbine: Turbine, sou
             f"{source}: {subject} {listed} deg, but the hull's drift loads are known only at "
             f"{', '.join(f'{each:g}' for each in known)} deg, so they are left out."
         )
+
+
+def _spectra(case: Case) -> Iterator[tuple[str, Array, Array]]:
+    """Yield the name, the frequencies [rad/s] and the spectrum of each sea that the case's runs meet."""
+    sea = case.sea
+    assert sea
+
+    def spectrum(height: float, period: float) -> Array:
+        peak_factor = sea.peak_factor or usual_peak_factor(height or 1.0, period)
+        return jonswap(_FREQUENCIES, height, period, peak_factor)
+
+    for name in sea.files:
+        values, step = ElevationFile(Path(name), sea.heading).elevation()
+        frequencies = math.tau * np.fft.rfftfreq(len(values), step)
+        yield f"the waves of {Path(name).name}", frequencies[1:], abs(np.fft.rfft(values)[1:]) ** 2
+    if scatter := site_tables(case).scatter:
+        spectra = [spectrum(state.height, state.period) for state in scatter.seas]
+        yield "the seas of sea.scatter", _FREQUENCIES, np.array(scatter.probabilities) @ spectra
+    columns = [] if sea.files or scatter else [("significant_height", "peak_period")]
+    columns += [("severe_height", "severe_period")] if "1.6" in case.load_cases.dlc else []
+    for height, period in ((sea.at(h, speed), sea.at(p, speed)) for h, p in columns for speed in sea.speeds):
+        yield f"the sea with a peak period of {period:g} s", _FREQUENCIES, spectrum(height, period)
+
+
+def check_wave_frequencies(case: Case) -> None:
+    """Warn where the hull's tables lack frequencies of the resolved case's seas, as if a file was cut."""
+    if not (case.model.offshore and (platform := case.model.turbine.platform)):
+        return
+    spectra, radiation = list(_spectra(case)), platform.radiation
+    for name, table, most, effect in (
+        ("wave loads (WAMIT's .3 file)", platform.excitation, 0.01, "the loads can't be trusted"),
+        ("drift loads (WAMIT's QTF)", platform.drift, 0.05, "the drift is too low"),
+        (
+            "added mass and damping (WAMIT's .1 file)",
+            radiation if any(radiation.damping) else None,
+            0.01,
+            "its motion there is a guess",
+        ),
+    ):
+        if not table:
+            continue
+        known = table.frequencies
+        share, sea = max((lacking_share(known, *spectrum), sea) for sea, *spectrum in spectra)
+        if share > most:
+            warn(
+                f"{case.source}: the hull's {name} have {len(known)} periods from "
+                f"{math.tau / known[-1]:.3g} to {math.tau / known[0]:.3g} s. They lack {100 * share:.0f} % "
+                f"of the variance of {sea}, so {effect}. Restore the file if it was cut short, or run the "
+                "panel code for more periods."
+            )

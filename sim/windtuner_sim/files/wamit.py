@@ -12,7 +12,7 @@ from typing import Any, NoReturn
 import numpy as np
 from numpy.typing import NDArray
 
-from windtuner_sim.common.errors import InputError
+from windtuner_sim.common.errors import InputError, warn
 from windtuner_sim.common.physics import GRAVITY
 from windtuner_sim.files.text import read_text, resolve, to_float
 
@@ -33,10 +33,31 @@ def _numbers(line: str) -> list[float]:
         return [to_float(word) for word in line.replace(",", " ").split()]
 
 
+def _ends_within_a_number(lines: list[str]) -> bool:
+    """Return whether the last number lacks digits that it has in the lines before, as a panel code's does."""
+    widths = [len(line.split()[-1].lstrip("+-")) for line in lines[-6:] if line.strip()]
+    return bool(lines[-1].strip()) and len(set(widths[:-1])) == 1 and widths[-1] < widths[0]
+
+
+def _complex_loads(path: Path, rows: Array) -> Any:
+    """Return the loads of rows that end in modulus, phase, real and imaginary part."""
+    modulus, loads = rows[:, -4], rows[:, -2] + 1j * rows[:, -1]
+    misfit = abs(abs(loads) - modulus) - 0.02 * abs(modulus) - 1e-4 * abs(modulus).mean()
+    if modulus.any() and misfit.max() > 0:
+        row = np.argmax(misfit)
+        warn(
+            f"{path}: mode {rows[row, -5]:g} at the period of {rows[row, 0]:g} s has a modulus of "
+            f"{modulus[row]:g}, but its real and imaginary parts give {abs(loads[row]):g}. Those are used, "
+            "as in OpenFAST. Check that the file is not damaged."
+        )
+    return loads
+
+
 def _rows(path: Path, columns: str, limits_are_shorter: bool = False) -> Array:
     """Return the file's rows. Its first line may be a heading."""
     count, rows = len(columns.split(",")), []
-    for number, line in enumerate(read_text(path).splitlines(), start=1):
+    lines = read_text(path).split("\n")
+    for number, line in enumerate(lines, start=1):
         try:
             row = _numbers(line)
         except ValueError:
@@ -50,6 +71,8 @@ def _rows(path: Path, columns: str, limits_are_shorter: bool = False) -> Array:
         rows += [row] if row else []
     if not rows:
         _damaged(path, "it has no rows")
+    if _ends_within_a_number(lines):
+        _damaged(f"{path}, line {len(lines)}", "the file ends within a number")
     return np.array(rows)
 
 
@@ -159,7 +182,7 @@ class WamitFiles:
         frequencies, place = _frequencies(path, rows[:, 0], least=2)
         headings, heading = np.unique(rows[:, 1], return_inverse=True)
         shape, places = (len(frequencies), len(headings), 6), (place, heading, _motions(path, rows[:, 2]))
-        loads = _gridded(path, shape, places, rows[:, 5] + 1j * rows[:, 6])
+        loads = _gridded(path, shape, places, _complex_loads(path, rows))
         _check_whole(path, frequencies, loads[..., _IN_PLANE])
         return self._wave_loads(headings, frequencies, loads.swapaxes(0, 1), power=2)
 
@@ -179,7 +202,7 @@ class WamitFiles:
         headings, heading = np.unique(rows[:, 2], return_inverse=True)
         shape = len(headings), len(frequencies), len(frequencies), 6
         places = heading, place[::2], place[1::2], _motions(path, rows[:, 4])
-        loads = _gridded(path, shape, places, rows[:, 7] + 1j * rows[:, 8])
+        loads = _gridded(path, shape, places, _complex_loads(path, rows))
         loads = np.where(np.isnan(loads), loads.swapaxes(1, 2).conj(), loads)  # a file may hold one triangle
         surge = loads[..., 0].diagonal(axis1=1, axis2=2).T if is_mean else loads[..., 0].swapaxes(0, 1)
         _check_whole(path, frequencies, surge)

@@ -24,6 +24,7 @@ from windtuner_sim.turbine.offshore.reduced import Offshore
 Complex = NDArray[np.complex128]
 
 _SAME_HEADING = 0.5  # [deg]
+_WIDEST_STEP = 0.26  # [rad/s] between a table's frequencies, that still resolves a spectrum
 _FASTEST = 5.0  # [rad/s] shorter waves load nothing
 
 
@@ -64,6 +65,14 @@ def heading_weights(headings_deg: tuple[float, ...], direction: float) -> Array 
         if headings[0] - _SAME_HEADING <= heading <= headings[-1] + _SAME_HEADING:
             return interpolation_weights([heading], headings)[0]
     return None
+
+
+def lacking_share(known: tuple[float, ...], frequencies: Array, spectrum: Array) -> float:
+    """Return the share of a sea's variance beyond a table's `known` frequencies, or in a gap among them."""
+    edges = np.array(known)
+    is_gap = (np.diff(edges) > _WIDEST_STEP) & (edges[1:] > 1.5 * edges[:-1])
+    lacking = np.concatenate([[True], is_gap, [True]])[np.searchsorted(edges, frequencies)]
+    return float(spectrum[lacking].sum() / (spectrum.sum() or 1.0))
 
 
 def _at_heading(table: Excitation | Drift, direction: float) -> Complex | None:
