@@ -1,11 +1,11 @@
 """The blocks of a case besides its controllers. docs/reference/case.md is generated from them."""
 
-from typing import Annotated, Any, Literal, Self
+from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
 
 import numpy as np
-from pydantic import AfterValidator, BeforeValidator, Field, model_validator
+from pydantic import AfterValidator, BeforeValidator, Discriminator, Field, Tag, model_validator
 
-from tuner.case.intensity import Intensities
+from tuner.case.intensity import OF_THE_SITE, Intensities
 from tuner.optimise.settings import MAX_SEEDS
 from windtuner_sim.common.schema import Block
 from windtuner_sim.common.units import Number, Seconds, Speed
@@ -40,6 +40,15 @@ WindSpeeds = Annotated[
 ]
 
 
+if TYPE_CHECKING:
+    Shear = float  # as it is in a loaded case
+else:
+    Shear = Annotated[
+        Annotated[Number, Field(ge=-0.5, le=1), Tag("a number")] | Annotated[Literal["site"], Tag("a name")],
+        Discriminator(lambda value: "a name" if value == OF_THE_SITE else "a number"),
+    ]
+
+
 class Wind(Block):
     """The wind of normal operation (DLC 1.2)."""
 
@@ -56,8 +65,8 @@ class Wind(Block):
     turbulence. Give one number, a list with one for each of `speeds`, a list of `[speed, intensity]` pairs, a
     CSV file with the columns `wind_speed` and `intensity`, or `site` to take it from the standard deviations
     in `site.file`."""
-    shear: Number = Field(0.2, ge=-0.5, le=1)
-    """Exponent of the power-law profile."""
+    shear: Shear = 0.2
+    """Exponent of the power-law profile, or `site` to take that of `site`, such as the fit to its file."""
     start_up: Seconds = Field(60.0, ge=0, le=MAX_DURATION / 10)
     """The first part of each run, which is left out of all metrics. On a floater the default is 120 s."""
     duration: Seconds = Field(600.0, ge=1, le=MAX_DURATION)

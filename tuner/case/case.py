@@ -172,7 +172,12 @@ def with_own_laws(case: Case) -> Case:
 def file_keys(case: Case, folder: Path | None = None) -> dict[str, Any]:
     """Return `to_dict` for a file in `folder`, which loads as this case even after the project moves."""
     relative = case._origin.written.relative if case._origin else frozenset()
-    return portable(case.to_dict(), case.model, folder, relative)
+    keys = case.to_dict()
+    if case.sea and case.sea.speeds != Sea().speeds:  # so that the defaults follow another change of them
+        keys["sea"] = {
+            key: value for key, value in keys["sea"].items() if key not in case.sea.derived_columns()
+        }
+    return portable(keys, case.model, folder, relative)
 
 
 def underived_yaml(case: Case) -> str:

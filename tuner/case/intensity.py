@@ -4,14 +4,17 @@ import os
 import re
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 from pydantic import AfterValidator, Discriminator, Field, Tag, ValidatorFunctionWrapHandler, WrapValidator
 
-from tuner.climate.site import Site, file_settings
+from tuner.climate.site import Site, nearest_to
 from tuner.climate.turbulence import IntensityCurve, read_intensities, representative_intensities
 from windtuner_sim.common.errors import InputError
 from windtuner_sim.common.units import Number, Speed
+
+if TYPE_CHECKING:
+    from tuner.climate.measured.fit import Measured
 
 OF_THE_SITE = "site"
 _NUMBERS = re.compile(r"(?:[-+.,%\s]|\d(?:[eEdD](?=[-+\d]))?)*")
@@ -54,32 +57,37 @@ Intensities = Annotated[
 ]
 
 
-def _of_the_site(site: Site, fitted: Site, hub_height: float) -> IntensityCurve:
+def _of_the_site(site: Site, record: "Measured[Site] | None", hub_height: float) -> IntensityCurve:
     """The mean speeds are sheared to the hub. Their deviations stay, as in IEC 61400-1's wind."""
-    from tuner.climate.measured.deviations import read_deviations
-
-    if site.file is None:
+    if not (site.file and record):
         raise InputError(
             "wind.intensity is 'site', but there is no site.file. Name a record of the wind that has "
             "standard deviations, or give the intensities themselves."
         )
-    found = read_deviations(Path(site.file), file_settings(site), hub_height)
-    shear = fitted.weibull(hub_height)[0] / fitted.weibull(found.height or hub_height)[0]
+    if not record.deviations:
+        raise InputError(
+            f"wind.intensity is 'site', but {site.file} is a table of frequencies, which has no deviations. "
+            "Give a time series as site.file, or the intensities themselves."
+        )
+    found = record.deviations(hub_height)
+    at_hub, at_sensor = (
+        nearest_to(record, z).weibull(z)[0] for z in (hub_height, found.height or hub_height)
+    )
     source = f"the 90 % quantile of {found.name} in {Path(site.file).name}"
-    return representative_intensities(found.speeds * shear, found.deviations, source)
+    return representative_intensities(found.speeds * at_hub / at_sensor, found.deviations, source)
 
 
 def intensity_curve(
-    given: Any, speeds: Sequence[Any], site: Site, fitted: Site, hub_height: float
+    given: Any, speeds: Sequence[Any], site: Site, record: "Measured[Site] | None", hub_height: float
 ) -> IntensityCurve | None:
     """Return the curve of `wind.intensity`, unless it is one number or none.
 
-    `speeds` are in the order written [m/s], and `fitted` is the `site` without its file.
+    `speeds` are in the order written [m/s], and `record` is what the `site`'s file holds.
     """
     if not isinstance(given, str | tuple):
         return None
     if given == OF_THE_SITE:
-        return _of_the_site(site, fitted, hub_height)
+        return _of_the_site(site, record, hub_height)
     if isinstance(given, str):
         if not Path(given).exists():
             raise InputError(

@@ -66,12 +66,17 @@ class Sea(Block):
                 "'30 deg'"
             )
         for name in COLUMNS:
-            if name in self.model_fields_set and len(getattr(self, name)) not in (1, len(self.speeds)):
+            if not self._is_at_usual_speeds(name) and len(getattr(self, name)) not in (1, len(self.speeds)):
                 raise ValueError(
                     f"{name} has {len(getattr(self, name))} values, expected one, or one for each of the "
-                    f"{len(self.speeds)} speeds"
+                    f"{len(self.speeds)} speeds. Or remove it to take its default"
                 )
         return self
+
+    def _is_at_usual_speeds(self, name: str) -> bool:
+        """Return whether a column is the default: left out, or as `init` wrote it before `speeds` changed."""
+        values, usual = getattr(self, name), type(self).model_fields[name].default
+        return name not in self.model_fields_set or (values == usual and len(values) != len(self.speeds))
 
     @property
     def heading_key(self) -> str:
@@ -84,9 +89,14 @@ class Sea(Block):
         columns = {
             name: tuple(usual.at(name, speed) for speed in self.speeds)
             for name in COLUMNS
-            if name not in self.model_fields_set
+            if self._is_at_usual_speeds(name)
         }
         return self.model_copy(update={"files": files, **columns})
+
+    def derived_columns(self) -> list[str]:
+        """Return the columns of a resolved block that are the defaults at its speeds."""
+        usual = type(self)(speeds=self.speeds).resolved(())
+        return [name for name in COLUMNS if getattr(self, name) == getattr(usual, name)]
 
     def at(self, column: str, wind_speed: float) -> float:
         """Return one of COLUMNS at a wind speed."""

@@ -1,22 +1,32 @@
-"""Reads the tables of a site's turbulence and seas that a case names, and checks them against the case."""
+"""Takes a site's wind, air and seas from the files that a case names, and checks them against the case."""
 
 from pathlib import Path
+from typing import TYPE_CHECKING, TypeAlias
 
 import numpy as np
 
 from tuner.case.blocks import listed
 from tuner.case.case import Case, SiteTables, with_site_tables
 from tuner.case.foundation_keys import check_heading
-from tuner.case.intensity import intensity_curve, is_file_name
+from tuner.case.intensity import OF_THE_SITE, intensity_curve, is_file_name
 from tuner.case.written import Written
 from tuner.climate.lifetime import bin_probabilities
 from tuner.climate.scatter import Scatter, read_scatter
-from tuner.climate.site import Site
+from tuner.climate.site import NOTICEABLE_DENSITY, Site, fitted
 from windtuner_sim.common.errors import InputError, warn
+from windtuner_sim.common.schema import flattened, overridden
 from windtuner_sim.common.units import to_si
+from windtuner_sim.files.turbine_file import read_turbine
+
+if TYPE_CHECKING:
+    from tuner.climate.measured.fit import Measured
+
+SiteRecord: TypeAlias = "Measured[Site] | None"  # what site.file holds
 
 _HELD_QUIETLY = 1.0  # [m/s] beyond a table's ends
 _OTHER_WIND = 0.15  # the share of the time by which two distributions of the wind clearly differ
+_OTHER_SHEAR = 0.03  # of the exponent, which moves the blades' DEL by about 1 %
+_DENSITY = "aerodynamics.air_density"
 
 
 def _warn_if_held(case: Case, what: str, known: tuple[float, ...]) -> None:
@@ -60,17 +70,84 @@ def _scatter(case: Case) -> Scatter | None:
     return scatter
 
 
-def with_site_conditions(case: Case, written: Written, site: Site) -> Case:
-    """Return the resolved case with its tables read. `site` is the block as written, with any file.
+def _warn_of_mild_storms(case: Case, scatter: Scatter | None) -> None:
+    """The default severe sea only matters where it is run."""
+    if not (case.model.offshore and (sea := case.sea)):
+        return
+    if "severe_height" in sea.derived_columns() and "1.6" not in case.load_cases.dlc:
+        return
+    for speed in sea.speeds:
+        normal = scatter.expected(speed).height if scatter else sea.at("significant_height", speed)
+        if (severe := sea.at("severe_height", speed)) < normal:
+            warn(
+                f"{case.source}: at {speed:g} m/s sea.severe_height is {severe:g} m, below the normal sea's "
+                f"{normal:.3g} m, so DLC 1.6 would meet the milder waves. Check that the two are not swapped."
+            )
+            return
+
+
+def _shear(case: Case, record: SiteRecord) -> float:
+    own, given = case.site.shear, case.wind.shear
+    if isinstance(given, str):
+        if own is None:
+            raise InputError(
+                "wind.shear is 'site', but the site has no shear. Give a site.file with several heights, or "
+                "site.shear, or the exponent itself."
+            )
+        return round(own, 4)
+    if record and own is not None and abs(own - given) > _OTHER_SHEAR:
+        warn(
+            f"{case.source}: the site's shear exponent is {own:.2f}, but the runs use {given:g}, which "
+            "changes the blades' loads. Set wind.shear to 'site' to take the site's."
+        )
+    return given
+
+
+def _warn_of_other_air(case: Case, record: SiteRecord) -> None:
+    if not (record and record.air):
+        return
+    turbine = case.model.turbine
+    own, used = record.air.density_at(turbine.hub_height), turbine.aerodynamics.air_density
+    if abs(used / own - 1) > NOTICEABLE_DENSITY:
+        warn(
+            f"{case.source}: the site's air density at the hub is {own:.3f} kg/m³, from {record.air.source}, "
+            f"but the runs use {used:g}. Set turbine_changes.{_DENSITY} to 'site' to take the site's."
+        )
+
+
+def with_site_air(case: Case, record: SiteRecord, source: str) -> Case:
+    """Return the declared case with a number for an air density that is to be the site's."""
+    changes = dict(flattened(case.turbine_changes))
+    if changes.pop(_DENSITY, None) != OF_THE_SITE:
+        return case
+    if not (record and record.air):
+        raise InputError(
+            f"{source}: turbine_changes.{_DENSITY} is 'site', but there is no site.file with the air's "
+            "temperature and pressure, or its density. Name such a record, or give the density itself."
+        )
+    density = round(record.air.density_at(read_turbine(case.turbine, changes, source).hub_height), 4)
+    return case.model_copy(update={"turbine_changes": overridden(case.turbine_changes, {_DENSITY: density})})
+
+
+def with_site_conditions(case: Case, written: Written, record: "SiteRecord | Site") -> Case:
+    """Return the resolved case with its site fitted, and its tables read.
 
     Intensities that are in no file of their own become pairs, which hold without the record that they came
     from, and for any other wind speeds.
     """
-    wind, given = case.wind, dict(written.values()).get("wind.speeds")
+    if isinstance(record, Site):
+        case, record = case.model_copy(update={"site": record}), record.measured(Path.cwd())
+    site, hub_height = case.site, case.model.turbine.hub_height
+    case = case.model_copy(update={"site": fitted(site, record, hub_height)})
+    wind = case.wind.model_copy(update={"shear": _shear(case, record)})
+    given = dict(written.values()).get("wind.speeds")
+    _warn_of_other_air(case, record)
     in_order = [to_si(speed, "m/s") for speed in listed(given if given is not None else wind.speeds)]
-    curve = intensity_curve(wind.intensity, in_order, site, case.site, case.model.turbine.hub_height)
+    curve = intensity_curve(wind.intensity, in_order, site, record, hub_height)
     if curve:
         _warn_if_held(case, "wind.intensity", curve.speeds)
     if curve and not is_file_name(wind.intensity):
         wind = wind.model_copy(update={"intensity": tuple(zip(curve.speeds, curve.intensities, strict=True))})
-    return with_site_tables(case.model_copy(update={"wind": wind}), SiteTables(curve, _scatter(case)))
+    scatter = _scatter(case)
+    _warn_of_mild_storms(case, scatter)
+    return with_site_tables(case.model_copy(update={"wind": wind}), SiteTables(curve, scatter))

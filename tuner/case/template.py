@@ -22,8 +22,8 @@ from tuner.case.load import Overrides, declared_case, load_case, written_case
 from tuner.case.portable import path_from
 from tuner.case.written import CONTROLLERS, Written
 from tuner.evaluation.lifetime_metrics import LIFETIME
-from windtuner_sim.common.errors import InputError, collecting_warnings, warn
-from windtuner_sim.common.output import refuse_overwrite, write_text
+from windtuner_sim.common.errors import InputError, warn
+from windtuner_sim.common.output import one_command, refuse_overwrite, write_text
 from windtuner_sim.common.schema import flattened, nested_block, overridden
 from windtuner_sim.common.units import unit_of
 from windtuner_sim.files.deck.servodyn import deck_rosco
@@ -133,12 +133,14 @@ def _is_case(source: str) -> bool:
     path = Path(source)
     if path.suffix.lower() in (".yaml", ".yml"):
         return "turbine" in read_yaml(path)
+    if path.suffix.lower() == ".h5" or path.is_dir():  # a result
+        return True
     return not path.suffix and (
         source in windtuner_cases.bundled() or source not in windtuner_cases.bundled("turbines")
     )
 
 
-@collecting_warnings()
+@one_command()
 def init(
     source: str | os.PathLike[str] = "nrel5mw",
     *,

@@ -2,8 +2,9 @@
 
 import math
 from collections.abc import Collection, Mapping
+from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
+from typing import TYPE_CHECKING, Annotated, Any, Literal, Self, cast
 
 import numpy as np
 from pydantic import Field, field_validator, model_validator
@@ -19,9 +20,10 @@ if TYPE_CHECKING:
 
 Height = Annotated[Metres, Field(ge=1, le=500)]
 DEFAULT_MEAN_SPEED = 10.0  # m/s, of a tuning case without a site block: IEC class I
+NOTICEABLE_DENSITY = 0.02  # the share by which the air's density may differ from the site's without a warning
 _USUAL_SHEAR = 1 / 7
 _SOURCES = {"mean_speed", "scale", "file"}
-_FILE_KEYS = ("columns", "unit", "day_first", "select", "flags")
+_FILE_KEYS = ("columns", "unit", "day_first", "select", "flags", "roughness")
 
 
 class Site(Block):
@@ -35,7 +37,8 @@ class Site(Block):
     """Weibull shape. With `mean_speed` it defaults to 2, a Rayleigh distribution. With `file` it is
     fitted by default."""
     file: str | None = None
-    """A time series or frequency table of measured wind speeds, to which the distribution is fitted."""
+    """A time series or frequency table of measured wind speeds, or a wind atlas's .lib or .gwc file, to which
+    the distribution is fitted."""
     columns: dict[str, Height] | None = None
     """The file's wind speed columns and their heights. By default both are read from the column names."""
     unit: str | None = None
@@ -46,6 +49,9 @@ class Site(Block):
     """The file's quality flags, each with the values that mark a good reading. By default they are found."""
     day_first: bool | None = None
     """Whether 01/02/2024 in the file is 1 February. Needed only where the file leaves it open."""
+    roughness: Metres | None = Field(None, ge=0, le=5)
+    """The roughness length of the ground, which a wind atlas's file needs. 0 is water. The default is 0.03 m,
+    which is open farmland."""
     height: Height | None = None
     """Height at which the wind is given. By default it is given at hub height."""
     shear: Number | None = Field(None, ge=-0.5, le=1)
@@ -99,27 +105,42 @@ class Site(Block):
         """Return the fit to the file, if there is one; its path resolves against `folder`."""
         if self.file is None:
             return None
-        from tuner.climate.measured.fit import Measured, read_measured
+        from tuner.climate.measured.fit import read_measured
         from windtuner_sim.files.text import resolve
 
         path = resolve(folder, self.file)
-        found = read_measured(path, file_settings(self))
+        found = read_measured(path, FileSettings(*(getattr(self, key) for key in FileSettings._fields)))
         keys = {**found.site, "shape_law": self.shape_law if found.site["height"] else "constant"}
         site = validate(Site, keys, f"{path} (check its columns and units)", "fitted")
         cautions = list(dict.fromkeys(found.cautions)) + idle_keys(self, site.height)
-        return Measured(site, found.speeds, found.columns, found.gaps, found.record, cautions, found.notes)
+        return replace(cast("Measured[Site]", found), site=site, cautions=cautions)
 
     def resolved(self, folder: Path) -> "Site":
         """Return an equivalent site that needs no file, and warn of what the measurements lack."""
-        measured = self.measured(folder)
-        for caution in measured.cautions if measured else idle_keys(self, self.height):
-            warn(f"{self.file or 'site'}: {caution}")
-        return measured.site if measured else self
+        return fitted(self, self.measured(folder))
 
 
-def file_settings(site: Site) -> FileSettings:
-    """Return the keys that say how to read the site's file."""
-    return FileSettings(*(getattr(site, key) for key in FileSettings._fields))
+def fitted(site: Site, measured: "Measured[Site] | None", hub_height: float | None = None) -> Site:
+    """Return the site without its file, for any hub or for one [m]. Warn of what the measurements lack."""
+    for caution in measured.cautions if measured else idle_keys(site, site.height):
+        warn(f"{site.file or 'site'}: {caution}")
+    return site if measured is None else nearest_to(measured, hub_height) if hub_height else measured.site
+
+
+def nearest_to(measured: "Measured[Site]", height: float) -> Site:
+    """Return the fitted site, given as near to a height [m] as the file's heights reach.
+
+    Between two of them, the scale and the shape each follow a power law. So a profile that is curved, or
+    that reaches far above the rotor, does not change the wind that was measured beside the hub.
+    """
+    if len(profile := measured.profile) < 2:
+        return measured.site
+    known = np.array([(row["height_m"], row["scale"], row["shape"]) for row in profile]).T
+    if (height := float(np.clip(height, known[0, 0], known[0, -1]))) == measured.site.height:
+        return measured.site
+    scale, shape = (math.exp(np.interp(math.log(height), np.log(known[0]), np.log(row))) for row in known[1:])
+    bounded = {"scale": max(scale, 0.5), "shape": min(max(shape, 0.5), 12)}  # as the keys are
+    return measured.site.model_copy(update={"height": height, **bounded})
 
 
 def idle_keys(site: Site, height: float | None) -> list[str]:

@@ -22,7 +22,7 @@ class Sensor(WindAtHeight):
 
 
 class Gap(TypedDict):
-    """A spell without valid readings at the top height."""
+    """A spell without valid readings at the site's height."""
 
     start: str  # date and time
     hours: float
@@ -37,4 +37,4 @@ class Coverage(TypedDict):
     step_s: NotRequired[float]
     gaps: NotRequired[int]
     repeated_rows: NotRequired[int]  # which count once
-    coverage: float  # the fraction that has a valid reading at the top height
+    coverage: float  # the fraction that has a valid reading at the site's height

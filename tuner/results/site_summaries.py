@@ -35,6 +35,7 @@ class WindSummary(StudySummary):
     record: NotRequired[Coverage]
     columns: NotRequired[list[Sensor]]  # from the top down
     gaps: NotRequired[list[Gap]]
+    air_density: NotRequired[float]  # at the site's height, where the file has what gives it [kg/m³]
 
 
 class SearchFacts(TypedDict):

@@ -11,6 +11,7 @@ from tuner.site.blocks import BladeProblem
 from tuner.site.case import CaseLike, Overrides, load
 from tuner.site.fixed_pitch import FixedPitchRotor, Polar, annual_energy, read_polar
 from tuner.table import Row, Table, joined, table_of, taken
+from windtuner_sim.common.output import one_command
 from windtuner_sim.files.text import resolve
 
 
@@ -39,11 +40,12 @@ def _cautions(
     return cautions
 
 
+@one_command()
 def blade(case: CaseLike, overrides: Overrides = None) -> Study[BladeSummary]:
     """Return the blade, curves and AEP of each design wind speed and strategy, and the site's best."""
     loaded = load(case, overrides)
     problem: BladeProblem = loaded.block("blade")
-    site = loaded.site()
+    site = loaded.site(study="blade", hub_height=problem.hub_height)
     if site.height is not None and problem.hub_height is None:
         raise loaded.error(f"add blade.hub_height, since the site's wind is given at {site.height:g} m.")
     scale, shape = map(float, site.weibull(problem.hub_height))

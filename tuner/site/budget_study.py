@@ -15,6 +15,7 @@ from tuner.site.energy import Design
 from tuner.site.sizing import within
 from tuner.table import table_of
 from windtuner_sim.common.errors import InfeasibleError
+from windtuner_sim.common.output import one_command
 
 OBJECTIVES = {"power": "wind_power_kw", "aep": "aep_gwh"}
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(24)
@@ -111,6 +112,7 @@ class Purchase:
         }
 
 
+@one_command()
 def budget(case: CaseLike, overrides: Overrides = None) -> Study[BudgetSummary]:
     """Return the diameter and hub height with the most power or AEP for the budget, and for other budgets.
 
@@ -118,7 +120,7 @@ def budget(case: CaseLike, overrides: Overrides = None) -> Study[BudgetSummary]:
     """
     loaded = load(case, overrides)
     problem: BudgetProblem = loaded.block("budget")
-    purchase = Purchase(problem, loaded.site(height_matters=True))
+    purchase = Purchase(problem, loaded.site(height_matters=True, study="budget"))
     best = purchase.optimum(problem.amount)
     least = purchase.cost(problem.min_diameter, purchase.lowest(problem.min_diameter))
     amounts = [problem.amount * eighths / 8 for eighths in range(2, 25)]

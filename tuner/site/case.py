@@ -9,10 +9,10 @@ from pathlib import Path
 from typing import Any
 
 import windtuner_cases
-from tuner.climate.site import DEFAULT_MEAN_SPEED, Site, without_superseded
+from tuner.climate.site import DEFAULT_MEAN_SPEED, NOTICEABLE_DENSITY, Site, fitted, without_superseded
 from tuner.site.blocks import BladeProblem, BudgetProblem, DesignProblem
 from tuner.site.network import Grid
-from windtuner_sim.common.errors import InputError, suggest
+from windtuner_sim.common.errors import InputError, suggest, warn
 from windtuner_sim.common.output import refuse_overwrite, write_text
 from windtuner_sim.common.schema import Block, check_version, overridden, validate
 from windtuner_sim.files.text import opened
@@ -66,9 +66,17 @@ class Loaded:
             else self.folder
         )
 
-    def site(self, height_matters: bool = False) -> Site:
-        """Return the site, with any measurements fitted."""
-        site: Site = self.block("site").resolved(self.folder_of("site.file"))
+    def site(self, height_matters: bool = False, study: str = "", hub_height: float | None = None) -> Site:
+        """Return the site, with any measurements fitted. The block `study` should have the site's air."""
+        measured = self.block("site").measured(self.folder_of("site.file"))
+        site = fitted(self.block("site"), measured, hub_height)
+        if study and measured and measured.air:
+            own, used = measured.air.density_at(hub_height or site.height), self.block(study).air_density
+            if abs(used / own - 1) > NOTICEABLE_DENSITY:
+                warn(
+                    f"{self.source}: the air of site.file has a density of {own:.3f} kg/m³, but the study "
+                    f"uses {used:g}. Set {study}.air_density to {own:.3f}."
+                )
         if height_matters and site.height is None:
             raise self.error("add site.height, since hub heights cannot be compared without it.")
         return site

@@ -15,6 +15,7 @@ from tuner.site.search import Found, pieces_of, search
 from tuner.site.sizing import Sizing, within
 from tuner.table import Row, Table, rows_of, table_of, taken
 from windtuner_sim.common.errors import InfeasibleError, SimulationError
+from windtuner_sim.common.output import one_command
 
 _SEARCHING = "1 rotor", "2 drivetrain", "6 everything"  # the other scenarios switch one thing
 
@@ -131,6 +132,7 @@ def _verdict(best: SizedDesign, currency: str) -> str:
     return text
 
 
+@one_command()
 def design(case: CaseLike, overrides: Overrides = None) -> Study[DesignSummary]:
     """Return the feasible designs, the best, the energy-cost front and the redesign scenarios.
 
@@ -141,7 +143,7 @@ def design(case: CaseLike, overrides: Overrides = None) -> Study[DesignSummary]:
     problem = loaded.block("design")
     pieces = pieces_of(problem)
     varied = {name for name, ranges in pieces.items() if ranges[0][0] < ranges[-1][1]}
-    sizing = Sizing(problem, loaded.site("hub_height" in varied), loaded.case.grid)
+    sizing = Sizing(problem, loaded.site("hub_height" in varied, "design"), loaded.case.grid)
     found = search(sizing, pieces, problem.control)
     named, index = {"best": taken(found.designs, [0])}, None
     remarks: list[str] = []

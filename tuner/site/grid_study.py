@@ -13,6 +13,7 @@ from tuner.site.network import Grid
 from tuner.site.sizing import within
 from tuner.table import table_of
 from windtuner_sim.common.errors import InfeasibleError
+from windtuner_sim.common.output import one_command
 
 KINDS = {"constant-speed": "pitch", "variable-speed": "variable-speed"}
 _LIMITS = {"stability": "grid_margin", "slow": "voltage_change", "flicker": "flicker_ratio"}
@@ -105,6 +106,7 @@ def _check(network: Grid, kind: str, rating: float) -> RatingCheck:
     }
 
 
+@one_command()
 def grid(case: CaseLike, overrides: Overrides = None) -> Study[GridSummary]:
     """Return the largest rating, the least short-circuit ratio and the governing limit, against X/R.
 

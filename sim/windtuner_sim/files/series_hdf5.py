@@ -85,8 +85,11 @@ def is_gtsdf(path: Path) -> bool:
         return _text(file.attrs.get("type")).strip().lower() == "general time series data format"
 
 
-def _gtsdf_block(block: Any, most: int) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
-    """Return the times and the values [time, channel]. The greatest integer stands for no value."""
+def _gtsdf_block(block: Any, most: int, after: float) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+    """Return the times and the values [time, channel]. The greatest integer stands for no value.
+
+    `after` is the time of the scan before [s].
+    """
     data = _member(block, "data")
     values = _values(data, most, dimensions=2)
     if data.dtype.kind != "f":
@@ -98,6 +101,8 @@ def _gtsdf_block(block: Any, most: int) -> tuple[NDArray[np.float64], NDArray[np
 
     start = np.asarray(block.attrs.get("time_start", 0), float).item()
     step = np.asarray(block.attrs.get("time_step", 1), float).item()
+    if "time" not in block and np.isclose(start - after, 2 * step):
+        start -= step  # HAWC2 dates all blocks but its first a step late, though no scan is missing
     time = start + step * row("time", np.arange(scans))
     return time, values * row("gains", np.ones(count)) + row("offsets", np.zeros(count))
 
@@ -116,7 +121,10 @@ def read_gtsdf(path: Path) -> tuple[NDArray[np.float64], dict[Sensor, NDArray[np
     with _opened(path) as file, np.errstate(all="ignore"):
         count = int(np.asarray(file.attrs["no_blocks"]).item())
         most = LARGEST_DATA // (8 * max(count, 1))
-        blocks = [_gtsdf_block(_member(file, f"block{index:04d}"), most) for index in range(count)]
+        blocks, after = [], -np.inf
+        for index in range(count):
+            blocks.append(_gtsdf_block(_member(file, f"block{index:04d}"), most, after))
+            after = blocks[-1][0][-1]
         if not blocks or f"block{count:04d}" in file:
             raise ValueError(f"it gives {count} blocks of values, which is not how many it holds")
         time, values = map(np.concatenate, zip(*blocks, strict=True))

@@ -54,7 +54,7 @@ def test_a_channel_that_only_a_later_file_has_is_named(tmp_path):
 
 
 def write_gtsdf(path):
-    """As HAWC2 does: in blocks of 16 bits a value, each with its own scale."""
+    """As HAWC2 does: in blocks of 16 bits, each with its own scale, and all but the first a step late."""
     with h5py.File(path, "w") as file:
         file.attrs.update(type=np.bytes_("General time series data format"), no_blocks=2)
         file["attribute_names"] = np.array([b"Mx coo: tower", b"Mx coo: tower"], "S30")
@@ -62,7 +62,7 @@ def write_gtsdf(path):
         file["attribute_descriptions"] = np.array([b"Moment  tower base", b"Moment  tower top"], "S512")
         for number, (rows, gain) in enumerate([(slice(200), 0.5), (slice(200, None), 0.25)]):
             block = file.create_group(f"block{number:04d}")
-            block.attrs.update(time_start=TIME[rows][:1], time_step=[0.05])
+            block.attrs.update(time_start=TIME[rows][:1] + 0.05 * number, time_step=[0.05])
             block["data"] = np.tile((MOMENT[rows, None] + 1500) / gain, 2).astype("u2")
             block["gains"], block["offsets"] = [gain, gain / 10], [-1500.0, 0.0]
     return path

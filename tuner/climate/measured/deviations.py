@@ -1,17 +1,15 @@
 """The standard deviations that a logger writes beside its mean wind speeds."""
 
 import re
-from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 
 from tuner.climate.measured import labels, screening
 from tuner.climate.measured.columns import Column, readings
-from tuner.climate.measured.frequencies import read_histogram, read_tab
-from tuner.climate.measured.logger_file import LoggerFile, find_table, read_lines
-from tuner.climate.measured.sensors import Series, read_mast
-from tuner.climate.measured.settings import Array, FileSettings, Remarks
+from tuner.climate.measured.logger_file import LoggerFile
+from tuner.climate.measured.sensors import Mast, Series
+from tuner.climate.measured.settings import Array
 from windtuner_sim.common.errors import InputError, warn
 from windtuner_sim.files.text import in_memory
 
@@ -76,24 +74,12 @@ def _of_sensor(file: LoggerFile, sensor: Series, unit: str | None, is_alone: boo
     return None
 
 
-def read_deviations(path: Path, settings: FileSettings, hub_height: float) -> Deviations:
+def read_deviations(file: LoggerFile, mast: Mast, unit: str | None, hub_height: float) -> Deviations:
     """Return the readings of the sensor that is nearest to the hub, among those that have deviations."""
-    remarks = Remarks()  # the fit of the same file has told them
+    path, is_alone = file.table.path, len({sensor.column.indices for sensor in mast.sensors}) == 1
+    nearest = sorted(mast.sensors, key=lambda sensor: abs((sensor.column.height or hub_height) - hub_height))
     with in_memory(path):
-        rows = read_lines(path)
-        if read_tab(path, rows) or read_histogram(file := find_table(path, rows, remarks)):
-            raise InputError(
-                f"wind.intensity is 'site', but {path} is a table of frequencies, which has no deviations. "
-                "Give a time series as site.file, or the intensities themselves."
-            )
-        mast = read_mast(file, settings, remarks)
-        is_alone = len({sensor.column.indices for sensor in mast.sensors}) == 1
-        nearest = sorted(
-            mast.sensors, key=lambda sensor: abs((sensor.column.height or hub_height) - hub_height)
-        )
-        found = next(
-            filter(None, (_of_sensor(file, each, settings.unit, is_alone) for each in nearest)), None
-        )
+        found = next(filter(None, (_of_sensor(file, each, unit, is_alone) for each in nearest)), None)
     if found is None:
         name = nearest[0].column.name
         raise InputError(

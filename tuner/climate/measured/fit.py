@@ -1,7 +1,9 @@
 """A Weibull distribution fitted to measured wind speeds."""
 
 import math
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 from typing import Generic, TypedDict, TypeVar
 
@@ -9,26 +11,40 @@ import numpy as np
 
 from tuner.climate.lifetime import weibull_scale
 from tuner.climate.measured import sampling, screening
+from tuner.climate.measured.air import Air, read_air
+from tuner.climate.measured.atlas import Atlas, read_atlas
 from tuner.climate.measured.columns import STATE_UNIT
+from tuner.climate.measured.deviations import Deviations, read_deviations
 from tuner.climate.measured.frequencies import Histogram, read_histogram, read_tab
-from tuner.climate.measured.levels import check_top_gaps, fit_shear, levels_of
-from tuner.climate.measured.logger_file import find_table, read_lines
-from tuner.climate.measured.sensors import Mast, read_mast
+from tuner.climate.measured.levels import (
+    Level,
+    check_gaps,
+    fit_shear,
+    for_the_shear,
+    levels_of,
+    only_wind,
+    well_covered,
+)
+from tuner.climate.measured.logger_file import LoggerFile, find_table, read_lines
+from tuner.climate.measured.sensors import read_mast
 from tuner.climate.measured.settings import Array, FileSettings, Remarks
 from tuner.climate.measured.timestamps import DAY, HOUR
-from tuner.climate.summaries import Coverage, Gap, Sensor
+from tuner.climate.summaries import Coverage, Gap, Sensor, WindAtHeight
 from windtuner_sim.common.errors import InputError
 from windtuner_sim.files.text import in_memory
 
 _USUAL_MEANS = (2.0, 11.0)  # m/s
 _INCREDIBLE_MEAN = 16.0  # m/s, where no unit is stated
+_ROTOR = (40.0, 200.0)  # [m] the heights of an atlas that give the shear
+_USUAL_HUB = 100.0  # [m]
 _SET_SHAPE = "Set site.shape, such as 2, and the file gives only the mean."
+_OF_A_SERIES = "columns", "day_first", "select", "flags"
 
 FittedSite = TypeVar("FittedSite")
 
 
 class Fit(TypedDict):
-    """The keys of a site block that the measurements give, at their top height."""
+    """The keys of a site block that the measurements give, at their highest well-covered height."""
 
     scale: float
     shape: float
@@ -41,12 +57,15 @@ class Measured(Generic[FittedSite]):
     """The fitted site, and the state of the measurements behind it, named as in `WindSummary`."""
 
     site: FittedSite
-    speeds: Array  # equally likely speeds at the top height [m/s]
+    speeds: Array  # equally likely speeds at the site's height [m/s]
     columns: list[Sensor]
     gaps: list[Gap]
     record: Coverage
     cautions: list[str]
     notes: list[str]
+    profile: tuple[WindAtHeight, ...] = ()  # rising, where the file's heights give the wind between them
+    air: Air | None = None
+    deviations: Callable[[float], Deviations] | None = None  # of a time series, nearest to a height [m]
 
 
 def fit_weibull(speeds: Array, weights: Array) -> tuple[float, float]:
@@ -126,14 +145,16 @@ def _shear_without_fit(height: float | None, shear: float | None, remarks: Remar
     return shear
 
 
+def _refuse_keys(path: Path, kind: str, settings: FileSettings, *keys: str) -> None:
+    for key in keys:
+        if getattr(settings, key) is not None:
+            raise InputError(f"{path} is {kind}, on which site.{key} has no effect. Remove it.")
+
+
 def _of_histogram(
     path: Path, histogram: Histogram, settings: FileSettings, remarks: Remarks
 ) -> Measured[Fit]:
-    for key in ("columns", "day_first", "select", "flags"):
-        if getattr(settings, key) is not None:
-            raise InputError(
-                f"{path} is a table of frequencies, on which site.{key} has no effect. Remove it."
-            )
+    _refuse_keys(path, "a table of frequencies", settings, *_OF_A_SERIES, "roughness")
     unit, height = settings.unit or histogram.unit, settings.height or histogram.height
     shares = histogram.shares
     if histogram.unit not in (None, unit):
@@ -161,6 +182,39 @@ def _of_histogram(
     )
 
 
+def _profile(heights: list[Sensor], settings: FileSettings) -> tuple[WindAtHeight, ...]:
+    """Return the wind at rising heights, unless the user gives the height or the law to take it from."""
+    if settings.height or settings.shear is not None:
+        return ()
+    return tuple(
+        WindAtHeight(
+            height_m=own["height_m"],
+            mean_speed=own["mean_speed"],
+            scale=weibull_scale(own["mean_speed"], shape := settings.shape or own["shape"]),
+            shape=shape,
+        )
+        for own in reversed(heights)
+    )
+
+
+def _of_atlas(path: Path, atlas: Atlas, settings: FileSettings, remarks: Remarks) -> Measured[Fit]:
+    _refuse_keys(path, "a wind atlas", settings, *_OF_A_SERIES, "unit")
+    histograms = atlas.over(path, settings.roughness, remarks)
+    sensors = [_sensor(each.name, each.height, each.unit, each.centres, each.shares) for each in histograms]
+    heights, means = atlas.heights[::-1], np.array([sensor["mean_speed"] for sensor in sensors])
+    if settings.height and settings.height not in heights:
+        listed = ", ".join(f"{height:g}" for height in atlas.heights)
+        raise InputError(f"{path} gives the wind at {listed} m. Set site.height to one, or remove it.")
+    own = histograms[abs(heights - (settings.height or _USUAL_HUB)).argmin()]
+    shear, swept = settings.shear, (_ROTOR[0] <= heights) & (heights <= _ROTOR[1])
+    if shear is None and len(heights) > 1:
+        swept |= swept.sum() < 2
+        shear = float(np.polyfit(np.log(heights[swept]), np.log(means[swept]), 1)[0])
+    notes = remarks.notes.copy()
+    found = _of_histogram(path, own, settings._replace(shear=shear, roughness=None), remarks)
+    return replace(found, columns=sensors, notes=notes, profile=_profile(sensors, settings))
+
+
 def _check_step(path: Path, step: float, remarks: Remarks) -> None:
     """Means over long periods hide the calms and the storms, so their shape is too high."""
     if step > 2 * DAY:
@@ -183,22 +237,31 @@ def _check_calms(name: str, speeds: Array, remarks: Remarks) -> None:
         )
 
 
-def _of_mast(path: Path, mast: Mast, settings: FileSettings, remarks: Remarks) -> Measured[Fit]:
-    levels = levels_of(path, mast.sensors, bool(settings.columns), remarks)
-    top, valid = levels[0], np.isfinite(levels[0].speeds)
-    if settings.height and abs(settings.height - (top.height or 0)) > 0.5:
-        raise InputError(
-            f"{path}: the top sensor is at {top.height:g} m, not at site.height. Remove site.height."
-        )
+def _at_height(path: Path, levels: list[Level], height: float) -> Level:
+    for level in levels:
+        if abs(height - (level.height or 0)) <= 0.5:
+            return level
+    listed = ", ".join(f"{level.height:g}" for level in levels)
+    raise InputError(f"{path} has sensors at {listed} m, but none at site.height. Remove site.height.")
+
+
+def _of_mast(file: LoggerFile, settings: FileSettings, remarks: Remarks) -> Measured[Fit]:
+    path = file.table.path
+    _refuse_keys(path, "a series of measurements", settings, "roughness")
+    mast = read_mast(file, settings, remarks)
+    winds = mast.sensors if settings.columns else only_wind(mast.sensors, remarks)
+    levels = levels_of(path, winds, bool(settings.columns), remarks)
+    weights = np.ones(len(levels[0].speeds)) if mast.times is None else sampling.weights(mast.times, remarks)
+    covered = well_covered(levels, weights, remarks)
+    top = _at_height(path, levels, settings.height) if settings.height else covered[0]
+    valid, rows = top.valid, int(mast.kept.sum())
     gaps: list[Gap] = []
     if mast.times is None:
         idle = " site.day_first has no effect." * (settings.day_first is not None)
         remarks.cautions.append(f"found no dates, so missing rows cannot be counted.{idle}")
-        weights = np.ones(len(valid))
-        record: Coverage = {"rows": mast.rows, "coverage": float(valid.mean())}
+        record: Coverage = {"rows": rows, "coverage": float(valid.mean())}
     else:
-        weights = sampling.weights(mast.times, remarks)
-        record, gaps = sampling.record(mast.times, valid, mast.rows, mast.repeated_rows)
+        record, gaps = sampling.record(mast.times, valid, rows, mast.repeated_rows)
         if not settings.shape:
             _check_step(path, record["step_s"] * len(np.unique(mast.times)) / len(mast.times), remarks)
         sampling.check_seasons(
@@ -209,9 +272,9 @@ def _of_mast(path: Path, mast: Mast, settings: FileSettings, remarks: Remarks) -
     speeds = top.speeds[valid]
     _check_mean(path, top.name, top.sensors[0].column.unit, float(speeds.mean()), remarks)
     _check_calms(top.name, speeds, remarks)
-    check_top_gaps(levels, weights, remarks)
+    check_gaps(top, levels, weights, remarks)
     if len(levels) > 1 and settings.shear is None:
-        shear: float | None = fit_shear(path, levels, weights, remarks)
+        shear: float | None = fit_shear(path, for_the_shear(covered, levels), weights, remarks)
     else:
         shear = _shear_without_fit(top.height, settings.shear, remarks)
     scale, shape = _distribution(path, speeds, weights[valid], settings.shape, remarks)
@@ -221,19 +284,34 @@ def _of_mast(path: Path, mast: Mast, settings: FileSettings, remarks: Remarks) -
         for series in level.sensors
     ]
     fit = Fit(scale=scale, shape=shape, height=top.height, shear=shear)
+    profile = _profile(
+        [_sensor(each.name, each.height, None, each.speeds, weights) for each in covered], settings
+    )
+    sound = mast._replace(sensors=[series for level in covered for series in level.sensors])
     return Measured(
-        fit, _equally_likely(speeds, weights[valid]), sensors, gaps, record, remarks.cautions, remarks.notes
+        fit,
+        _equally_likely(speeds, weights[valid]),
+        sensors,
+        gaps,
+        record,
+        remarks.cautions,
+        remarks.notes,
+        profile,
+        read_air(file, mast.kept),
+        partial(read_deviations, file, sound, settings.unit),
     )
 
 
 def read_measured(path: Path, settings: FileSettings) -> Measured[Fit]:
-    """Return the fit to a time series or a table of frequencies, with the file's sensors and gaps."""
+    """Return the fit to a time series, a table of frequencies or a wind atlas, with its sensors and gaps."""
     remarks = Remarks()
     with in_memory(path):
         rows = read_lines(path)
+        if atlas := read_atlas(path, rows):
+            return _of_atlas(path, atlas, settings, remarks)
         if tab := read_tab(path, rows):
             return _of_histogram(path, tab, settings, remarks)
         file = find_table(path, rows, remarks)
         if histogram := read_histogram(file):
             return _of_histogram(path, histogram, settings, remarks)
-        return _of_mast(path, read_mast(file, settings, remarks), settings, remarks)
+        return _of_mast(file, settings, remarks)

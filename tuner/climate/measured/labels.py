@@ -70,12 +70,20 @@ _NOT_A_MEAN_SPEED = word_pattern(
     r"|peak|spitze|m[aá]xim|m[ií]nim|max\b|min\b|highest|lowest|direc|richt|bearing|azimut|turbul|turb ?int"
     r"|vertic|vertik|radial|inflow|upflow|shear|veer|chill|batt|temp(?!o)|press|humid|sound|rotor|generator"
     r"|shaft|friction|stress|spect|uncert|error|count|sample|packets|power|energy|densit|weibull|offset|slope"
-    r"|median|percentile|sector|最大|最小|标准|风向|极大",
+    r"|median|percentile|sector|upward|downward|updraft|squall|apparent|relative|"
+    r"最大|最小|标准|风向|极大",
     r"[nsew]{0,3}s ?d|dev|sdev|sig|var|rms|disp|ti|tke|hi|high|lo|low(?= (?:wind|speed))|mx"
     r"|(?<!\d)mn|pk|gst|w?dir|wd|dd|deg"
     r"|vane|vert|vws|z(?= ?wind)|w(?= (?:wind|speed|comp))|run|star|cnr|snr|rws|los|rpm|gen|tip|current|ratio"
     r"|diff|err|num|cube[d]?|volt(?:age)?|p\d\d",
 )
+# What else has a speed: the water, a vessel and a machine. A label that says wind is still wind.
+_NOT_THE_AIR = word_pattern(
+    "water|ocean|wave|swell|tid(?:e|al)|adcp|depth|drift|currents|str[oö]e?mung|stroom|courant|corriente"
+    "|vessel|ship|boat|vehicle|platform|heave|surge|sway|motor|pump|gear|blade|pitch|yaw|rain|cloud",
+    "sea|curr?|cspd|stream|sog|ground|gps|rot|[hl]ss|fan|fall|scan",
+)
+NAMES_WIND = word_pattern("wind|viento|vento|anem|风速|風速", "h?ws(?:avg|mean)?|wspd?|vent")
 FLAG = word_pattern("flag|status|qualit|availab|valid|disabled|exclude", "q[acf]|ok|ic(?:e|ed|ing)|avail")
 _COMPONENTS: dict[Literal["east", "north"], re.Pattern[str]] = {
     "east": word_pattern("eastward|zonal", "u ?x|v ?x|u(?:a|as|wnd|wind|grd|comp)?|x"),
@@ -102,7 +110,11 @@ def is_other_quantity(label: str, unit: str = "") -> bool:
     """Return whether a column is plainly no mean wind speed, but a deviation, gust, direction or the like."""
     words = re.sub(r"\b(?:high|hi|lo)$", "", words_of(label))  # at the end, these tell two sensors apart
     other_unit = _OTHER_UNIT.fullmatch(unit.lower()) and not split_units(label)[0]
-    return bool(other_unit or _NOT_A_MEAN_SPEED.search(words) or FLAG.search(words))
+    subject = (
+        re.sub(r"\b(?:above|over) (?:mean |the )?\w+", "", words) if "speed over" not in words else words
+    )
+    is_not_air = _NOT_THE_AIR.search(subject) and not NAMES_WIND.search(words)
+    return bool(other_unit or is_not_air or _NOT_A_MEAN_SPEED.search(words) or FLAG.search(words))
 
 
 def has_unknown_unit(label: str, unit: str) -> bool:

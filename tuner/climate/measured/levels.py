@@ -9,12 +9,16 @@ import numpy as np
 from tuner.climate.measured import labels
 from tuner.climate.measured.columns import NAME_THEM
 from tuner.climate.measured.sensors import Series
-from tuner.climate.measured.settings import Array, Remarks
+from tuner.climate.measured.settings import Array, Mask, Remarks
 from windtuner_sim.common.errors import InputError
 
 _SHADOW = 0.9  # a sensor that reads less than this share of its twin is in the mast's wake
 _LEAST_CORRELATION = 0.6  # of two sensors on one mast
 _FEWEST_SHARED = 12  # rows
+# The readings of a height that sets the profile, as a share of the best height's. The lower one holds where
+# the higher would leave no shear.
+_GOOD_COVERAGE, _LEAST_COVERAGE = 0.9, 0.5
+_NOTICEABLE_BIAS, _GREATEST_BIAS = 0.01, 0.02  # of a height's mean, by its gaps
 
 
 class Level(NamedTuple):
@@ -23,6 +27,11 @@ class Level(NamedTuple):
     height: float | None
     speeds: Array
     sensors: list[Series]
+
+    @property
+    def valid(self) -> Mask:
+        """Where there is a reading."""
+        return np.isfinite(self.speeds)
 
     @property
     def name(self) -> str:
@@ -63,6 +72,26 @@ def _twins(path: Path, group: list[Series], named: bool, remarks: Remarks) -> li
         "Choose otherwise with site.columns."
     )
     return plain
+
+
+def only_wind(sensors: list[Series], remarks: Remarks) -> list[Series]:
+    """Leave out a speed that is not named as wind, and does not vary with any that is."""
+    winds = [series for series in sensors if labels.NAMES_WIND.search(labels.words_of(series.column.label))]
+
+    def follows(series: Series, wind: Series) -> bool:
+        shared = series.valid & wind.valid
+        return shared.sum() < _FEWEST_SHARED or _move_together(series.speeds[shared], wind.speeds[shared])
+
+    kept = []
+    for series in sensors:
+        if not winds or any(follows(series, wind) for wind in winds):
+            kept.append(series)
+        else:
+            remarks.cautions.append(
+                f"{series.column.name} is left out, since it does not vary with {winds[0].column.name}. If "
+                "it is wind, list it in site.columns."
+            )
+    return kept
 
 
 def levels_of(path: Path, sensors: list[Series], named: bool, remarks: Remarks) -> list[Level]:
@@ -106,15 +135,50 @@ def fit_shear(path: Path, levels: list[Level], weights: Array, remarks: Remarks)
     return float(shear)
 
 
-def check_top_gaps(levels: list[Level], weights: Array, remarks: Remarks) -> None:
-    """Caution where a lower sensor shows that the top one missed a calmer or windier time than the rest."""
-    lower = max(levels, key=lambda level: np.isfinite(level.speeds).sum())
-    whole = np.isfinite(lower.speeds)
-    shared = whole & np.isfinite(levels[0].speeds)
-    if lower.speeds[shared].any():
-        part, full = (np.average(lower.speeds[rows], weights=weights[rows]) for rows in (shared, whole))
-        if abs(part / full - 1) > 0.01:
-            remarks.cautions.append(
-                f"the gaps in {levels[0].name} bias its mean by {part / full - 1:+.1%}, "
-                f"to judge by {lower.name}."
-            )
+def _best_covered(levels: list[Level]) -> Level:
+    return max(levels, key=lambda level: level.valid.sum())
+
+
+def _bias(level: Level, witness: Level, weights: Array) -> float:
+    """Return the share by which the witness's mean changes without the times that the level missed."""
+    if not witness.speeds[shared := witness.valid & level.valid].any():
+        return -1.0
+    part, full = (np.average(witness.speeds[rows], weights=weights[rows]) for rows in (shared, witness.valid))
+    return float(part / full - 1)
+
+
+def well_covered(levels: list[Level], weights: Array, remarks: Remarks) -> list[Level]:
+    """Return the levels whose readings stand for the whole record.
+
+    A lidar loses its far heights in clear air, fog or rain, and a cup ices: neither happens in average wind.
+    """
+    witness, kept, poor = _best_covered(levels), [], []
+    shares = np.array([level.valid.sum() for level in levels]) / witness.valid.sum()
+    least = _GOOD_COVERAGE if np.sum(shares >= _GOOD_COVERAGE) > 1 else _LEAST_COVERAGE
+    for level, share in zip(levels, shares, strict=True):
+        bias = _bias(level, witness, weights)
+        if share >= least and abs(bias) <= _GREATEST_BIAS:
+            kept.append(level)
+        else:
+            poor.append(f"{level.name} ({share:.0%} of the time, when the wind is {bias:+.0%} off its mean)")
+    if poor:
+        remarks.cautions.append(
+            f"the well-covered heights set the profile. To judge by {witness.name}, gaps leave too little "
+            f"of {', '.join(poor)}."
+        )
+    return kept
+
+
+def for_the_shear(covered: list[Level], levels: list[Level]) -> list[Level]:
+    """Return the well-covered levels. A lone one is compared with the next best."""
+    others = [level for level in levels if level is not covered[0]]
+    return covered if len(covered) > 1 or not others else [covered[0], _best_covered(others)]
+
+
+def check_gaps(level: Level, levels: list[Level], weights: Array, remarks: Remarks) -> None:
+    """Caution where another sensor shows that this one missed a calmer or windier time than the rest."""
+    witness = _best_covered(levels)
+    if abs(bias := _bias(level, witness, weights)) > _NOTICEABLE_BIAS:
+        remarks.cautions.append(
+            f"the gaps in {level.name} bias its mean by {bias:+.1%}, to judge by {witness.name}."
+        )

@@ -40,8 +40,8 @@ class Mast(NamedTuple):
 
     sensors: list[Series]
     times: Array | None
-    rows: int
     repeated_rows: int
+    kept: Mask  # the rows of the table that are this site's
 
 
 def _series(file: LoggerFile, column: Column, own: Mask) -> Series:
@@ -183,4 +183,4 @@ def read_mast(file: LoggerFile, settings: FileSettings, remarks: Remarks) -> Mas
     _screen(sensors, times)
     sensors = _working(file, sensors, settings, remarks)
     _check_label(file, sensors[0].column, remarks)
-    return Mast(sensors, times, int(kept.sum()), repeated)
+    return Mast(sensors, times, repeated, kept)

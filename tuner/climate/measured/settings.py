@@ -21,6 +21,7 @@ class FileSettings(NamedTuple):
     height: float | None
     shear: float | None
     shape: float | None
+    roughness: float | None
 
 
 @dataclass
