@@ -87,7 +87,7 @@ class Fields:
     @classmethod
     def _known(cls, name: str) -> Slot:
         if name not in cls.slots:
-            raise AttributeError(f"{cls.__name__} has no field '{name}'")
+            raise AttributeError(f"{cls.__name__} has no field '{name}'", name=name, obj=cls)
         return cls.slots[name]
 
     def update(self, **values: Any) -> Self:

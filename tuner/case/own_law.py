@@ -1,28 +1,25 @@
 """The `controller` block of a control law that the user has written in Python."""
 
 import functools
-import re
 import sys
-import traceback
 from collections.abc import Mapping
 from pathlib import Path
 from types import ModuleType
 from typing import Any, Self
 
-from pydantic import Field, field_validator
+from pydantic import Field, PrivateAttr, field_validator
 
 from tuner.case.classical import RATINGS, ClassicalController
 from tuner.case.controller import Controller
+from tuner.case.law_mistakes import check_law, raised_in
 from windtuner_controllers.fields import Fields, filled, marked_names
 from windtuner_controllers.interface import Law
 from windtuner_controllers.search_range import SearchRange, marked_range
 from windtuner_sim.common import cache
-from windtuner_sim.common.errors import InputError, suggest
+from windtuner_sim.common.errors import InputError, suggest, warn
+from windtuner_sim.common.schema import overridden, validate
 from windtuner_sim.common.units import Number
-from windtuner_sim.compiler.native import native
 from windtuner_sim.files.text import read_text, resolve
-from windtuner_sim.kernel.dofs import Layout
-from windtuner_sim.kernel.loop import time_loop
 from windtuner_sim.run.tuning import Tuning
 from windtuner_sim.turbine.model import Model
 
@@ -35,12 +32,7 @@ def _law(path: Path, text: str) -> Law:
     try:
         exec(compile(text, path, "exec"), vars(module))
     except Exception as error:
-        numbers = [
-            frame.lineno for frame in traceback.extract_tb(error.__traceback__) if frame.filename == str(path)
-        ]
-        raise InputError(
-            f"{path}{f', line {numbers[-1]}' if numbers else ''}: {type(error).__name__}: {error}"
-        ) from None
+        raise raised_in(path, error) from None
     settings, state, start, step = (
         getattr(module, name, None) for name in ("Settings", "State", "start", "step")
     )
@@ -53,26 +45,6 @@ def _law(path: Path, text: str) -> Law:
     return Law(settings, state, start, step)
 
 
-def _compile(law: Law, layout: Layout, path: Path) -> None:
-    """Compile the law now, so that its mistakes are reported as the case is loaded."""
-    try:
-        native(time_loop(law, layout), vector=True)
-    except Exception as error:
-        if not type(error).__module__.startswith("numba"):
-            raise
-        # Without numba's colours.
-        lines = [line.strip() for line in re.sub(r"\x1b\[[0-9;]*m", "", str(error)).splitlines()]
-        at = next(
-            (index for index, line in enumerate(lines) if line.startswith("File") and path.name in line), None
-        )
-        place = "" if at is None else f" near {lines[at].split(', ')[-1].rstrip(':')}"
-        raise InputError(
-            f"{path} does not compile{place}. A law may use arithmetic, comparisons, its records' fields and "
-            "tuner's where, clip, sqrt, sin_cos and interpolate. Write where(condition, a, b) in place of "
-            "an if."
-        ) from None
-
-
 class OwnLawController(Controller):
     """A control law of your own, in a Python file. Loading the case runs that file."""
 
@@ -81,6 +53,8 @@ class OwnLawController(Controller):
     settings: dict[str, Number] = Field(default_factory=dict)
     """A value for each field of `Settings`, and a list for a table. A field that is named like a key of the
     turbine's rating, such as `rated_speed`, has the turbine's value by default."""
+
+    _text: str = PrivateAttr("")  # as it was when the case was loaded, whatever is edited during a search
 
     @field_validator("settings", mode="before", json_schema_input_type=dict[str, float | str | list[float]])
     @classmethod
@@ -95,11 +69,13 @@ class OwnLawController(Controller):
         return items
 
     def _loaded(self) -> Law:
-        return _law(Path(self.law), read_text(Path(self.law)))
+        return _law(Path(self.law), self._text or read_text(Path(self.law)))
 
     def resolved(self, model: Model, folder: Path) -> Self:
         located = self.model_copy(update={"law": str(resolve(folder, self.law).resolve())})
-        _compile(located._loaded(), model.layout, Path(located.law))
+        located._text = self._text or read_text(Path(located.law))
+        for caution in check_law(located._loaded(), model.layout, Path(located.law), located._text):
+            warn(caution)
         names = located._loaded().settings.names()
         values = model.turbine.rating.model_dump(include=set(names), exclude_none=True) | self.settings
         for name in values.keys() - names:
@@ -118,7 +94,11 @@ class OwnLawController(Controller):
             if name.startswith("settings.")
         }
         others = {name: value for name, value in values.items() if not name.startswith("settings.")}
-        return super().changed({"settings": self.settings | own, **others}, model, source)
+        keys = overridden(self.written(), {"settings": self.settings | own, **others})
+        given = {key: value for key, value in keys.items() if value is not None}
+        block = validate(type(self), given, source, "controller")
+        block._text = self._text if block.law == self.law else ""
+        return block.resolved(model, Path.cwd())
 
     def search_range(self, name: str) -> SearchRange:
         """A rating that the law does not mark has the classical law's range."""

@@ -8,17 +8,15 @@ from typing import Any
 import llvmlite.binding as llvm
 import numba
 from numba import types
-from numba.extending import register_jitable
+from numba.core.errors import UnsupportedError
 
 from windtuner_controllers.fields import Fields
 from windtuner_sim.compiler import memory, primitives
+from windtuner_sim.compiler.functions import OPTIONS, register_callees
 from windtuner_sim.compiler.lanes import lanes
 from windtuner_sim.compiler.records import Record
-from windtuner_sim.compiler.sources import reachable
 
-# NumPy's error model cannot raise, so the paths into the interpreter are dead code and are optimised away.
-_OPTIONS: dict[str, Any] = {"error_model": "numpy", "fastmath": {"contract"}, "_nrt": False}
-_registered = set(primitives.DEFINED)
+_OF_THE_INTERPRETER = "Py", "_Py", "numba", "NRT_"  # loading code that calls these would end the process
 
 
 def argument_types(entry: Callable[..., Any], vector: bool) -> list[types.Type]:
@@ -50,12 +48,9 @@ def object_code(
     entry: Callable[..., Any], arguments: Sequence[types.Type], symbol: str, machine: llvm.TargetMachine
 ) -> bytes:
     """Compile `entry`, which returns an integer, into an object file that exports it as `symbol`."""
-    for function in reachable(entry)[1:]:
-        if function not in _registered:
-            register_jitable(forceinline=True, no_cfunc_wrapper=True, **_OPTIONS)(function)
-            _registered.add(function)
+    register_callees(entry)
     with _lightly_optimised():
-        compiled = numba.cfunc(types.int64(*arguments), forceinline=True, **_OPTIONS)(entry)
+        compiled = numba.cfunc(types.int64(*arguments), **OPTIONS)(entry)
     module = llvm.parse_assembly(compiled.inspect_llvm())
     # numba wrote for this machine, and `machine` may be another. Its layout also says how symbols are spelt.
     module.triple, module.data_layout = machine.triple, str(machine.target_data)
@@ -66,4 +61,7 @@ def object_code(
             value.linkage = "internal"
     passes = llvm.create_pass_builder(machine, llvm.create_pipeline_tuning_options(speed_level=2))
     passes.getModulePassManager().run(module, passes)
+    for function in module.functions:
+        if function.is_declaration and function.name.startswith(_OF_THE_INTERPRETER):
+            raise UnsupportedError(f"{entry.__name__} needs the Python interpreter, for {function.name}")
     return bytes(machine.emit_object(module))

@@ -3,6 +3,7 @@
 LLVM lowers the vector to whatever the CPU has: one register of AVX-512 or AVX2, or two of SSE or NEON.
 """
 
+import itertools
 import operator
 from collections.abc import Callable
 from typing import Any
@@ -50,9 +51,21 @@ def splat(builder: ir.IRBuilder, value: ir.Value) -> ir.Value:
     return builder.shuffle_vector(first, empty, ir.Constant(ir.VectorType(ir.IntType(32), LANES), None))
 
 
+@lower_cast(types.Boolean, Machine)
 @lower_cast(types.Number, Machine)
 def _broadcast(context: Any, builder: ir.IRBuilder, source: Any, target: Any, value: ir.Value) -> ir.Value:
-    return splat(builder, context.cast(builder, value, source, types.float32))
+    item = types.boolean if target == mask else types.float32
+    return splat(builder, context.cast(builder, value, source, item))
+
+
+@lower_cast(Machine, Machine)
+def _as_number_or_truth(
+    context: Any, builder: ir.IRBuilder, source: Any, target: Any, value: ir.Value
+) -> ir.Value:
+    """As in Python, a condition counts as 0 or 1, and a number is true unless it is 0."""
+    if target == lanes:
+        return builder.uitofp(value, VECTOR)
+    return builder.fcmp_unordered("!=", value, ir.Constant(VECTOR, None))
 
 
 def define(
@@ -82,14 +95,11 @@ def define(
         return context.get_dummy_value() if result is None else result
 
     patterns: list[tuple[Any, ...]]
-    if function.__module__ in ("_operator", "builtins"):  # leave numba's own overloads to plain numbers
-        patterns = (
-            [(Machine,)]
-            if arity == 1
-            else [(Machine, Machine), (Machine, types.Number), (types.Number, Machine)]
-        )
-    else:
+    if function.__module__.startswith("windtuner_"):
         patterns = [(types.Any,) * arity]
+    else:  # leave plain numbers to numba's own overloads
+        kinds = itertools.product((Machine, types.Number, types.Boolean), repeat=arity)
+        patterns = [pattern for pattern in kinds if Machine in pattern]
     for pattern in patterns:
         lower_builtin(function, *pattern)(lower)
 
@@ -111,17 +121,24 @@ def elementwise(name: str) -> Callable[..., ir.Value]:
     return emit
 
 
-def _on_lanes(result: Machine) -> Callable[..., Any]:
-    def typer(*given: types.Type) -> Any:
-        if lanes in given and all(kind == lanes or isinstance(kind, types.Number) for kind in given):
-            return result, *[lanes] * len(given)
-        return None
+def are_numbers(*given: types.Type) -> bool:
+    """Return whether each of these is a number or a condition, in lanes or not."""
+    return all(kind in (lanes, mask) or isinstance(kind, types.Number | types.Boolean) for kind in given)
 
-    return typer
+
+def are_lanes(*given: types.Type) -> bool:
+    """Return whether these are numbers, of which one at least differs from lane to lane."""
+    return (lanes in given or mask in given) and are_numbers(*given)
+
+
+def on_lanes(result: Machine) -> Callable[..., Any]:
+    """Return the typer of a function that takes all its arguments as lanes."""
+    return lambda *given: (result, *[lanes] * len(given)) if are_lanes(*given) else None
 
 
 def _on_masks(*given: types.Type) -> Any:
-    return (mask, *given) if all(kind == mask for kind in given) else None
+    are_conditions = all(kind in (mask, types.boolean) for kind in given)
+    return (mask,) * (1 + len(given)) if mask in given and are_conditions else None
 
 
 def _arithmetic(instruction: str) -> Callable[..., ir.Value]:
@@ -134,10 +151,12 @@ def _comparison(symbol: str) -> Callable[..., ir.Value]:
 
 for _name, _instruction in {"add": "fadd", "sub": "fsub", "mul": "fmul", "truediv": "fdiv"}.items():
     for _spelling in (_name, f"i{_name}"):
-        define(getattr(operator, _spelling), 2, _on_lanes(lanes), _arithmetic(_instruction))
+        define(getattr(operator, _spelling), 2, on_lanes(lanes), _arithmetic(_instruction))
 for _name, _symbol in {"lt": "<", "le": "<=", "gt": ">", "ge": ">=", "eq": "==", "ne": "!="}.items():
-    define(getattr(operator, _name), 2, _on_lanes(mask), _comparison(_symbol))
-define(operator.neg, 1, _on_lanes(lanes), lambda builder, x: builder.fneg(x))
-define(abs, 1, _on_lanes(lanes), elementwise("fabs"))
-define(operator.and_, 2, _on_masks, lambda builder, a, b: builder.and_(a, b))
-define(operator.or_, 2, _on_masks, lambda builder, a, b: builder.or_(a, b))
+    define(getattr(operator, _name), 2, on_lanes(mask), _comparison(_symbol))
+define(operator.neg, 1, on_lanes(lanes), lambda builder, x: builder.fneg(x))
+define(abs, 1, on_lanes(lanes), elementwise("fabs"))
+for _both, _either in ((operator.and_, operator.or_), (operator.iand, operator.ior)):
+    define(_both, 2, _on_masks, lambda builder, a, b: builder.and_(a, b))
+    define(_either, 2, _on_masks, lambda builder, a, b: builder.or_(a, b))
+define(operator.invert, 1, _on_masks, lambda builder, a: builder.xor(a, ir.Constant(a.type, [1] * LANES)))

@@ -1,5 +1,6 @@
 """Memory access that only compiled kernels can make. `primitives` gives each its instructions."""
 
+from windtuner_controllers.fields import Fields
 from windtuner_sim.compiler.cpu import HAS_AVX512
 
 LANES = 16 if HAS_AVX512 else 8  # runs at once. More would not fit in the registers
@@ -35,6 +36,11 @@ def read_two(table: Table) -> tuple[float, float, float, float]:
 def write_own(rows: Doubles, first_row: int, row_length: int, column: float, value: float) -> None:
     """Set rows[first_row * lanes + lane, column] = value in each lane."""
     raise TypeError("write_own runs only in compiled code")
+
+
+def copy_first_run(record: Fields, numbers: Doubles, start: int) -> None:
+    """Copy all of a record's numbers, in the first lane, into `numbers` from `start` on."""
+    raise TypeError("copy_first_run runs only in compiled code")
 
 
 def read_single(address: float, index: int) -> float:

@@ -22,7 +22,7 @@ from windtuner_sim.compiler.lanes import (
     splat,
 )
 from windtuner_sim.compiler.memory import LANES
-from windtuner_sim.compiler.records import List
+from windtuner_sim.compiler.records import List, Record
 
 I32, I64 = ir.IntType(32), ir.IntType(64)
 _ENTRY = I32.as_pointer()
@@ -51,7 +51,7 @@ def _real(*given: types.Type) -> types.Type:
 
 def _type_where(condition: types.Type, a: types.Type, b: types.Type) -> Any:
     real = _real(condition, a, b)
-    return real, condition, real, real
+    return real, mask if condition in (mask, lanes) else types.boolean, real, real
 
 
 def _any_lane(builder: ir.IRBuilder, condition: ir.Value) -> ir.Value:
@@ -190,6 +190,22 @@ def _write_own(
     call_intrinsic(builder, name, ir.VoidType(), doubles, pointers, I32(8), _ALL_LANES)
 
 
+@type_callable(memory.copy_first_run)
+def _type_copy_first_run(context: Any) -> Callable[..., Any]:
+    return lambda record, numbers, start: types.none
+
+
+@lower_builtin(memory.copy_first_run, Record, types.CPointer, types.Integer)
+def _copy_first_run(context: Any, builder: ir.IRBuilder, call: Any, values: Any) -> ir.Value:
+    record, (pointer, numbers, start) = call.args[0], values
+    with cgutils.for_range(builder, I64(record.fields.size)) as loop:
+        value = record.load(builder, record.at(builder, pointer, loop.index))
+        if value.type == VECTOR:
+            value = builder.fpext(builder.extract_element(value, I32(0)), ir.DoubleType())
+        builder.store(value, builder.gep(numbers, [builder.add(start, loop.index)]))
+    return context.get_dummy_value()
+
+
 def _pointer(builder: ir.IRBuilder, address: ir.Value, item: ir.Type) -> ir.Value:
     return builder.inttoptr(builder.fptosi(address, I64), item.as_pointer())
 
@@ -255,4 +271,4 @@ _PRIMITIVES: dict[Callable[..., Any], tuple[int, Callable[..., Any], Callable[..
 for _function, _definition in _PRIMITIVES.items():
     define(_function, *_definition)
 
-DEFINED = frozenset({*_PRIMITIVES, maths.item})
+DEFINED = frozenset({*_PRIMITIVES, maths.item, memory.copy_first_run})

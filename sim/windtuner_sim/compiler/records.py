@@ -96,10 +96,19 @@ class _Item(AbstractTemplate):
         return None
 
 
+def _place(builder: ir.IRBuilder, items: Record | List, index: ir.Value) -> ir.Value:
+    """As in Python, a negative index counts from a list's end."""
+    if isinstance(items, Record):
+        return index
+    return builder.select(
+        builder.icmp_signed("<", index, _I64(0)), builder.add(index, _I64(items.length)), index
+    )
+
+
 @lower_builtin(operator.getitem, Record, types.Integer)
 @lower_builtin(operator.getitem, List, types.Integer)
 def _item(context: Any, builder: ir.IRBuilder, call: Any, values: Any) -> ir.Value:
-    (pointer, index), item = values, call.return_type
+    pointer, index, item = values[0], _place(builder, call.args[0], values[1]), call.return_type
     if isinstance(item, Record):
         return item.at(builder, pointer, builder.mul(index, _I64(item.fields.size)))
     owner = call.args[0].owner
@@ -118,9 +127,8 @@ class _SetItem(AbstractTemplate):
 @lower_builtin(operator.setitem, List, types.Integer, types.Any)
 def _set_item(context: Any, builder: ir.IRBuilder, call: Any, values: Any) -> ir.Value:
     (pointer, index, value), owner = values, call.args[0].owner
-    owner.store(
-        builder, owner.at(builder, pointer, index), context.cast(builder, value, call.args[2], owner.real)
-    )
+    place = owner.at(builder, pointer, _place(builder, call.args[0], index))
+    owner.store(builder, place, context.cast(builder, value, call.args[2], owner.real))
     return context.get_dummy_value()
 
 

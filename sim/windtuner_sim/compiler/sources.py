@@ -6,6 +6,7 @@ from pathlib import Path
 from types import FunctionType, ModuleType
 from typing import Any
 
+from windtuner_controllers import maths, tables
 from windtuner_controllers.fields import Fields
 from windtuner_sim.common import cache
 
@@ -32,7 +33,7 @@ def reachable(entry: Callable[..., Any]) -> list[Callable[..., Any]]:
 
 def fingerprint(entry: Callable[..., Any]) -> str:
     """Return a hash that changes with any function, constant or record layout that `entry` uses."""
-    parts: list[object] = [cache.source_digest(Path(__file__).with_name("__init__.py"))]
+    parts: list[object] = [cache.source_digest(Path(__file__).with_name("__init__.py"), maths, tables)]
     functions = reachable(entry)
     for function in functions:
         code, path = function.__code__, Path(function.__code__.co_filename).absolute()

@@ -28,7 +28,7 @@ class Trim(NamedTuple):
 
 
 @functools.cache
-def _law_loop(law: Law) -> Callable[..., int]:
+def law_loop(law: Law) -> Callable[..., int]:
     """Return the entry point that steps `count` copies of a law, whose blades obey at once."""
     start_law, step_law = law.start, law.step
 
@@ -65,7 +65,7 @@ def stepped(tuning: Tuning, copies: Array, dt: float, duration: float, start: bo
         copies[:, -Sensors.size :].copy(),
     ]
     settings = np.ascontiguousarray(tuning.settings, np.float64)
-    native(_law_loop(tuning.law))(settings, *parts, len(copies), start, max(round(duration / dt), 1), dt)
+    native(law_loop(tuning.law))(settings, *parts, len(copies), start, max(round(duration / dt), 1), dt)
     return np.hstack(parts)
 
 
