@@ -5,6 +5,7 @@ from pathlib import Path
 from tuner.display.terminal import print_json, print_table
 from tuner.postprocess.summary import Loads
 from windtuner_sim.common.series import TimeSeries
+from windtuner_sim.run.samples import STATE
 
 _STATISTICS = "mean", "std", "min", "max"
 
@@ -27,7 +28,7 @@ def print_simulation(series: TimeSeries, start_up: float, out: Path, as_json: bo
     rows = (
         [name, series.units[name], *(f"{value:.6g}" for value in each.values())]
         for name, each in channels.items()
-        if name[-1] not in "23"  # blade 1 stands for the others
+        if name[-1] not in "23" or name.startswith(STATE)  # blade 1 stands for the others
     )
     print_table(f"From {start_up:g} to {series.time[-1]:g} s", ["channel", "unit", *_STATISTICS], rows)
     print(f"Hub wind {wind_speed:.2f} m/s, turbulence intensity {100 * intensity:.1f} %. Wrote {out}.")

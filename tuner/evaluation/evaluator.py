@@ -1,7 +1,7 @@
 """Designs against the reference, in the same conditions."""
 
 import functools
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
@@ -13,7 +13,7 @@ from tuner.evaluation.runner import Runner
 from tuner.evaluation.scores import Scores, score
 from tuner.evaluation.seedless import Seedless, check_linearisable
 from tuner.progress import Progress, silent
-from windtuner_sim.common.errors import SimulationError
+from windtuner_sim.common.errors import SimulationError, command_line, warn
 from windtuner_sim.run.batch import Mask
 from windtuner_sim.run.metrics import RunMetrics
 
@@ -22,11 +22,23 @@ class Evaluator:
     """Scores any number of designs on the same runs. The reference runs once, with the first of them."""
 
     def __init__(
-        self, criteria: Criteria, matrix: RunMatrix, reference: Design, runner: Runner, keep: bool = True
+        self,
+        criteria: Criteria,
+        matrix: RunMatrix,
+        reference: Design,
+        runner: Runner,
+        keep: bool = True,
+        arguments: Callable[[Design], list[str]] = lambda design: [
+            "CASE",
+            *["--reference"] * design.is_reference,
+        ],
     ) -> None:
-        """`keep` holds the wind in memory and on disk. That of fresh seeds is seldom needed again."""
+        """`keep` holds the wind in memory and on disk. That of fresh seeds is seldom needed again.
+
+        `arguments` gives the words that stand for a design on a command line.
+        """
         self.criteria, self.matrix, self.reference = criteria, matrix, reference
-        self._runner, self._keep = runner, keep
+        self._runner, self._keep, self._arguments = runner, keep, arguments
         self._reference_runs: RunMetrics | None = None
 
     @property
@@ -62,7 +74,8 @@ class Evaluator:
         if self._reference_runs is None:
             if reason := self.matrix.failure(made[-1]):
                 raise SimulationError(
-                    f"{self.reference.source}: with the reference tuning, {reason}. Give a stable one."
+                    f"{self.reference.source}: with the reference tuning, {reason}. "
+                    + self.showing(self.reference, made[-1])
                 )
             self._reference_runs = made[-1]
         return np.where(is_reference, self._reference_runs, made[:-1])
@@ -70,7 +83,17 @@ class Evaluator:
     def pair(self, design: Design, progress: Progress = silent, stage: str = "Simulating") -> Pair:
         """Return one design's runs beside the reference's."""
         check_linearisable(self.criteria, [design])
-        return Pair(self.matrix, self.run([design], progress, stage)[0], self.reference_runs)
+        (runs,) = self.run([design], progress, stage)
+        if self.matrix.failure(runs):
+            warn(f"a run diverged. {self.showing(design, runs)}")
+        return Pair(self.matrix, runs, self.reference_runs)
+
+    def showing(self, design: Design, runs: RunMetrics) -> str:
+        """Return a sentence with the command that repeats the first of a design's runs that diverged."""
+        columns, first = self.matrix.columns(), np.argmax(np.isfinite(runs["failed_at"]))
+        name, speed, seed = (columns[key][first] for key in ("load_case", "wind_speed", "seed"))
+        run = f"--load-case {name} --wind-speed {speed:g} --seed {seed} --out diverged.csv"
+        return f"`windtuner simulate {command_line(self._arguments(design))} {run}` says why, and writes it."
 
     def seedless(self, design: Design, thorough: bool = False, criteria: Criteria | None = None) -> Seedless:
         """Return the design against the limits that no seed enters, by default the evaluator's own."""

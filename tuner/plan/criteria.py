@@ -1,10 +1,13 @@
 """The criteria that a case sets, and the evaluator that applies them."""
 
+import functools
+
 from tuner.case.case import Case
 from tuner.evaluation.criteria import LIMITED, SEEDLESS_LIMITS, Bound, Criteria
 from tuner.evaluation.evaluator import Evaluator
 from tuner.evaluation.lifetime_metrics import DEVIATIONS
 from tuner.evaluation.runner import Runner
+from tuner.plan.commands import arguments_of
 from tuner.plan.conditions import build_run_matrix, lacking_deviation
 from tuner.plan.designs import reference_of
 from tuner.plan.uncertainty import uncertain_turbines
@@ -38,4 +41,11 @@ def evaluator_of(case: Case, runner: Runner, seeds: range | None = None) -> Eval
     for name in () if matrix.above_rated() else DEVIATIONS:
         if case.limits.ratio(name):
             warn(f"{lacking_deviation(case, matrix, name)} So limits.{name}_ratio has no effect.")
-    return Evaluator(criteria_of(case), matrix, reference_of(case), runner, keep=seeds is None)
+    return Evaluator(
+        criteria_of(case),
+        matrix,
+        reference_of(case),
+        runner,
+        seeds is None,
+        functools.partial(arguments_of, case),
+    )

@@ -5,17 +5,21 @@ from pathlib import Path
 
 from tuner.case.blocks import Wind
 from tuner.case.case import Case
-from tuner.case.load import CaseLike, Overrides, load_case
+from tuner.case.load import CaseLike, Overrides
+from tuner.case.load import load_case as loaded
 from tuner.case.load_cases import LoadCases
+from tuner.case.own_law import OwnLawController
 from tuner.evaluation.conditions import Run
 from tuner.evaluation.series import run_series
+from tuner.plan.conditions import build_run_matrix, fresh_seeds
 from tuner.plan.designs import design_of
 from tuner.plan.load_cases import normal_operation
 from tuner.plan.seas import drawn_seas, elevation_file, sea_state
 from tuner.plan.wind_files import survey, warn_of_left_out
-from windtuner_sim.common.errors import InputError, collecting_warnings, warn
+from tuner.studies.divergence import causes
+from windtuner_sim.common.errors import InputError, collecting_warnings, suggest, warn
 from windtuner_sim.common.schema import flattened
-from windtuner_sim.common.series import TimeSeries
+from windtuner_sim.common.series import DivergedError, TimeSeries
 from windtuner_sim.environment.waves.sea import Sea
 from windtuner_sim.environment.wind.events import Steady, Step
 from windtuner_sim.files.wind_file import WindFile
@@ -25,15 +29,18 @@ _SHAPING = ("turbulence_class", "intensity", "shear", "grid_points", "time_step"
 _YAWING = ("yaw_errors", "dlc")  # the keys of load_cases that turn it
 _OF_MANY_RUNS = (
     *("wind.speeds", "wind.seeds", "wind.files"),
-    *("reference", "site", "cost", "limits", "optimiser", "validation"),
+    *("site", "cost", "limits", "optimiser", "validation"),
 )
 
 
-def _warn_of_unused(case: Case, overrides: Overrides, own_wind: str | None, seed: int | None) -> None:
+def _warn_of_unused(
+    case: Case, overrides: Overrides, own_wind: str | None, seed: int | None, reference: bool
+) -> None:
     """`own_wind` is the option that takes the place of the case's turbulence, if any."""
     changed = [key for key, _ in flattened(overrides or {})]
     idle = [
         *_OF_MANY_RUNS,
+        "controller" if reference else "reference",
         *["wind.first_seed"] * (bool(own_wind and not case.model.offshore) or seed is not None),
     ]
     idle += [f"load_cases.{key}" for key in LoadCases.model_fields if own_wind or key not in _YAWING]
@@ -66,6 +73,36 @@ def _sea(case: Case, waves: str | os.PathLike[str] | None, speed: float, seed: i
     return drawn[seed][0] if drawn else sea_state(case, speed, seed)
 
 
+def _run_of(case: Case, load_case: str, speed: float, seed: int | None) -> Run:
+    """Return one of the runs that `evaluate` makes, or that `tune` makes on fresh seeds."""
+    for seeds in (None, *(fresh_seeds(case, attempt) for attempt in range(case.validation.retries + 1))):
+        conditions = build_run_matrix(case, seeds).conditions
+        if not (named := [each for each in conditions if each.load_case == load_case]):
+            names = [each.load_case for each in conditions]
+            raise InputError(f"{case.source} has no load case '{load_case}'. {suggest(load_case, names)}")
+        if not (own := next((each for each in named if f"{each.speed:g}" == f"{speed:g}"), None)):
+            speeds = ", ".join(f"{each.speed:g}" for each in named)
+            raise InputError(f"--wind-speed is {speed:g}, but {load_case} runs at {speeds} m/s. Choose one.")
+        if seed is None or seed in own.seeds:
+            return Run(own.scenarios[0 if seed is None else own.seeds.index(seed)], own.variation)
+    raise InputError(
+        f"--seed is {seed}, and {load_case} has no run of that number. Leave it out for the first."
+    )
+
+
+def _series(case: Case, run: Run, reference: bool) -> TimeSeries:
+    """Of a built-in law's many states, only the integrators are of use to anyone but its author."""
+    controller = case.reference if reference else case.controller
+    design, is_own = design_of(case, controller), isinstance(controller, OwnLawController)
+    states = [name for name in design.tuning.law.state.names() if is_own or "integral" in name]
+    try:
+        return run_series(design, run, states)
+    except DivergedError as error:
+        if error.left_bounds:
+            error.args = (" ".join([str(error), *causes(design, error.series)]),)
+        raise
+
+
 @collecting_warnings()
 def simulate(
     case: CaseLike,
@@ -77,6 +114,8 @@ def simulate(
     step_to: float | None = None,
     grid_loss: float | None = None,
     waves: str | os.PathLike[str] | None = None,
+    load_case: str | None = None,
+    reference: bool = False,
     overrides: Overrides = None,
 ) -> TimeSeries:
     """Run the case's `controller` once, for `wind.start_up` plus `wind.duration`.
@@ -87,6 +126,11 @@ def simulate(
     actuator's greatest rate.
 
     Offshore, the run has the normal sea of its wind speed and seed, or else the .Elev file `waves`.
+
+    With `load_case`, such as "normal", it is the run of `evaluate` or `tune` that has this `wind_speed` and
+    `seed`. With `reference`, it is the reference's.
+
+    A run that diverges raises SimulationError, whose `series` holds it up to there.
     """
     if sum(choice is not None for choice in (wind, wind_speed, steady)) != 1:
         raise InputError("give exactly one of --wind FILE, --wind-speed U and --steady U.")
@@ -97,9 +141,15 @@ def simulate(
     for option, speed in {"--wind-speed": wind_speed, "--steady": steady, "--step-to": step_to}.items():
         if speed is not None and not 1 <= speed <= 40:
             raise InputError(f"{option} is {speed:g}, expected a wind speed from 1 to 40 m/s.")
-    case = load_case(case, overrides)
+    if load_case and (wind_speed is None or grid_loss is not None or waves):
+        raise InputError("--load-case goes with --wind-speed and --seed. It has its own events and waves.")
+    case = loaded(case, overrides)
+    if load_case and wind_speed:
+        return _series(case, _run_of(case, load_case, wind_speed, seed), reference)
     window = case.window
-    _warn_of_unused(case, overrides, None if wind_speed else "--steady" if steady else "--wind", seed)
+    _warn_of_unused(
+        case, overrides, None if wind_speed else "--steady" if steady else "--wind", seed, reference
+    )
     if wind is not None:
         warn_of_left_out([surveyed := survey(case, Path(wind))], window)
         wind_speed = surveyed.speed
@@ -125,4 +175,4 @@ def simulate(
                 f"statistics leave out. Give a later time, or set wind.start_up={grid_loss:g}."
             )
         scenario = scenario._replace(stop=Stop.grid_loss(grid_loss))
-    return run_series(design_of(case), Run(scenario))
+    return _series(case, Run(scenario), reference)

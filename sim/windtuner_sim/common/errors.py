@@ -1,6 +1,9 @@
 """What can go wrong that is not a bug, and how it is worded."""
 
 import difflib
+import os
+import shlex
+import subprocess
 import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
@@ -58,6 +61,11 @@ def collecting_warnings() -> Iterator[list[str]]:
 def collected_warnings() -> list[str]:
     """Return the warnings of the innermost block that collects them, so far."""
     return list(_collections.get()[-1]) if _collections.get() else []
+
+
+def command_line(words: list[str]) -> str:
+    """Return words as this system's shell takes them."""
+    return subprocess.list2cmdline(words) if os.name == "nt" else shlex.join(words)
 
 
 def suggest(word: str, choices: Iterable[str]) -> str:

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from windtuner_sim.common.errors import InputError, suggest
+from windtuner_sim.common.errors import InputError, SimulationError, suggest
 from windtuner_sim.common.frames import data_frame, dataset
 
 if TYPE_CHECKING:
@@ -20,6 +20,13 @@ class MissingChannelError(InputError, KeyError):
     """Bad input to a command, and a missing key to a mapping."""
 
     __str__ = InputError.__str__  # KeyError's would put the message in quotes
+
+
+class DivergedError(SimulationError):
+    """A single run left the range in which the model holds."""
+
+    series: "TimeSeries"  # up to there
+    left_bounds: bool  # if not, something ceased to be a number
 
 
 class TimeSeries(Mapping[str, NDArray[np.float64]]):

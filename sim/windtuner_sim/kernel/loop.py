@@ -11,6 +11,7 @@ from windtuner_sim.compiler.memory import (
     Doubles,
     Table,
     Tables,
+    copy_first_run,
     flush_denormals,
     own_table,
     restore_float_mode,
@@ -88,6 +89,7 @@ def time_loop(law: Law, layout: Layout) -> Callable[..., int]:
     start_law, step_law, floats = law.start, law.step, layout.foundation is Foundation.FLOATER
     count, keep_sample = counter(layout.foundation), sampler(layout.foundation)
     load_water, wave_row_length = water_kernel(layout), 2 * wave_pairs(len(layout.support), layout.strips)
+    demands, trace_length = Commands.size, Commands.size + law.state.size
 
     def run_group(
         model: Constants,
@@ -104,6 +106,7 @@ def time_loop(law: Law, layout: Layout) -> Callable[..., int]:
         last_step: int,
         reversals: Doubles,
         samples: Any,
+        trace: Doubles,
         keep_samples: int,
     ) -> int:
         mode = flush_denormals()
@@ -140,6 +143,8 @@ def time_loop(law: Law, layout: Layout) -> Callable[..., int]:
                 count(model, plant, run.totals, step == first_counted, reversals, capacity)
             if keep_samples:
                 keep_sample(model, plant, samples[step])
+                copy_first_run(commands, trace, step * trace_length)
+                copy_first_run(state, trace, step * trace_length + demands)
             drive_pitch(model, plant, commands)
             feather(run.stop, time, model, plant)
             advance(model, plant)

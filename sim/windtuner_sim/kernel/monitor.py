@@ -5,7 +5,6 @@ The kernels of `counter` and `sampler` are put together from the tables of metri
 
 import functools
 import itertools
-import math
 from collections.abc import Callable
 from typing import Annotated
 
@@ -22,6 +21,8 @@ from windtuner_sim.kernel.state import Plant
 from windtuner_sim.kernel.support import fore_aft_deflection, side_side_deflection
 
 _CAPSIZING = 0.5  # [rad]
+# The bounds of eq. M2, by their number in `Totals.left`.
+OVERSPEED, REVERSING, BENDING, TILTING, ADRIFT = range(1, 6)
 
 
 def _places(names: list[str]) -> dict[str, range]:
@@ -57,6 +58,7 @@ class Totals(Fields):
     """The running statistics of a run."""
 
     failed_at: float  # when it diverged, or infinity [s]
+    left: float  # the bound that it left then, or 0 [-]
     tallies: Annotated[list[Tally], sum(map(len, TALLIES.values()))]
 
 
@@ -161,8 +163,11 @@ def watch(model: Constants, plant: Plant, totals: Totals, time: float, runaway_s
     """Note the first time that a run leaves the range in which the model means anything (eq. M2)."""
     tower = abs(fore_aft_deflection(model, plant)) + abs(side_side_deflection(model, plant))
     bending, speed = abs(plant.blades[0].tip_deflection) + tower, plant.generator_speed
-    sound = (speed < runaway_speed) & (speed > -0.25 * runaway_speed) & (bending < 0.5 * model.tip_radius)
+    left = where(bending < 0.5 * model.tip_radius, 0.0, BENDING)
     if len(plant.water):
         roll, pitch = plant.water[0].base[ROLL].position, plant.water[0].base[PITCH].position
-        sound = sound & (abs(roll) + abs(pitch) < _CAPSIZING) & (plant.water[0].overreach <= 0)
-    totals.failed_at = where(sound | (totals.failed_at < math.inf), totals.failed_at, time)
+        left = where(plant.water[0].overreach <= 0, left, ADRIFT)
+        left = where(abs(roll) + abs(pitch) < _CAPSIZING, left, TILTING)
+    left = where(speed < runaway_speed, where(speed > -0.25 * runaway_speed, left, REVERSING), OVERSPEED)
+    totals.failed_at = where((left > 0) & (totals.left == 0), time, totals.failed_at)
+    totals.left = where(totals.left == 0, left, totals.left)

@@ -132,7 +132,7 @@ def _simulated_points(model: Model, tuning: Tuning, winds: Array, fallback: Arra
     means, last = [], round(_SETTLING.duration / model.time_step)
     gear_ratio = model.turbine.drivetrain.gear_ratio
     for first in range(0, len(lanes), LANES):
-        metrics, samples = run_group(model, lanes[first : first + LANES], keep_samples=True)
+        metrics, samples, *_ = run_group(model, lanes[first : first + LANES], keep_samples=True)
         pitch = np.mean([sampled(samples, name) for name in CHANNELS["BldPitch{}"].names], axis=0)
         speed, torque = sampled(samples, "GenSpeed") / gear_ratio, sampled(samples, "GenTq") * gear_ratio
         signals = np.array([speed, pitch, torque])[..., -last:]

@@ -5,8 +5,10 @@ from collections.abc import Sequence
 from typing import NamedTuple, TypeVar
 
 import numpy as np
+from numpy.typing import NDArray
 
 from windtuner_controllers.fields import Fields
+from windtuner_controllers.interface import Commands
 from windtuner_sim.common.errors import InputError
 from windtuner_sim.compiler.memory import LANES
 from windtuner_sim.compiler.native import native
@@ -40,6 +42,8 @@ class Outcome(NamedTuple):
 
     metrics: RunMetrics
     samples: Samples  # without steps, unless they were asked for
+    trace: NDArray[np.float64]  # likewise, the first run's commands and then its law's state [field, step]
+    left: int  # the bound of `monitor` that the first run left, or 0
 
 
 def _allocate(kind: type[F], vector: bool, count: int = 1) -> F:
@@ -111,7 +115,8 @@ def run_group(
     settings.array[:] = np.transpose([lane.tuning.settings for lane in padded])
     waves = [wave_loads(model, lane.scenario.sea) for lane in padded]
     reversals = np.empty((REVERSAL_COUNT * width, last - first + 1))
-    samples = _allocate(Sample, vector, last + 1 if keep_samples else 0)
+    kept = last + 1 if keep_samples else 0
+    samples, trace = _allocate(Sample, vector, kept), np.zeros((kept, Commands.size + law.state.size))
     native(time_loop(law, model.layout), vector)(
         lanes[0].tuning.controlled(model).constants.array.astype(run.array.dtype),
         len(model.rotor.elements),
@@ -127,9 +132,10 @@ def run_group(
         last,
         reversals,
         samples,
+        trace,
         keep_samples,
     )
     totals, max_pitch_rate = Totals(run.totals.array.astype(np.float64)), model.turbine.actuator.max_rate
     metrics = metrics_of_totals(totals, reversals, exponents, model.time_step, max_pitch_rate)
     by_run = samples.array.reshape(-1, Sample.size, width).T
-    return Outcome(metrics[: len(lanes)], by_run[: len(lanes)])
+    return Outcome(metrics[: len(lanes)], by_run[: len(lanes)], trace.T, int(totals.left[0]))

@@ -5,6 +5,7 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
+from windtuner_controllers.interface import Commands
 from windtuner_sim.common.physics import RPM
 from windtuner_sim.common.series import TimeSeries
 from windtuner_sim.kernel.channels import WRITTEN
@@ -20,6 +21,11 @@ PER_SI_UNIT = {
 }
 
 
+STATE = "state."  # what the channels of a law's state begin with
+# The controller's demands, with their units. ServoDyn has these names for those of pitch.
+DEMANDS = {"GenTqC": "kN-m", **{f"BlPitchC{blade}": "deg" for blade in (1, 2, 3)}}
+
+
 def sampled(samples: Samples, name: str) -> NDArray[np.float64]:
     """Return a channel's SI values [run, step]."""
     return samples[:, list(WRITTEN).index(name)].astype(np.float64)
@@ -30,3 +36,17 @@ def series_of(samples: Samples, dt: float, foundation: Foundation) -> TimeSeries
     units = {name: channel.unit for name, channel in WRITTEN.items() if foundation in channel.on}
     values = {name: sampled(samples, name)[0] * PER_SI_UNIT[unit] for name, unit in units.items()}
     return TimeSeries(np.round(np.arange(samples.shape[-1]) * dt, 9), values, units)
+
+
+def controller_channels(
+    trace: NDArray[np.float64], states: list[str], gear_ratio: float
+) -> dict[str, NDArray[np.float64]]:
+    """Return the DEMANDS in their units, and the states of these names as the law holds them."""
+    commands = Commands(trace)
+    demands = zip(
+        DEMANDS, [commands.torque / gear_ratio, *(each.pitch for each in commands.blades)], strict=True
+    )
+    own = zip(states, trace[Commands.size :], strict=True)
+    return {name: row * PER_SI_UNIT[DEMANDS[name]] for name, row in demands} | {
+        STATE + name: row for name, row in own
+    }
