@@ -1,6 +1,5 @@
 """What a case's wind files hold, and warnings of all in them that its runs do not honour."""
 
-import functools
 import math
 from collections.abc import Iterable, Sequence
 from pathlib import Path
@@ -14,6 +13,7 @@ from tuner.climate.lifetime import speed_clusters
 from tuner.plan.load_cases import normal_operation
 from windtuner_sim.common import cache
 from windtuner_sim.common.errors import collecting_warnings, warn
+from windtuner_sim.common.inputs import cached_while_unchanged
 from windtuner_sim.environment.wind.turbulence import Turbulence
 from windtuner_sim.files.wind_file import read_wind_and_history
 from windtuner_sim.files.wind_history import Character, LeftOut
@@ -42,8 +42,8 @@ class Survey(NamedTuple):
 Bins = dict[float, list[Survey]]  # by rising wind speed
 
 
-@functools.cache
-def _survey(path: Path, window: Window, hub_height: float, radius: float, version: object) -> Survey:
+@cached_while_unchanged(None)
+def _survey(path: Path, window: Window, hub_height: float, radius: float) -> Survey:
     with collecting_warnings() as warnings:
         field, history = read_wind_and_history(path, hub_height, radius, window.end)
     character = history.character()
@@ -57,9 +57,7 @@ def _survey(path: Path, window: Window, hub_height: float, radius: float, versio
 def survey(case: Case, path: Path) -> Survey:
     """Read a wind file, once for as long as it stays the same."""
     turbine = case.model.turbine
-    status = path.stat() if path.is_file() else None
-    version = status and (path.resolve(), status.st_mtime_ns, status.st_size)
-    found = _survey(path, case.window, turbine.hub_height, turbine.tip_radius, version)
+    found = _survey(path, case.window, turbine.hub_height, turbine.tip_radius)
     for message in found.warnings:
         warn(message)
     return found

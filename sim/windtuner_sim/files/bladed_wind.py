@@ -8,7 +8,7 @@ import re
 import struct
 from dataclasses import replace
 from pathlib import Path
-from typing import NamedTuple
+from typing import BinaryIO, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -17,6 +17,7 @@ from windtuner_sim.common.errors import InputError
 from windtuner_sim.environment.wind.field import WindField
 from windtuner_sim.files.binary import BinaryReader, shortest_decimal
 from windtuner_sim.files.bts import start_time
+from windtuner_sim.files.long_record import read_steps, steps_to_keep
 from windtuner_sim.files.text import opened, read_text, resolve
 
 _MARKS = (-99, -1, -3, 1, 2, 3)  # how Bladed's files start; -2 is also the mark of UTF-16 text
@@ -66,35 +67,36 @@ def _summary(box: Path) -> _Summary:
 
 
 def _wind(
-    file: BinaryReader, steps: int, points: int, speed: float, intensities: list[float], left_handed: bool
+    stream: BinaryIO,
+    kept: list[range],
+    points: int,
+    speed: float,
+    intensities: list[float],
+    left_handed: bool,
 ) -> NDArray[np.float32]:
     """Return [component, point, time] in m/s."""
     scale = 1e-5 * speed * np.array(intensities) * (1, -1 if left_handed else 1, 1)
-    packed = file.array("i2", 3 * steps * points).reshape(steps, points, 3).T
+    packed = read_steps(stream, "<i2", 3 * points, kept).reshape(-1, points, 3).T
     wind = np.multiply(packed, scale.astype(np.float32)[:, None, None], order="C")
     wind[0] += np.float32(speed)
     return wind
 
 
-def _with_tower(field: WindField, path: Path, left_handed: bool) -> WindField:
+def _with_tower(field: WindField, path: Path, kept: list[range], left_handed: bool) -> WindField:
     with opened(path) as stream:
         file = BinaryReader(stream, path, "a TurbSim .twr file")
         dz, _, top, steps, points, speed, *intensities = file.numbers(_TOWER_HEADER)
         own = field.z[1] - field.z[0], field.z[0], field.mean_speed
-        if (
-            steps != field.velocity.shape[-1]
-            or points < 1
-            or not np.allclose((dz, top, speed), own, atol=0.01)
-        ):
+        if steps != kept[-1].stop or points < 1 or not np.allclose((dz, top, speed), own, atol=0.01):
             raise InputError(f"{path} is not of the same TurbSim run as the .wnd file beside it. Remove it.")
         file.expect_at_least(6 * steps * points, f"{steps} steps of {points} tower points")
-        wind = _wind(file, steps, points, speed, intensities, left_handed)
+        wind = _wind(stream, kept, points, speed, intensities, left_handed)
     heights = field.z[0] - own[0] * np.arange(points)
     return replace(field, tower_velocity=wind[:, ::-1].copy(), tower_z=heights[::-1])
 
 
-def read_bladed(path: Path) -> WindField:
-    """Return the wind in a Bladed-style .wnd file that TurbSim wrote."""
+def read_bladed(path: Path, duration: float | None = None) -> WindField:
+    """Return the wind in a Bladed-style .wnd file that TurbSim wrote, for a run of `duration` [s]."""
     with opened(path) as stream:
         file = BinaryReader(stream, path, "a Bladed-style .wnd file")
         if file.take(len(_TURBSIM)) != _TURBSIM:
@@ -114,8 +116,9 @@ def read_bladed(path: Path) -> WindField:
             )
         steps = 2 * half + (file.left == 6 * (2 * half + 1) * ny * nz)  # the header cannot give an odd number
         file.expect_at_least(6 * steps * ny * nz, f"{steps} steps of {ny} x {nz} grid points")
-        wind = _wind(file, steps, ny * nz, speed, intensities, summary.left_handed)
-        grid = wind.reshape(3, nz, ny, steps).swapaxes(1, 2)[:, :: -1 if summary.clockwise else 1]
+        kept = steps_to_keep(steps, dx / speed, summary.periodic, duration)
+        wind = _wind(stream, kept, ny * nz, speed, intensities, summary.left_handed)
+        grid = wind.reshape(3, nz, ny, -1).swapaxes(1, 2)[:, :: -1 if summary.clockwise else 1]
     dz, dy, speed = map(shortest_decimal, (dz, dy, speed))
     y = dy * (np.arange(ny) - (ny - 1) / 2)
     field = WindField(
@@ -128,6 +131,7 @@ def read_bladed(path: Path) -> WindField:
         periodic=summary.periodic,
         convection_speed=speed,
         start_time=start_time(summary.periodic, y, speed),
+        file_end=steps * dx / speed if len(kept) > 1 else 0.0,
     )
     tower = resolve(path.parent, f"{path.stem}.twr")
-    return _with_tower(field, tower, summary.left_handed) if tower.is_file() else field
+    return _with_tower(field, tower, kept, summary.left_handed) if tower.is_file() else field

@@ -15,6 +15,7 @@ from windtuner_sim.common.errors import InputError
 from windtuner_sim.common.output import replacing
 from windtuner_sim.environment.wind.field import WindField
 from windtuner_sim.files.binary import BinaryReader, pack_int16, shortest_decimal
+from windtuner_sim.files.long_record import read_steps, steps_to_keep
 from windtuner_sim.files.text import opened
 from windtuner_sim.turbine.blade import interpolation_weights
 
@@ -29,8 +30,11 @@ def start_time(periodic: bool, y: NDArray[np.float64], speed: float) -> float:
     return 0.0 if periodic else -float(y[-1]) / speed
 
 
-def read_bts(path: Path) -> WindField:
-    """Return the wind in a .bts file. The highest tower point, if any, is level with the lowest grid row."""
+def read_bts(path: Path, duration: float | None = None) -> WindField:
+    """Return the wind in a .bts file, for a run of `duration` [s].
+
+    The highest tower point, if any, is level with the lowest grid row.
+    """
     with opened(path) as stream:
         file = BinaryReader(stream, path, "a TurbSim .bts file")
         kind, nz, ny, towers, steps, *reals, text_length = file.numbers(_HEADER)
@@ -44,7 +48,8 @@ def read_bts(path: Path) -> WindField:
             file.fail("its header gives an impossible spacing, speed, height or scale")
         file.take(text_length)
         file.expect_at_least(6 * steps * (ny * nz + towers), claim)
-        packed = file.array("i2", 3 * steps * (ny * nz + towers)).reshape(steps, -1, 3).T
+        kept = steps_to_keep(steps, time_step, kind == _PERIODIC, duration)
+        packed = read_steps(stream, "<i2", 3 * (ny * nz + towers), kept).reshape(-1, ny * nz + towers, 3).T
         slope, offset = np.array(reals[6:], np.float32).reshape(3, 2).T[..., None, None]
         with np.errstate(over="ignore"):
             wind = np.subtract(packed, offset, order="C")
@@ -53,7 +58,7 @@ def read_bts(path: Path) -> WindField:
             file.fail("its scale makes the wind infinite")
         y = dy * (np.arange(ny) - (ny - 1) / 2)
         return WindField(
-            velocity=np.ascontiguousarray(wind[:, : ny * nz].reshape(3, nz, ny, steps).swapaxes(1, 2)),
+            velocity=np.ascontiguousarray(wind[:, : ny * nz].reshape(3, nz, ny, -1).swapaxes(1, 2)),
             y=y,
             z=bottom + dz * np.arange(nz),
             time_step=time_step,
@@ -64,6 +69,7 @@ def read_bts(path: Path) -> WindField:
             start_time=start_time(kind == _PERIODIC, y, speed),
             tower_velocity=wind[:, : ny * nz - 1 : -1].copy() if towers else None,
             tower_z=bottom - dz * np.arange(towers)[::-1] if towers else None,
+            file_end=steps * time_step if len(kept) > 1 else 0.0,
         )
 
 

@@ -1,6 +1,5 @@
 """OpenFAST's .Elev file: the time and the wave elevation, at an even step."""
 
-import functools
 import math
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -8,17 +7,19 @@ from pathlib import Path
 import numpy as np
 
 from windtuner_sim.common.errors import InputError, warn
+from windtuner_sim.common.inputs import cached_while_unchanged
 from windtuner_sim.environment.waves.sea import Elevation
-from windtuner_sim.files.text import read_text, to_float
+from windtuner_sim.files.long_record import growing_starts, time_to_keep
+from windtuner_sim.files.text import MEGABYTE, to_float
 
 _LONGEST_STEP = 1.0  # [s]
 _CLOSED = 1e-3  # [m] a last row this near the first repeats it
 
 
-def _rows(path: Path) -> list[tuple[float, float]]:
+def _rows(text: str, path: Path) -> list[tuple[float, float]]:
     """As in OpenFAST, any lines before the first row of numbers are a heading."""
     rows: list[tuple[float, float]] = []
-    for number, line in enumerate(read_text(path).splitlines(), start=1):
+    for number, line in enumerate(text.splitlines(), start=1):
         words = line.replace(",", " ").replace(";", " ").split()
         try:
             time, elevation = map(to_float, words)
@@ -31,9 +32,12 @@ def _rows(path: Path) -> list[tuple[float, float]]:
     return rows
 
 
-@functools.lru_cache(maxsize=64)
-def _read(path: Path, stamp: int) -> Elevation:
-    rows = np.array(_rows(path)).reshape(-1, 2)
+@cached_while_unchanged(64)
+def _read(path: Path, duration: float | None) -> Elevation:
+    for text, _ in growing_starts(path, duration, MEGABYTE):  # a storm's three hours are read whole
+        rows = np.array(_rows(text, path)).reshape(-1, 2)
+        if rows[:, 0].max(initial=0) >= time_to_keep(duration):
+            break
     if len(rows) < 8 or not np.isfinite(rows).all():
         raise InputError(f"{path}: expected at least 8 rows of a time [s] and a finite elevation [m].")
     time, values = rows.T
@@ -53,6 +57,7 @@ class ElevationFile:
     path: Path
     direction: float
     fresh_seed: int | None = None  # with one, the waves keep the file's amplitudes and get random phases
+    duration: float | None = None  # of the run; of a far longer file, only the start is read [s]
     stamp: int = field(init=False)  # so that no cache outlives a change of the file
 
     def __post_init__(self) -> None:
@@ -60,7 +65,7 @@ class ElevationFile:
 
     def elevation(self) -> Elevation:
         """Return the surface."""
-        values, step = own = _read(self.path, self.stamp)
+        values, step = own = _read(self.path, self.duration)
         if self.fresh_seed is None:
             return own
         amplitudes = abs(np.fft.rfft(values - values.mean()))

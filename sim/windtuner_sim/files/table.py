@@ -163,9 +163,9 @@ class Table:
         return values
 
 
-def _rows(text: str, path: Path) -> Iterator[tuple[int, str]]:
+def rows_in(text: str, path: Path) -> Iterator[tuple[int, str]]:
     """Yield the line number and text of each row that holds something. A quoted cell may span lines."""
-    line, end = 1, 0
+    text, line, end = text + "\n", 1, 0
     while match := _FILLED_LINE.search(text, end):
         start = text.rfind("\n", 0, match.start()) + 1
         line += text.count("\n", end, start)
@@ -182,7 +182,7 @@ def _rows(text: str, path: Path) -> Iterator[tuple[int, str]]:
 def read_rows(path: Path) -> list[tuple[int, str]]:
     """Return the line number and text of each row of the file that holds something."""
     with in_memory(path):
-        return list(_rows(read_text(path, _LARGEST_FILE) + "\n", path))
+        return list(rows_in(read_text(path, _LARGEST_FILE), path))
 
 
 def read_table(path: Path, allow_missing: bool = False, percentages: bool = False) -> Table:
@@ -196,6 +196,12 @@ def read_table(path: Path, allow_missing: bool = False, percentages: bool = Fals
         rows = read_rows(path)
         if percentages:
             rows = [(line, _PER_CENT.sub("e-2", row)) for line, row in rows]
+        return table_in(rows, path, allow_missing)
+
+
+def table_in(rows: list[tuple[int, str]], path: Path, allow_missing: bool = False) -> Table:
+    """Return the table in these numbered rows of a file."""
+    with in_memory(path):
         layout = find_layout([row for _, row in rows])
         if layout is None:
             raise InputError(

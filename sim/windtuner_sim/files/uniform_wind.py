@@ -2,6 +2,7 @@
 
 import math
 import re
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
@@ -11,9 +12,11 @@ from numpy.typing import NDArray
 
 from windtuner_sim.common.errors import InputError, warn
 from windtuner_sim.environment.wind.field import WindField
+from windtuner_sim.files.long_record import growing_starts, time_to_keep
 from windtuner_sim.files.series import check_rising, table_time
-from windtuner_sim.files.table import Table, read_table
-from windtuner_sim.files.text import read_text, to_float
+from windtuner_sim.files.table import Table, rows_in, table_in
+from windtuner_sim.files.table_layout import SAMPLE
+from windtuner_sim.files.text import to_float
 from windtuner_sim.files.wind_history import WindHistory, rotor_points
 
 Array = NDArray[np.float64]
@@ -91,10 +94,10 @@ def _wind(
     return field, WindHistory(time, at_points, heights)
 
 
-def _wnd_rows(path: Path) -> tuple[list[int], Array]:
+def _wnd_rows(content: str, path: Path) -> tuple[list[int], Array]:
     lines: list[int] = []
     rows: list[list[float]] = []
-    for line, text in enumerate(read_text(path).split("\n"), start=1):
+    for line, text in enumerate(content.split("\n"), start=1):
         text = re.split("[!#%]", text, maxsplit=1)[0].strip()
         if not re.search(r"(?<![^\s;])[-+]?\d*,\d+(?:[eE][-+]?\d+)?[\s;]", text) or "." in text:
             text = text.replace(",", " ")  # the commas separate columns, and are not decimal commas
@@ -126,14 +129,37 @@ def read_wnd(
     path: Path, hub_height: float, radius: float, duration: float | None
 ) -> tuple[WindField, WindHistory]:
     """Return the wind of an InflowWind uniform file. As there, its first and last rows hold beyond it."""
-    lines, rows = _wnd_rows(path)
+    for text, last_lines in growing_starts(path, duration):  # noqa: B007
+        lines, rows = _wnd_rows(text, path)
+        if rows[-1, 0] >= time_to_keep(duration):
+            break
     time, columns = rows[:, 0], _Columns(*rows[:, 1:].T)
     check_rising(time, path, lines)
     if np.ptp(rows[:, 1:], axis=0).any() and duration is not None and time[-1] < duration - 1e-6:
         warn(f"{path} ends at {time[-1]:g} s, so its last wind holds until {duration:g} s.")
     if columns.horizontal_shear.any() or columns.vertical_shear.any():
         warn(f"{path}: linear shear is taken across the rotor's diameter (RefLength = {2 * radius:g} m).")
-    return _wind(path, time, columns, hub_height, radius, duration)
+    field, history = _wind(path, time, columns, hub_height, radius, duration)
+    if last_lines is not None:
+        field = replace(field, file_end=float(time[-1]))
+        with suppress(InputError):  # what no run meets may be damaged
+            field = replace(field, file_end=max(time[-1], _wnd_rows(last_lines, path)[1][-1, 0]))
+    return field, history
+
+
+def _hub_table(path: Path, duration: float | None) -> tuple[Table, int, Array, float]:
+    """Return the table, its column of time, the times, and how long the file is if more follows [s], or 0."""
+    for text, last_lines in growing_starts(path, duration):  # noqa: B007
+        table = table_in(rows := list(rows_in(text, path)), path)
+        column, time = table_time(table)
+        if time[-1] - time[0] >= time_to_keep(duration):
+            break
+    if last_lines is None:
+        return table, column, time, 0.0
+    end = time[-1]
+    with suppress(InputError):  # what no run meets may be damaged
+        end = table_time(table_in(rows[:SAMPLE] + list(rows_in(last_lines, path)), path))[1].max(initial=end)
+    return table, column, time, float(end - time[0])
 
 
 def _speeds(table: Table, index: int | None) -> Array:
@@ -150,12 +176,12 @@ def read_hub_wind(
     path: Path, hub_height: float, radius: float, duration: float | None
 ) -> tuple[WindField, WindHistory]:
     """Return the wind of a table of time and speed at the hub, whose first row is at t = 0."""
-    table = read_table(path)
-    time_column, time = table_time(table)
+    table, time_column, time, file_end = _hub_table(path, duration)
     check_rising(time, path, table.lines)
     time, steps = time - time[0], np.diff(time)
     others = [index for index in table.numeric if index != time_column]
-    speed = others[0] if len(others) == 1 else table.find(*_SPEED_NAMES)
+    speed = table.find(*_SPEED_NAMES)
+    speed = others[0] if speed is None and len(others) == 1 else speed
     if speed is None:
         raise InputError(f"{path}: cannot tell which column is the wind speed. Head it 'wind_speed [m/s]'.")
     optional = table.find("v", "Wind1VelY"), table.find("w", "Wind1VelZ"), table.find("shear_exponent")
@@ -182,4 +208,4 @@ def read_hub_wind(
     direction = np.degrees(np.arctan2(-v, u))
     columns = _Columns(np.hypot(u, v), direction, _speeds(table, vertical), none, exponent, none, none, none)
     field, history = _wind(path, time, columns, hub_height, radius, duration)
-    return field, replace(history, longest_run=float(time[-1]))
+    return replace(field, file_end=file_end), replace(history, longest_run=file_end or float(time[-1]))

@@ -20,6 +20,7 @@ _FASTEST = 150.0  # [m/s] beyond any storm
 _EDGE = 0.005  # of the radius; cone and tilt keep the tips at least this far inside the disc
 _MOST_PASSES = 1.25  # a box that is as long as the run without its start-up is common practice
 _WIDEST_YAW = 30.0  # [deg]
+_OTHER_MEAN = 0.1  # of a header's speed; the mean of a long box's start strays further
 
 
 def _check_coverage(path: Path, field: WindField, hub_height: float, radius: float) -> None:
@@ -52,7 +53,7 @@ def _mean_wind(field: WindField, height: float) -> list[float]:
 def _at_hub(path: Path, field: WindField, hub_height: float) -> WindField:
     """Return a TurbSim box with its mean speed stated at the turbine's hub."""
     speed, found = field.mean_speed, float(np.linalg.norm(_mean_wind(field, field.hub_height)))
-    if abs(found - speed) > 0.1 * speed:
+    if abs(found - speed) > _OTHER_MEAN * (3 if field.file_end else 1) * speed:
         warn(f"{path}: the header gives {speed:g} m/s, but the wind's mean is {found:.2f} m/s. Using that.")
         speed = found
     if abs(field.hub_height - hub_height) > 0.01 * hub_height and found > 0:
@@ -92,7 +93,7 @@ def _box_history(field: WindField, radius: float) -> WindHistory:
     time = np.asarray(field.start_time + field.time_step * np.arange(samples), float)
     if field.periodic:
         return WindHistory(time, velocity, heights, period=field.duration)
-    return WindHistory(time, velocity, heights, longest_run=float(time[-1]))
+    return WindHistory(time, velocity, heights, longest_run=field.file_end or float(time[-1]))
 
 
 def _read(
@@ -101,11 +102,11 @@ def _read(
     """Return the field, and the history of wind that is not a box, since its field ends with the run."""
     ending = path.suffix.lower()
     if ending == ".bts":
-        return read_bts(path), None
+        return read_bts(path, duration), None
     if ending in (".yaml", ".yml"):
-        return read_mann(path, hub_height), None
+        return read_mann(path, hub_height, duration), None
     if is_bladed(path) and ending == ".wnd":  # in this order, so that a missing file is reported as such
-        return read_bladed(path), None
+        return read_bladed(path, duration), None
     refuse_other_wind(path)
     if ending in (".wnd", ".hh", ".dat"):
         return read_wnd(path, hub_height, radius, duration)
@@ -117,7 +118,7 @@ def _read(
 def read_wind_and_history(
     path: Path, hub_height: float, radius: float, duration: float | None
 ) -> tuple[WindField, WindHistory]:
-    """Return what `read_wind` does, and the course of the whole file."""
+    """Return what `read_wind` does, and the course of all that was read of the file."""
     with in_memory(path), np.errstate(all="ignore"):
         field, history = _read(path, hub_height, radius, duration)
         _check_coverage(path, field, hub_height, radius)
@@ -126,7 +127,7 @@ def read_wind_and_history(
         if history is None and path.suffix.lower() in (".bts", ".wnd"):
             field = _at_hub(path, field, hub_height)
         _check_values(path, field)
-        return field, history or _box_history(field, radius)
+        return field, replace(history or _box_history(field, radius), file_end=field.file_end)
 
 
 def read_wind(path: Path, hub_height: float, radius: float, duration: float | None) -> WindField:

@@ -1,7 +1,7 @@
-"""A wind file's whole course over time, and which of it a run's window leaves out."""
+"""A wind file's course over time, and which of it a run's window leaves out."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -53,6 +53,7 @@ class WindHistory:
     heights: Array  # of the points [m]
     period: float = math.inf  # [s]
     longest_run: float = math.inf  # that the file has wind for [s]
+    file_end: float = 0.0  # only of a file so long that only its start was read [s]
 
     @cached_property
     def _signals(self) -> Array:
@@ -102,6 +103,8 @@ class WindHistory:
 
     def left_out(self, window: Window) -> LeftOut:
         """Return what does not count. Turbulence in the start-up is no loss, unless it stands out."""
+        if self.file_end:
+            return replace(self, file_end=0.0).left_out(window)._replace(until=self.file_end)
         if window.duration >= self.period:
             return LeftOut(None, None)
         again = max(window.end - self.period, 0.0)  # the start of a periodic box comes round until then

@@ -26,6 +26,7 @@ class WindField:
     start_time: float = 0.0
     tower_velocity: NDArray[np.float32] | None = None  # [component, tower_z, time] at y = 0, below the grid
     tower_z: NDArray[np.float64] | None = None  # rising [m]
+    file_end: float = 0.0  # when its file ends, if only the start of that was read [s]
 
     @property
     def duration(self) -> float:
