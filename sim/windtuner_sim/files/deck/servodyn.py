@@ -18,6 +18,7 @@ from windtuner_sim.turbine.data import SAMPLE_TIMES, Actuator, Rating
 
 _SIMPLE_CONTROL, _LIBRARY_CONTROL = 1, 5  # values of VSContrl; PCMode has the second too
 _LEAST_LAG = 0.002  # [s]; a shorter one costs a pitch loop at 0.1 Hz less than 0.1° of phase
+_LONG_HOLD = 0.05  # [s] which is 36° of phase for a drivetrain at 2 Hz
 _BYPASSED = " (ROSCO or another library bypasses this actuator, unless controller.pitch_actuator is set)"
 
 
@@ -201,12 +202,7 @@ def _pitch_bearing(
             )
         return found
 
-    omissions.leave_out(
-        {
-            "the blade's twisting moment on the pitch actuator (PitchDOF)": True,
-            "BeamDyn's pitch inertia (BlPIner stands for it)": fst.integer("CompElast") == 2,
-        }
-    )
+    omissions.leave_out({"BeamDyn's pitch inertia (BlPIner stands for it)": fst.integer("CompElast") == 2})
     return {"frequency": attempt(frequency), "damping": attempt(damping), "in_simulator": True}
 
 
@@ -232,5 +228,11 @@ def _demand_delay(file: KeywordFile, fst: KeywordFile, omissions: Omissions) -> 
     step = _servo_step(file, fst)
     interval = file.number("DLL_DT", step, low=0, high=5)
     hold = (interval - step) / 2
-    omissions.leave_out({f"the hold of the torque demand (DLL_DT {interval:g})": hold > 5 * _LEAST_LAG})
+    if hold > _LONG_HOLD:
+        omissions.major.append(
+            f"DLL_DT is {interval:g}, so the torque lags by {hold:.2g} s. The model's does not, so its "
+            "shaft's loads and a drivetrain damper cannot be trusted."
+        )
+    elif hold > 5 * _LEAST_LAG:
+        omissions.minor.append(f"the hold of the torque demand (DLL_DT {interval:g})")
     return interval if is_ramped else hold if hold > _LEAST_LAG else 0.0

@@ -4,6 +4,7 @@ The tables follow the readers in the source of FAST 8.16 and of OpenFAST 1.0 to 
 """
 
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 
 from windtuner_sim.files.deck.keys import aerodyn, elastodyn, inflowwind, main, offshore, servodyn
 from windtuner_sim.files.deck.keys.table import KeyTable, Named, Switches, lists
@@ -26,14 +27,16 @@ TABLES = {
     "SeaState": offshore.SEASTATE,
     "SubDyn": offshore.SUBDYN,
 }
-_SHARED = ("main", "ElastoDyn", "AeroDyn")  # a rule for another file may look at these files' switches
+_SHARED = ("ServoDyn", "main", "ElastoDyn", "AeroDyn")  # a rule for another file may look at their values
 
 
 def name_differences(
     files: Mapping[str, Sequence[KeywordFile]], turbine: Turbine, omissions: Omissions
 ) -> None:
     """Add what the `files`, by kind, say and the model does not do, and their keys that no table has."""
-    shared = {key: value for kind in _SHARED for key, value in _values(files[kind][0]).items()}
+    shared = {
+        key: value for kind in _SHARED if kind in files for key, value in _values(files[kind][0]).items()
+    }
     unknown: dict[str, str] = {}
     for kind, table in TABLES.items():
         found: dict[Named, dict[str, str]] = {}
@@ -52,7 +55,7 @@ def name_differences(
 
 def unknown_keys(file: KeywordFile, table: KeyTable) -> Iterator[tuple[str, str]]:
     """Yield each key and column that the table lacks, with its place."""
-    yield from ((key, place) for key, _, place in file.entries() if key not in table)
+    yield from ((key, place) for key, _, place in (*file.entries(), *table.cells(file)) if key not in table)
     if columns := table.columns:
         names = attempt(lambda: file.column_names(*columns))
         if isinstance(names, list):
@@ -69,12 +72,15 @@ def _differences(file: KeywordFile, table: KeyTable, deck: Switches) -> Iterator
     words: dict[str, tuple[str, str]] = {}
     for key, word, _ in file.entries():
         words.setdefault(plain(key), (key, word))
+    cells = dict.fromkeys((key, word) for key, word, _ in table.cells(file))
     for row in table.named:
-        for key, word in words.values():
+        for key, word in (*words.values(), *cells):
             if lists(row.keys, key) and word.lower() != "default":
                 value = as_number(word)
                 if (value is None or not row.modelled(value, deck)) and row.when(deck):
-                    yield row, key, f"{value:g}" if is_number(word) else word[:20]
+                    size = "" if value is None else row.large(value, deck)
+                    ranked = replace(row, effect=size, alone=True) if size else row
+                    yield ranked, key, f"{value:g}" if is_number(word) else word[:20]
 
 
 def _report(found: Mapping[Named, Mapping[str, str]], table: KeyTable, omissions: Omissions) -> None:

@@ -1,5 +1,6 @@
 """The keys of ElastoDyn's main file, blade file and tower file."""
 
+from windtuner_sim.files.deck.keys import sizes
 from windtuner_sim.files.deck.keys.main import GRAVITY_ROW, NODE_OUTPUT, OUTPUT
 from windtuner_sim.files.deck.keys.table import KeyTable, Named, Switches, floats, one_of, same_as
 
@@ -24,7 +25,7 @@ def _is_fixed(deck: Switches) -> object:
 
 ELASTODYN = KeyTable(
     honoured="""
-        FlapDOF1 FlapDOF2 EdgeDOF PitchDOF DrTrDOF TwFADOF1 TwSSDOF1 PtfmHvDOF PtfmYDOF
+        FlapDOF1 FlapDOF2 EdgeDOF DrTrDOF TwFADOF1 TwSSDOF1 PtfmHvDOF PtfmYDOF
         NumBl TipRad HubRad PreCone(1) HubCM OverHang ShftTilt NacCMxn NacCMzn NcIMUxn NcIMUzn Twr2Shft
         TowerHt TowerBsHt TipMass(1) PBrIner(1) BlPIner(1) HubMass HubIner GenIner NacMass YawBrMass
         BldFile() GBoxEff GBRatio DTTorSpr DTTorDmp Furling TwrFile
@@ -48,10 +49,11 @@ ELASTODYN = KeyTable(
         Named("PBrIner(2) PBrIner(3)", UNEQUAL, same_as("PBrIner(1)"), has_pitch_dof, alone=True),
         Named("BlPIner(2) BlPIner(3)", UNEQUAL, same_as("BlPIner(1)"), has_pitch_dof, alone=True),
         Named("NacYaw PtfmYaw", "but the model's rotor always faces the mean wind", alone=True),
-        Named("YawDOF", "the nacelle's yaw motion"),
-        Named("NacCMyn", "the nacelle's sideways mass offset"),
+        Named("PitchDOF", "the blade's twisting moment on the pitch actuator", large=sizes.soft_pitch_spring),
+        Named("YawDOF", "the nacelle's yaw motion", large=sizes.soft_yaw_spring),
+        Named("NacCMyn", "the nacelle's sideways mass offset", large=sizes.sideways_weight),
         Named("AzimB1Up", "an azimuth that is not counted from upright"),
-        Named("PtfmRoll PtfmPitch", "the platform's lean", when=_is_fixed),
+        Named("PtfmRoll PtfmPitch", "the platform's lean", when=_is_fixed, large=sizes.lean),
         Named("PtfmHeave", "the platform's rise", lambda metres, _: abs(metres) < 0.1, _is_fixed),
         Named("PtfmXYIner PtfmYZIner PtfmXZIner", "the platform's products of inertia", when=floats),
         Named(
@@ -103,8 +105,20 @@ TOWER = KeyTable(
             same_as("TwrSSDmp(1)"),
             _has_second_side_side,
         ),
-        Named("FAStTunr(2)", "the second tower mode's tuner", one_of(1), _has_second_fore_aft),
-        Named("SSStTunr(2)", "the second tower mode's tuner", one_of(1), _has_second_side_side),
+        Named(
+            "FAStTunr(2)",
+            "the second tower mode's tuner",
+            one_of(1),
+            _has_second_fore_aft,
+            large=sizes.soft_second_mode,
+        ),
+        Named(
+            "SSStTunr(2)",
+            "the second tower mode's tuner",
+            one_of(1),
+            _has_second_side_side,
+            large=sizes.soft_second_mode,
+        ),
     ),
     columns=("NTwInpSt", "HtFract"),
 )

@@ -1,5 +1,6 @@
 """The keys of ServoDyn's file."""
 
+from windtuner_sim.files.deck.keys import sizes
 from windtuner_sim.files.deck.keys.elastodyn import UNEQUAL, has_pitch_dof
 from windtuner_sim.files.deck.keys.main import OUTPUT
 from windtuner_sim.files.deck.keys.table import KeyTable, Named, Switches, after_the_run, one_of, same_as
@@ -19,7 +20,8 @@ SERVODYN = KeyTable(
     no_effect={
         "OpenFAST's output": OUTPUT,
         "the case's controller replaces the deck's": """
-            VS_Rgn2K VS_SlPc DLL_FileName DLL_ProcName Ptch_Cntrl GenSpd_TLU GenTrq_TLU""",
+            VS_Rgn2K VS_SlPc DLL_FileName DLL_ProcName GenSpd_TLU GenTrq_TLU""",
+        "the commands that hand over a controller name the value that it needs": "Ptch_Cntrl",
         "they serve an induction generator, which VSContrl 0 names": """
             GenModel SIG_SlPc SIG_SySp SIG_RtTq SIG_PORt TEC_Freq TEC_NPol TEC_SRes TEC_RRes TEC_VLL TEC_SLR
             TEC_RLR TEC_MR""",
@@ -58,7 +60,12 @@ SERVODYN = KeyTable(
         Named("THSSBrDp", _EVENTS, after_the_run, lambda deck: deck["HSSBrMode"]),
         Named("HSSBrMode", "a brake that the controller applies", one_of(0, 1, 3)),
         Named("YCMode", "yaw control"),
-        Named("YawNeut", "the yaw spring's neutral angle", when=lambda deck: deck["YawDOF"]),
+        Named(
+            "YawNeut",
+            "the yaw spring's neutral angle",
+            when=lambda deck: deck["YawDOF"],
+            large=sizes.yaw_error,
+        ),
         Named("AfCmode", "flow control"),
         Named("CCmode", "cable control"),
         Named("Gain_OM GenSpd_MaxOM DLL_NumTrq", _RECORDS, when=_has_library),

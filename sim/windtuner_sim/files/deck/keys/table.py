@@ -7,7 +7,7 @@ for TipMass(1), TipMass(2) and so on.
 import functools
 import math
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 
 from windtuner_sim.files.deck.keywords import KeywordFile, plain
@@ -54,6 +54,7 @@ class Named:
     modelled: Test = field(default=one_of(0))  # whether the model does what this value says
     when: Callable[[Switches], object] = field(default=lambda _: True)  # whether OpenFAST uses the key
     alone: bool = False  # it changes what a tuning means, so it gets a warning of its own
+    large: Callable[[float, Switches], str] = field(default=lambda *_: "")  # if it is so here; see `sizes`
 
 
 def lists(keys: str, key: str) -> bool:
@@ -80,6 +81,8 @@ class KeyTable:
     named: tuple[Named, ...] = ()
     columns: tuple[str, str] | None = None  # the key that counts its table's rows, and the first column
     leaves_out: str = ""  # a sentence with {} for the named keys, in place of "the model leaves out"
+    # Yields the column, the word and the place of each cell in the file's other tables.
+    cells: Callable[[KeywordFile], Iterable[tuple[str, str, str]]] = field(default=lambda _: ())
 
     @functools.cached_property
     def _known(self) -> set[str]:
