@@ -8,9 +8,11 @@ from typing import Any, NamedTuple, TypeVar
 
 from pydantic import BaseModel, ValidationError
 
-from windtuner_sim.common.errors import InputError
+from windtuner_sim.common.errors import InputError, warn
 from windtuner_sim.common.schema import nested_block, overridden, validate
+from windtuner_sim.files.soundness import sound
 from windtuner_sim.turbine.data import Turbine
+from windtuner_sim.turbine.mode_shapes import unsuited_shapes
 
 T = TypeVar("T")
 
@@ -102,6 +104,15 @@ def completed(draft: Mapping[str, Any], changes: Mapping[str, Any], path: object
     The draft is checked only with those changes made. One error lists all that the files still lack or get
     wrong.
     """
+    turbine, original = _checked(draft, changes, path, source), None
+    with suppress(ValidationError):
+        original = Turbine.model_validate(draft) if changes else None
+    for message in unsuited_shapes(turbine, original):
+        warn(f"{source if changes else path}: {message}")
+    return sound(turbine, changes, path)
+
+
+def _checked(draft: Mapping[str, Any], changes: Mapping[str, Any], path: object, source: object) -> Turbine:
     lacking = dict(_lacking(draft))
     replaced = [key for key in lacking if any(change.startswith(f"{key}.") for change in changes)]
     data = overridden(overridden(draft, {key: {} for key in replaced}), changes)

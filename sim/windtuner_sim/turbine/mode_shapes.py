@@ -1,0 +1,91 @@
+"""Whether the mode shapes that come with a tower or a blade still suit it.
+
+A shape that does not is a constraint on the beam, so it can only raise the frequency (Rayleigh's principle).
+"""
+
+import math
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from windtuner_sim.kernel.dofs import EDGE, FLAP
+from windtuner_sim.turbine import modal
+from windtuner_sim.turbine.data import Turbine
+
+_SHAPES = {
+    "tower_structure": ("fore_aft_shapes", "side_side_shapes"),
+    "blade_structure": ("flap_shapes", "edge_shape"),
+}
+# Published shapes are from programs with other simplifications. They raise a first mode by up to 12 %, and
+# the second fore-aft one by up to 15 %. The other second modes differ more, and are not compared.
+_MOST_RISE = 1.2
+_MOST_NEW_RISE = 1.03  # over that in the turbine for which the shapes were found
+
+
+class _Mode(NamedTuple):
+    """A mode's frequency [Hz] with the given shapes, and with the beam's own."""
+
+    block: str
+    given: float
+    own: float
+
+    @property
+    def rise(self) -> float:
+        return self.given / self.own
+
+
+def _frequencies(turbine: Turbine) -> dict[tuple[str, str], float]:
+    """Return those of the modes that move and do not buckle, by block and name [Hz]."""
+    blade, moves = modal.reduce_blade(turbine), turbine.flexibility
+    modes: dict[tuple[str, str], modal.TowerMode | modal.BladeMode] = {}
+    for name, dof, is_free in (("first flap", FLAP, moves.flap), ("edge", EDGE, moves.edge)):
+        if is_free:
+            modes["blade_structure", name] = blade.modes[dof]
+    for names, fore_aft, is_free in (
+        (("first fore-aft", "second fore-aft"), True, moves.fore_aft),
+        (("first side-side",), False, moves.side_side),
+    ):
+        found = modal.reduce_tower(turbine, blade, fore_aft) if is_free else []
+        modes |= {("tower_structure", name): mode for name, mode in zip(names, found, strict=False)}
+    return {
+        key: math.sqrt(mode.stiffness / mode.mass) / math.tau
+        for key, mode in modes.items()
+        if min(mode.stiffness, mode.mass) > 0
+    }
+
+
+def _modes(turbine: Turbine) -> dict[str, _Mode]:
+    free = {
+        block: getattr(turbine, block).model_copy(update=dict.fromkeys(keys))
+        for block, keys in _SHAPES.items()
+    }
+    if all(beam == getattr(turbine, block) for block, beam in free.items()):
+        return {}
+    given, own = _frequencies(turbine), _frequencies(turbine.model_copy(update=free))
+    return {
+        name: _Mode(block, given[block, name], own[block, name])
+        for block, name in given
+        if (block, name) in own
+    }
+
+
+def unsuited_shapes(turbine: Turbine, original: Turbine | None) -> Iterator[str]:
+    """Yield a warning for each beam whose shapes make it too stiff. `original` is before a case's changes."""
+    before = _modes(original) if original else {}
+    stiff = {
+        name: mode
+        for name, mode in _modes(turbine).items()
+        if mode.rise > (min(_MOST_NEW_RISE * before[name].rise, _MOST_RISE) if name in before else _MOST_RISE)
+    }
+    for block, keys in _SHAPES.items():
+        found = [
+            f"its {name} mode is at {mode.given:.3g} Hz with them, and at {mode.own:.3g} Hz with its own"
+            for name, mode in stiff.items()
+            if mode.block == block
+        ]
+        if found:
+            beam = block.removesuffix("_structure")
+            yield (
+                f"the {beam}'s mode shapes do not suit its stiffness and mass: {'; '.join(found)}. Give new "
+                f"shapes, or have them computed: in turbine_changes.{block}, set {' and '.join(keys)} "
+                "to null."
+            )
