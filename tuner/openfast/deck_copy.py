@@ -3,6 +3,7 @@
 import glob
 import os
 import re
+import sys
 from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -10,9 +11,10 @@ from typing import Any, NamedTuple
 from tuner.openfast.deck import MODULES, Deck
 from windtuner_sim.common import cache
 from windtuner_sim.common.errors import InputError
+from windtuner_sim.common.inputs import absolute
 from windtuner_sim.files.deck.editing import edited
 from windtuner_sim.files.deck.keywords import KeywordFile, is_number
-from windtuner_sim.files.text import opened, read_text, resolve
+from windtuner_sim.files.text import decoded, opened, read_text, resolve
 
 # What may be a file's name: a text in either kind of quotes, the rest of a line after @, or a first word.
 _NAME = re.compile(
@@ -23,6 +25,7 @@ _NAME = re.compile(
 )
 _REPLACED = re.compile(rf"[\s,]+({'|'.join(MODULES)}|DLL_FileName|DLL_InFile)\b", re.IGNORECASE)
 _ROOT_NAME = re.compile(r"\b(PotFile|WvKinFile)\b", re.IGNORECASE)  # these name files less their endings
+_SYSTEM_ENCODING = "mbcs" if sys.platform == "win32" else "utf-8"
 
 
 class _Named(NamedTuple):
@@ -34,18 +37,13 @@ class _Named(NamedTuple):
     files: list[Path]  # that it stands for
 
 
-def _located(path: Path) -> Path:
-    """Return the absolute path. A link keeps its own name."""
-    return Path(os.path.realpath(path.parent), path.name)
-
-
 def _named(text: str, folder: Path) -> Iterator[_Named]:
     for match in _NAME.finditer(text):
         group, rest = match.lastindex or 0, text[match.end() : match.end() + 400].partition("\n")[0]
         quoted = match.lastgroup in ("double", "single")
         if _REPLACED.match(rest) or (not quoted and is_number(match[group])):
             continue
-        path = _located(resolve(folder, match[group]))
+        path = Path(absolute(resolve(folder, match[group])))
         if os.path.isfile(path):  # noqa: PTH113 (unlike Path.is_file, it takes a name that is too long)
             yield _Named(match.span(group), quoted, path, [path])
         elif _ROOT_NAME.search(rest):
@@ -54,37 +52,46 @@ def _named(text: str, folder: Path) -> Iterator[_Named]:
                 yield _Named(match.span(group), quoted, path, files)
 
 
-def _text(content: bytes) -> str:
-    """Return text that encodes back to the same bytes; none for a binary file."""
-    return "" if b"\0" in content else content.decode(errors="surrogateescape")
+def _content(path: Path) -> str | bytes:
+    """Return a file's text, or the bytes of a binary one."""
+    with opened(path) as stream:
+        content = stream.read()
+    try:
+        return decoded(content, path)
+    except InputError:
+        return content
 
 
-def _repointed(content: bytes, folder: Path, start: Path, prefix: str = "") -> bytes:
+def _encoded(text: str) -> bytes:
+    """Return text as OpenFAST reads it, whatever it was saved as. File names in it are the system's."""
+    return text.replace("\N{NO-BREAK SPACE}", " ").encode(_SYSTEM_ENCODING, errors="replace")
+
+
+def _repointed(text: str, folder: Path, start: Path, prefix: str = "") -> bytes:
     """Return a file of `folder` with each file's name in it as `prefix` and the path from `start`."""
-    text = _text(content)
     for (first, last), quoted, path, _ in reversed(list(_named(text, folder))):
         name = prefix + Path(os.path.relpath(path, start)).as_posix()
         if not quoted and name != text[first:last]:  # Fortran ends a bare word at a slash or a space
             name = f'"{name}"'
         text = text[:first] + name + text[last:]
-    return text.encode(errors="surrogateescape") or content
+    return _encoded(text)
 
 
 class DeckCopy:
     """The files that all runs share, and the few that each run gets for itself."""
 
     def __init__(
-        self, deck: Deck, changes: Mapping[KeywordFile, Mapping[str, Any]], rewritten: Mapping[Path, bytes]
+        self, deck: Deck, changes: Mapping[KeywordFile, Mapping[str, Any]], rewritten: Mapping[Path, str]
     ) -> None:
         self.deck, self._changes, self._rewritten = deck, changes, rewritten
-        self._contents: dict[Path, bytes] = {}
+        self._contents: dict[Path, str | bytes] = {}
         # The files that InflowWind names are all wind, which each run replaces.
         for source in (deck.main, deck.elastodyn, deck.servodyn):
             self._gather(read_text(source.path), source.path.parent)
         for source, values in changes.items():
             if source is not deck.main and source not in deck.modules.values():
-                self._contents[_located(source.path)] = edited(source, values)
-        self._contents |= {_located(path): content for path, content in rewritten.items()}
+                self._contents[Path(absolute(source.path))] = edited(source, values).decode()
+        self._contents |= {Path(absolute(path)): text for path, text in rewritten.items()}
         folders = [deck.main.path.parent.resolve(), *(file.parent for file in self._contents)]
         if len(drives := sorted({folder.drive.upper() for folder in folders})) > 1:
             raise InputError(
@@ -94,6 +101,8 @@ class DeckCopy:
         self._root = Path(os.path.commonpath(folders))
         self.files = {
             file.relative_to(self._root): _repointed(content, file.parent, file.parent)
+            if isinstance(content, str)
+            else content
             for file, content in self._contents.items()
         }
         self.folder = f"deck_{cache.digest(sorted(self.files.items()))[:8]}"
@@ -111,14 +120,14 @@ class DeckCopy:
         for named in _named(text, folder):
             for file in named.files:
                 if file not in self._contents:
-                    with opened(file) as stream:
-                        self._contents[file] = stream.read()
-                    self._gather(_text(self._contents[file]), file.parent)
+                    self._contents[file] = content = _content(file)
+                    if isinstance(content, str):
+                        self._gather(content, file.parent)
 
     def for_run(self, file: KeywordFile, required: Mapping[str, Any], optional: Mapping[str, Any]) -> bytes:
         """Return one of a run's own files, changed for its folder. Keys that it lacks may be `optional`."""
         present = {key: value for key, value in optional.items() if key in file}
-        content = edited(file, {**self._changes.get(file, {}), **required, **present})
+        text = edited(file, {**self._changes.get(file, {}), **required, **present}).decode()
         if file is self.deck.modules["InflowFile"]:
-            return content
-        return _repointed(content, file.path.parent, self._root, f"../../{self.folder}/")
+            return _encoded(text)
+        return _repointed(text, file.path.parent, self._root, f"../../{self.folder}/")

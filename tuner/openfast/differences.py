@@ -135,6 +135,8 @@ def _extras(deck: Deck, ours: Turbine) -> Iterator[str]:
         key for key in ("NumBStC", "NumNStC", "NumTStC", "NumSStC") if deck.servodyn.integer(key, 0) > 0
     ]:
         yield f"structural controllers ({', '.join(used)})"
+    if ours.water and ours.flexibility.foundation and deck.sea and deck.sea.integer("CurrMod", 0):
+        yield "a current (CurrMod)"
     if deck.main.flag("MirrorRotor", False):
         yield "a rotor that turns the other way (MirrorRotor)"
     if deck.elastodyn.flag("Furling", False):

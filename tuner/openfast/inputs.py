@@ -23,6 +23,8 @@ _SEA_NAME = "run_Sea.dat"
 _HYDRO_NAME = "run_Hydro.dat"  # of a run that draws a heading without drift loads
 _OUTPUT_STEP = 0.05  # [s] at most, unless the deck's own step is longer
 _SIDEWAYS = 2.0  # rotor radii from the hub, which the grid of a uniform wind reaches
+# A box is carried downwind. At this speed it is the same at every x, wherever a floater has drifted to.
+_AT_ONCE = 1000.0  # [m/s]
 _NEVER = 1_000_000  # [s]
 _DEFLECTIONS = "OoPDefl", "IPDefl", "TTDspFA", "TTDspSS"  # initial ones, which suit one wind at most
 
@@ -41,14 +43,12 @@ def wind_box(case: Case, scenario: Scenario) -> tuple[WindField, float]:
     """Return the wind as a box that InflowWind carries past the rotor in time, and the speed to trim for."""
     turbine = case.model.turbine
     field = scenario.wind.field(turbine.hub_height, turbine.tip_radius)
-    start_speed = speed = field.mean_speed
-    if math.isinf(field.convection_speed):  # the same at every x; as a box, it is right at the hub
+    start_speed = field.mean_speed
+    if math.isinf(field.convection_speed):
         profile = field.velocity[0, :, :, 0].mean(axis=0)
         start_speed = float(np.interp(turbine.hub_height, field.z, profile))
-        field = replace(field, start_time=field.start_time + turbine.hub.overhang / speed)
         field = _with_room(field, turbine.tip_radius)
-    else:
-        field = replace(field, mean_speed=(speed := field.convection_speed))
+    field = replace(field, mean_speed=(speed := min(field.convection_speed, _AT_ONCE)))
     if field.periodic:
         return field, start_speed
     end = scenario.window.end + turbine.tip_radius / speed  # with room upwind

@@ -3,24 +3,54 @@
 import os
 import shutil
 import subprocess
+import tempfile
 import time
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from pathlib import Path
 
+from tuner.openfast.deck import Deck
 from tuner.openfast.inputs import MAIN_NAME
 from tuner.openfast.runs import LOG_NAME
-from windtuner_sim.common.errors import InputError
+from tuner.openfast.versions import Version, mismatch, version_in
+from windtuner_sim.common.errors import InputError, warn
 from windtuner_sim.run.batch import thread_count
 
+HOW_TO_GET = (
+    "To install OpenFAST, run `conda create -n openfast -c conda-forge openfast=5.0.0`, or with 4.1.2 for a "
+    "deck of that version."
+)
+
 _POLL_INTERVAL = 0.05  # [s]
+_PATIENCE = 10.0  # [s] for the program to tell its version
 
 
 def find_openfast(name: str | os.PathLike[str]) -> Path:
     """Return the program at this path, or by this name on the PATH."""
     found = shutil.which(name) or shutil.which(Path(name).expanduser().absolute())
     if not found:
-        raise InputError(f"--openfast {name} is not a program. Give the path of OpenFAST's executable.")
+        raise InputError(
+            f"--openfast {name} is not a program. Give the path of OpenFAST's executable. {HOW_TO_GET}"
+        )
     return Path(found).absolute()
+
+
+def version_of(program: Path) -> Version | None:
+    """Return the version that the program gives. What is wrong with one that gives none shows in its runs."""
+    with tempfile.TemporaryDirectory() as folder, suppress(OSError, subprocess.TimeoutExpired):
+        told = subprocess.run(
+            [program, "-v"], cwd=folder, stdin=subprocess.DEVNULL, capture_output=True, timeout=_PATIENCE
+        )
+        return version_in(told.stdout.decode(errors="replace"))
+    return None
+
+
+def check_version(program: Path, deck: Deck) -> None:
+    """Refuse a release that cannot read the deck."""
+    if (version := version_of(program)) and (problem := mismatch(deck, version)):
+        if version.is_release:
+            raise InputError(f"{problem} {HOW_TO_GET}")
+        warn(f"{problem} It is tried all the same, because the program is a build from between releases.")
 
 
 def _start(program: Path, folder: Path) -> subprocess.Popen[bytes]:

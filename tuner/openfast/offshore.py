@@ -16,12 +16,12 @@ from windtuner_sim.run.scenario import Scenario
 from windtuner_sim.turbine.data import Turbine
 
 _FROM_A_FILE = 5  # WaveMod
-_MAP = 1  # CompMooring
-# From the title of MoorDyn's or SubDyn's channels to their end.
-_CHANNELS = re.compile(
-    r"^([ \t]*-{3}[^\n]*(?:OUTPUTS|OutList)[^\n]*\n)(?:(?![ \t\"]*(?:END|-{3}))[^\n]*\n)*",
-    re.MULTILINE | re.IGNORECASE,
-)
+_MAP, _MOORDYN = 1, 3  # CompMooring
+_TITLE, _CHANNELS = r"[^\n]*-{3}[^\n]*\n", r"(?:(?![ \t\"]*END|[^\n]*-{3})[^\n]*\n)*"
+# Each module's channels, after what leads up to them. SubDyn goes by position. MoorDyn goes by a word of the
+# title, and takes one that also speaks of options for theirs.
+_SUBDYN_CHANNELS = re.compile(rf"(\sNMOutputs\b[^\n]*\n(?:[^\n]*\n)*?[ \t]*-{{3}}[^\n]*\n){_CHANNELS}", re.I)
+_MOORDYN_CHANNELS = re.compile(rf"^(?=[^#!\n]*OUTPUT)(?![^\n]*OPTIONS)({_TITLE}){_CHANNELS}", re.I | re.M)
 _MAP_LINE = re.compile(
     r"^([ \t]*\d+[ \t]+[A-Za-z]\S*[ \t]+#?[\d.]\S*[ \t]+\d+[ \t]+\d+)(?![ \t]*[-+#\d.])[^\n]*", re.MULTILINE
 )
@@ -59,29 +59,30 @@ def wave_keys(waves: sea.Sea, root_name: str) -> dict[str, Any]:
     }
 
 
-def _with_channels(deck: Deck, key: str, names: list[str]) -> dict[Path, bytes]:
-    path = deck.main.file(key)
-    text, count = _CHANNELS.subn(
-        lambda match: match[1] + "".join(f"{name}\n" for name in names), read_text(path), count=1
-    )
+def _subdyn_outputs(deck: Deck) -> str:
+    names = [name for name, channel in channels.WRITTEN.items() if channel.source == channels.SUBDYN]
+    text = read_text(deck.main.file("SubFile"))
+    text, count = _SUBDYN_CHANNELS.subn(lambda match: match[1] + "\n".join(names) + "\n", text, count=1)
     if not count:
-        deck.main.refuse(key, "and that file has no section of output channels. Add one")
-    return {path: re.sub(r"(?m)^[ \t]*\d(?=[ \t]+OutSwtch)", "2", text).encode()}
+        deck.main.refuse("SubFile", "and that file has no list of output channels after NMOutputs. Add one")
+    return re.sub(r"(?mi)^[ \t]*\d(?=[ \t]+OutSwtch)", "2", text)
 
 
-def with_outputs(deck: Deck, turbine: Turbine) -> dict[Path, bytes]:
+def _moordyn_outputs(deck: Deck, turbine: Turbine) -> str:
+    names = "".join(f"FairTen{line + 1}\n" for line in range(len(turbine.platform.lines)))
+    text = read_text(deck.main.file("MooringFile")).rstrip() + "\n"
+    text, count = _MOORDYN_CHANNELS.subn(lambda match: match[1] + names, text, count=1)
+    return text if count else f"{text}--- OUTPUTS ---\n{names}END\n--- end of the file ---\n"
+
+
+def with_outputs(deck: Deck, turbine: Turbine) -> dict[Path, str]:
     """Return the file of SubDyn or of the mooring, changed so that OpenFAST writes what the metrics need."""
     if turbine.monopile:
-        return _with_channels(
-            deck,
-            "SubFile",
-            [name for name, channel in channels.WRITTEN.items() if channel.source == channels.SUBDYN],
-        )
-    if not (turbine.platform and turbine.platform.lines and deck.main.integer("CompMooring", 0)):
+        return {deck.main.file("SubFile"): _subdyn_outputs(deck)}
+    module = deck.main.integer("CompMooring", 0)
+    if not (turbine.platform and turbine.platform.lines and module in (_MAP, _MOORDYN)):
         return {}
-    if deck.main.integer("CompMooring") == _MAP:
-        path = deck.main.file("MooringFile")
-        return {path: _MAP_LINE.sub(r"\1  tension_fair", read_text(path)).encode()}
-    return _with_channels(
-        deck, "MooringFile", [f"FairTen{line + 1}" for line in range(len(turbine.platform.lines))]
-    )
+    path = deck.main.file("MooringFile")
+    if module == _MAP:
+        return {path: _MAP_LINE.sub(r"\1  tension_fair", read_text(path))}
+    return {path: _moordyn_outputs(deck, turbine)}

@@ -16,8 +16,10 @@ from tuner.openfast.differences import check_box
 from tuner.openfast.inputs import MAIN_NAME, input_files, wind_box
 from tuner.openfast.outputs import required_channels
 from tuner.openfast.servo import Servo
+from tuner.openfast.versions import mismatch, version_in
 from windtuner_sim.common import cache
 from windtuner_sim.common.errors import InputError
+from windtuner_sim.common.inputs import collecting_inputs
 from windtuner_sim.common.output import replacing, write_text
 from windtuner_sim.common.series import TimeSeries
 from windtuner_sim.environment.wind.events import CoherentGust
@@ -65,7 +67,8 @@ class Run:
     def series(self) -> TimeSeries | None:
         """Return OpenFAST's output, if it is whole. OpenFAST also writes the part before an error."""
         try:
-            series = read_series(self.folder / _OUTPUT_NAME)
+            with collecting_inputs(alone=True):  # it is the command's own output
+                series = read_series(self.folder / _OUTPUT_NAME)
             finite = all(np.isfinite(series[name]).all() for name in required_channels(self.foundation))
         except InputError:
             return None
@@ -84,7 +87,9 @@ class Run:
             return None
         before = _BEFORE_ERROR.match(text)  # up to the last report of progress, or else the first message
         lines = [line.strip() for line in text[before.end() if before else 0 :].splitlines() if line.strip()]
-        return f"{log} ends:" + "".join(f"\n  {line}" for line in lines[-_ERROR_LINES:])
+        ending = f"{log} ends:" + "".join(f"\n  {line}" for line in lines[-_ERROR_LINES:])
+        cause = mismatch(self.copy.deck, version) if (version := version_in(text)) else None
+        return f"{cause} {ending}" if cause else ending
 
 
 def lay_out(

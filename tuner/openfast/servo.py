@@ -16,6 +16,7 @@ from tuner.discon.export import PARAMETERS_NAME
 from tuner.discon.linking import LIBRARY_NAME, WRAPPER_NAME, build_library, build_wrapper
 from tuner.discon.parameters import Actuation, parameter_text
 from tuner.discon.wrapper import wrapper_files
+from tuner.openfast.changes import Changes
 from tuner.openfast.deck import Deck
 from tuner.openfast.pitch_path import PitchPath
 from windtuner_sim.common import cache
@@ -61,6 +62,11 @@ def servo(
     if wrap or actuation is not Actuation.NONE:
         return _wrapped(theirs, library.path, pitch, actuation, delay, wind_down)
     if not _is_rosco(library) and _is_collective_only(case, tuning):
+        if deck.servodyn.number("Ptch_Cntrl", _COLLECTIVE) != _COLLECTIVE:
+            warn(
+                f"{Path(library.path).name} demands only a collective pitch, so the copy of "
+                f"{deck.servodyn.path} gets Ptch_Cntrl 0. Your own deck needs that too."
+            )
         return theirs._replace(keywords=theirs.keywords | {"Ptch_Cntrl": _COLLECTIVE})
     return theirs
 
@@ -94,6 +100,14 @@ def _library(case: Case, tuning: Tuning, library: Library, deck: Deck) -> Servo:
         point.key: float(f"{point.value / point.key_unit:.9g}")
         for point in set_points(case.model.turbine, tuning.regulation)
     }
+    changes = Changes()
+    for key, value in (told | {"DLL_NumTrq": 0}).items():
+        changes.put(deck.servodyn, key, value)
+    if changes.described and not _is_rosco(library):  # which reads none of them
+        warn(
+            f"{deck.servodyn.path}: to tell {Path(library.path).name} what windtuner tells it, the copy gets "
+            f"{'; '.join(changes.described)}. If the library reads them, your own deck needs them too."
+        )
     if deck.servodyn.integer("DLL_NumTrq", 0) > 0:
         told["DLL_NumTrq"] = np.empty((0, 2))  # a torque-speed table would make ServoDyn zero Gain_OM
     keywords = _keywords(library.path, library.input_name, library.procedure)

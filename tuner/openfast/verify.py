@@ -3,10 +3,12 @@
 import logging
 import os
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 from tuner.case.case import Case
+from tuner.case.deck_changes import warn_of_deck_changes
 from tuner.case.load import FLOATING_START_UP, CaseLike, Overrides, load_case
 from tuner.display.result import Result, read_result
 from tuner.display.text.quantities import command_line
@@ -21,7 +23,7 @@ from tuner.openfast.changes import case_changes
 from tuner.openfast.deck import Deck
 from tuner.openfast.deck_copy import DeckCopy
 from tuner.openfast.differences import check_same_turbine, name_differences, read_quietly
-from tuner.openfast.launch import find_openfast, run_openfast
+from tuner.openfast.launch import HOW_TO_GET, check_version, find_openfast, run_openfast
 from tuner.openfast.offshore import with_outputs
 from tuner.openfast.pitch_path import PitchPath, pitch_path
 from tuner.openfast.runs import JOBS_NAME, Run, lay_out, prepare, write_jobs
@@ -34,14 +36,9 @@ from tuner.plan.designs import design_of, reference_of
 from tuner.progress import Progress, silent
 from tuner.results.run_tables import add_comparison, add_runs
 from tuner.results.summaries import PreparationSummary, VerificationSummary
-from windtuner_sim.common.errors import (
-    InputError,
-    SimulationError,
-    collected_warnings,
-    collecting_warnings,
-    warn,
-)
-from windtuner_sim.common.output import refuse_overwrite
+from windtuner_sim.common.errors import InputError, SimulationError, collected_warnings, warn
+from windtuner_sim.common.inputs import changed_files, collecting_inputs
+from windtuner_sim.common.output import one_command, refuse_overwrite, reserve
 from windtuner_sim.common.series import TimeSeries
 from windtuner_sim.run.metrics import RUN_METRICS, RunMetrics, metrics_of_series
 
@@ -54,9 +51,11 @@ def _settled(case: Case, overrides: Overrides) -> Case:
     """Return the case with a floater's default start-up made long enough for OpenFAST.
 
     OpenFAST starts with a jolt, which floating feedback integrates into a pitch offset of several degrees.
+    Gusts and stops wait for the start-up's end. What a file of wind or waves holds would not.
     """
+    has_files = case.wind.files or (case.sea and case.sea.files)
     is_default = case.wind.start_up == FLOATING_START_UP and "wind.start_up" not in (overrides or {})
-    if not (case.model.turbine.platform and is_default) or case.wind.files:
+    if not (case.model.turbine.platform and is_default) or has_files:
         return case
     warn(
         f"a floater settles slowly in OpenFAST, so both programs get a start-up of {_LONG_START_UP:g} s. "
@@ -85,34 +84,44 @@ def _on_many_seeds(case: Case, runner: Runner, seeds: int | None, progress: Prog
     return pair
 
 
-def _matched_deck(case: Case, path: PathLike | None) -> tuple[DeckCopy, PitchPath]:
+def _matched_deck(case: Case, path: PathLike | None, program: Path | None) -> tuple[DeckCopy, PitchPath]:
     """Return the deck as the case's turbine. What cannot be written into it is named or refused."""
     if path is None and not case.turbine.lower().endswith(".fst"):
         raise InputError(f"{case.source}: the turbine is not an OpenFAST deck. Give one with --deck my.fst.")
     deck, ours = Deck(Path(path or case.turbine)), case.model.turbine
+    if program:
+        check_version(program, deck)
     check_same_turbine(deck, case)
     theirs = read_quietly(deck)
     pitch = pitch_path(deck, ours.actuator, theirs.actuator if theirs else None)
     changes = case_changes(deck, case, theirs, pitch)
     if changes.described:
         warn(f"{deck.main.path}: to run the case's turbine, its copy gets {'; '.join(changes.described)}.")
+    warn_of_deck_changes(case, case.controller, deck.main.path)
     name_differences(deck, ours, theirs, changes.settled)
     return DeckCopy(deck, changes.values, with_outputs(deck, ours) if case.model.offshore else {}), pitch
 
 
-def _is_verification(out: Path) -> bool:
-    return (out / "result.h5").is_file() and read_result(out).kind == "verify"
+def _earlier(out: Path) -> Result[Any] | None:
+    """Return the verification that the folder holds."""
+    with collecting_inputs(alone=True):  # it is the command's own output
+        found = read_result(out) if (out / "result.h5").is_file() else None
+    return found if found is not None and found.kind == "verify" else None
 
 
 def _claim(out: Path, result: Result, runs: list[Run], overwrite: bool) -> Folder:
     """Carry on in the folder of an earlier verification, unless that would replace a run of other inputs."""
-    ours = overwrite or _is_verification(out)
+    reserve(out, is_folder=True)
+    earlier = None if overwrite else _earlier(out)
+    ours = overwrite or earlier is not None
     refuse_overwrite([out / "runs"], ours)
     other = next((run for run in runs if run.stored_stamp() not in (None, run.stamp)), None)
     if other and not overwrite:
+        changed = changed_files(earlier.files) if earlier is not None else []
+        cause = f"before {changed[0]} was changed" if changed else "with another controller, deck or wind"
         raise InputError(
-            f"{other.folder} was made with another controller, deck or wind. Choose another --out, or pass "
-            "--overwrite to replace the runs that differ."
+            f"{other.folder} was made {cause}. Choose another --out, or pass --overwrite to replace the runs "
+            "that differ."
         )
     folder = Folder(out, result, [JOBS_NAME], overwrite=ours)
     folder.save(result)  # marks the runs as ours, whenever the work is interrupted
@@ -138,7 +147,7 @@ def _unfinished(runs: list[Run], total: int) -> SimulationError:
     )
 
 
-@collecting_warnings()
+@one_command()
 def verify(
     case: CaseLike,
     *,
@@ -163,10 +172,11 @@ def verify(
     """
     case, out = _settled(load_case(case, overrides), overrides), Path(out)
     program = find_openfast(openfast) if openfast and not prepare_only else None
-    matrix, (copy, pitch) = _run_matrix(case, seeds), _matched_deck(case, deck)
-    if not (program or prepare_only or _is_verification(out)):
+    (copy, pitch), matrix = _matched_deck(case, deck, program), _run_matrix(case, seeds)
+    if not (program or prepare_only) and _earlier(out) is None:
         raise InputError(
-            f"{out} has no runs to collect. Give --openfast PATH, or --prepare-only for a cluster."
+            f"{out} has no runs to collect. Give --openfast PATH, or --prepare-only for a cluster. "
+            f"{HOW_TO_GET}"
         )
     blocks = {"reference": case.reference}
     if case.controller != case.reference:

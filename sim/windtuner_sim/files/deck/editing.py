@@ -1,8 +1,7 @@
-"""A keyword file with some values changed, and every other byte as it was."""
+"""A keyword file with some values changed, and the rest of its text as it was."""
 
 import math
 import os
-import re
 from collections.abc import Iterable, Mapping
 from typing import Any
 
@@ -10,50 +9,34 @@ import numpy as np
 
 from windtuner_sim.common.errors import InputError
 from windtuner_sim.files.deck.keywords import KeywordFile, is_number, split_line
-from windtuner_sim.files.text import opened
-
-_LINE_END = re.compile(r"(\r\r\n|\r\n|\r|\n)")
+from windtuner_sim.files.text import read_text
 
 
 def edited(file: KeywordFile, changes: Mapping[str, Any]) -> bytes:
-    """Return the file's bytes with the keys of `changes` set. A key that the file lacks is an InputError.
+    """Return the file in UTF-8, with the keys of `changes` set. A key that it lacks is an InputError.
 
     - A number, flag, text or path replaces the key's value, and a list of them its array.
     - A list of rows, under the key that counts a table's rows, replaces the table and the count.
     - A list of names under `OutList` replaces the first list of output channels.
     """
-    with opened(file.path) as stream:
-        data = stream.read()
-    encoding, errors = _codec(data)
-    parts = _LINE_END.split(data.decode(encoding, errors))
-    newline = parts[1] if len(parts) > 1 else "\n"
-    lines = [text + end for text, end in zip(parts[::2], [*parts[1::2], ""], strict=True)]
+    lines = [f"{line}\n" for line in read_text(file.path).removesuffix("\n").split("\n")]
     for key, value in changes.items():
         if key.lower() == "outlist":
             if not file.channel_lists:
                 raise InputError(f"{file.path}: no OutList that closes with END. Add one.")
             channels = file.channel_lists[0]
-            lines[channels.start - 1] += "".join(_word(name) + newline for name in value)
+            lines[channels.start - 1] += "".join(f"{_word(name)}\n" for name in value)
             lines[channels.start : channels.stop] = [""] * len(channels)
             continue
         index = file.index(key)
         if np.ndim(value) == 2:
             first, *others = _table(file, key)
-            lines[first] = "".join(_words(row) + newline for row in value)
+            lines[first] = "".join(f"{_words(row)}\n" for row in value)
             for other in others:
                 lines[other] = ""
             value = len(value)
         lines[index] = _with_values(lines[index], _words(value if np.ndim(value) else [value]))
-    return "".join(lines).encode(encoding, errors)
-
-
-def _codec(data: bytes) -> tuple[str, str]:
-    """Return a codec that restores any bytes that it decoded, a byte-order mark included."""
-    if b"\0" in data:
-        for encoding in ("utf-32-le", "utf-32-be", "utf-16-le", "utf-16-be"):
-            if " " in data.decode(encoding, "ignore"):
-                return encoding, "surrogatepass"
-    return "utf-8", "surrogateescape"
+    return "".join(lines).encode()
 
 
 def _table(file: KeywordFile, count_key: str) -> list[int]:
