@@ -85,6 +85,9 @@ def measurements():
         83: np.roll(acceleration, -7) * (time > 0) / 60,
         60: np.cumsum(speed) * DT % math.tau,
     }
+    records[24] = (
+        0.3 + np.interp(time, [150, 160, 300, 320], [0, 1.1, 1.1, -1]) + 0.1 * np.sin(time)
+    )  # yaw error
     records |= {30 + b: faded(f"RootMyb{b + 1}", 1e3) for b in range(3)}
     return {number: values.astype(np.float32) for number, values in records.items()}
 
@@ -139,7 +142,11 @@ def our_demands(tuning, measurements):
         time=given[2], generator_speed=given[20] / GEAR_RATIO, rotor_speed=given[21]
     )
     sensors.update(
-        hub_wind=given[27], fore_aft_acceleration=given[53], nodding_acceleration=given[83], azimuth=given[60]
+        hub_wind=given[27] * np.cos(given[24]),
+        cross_wind=given[27] * np.sin(given[24]),
+        fore_aft_acceleration=given[53],
+        nodding_acceleration=given[83],
+        azimuth=given[60],
     )
     for b, blade in enumerate(sensors.blades):
         blade.root_moment = given[30 + b]

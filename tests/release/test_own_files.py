@@ -78,7 +78,7 @@ def test_a_law_reads_each_signal_in_si_units(name, trimmed):
 
 @pytest.mark.slow
 @pytest.mark.skipif(not shutil.which("ld"), reason="exporting a library needs a linker")
-@pytest.mark.parametrize("version", [1, 2])
+@pytest.mark.parametrize("version", [1, 2, 3])
 def test_todays_library_runs_with_a_released_parameter_file(tmp_path, version):
     """The file is that of `windtuner export nrel5mw-advanced`, so it has the optional parts switched on."""
     files = tuner.export("nrel5mw-advanced", discon=tmp_path)

@@ -10,11 +10,11 @@ from numba import types
 from tuner.discon.blades import Blade, follow, measured_pitch, write_pitch
 from tuner.discon.libc import CHARS, Pointer, static, text
 from tuner.discon.parameters import Start, Turbine, layout, names
-from tuner.discon.reader import WORD_SIZE, check_turbine, fail, read_parameters
+from tuner.discon.reader import WORD_SIZE, check_turbine, fail, is_as_exported, read_parameters
 from windtuner_controllers import bladed
 from windtuner_controllers.fields import Fields
 from windtuner_controllers.interface import Commands, Law, Sensors
-from windtuner_controllers.maths import maximum, minimum
+from windtuner_controllers.maths import maximum, minimum, sin_cos
 from windtuner_sim.compiler.records import Record
 
 ARGUMENTS = types.CPointer(types.float32), types.CPointer(types.int32), CHARS, CHARS, CHARS
@@ -37,7 +37,8 @@ def _sense(swap: Pointer, gear_ratio: float, sensors: Sensors) -> bool:
     sensors.generator_speed = swap[bladed.GENERATOR_SPEED] / gear_ratio
     sensors.rotor_speed = swap[bladed.ROTOR_SPEED]
     sensors.azimuth = swap[bladed.AZIMUTH]
-    sensors.hub_wind = swap[bladed.HUB_WIND]
+    wind, (sine, cosine) = swap[bladed.HUB_WIND] * 1.0, sin_cos(swap[bladed.YAW_ERROR] * 1.0)
+    sensors.hub_wind, sensors.cross_wind = wind * cosine, wind * sine
     sensors.fore_aft_acceleration = swap[bladed.FORE_AFT_ACCELERATION]
     sensors.nodding_acceleration = swap[bladed.NODDING_ACCELERATION]
     total = sensors.generator_speed
@@ -124,6 +125,8 @@ def entry_point(law: Law) -> Callable[..., int]:
             fail(report, text(""), text("the controller's demands are not finite. Check these parameters."))
             return 0
         failed[0], memory.running = 0, 1.0
+        if starting and not is_as_exported(report, turbine, parameter_numbers(), count):
+            failed[0] = 1  # a warning, after which the simulator goes on
         return 0
 
     return discon

@@ -10,8 +10,8 @@ from tuner.case.rosco_law import RoscoController
 from tuner.discon.linking import build_library
 from tuner.discon.parameters import Actuation, parameter_text
 from tuner.discon.targets import target_named
-from windtuner_sim.common.errors import InputError, collecting_warnings, warn
-from windtuner_sim.common.output import check_writable, replacing, write_text
+from windtuner_sim.common.errors import InputError, warn
+from windtuner_sim.common.output import check_writable, one_command, replacing, reserve, write_text
 from windtuner_sim.turbine.data import Actuator
 
 PARAMETERS_NAME = "DISCON.IN"
@@ -45,7 +45,7 @@ def deck_needs(case: Case, included: bool) -> list[str]:
     ]
 
 
-@collecting_warnings()
+@one_command()
 def export(
     case: CaseLike,
     *,
@@ -71,17 +71,11 @@ def export(
             "to export. Deploy it with the input file that `windtuner tune` writes."
         )
     paths = {"library": Path(discon) / system.library_name, "parameters": Path(discon) / PARAMETERS_NAME}
-    if (
-        isinstance(case.controller, RoscoController)
-        and paths["parameters"].resolve() == Path(case.controller.rosco).resolve()
-    ):
-        raise InputError(
-            f"--discon {discon} would replace {PARAMETERS_NAME}, which is an input. Choose another folder."
-        )
     for path in paths.values():
+        check_writable(path)
         if path.exists() and not overwrite:
             raise InputError(f"{path} exists. Choose another --discon, or pass --overwrite.")
-        check_writable(path)
+    reserve(paths["parameters"])
     library, drive = build_library(tuning.law, system), case.model.turbine.actuator
     included = actuator and tuning.meets_actuator
     needs = deck_needs(case, included)

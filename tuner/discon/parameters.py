@@ -8,16 +8,18 @@ from tuner.case.controller import Controller
 from windtuner_controllers.classical.law import CLASSICAL
 from windtuner_controllers.fields import Fields
 from windtuner_controllers.interface import Law
+from windtuner_sim.files.checksum import check_term
 from windtuner_sim.turbine import data
 from windtuner_sim.turbine.model import Model
 
-FORMAT_VERSION = 2
-# What a file of version 1 lacks, each followed by a space. They are then 0, which is off.
+FORMAT_VERSION = 3
+# What an older file lacks, each followed by a space. They are then 0, which is off.
 NEW_IN_VERSION_2 = "actuator.rate_limit_only " + "".join(
     f"{name} "
     for name in CLASSICAL.settings.names()
     if name.startswith(("constant_torque.", "gain_boost.", "feed_forward.", "floating_feedback."))
 )
+NEW_IN_VERSION_3 = "checksum estimator.vane_corner pitch.shutdown.corner pitch.shutdown.max_pitch "
 
 
 class Actuation(Enum):
@@ -50,12 +52,14 @@ class Turbine(Fields):
     """All that the library needs besides the law's settings."""
 
     format_version: float
+    checksum: float
     gear_ratio: float
     actuator: Actuator
     start: Start
 
 
 _NOTES = {
+    "checksum": "of all the other numbers. Set it to 0 if you change one on purpose",
     "actuator.enabled": "1: demands pass through this actuator. 0: the simulator has its own",
     "actuator.frequency": "Hz",
     "actuator.max_rate": "rad/s",
@@ -96,6 +100,7 @@ def parameter_text(controller: Controller, model: Model, actuation: Actuation) -
         actuator=actuator_values(model.turbine.actuator, actuation),
         start={name: getattr(tuning.regulation, name) for name in Start.slots},
     )
+    turbine.checksum = round(sum(map(check_term, [*turbine.array, *tuning.settings])), 10)
     notes = _NOTES | {name: controller.unit(name) for name in controller.parameters()}
     lines = [
         f"# Controller parameters from windtuner {version('windtuner')}: `name value`, once each.",

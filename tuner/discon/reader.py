@@ -6,7 +6,8 @@ Strings are C's. `names` lists the parameters, each followed by a space.
 import math
 
 from tuner.discon.libc import Pointer, fclose, fgetc, fopen, is_null, strtod, text
-from tuner.discon.parameters import FORMAT_VERSION, NEW_IN_VERSION_2, Turbine
+from tuner.discon.parameters import FORMAT_VERSION, NEW_IN_VERSION_2, NEW_IN_VERSION_3, Turbine
+from windtuner_sim.files.checksum import MISMATCH, TOLERANCE, check_term
 
 WORD_SIZE = 256
 _SPACE, _HASH, _LINE_FEED, _RETURN, _LAST_ASCII = 32, 35, 10, 13, 127
@@ -101,7 +102,7 @@ def _read_lines(
             return fail(report, name, text(" needs one finite number. Start any comment with #."))
         if not math.isnan(numbers[index]):
             return fail(report, name, text(" is given twice. Keep one."))
-        if index == 0 and number != 1 and number != FORMAT_VERSION:
+        if index == 0 and not (1 <= number <= FORMAT_VERSION and number == int(number)):
             return fail(
                 report, name, text(" is not this library's. Export the library and its file together.")
             )
@@ -123,11 +124,22 @@ def read_parameters(
     for index in range(count):
         if sound and math.isnan(numbers[index]):
             _copy_name(names, index, name)
-            if numbers[0] == 1 and _index(text(NEW_IN_VERSION_2), name) >= 0:
+            is_new = numbers[0] < 2 and _index(text(NEW_IN_VERSION_2), name) >= 0
+            if is_new or (numbers[0] < 3 and _index(text(NEW_IN_VERSION_3), name) >= 0):
                 numbers[index] = 0.0
             else:
                 sound = fail(report, name, text(" is missing. Add it, or run `windtuner export` again."))
     return sound
+
+
+def is_as_exported(report: Report, turbine: Turbine, numbers: Pointer, count: int) -> bool:
+    """Return whether the numbers give the file's checksum, if it has one."""
+    total = -check_term(turbine.checksum)
+    for index in range(count):
+        total += check_term(numbers[index])
+    if turbine.checksum == 0 or abs(total - turbine.checksum) <= TOLERANCE:
+        return True
+    return fail(report, text("checksum "), text(MISMATCH))
 
 
 def check_turbine(report: Report, turbine: Turbine) -> bool:

@@ -4,7 +4,8 @@ import math
 from typing import Annotated
 
 from windtuner_controllers.fields import Fields, Length
-from windtuner_controllers.maths import any_lane, maximum, where
+from windtuner_controllers.interface import Sensors, horizontal_wind
+from windtuner_controllers.maths import any_lane, maximum, sqrt, where
 from windtuner_controllers.rosco.blocks import Lag, lag
 from windtuner_controllers.tables import interpolate, interpolate_2d
 
@@ -25,12 +26,13 @@ class Settings(Fields):
 
     mode: float  # WE_Mode [-]
     anemometer_corner: float  # F_WECornerFreq; a tenth of it since version 2.10 [rad/s]
+    vane_corner: float  # F_YawErr [rad/s]
     radius: float  # WE_BladeRadius [m]
     half_density_area: float  # from WE_RhoAir [kg/m]
     inertia: float  # WE_Jtot [kg m^2]
     torque_scale: float  # WE_GearboxRatio over the turbine's gear ratio [-]
     adaptation: float  # WE_Gamma [m/rad]
-    drops_out: float  # 1 if the anemometer takes over while an input is out of its range [-]
+    drops_out: float  # 1 if R4 has its cosine, and takes over while an input is out of its range [-]
     least_speed: float  # a quarter of VS_MinOMSpd [rad/s]
     least_torque: float  # a ten-thousandth of VS_RtTq [N m]
     least_pitch: float  # PC_MinPit [rad]
@@ -64,6 +66,8 @@ class State(Fields):
     wind: float  # the last estimate [m/s]
     in_range: float  # 1 if the inputs were in their ranges in the last step [-]
     anemometer: Lag
+    vane_cosine: Lag
+    vane_sine: Lag
     adapted: float  # the integral of R5 [m/s]
     kalman: Kalman
 
@@ -148,14 +152,31 @@ def _adapt(settings: Settings, state: State, speed: float, pitch: float, torque:
     return state.adapted + settings.adaptation * speed
 
 
+def _vane(sensors: Sensors) -> tuple[float, float]:
+    """Return the cosine and the sine of the yaw error, which is 0 in a calm."""
+    speed = maximum(horizontal_wind(sensors), _TINY)
+    return where(speed > _TINY, sensors.hub_wind / speed, 1.0), sensors.cross_wind / speed
+
+
+def _alignment(settings: Settings, state: State, sensors: Sensors, dt: float) -> float:
+    """Return the cosine of the filtered yaw error (R4), or 1 for a version that leaves it out."""
+    cosine, sine = _vane(sensors)
+    cosine = lag(state.vane_cosine, cosine, settings.vane_corner, dt)
+    sine = lag(state.vane_sine, sine, settings.vane_corner, dt)
+    return where(settings.drops_out > 0, cosine / maximum(sqrt(cosine * cosine + sine * sine), _TINY), 1.0)
+
+
 def start(
-    settings: Settings, state: State, speed: float, pitch: float, torque: float, hub_wind: float, dt: float
+    settings: Settings, state: State, speed: float, pitch: float, torque: float, sensors: Sensors, dt: float
 ) -> None:
     """Begin with the wind at the hub."""
+    state.vane_cosine.low, state.vane_sine.low = _vane(sensors)
+    hub_wind = horizontal_wind(sensors)
+    measured = hub_wind * _alignment(settings, state, sensors, dt)
     state.in_range, state.anemometer.low, state.wind = 1.0, hub_wind, hub_wind
     state.adapted = hub_wind - settings.adaptation * speed
-    _restart(state.kalman, settings.mode == KALMAN, maximum(speed, settings.least_speed), hub_wind)
-    adapted = where(settings.mode == IMMERSION, _adapt(settings, state, speed, pitch, torque, dt), hub_wind)
+    _restart(state.kalman, settings.mode == KALMAN, maximum(speed, settings.least_speed), measured)
+    adapted = where(settings.mode == IMMERSION, _adapt(settings, state, speed, pitch, torque, dt), measured)
     state.wind = where(settings.mode == KALMAN, state.kalman.mean, adapted)
 
 
@@ -166,7 +187,7 @@ def estimate(
     pitch: float,
     torque: float,
     filtered_torque: float,
-    hub_wind: float,
+    sensors: Sensors,
     dt: float,
 ) -> float:
     """Return the wind [m/s], from the filtered rotor speed, the mean pitch and the generator's torque."""
@@ -176,7 +197,8 @@ def estimate(
     switched = in_range != state.in_range
     state.in_range = in_range
     state.anemometer.low = where(switched, state.wind, state.anemometer.low)
-    measured = wind = lag(state.anemometer, hub_wind, settings.anemometer_corner, dt)
+    hub_wind, alignment = horizontal_wind(sensors), _alignment(settings, state, sensors, dt)
+    measured = wind = alignment * lag(state.anemometer, hub_wind, settings.anemometer_corner, dt)
 
     if any_lane(settings.mode == IMMERSION):
         adapted = _adapt(settings, state, speed, pitch, torque, where(in_range > 0, dt, 0.0))

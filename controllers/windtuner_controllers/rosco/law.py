@@ -4,13 +4,14 @@ from typing import Annotated
 
 from windtuner_controllers.fields import Fields, Length
 from windtuner_controllers.filters import SecondOrder
-from windtuner_controllers.interface import Commands, Law, Sensors
+from windtuner_controllers.interface import Commands, Law, Sensors, horizontal_wind
 from windtuner_controllers.maths import any_lane, clip, maximum, minimum, where
 from windtuner_controllers.rosco import (
     estimator,
     floating,
     individual_pitch,
     pitch,
+    shutdown,
     smoother,
     torque,
     tower_damper,
@@ -90,7 +91,7 @@ def _mean_demand(commands: Commands) -> float:
 
 def start(settings: Settings, state: State, sensors: Sensors, commands: Commands, dt: float) -> None:
     """Do what the library's first call does. It keeps the pitch, but guesses the torque from the speed."""
-    speed, wind, is_older = sensors.generator_speed, sensors.hub_wind, settings.is_older > 0
+    speed, wind, is_older = sensors.generator_speed, horizontal_wind(sensors), settings.is_older > 0
     for b in range(3):
         blade = state.pitch_actuator.blades[b]
         commands.blades[b].pitch = blade.demand = sensors.blades[b].pitch
@@ -105,7 +106,7 @@ def start(settings: Settings, state: State, sensors: Sensors, commands: Commands
         state.speed_notches[index].low = speed
     state.torque_filter.low, state.wind_filter.low = guess, wind
     estimator.start(
-        settings.estimator, state.wind_estimator, sensors.rotor_speed, mean_pitch, guess, wind, dt
+        settings.estimator, state.wind_estimator, sensors.rotor_speed, mean_pitch, guess, sensors, dt
     )
     individual_pitch.start(state.individual_pitch, sensors, dt)
 
@@ -113,6 +114,8 @@ def start(settings: Settings, state: State, sensors: Sensors, commands: Commands
     loop.schedule_filter.low = known_pitch
     loop.integral.value = sensors.blades[0].pitch
     loop.demand = mean_pitch
+    loop.shutdown.filter.low = loop.integral.value
+    shutdown.watch(settings.pitch.shutdown, loop.shutdown, loop.integral.value, dt)
     loop.least = pitch.least_pitch(settings.pitch, wind)
     smoother.start(settings.smoother, state.smoother, known_pitch, power)
     pitching = sensors.blades[0].pitch >= settings.pitch.switch
@@ -162,7 +165,7 @@ def step(settings: Settings, state: State, sensors: Sensors, commands: Commands,
         mean_pitch,
         last_torque,
         filtered_torque,
-        sensors.hub_wind,
+        sensors,
         dt,
     )
 
@@ -172,7 +175,8 @@ def step(settings: Settings, state: State, sensors: Sensors, commands: Commands,
     reference = torque.set_point(
         settings.torque, state.torque_loop, is_older, wind, filtered_wind, power, last_torque, dt
     )
-    reference = maximum(reference - maximum(offset, 0.0), settings.torque.min_speed)
+    reference = where(shutdown.has_begun(state.pitch_loop.shutdown), 0.0, reference - maximum(offset, 0.0))
+    reference = maximum(reference, settings.torque.min_speed)
     pitching = above_least >= settings.pitch.switch
     commands.torque = torque.demand(
         settings.torque, state.torque_loop, is_older, speed, reference, pitching, last_torque, dt
@@ -191,7 +195,15 @@ def step(settings: Settings, state: State, sensors: Sensors, commands: Commands,
     error = speed - (settings.pitch.rated_speed - minimum(offset, 0.0))
     feedback = floating.pitch(settings.floating, state.floating_feedback, sensors, filtered_wind, dt)
     demand = pitch.collective(
-        settings.pitch, settings.limits, state.pitch_loop, error, known_pitch, filtered_wind, feedback, dt
+        settings.pitch,
+        settings.limits,
+        state.pitch_loop,
+        error,
+        known_pitch,
+        mean_pitch,
+        filtered_wind,
+        feedback,
+        dt,
     )
     damping = tower_damper.pitch(settings.tower_damper, state.tower_damper, sensors.fore_aft_acceleration, dt)
     _send_pitch(settings, state, commands, demand + damping, dt)

@@ -4,7 +4,8 @@ from typing import Annotated
 
 from windtuner_controllers.fields import Fields, Length
 from windtuner_controllers.filters import SecondOrder
-from windtuner_controllers.maths import clip, maximum
+from windtuner_controllers.maths import clip, maximum, where
+from windtuner_controllers.rosco import shutdown
 from windtuner_controllers.rosco.blocks import BUTTERWORTH, Integral, pi_loop, second_order_lag
 from windtuner_controllers.tables import interpolate, interpolate_pair
 
@@ -21,6 +22,7 @@ class Settings(Fields):
     switch: float  # PC_Switch: this far above the least pitch, the kΩ² mode is at full load [rad]
     shaving_winds: Annotated[list[float], Length("shaving")]  # PS_WindSpeeds [m/s]
     shaving_pitches: Annotated[list[float], Length("shaving")]  # PS_BldPitchMin [rad]
+    shutdown: shutdown.Settings
 
 
 class Limits(Fields):
@@ -39,6 +41,7 @@ class State(Fields):
     integral: Integral
     least: float  # the least pitch of the last step [rad]
     demand: float  # the last collective demand [rad]
+    shutdown: shutdown.State
 
 
 def rate_limited(limits: Limits, last: float, demand: float, dt: float) -> float:
@@ -59,19 +62,20 @@ def collective(
     state: State,
     error: float,
     pitch: float,
+    mean_pitch: float,
     filtered_wind: float,
     feedback: float,
     dt: float,
 ) -> float:
     """Return the collective demand [rad] (R12).
 
-    `pitch` schedules the gains, and `feedback` is the floater's.
+    `pitch` schedules the gains, a shutdown goes on from `mean_pitch`, and `feedback` is the floater's.
     """
     scheduled = second_order_lag(state.schedule_filter, pitch, settings.schedule_corner, BUTTERWORTH, dt)
     kp, ki = interpolate_pair(scheduled, settings.angles, settings.kp, settings.ki)
     demand = pi_loop(state.integral, error, kp, ki, state.least, limits.max_pitch, dt)
     state.least = least_pitch(settings, filtered_wind)
-    state.demand = rate_limited(
-        limits, state.demand, clip(demand + feedback, state.least, limits.max_pitch), dt
-    )
+    shutdown.watch(settings.shutdown, state.shutdown, demand + feedback, dt)
+    demand = where(shutdown.has_begun(state.shutdown), mean_pitch + limits.max_rate * dt, demand + feedback)
+    state.demand = rate_limited(limits, state.demand, clip(demand, state.least, limits.max_pitch), dt)
     return state.demand

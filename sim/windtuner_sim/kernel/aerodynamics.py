@@ -35,9 +35,10 @@ def _meet_wind(model: Constants, plant: Plant, count: int, wind: Table, instant:
     """Find the undisturbed flow relative to each moving element (eq. A1)."""
     beyond_rings = skip(wind, count, AZIMUTHS + 1)
     hub, tower = linear(beyond_rings, instant)
-    upward_wind, leftward_wind = linear(skip(beyond_rings, 2, 1), instant)
-    upward_skew, leftward_skew = linear(skip(beyond_rings, 4, 1), instant)
+    upward_wind, leftward_wind = linear(skip(beyond_rings, 4, 1), instant)
+    upward_skew, leftward_skew = linear(skip(beyond_rings, 6, 1), instant)
     plant.hub_wind, plant.tower_wind = hub * WIND_UNIT, tower * WIND_UNIT
+    plant.cross_wind = linear(skip(beyond_rings, 2, 1), instant)[0] * WIND_UNIT
     sector, fraction = split(plant.rotor.position * (AZIMUTHS / math.tau), AZIMUTHS)
     lean = 0.0
     for j in range(len(model.support)):

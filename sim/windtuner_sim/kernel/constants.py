@@ -128,6 +128,7 @@ class Constants(SharedFields):
     drag_moment: float  # D_b: of the tower's drag, per squared wind speed [kg]
     water: Annotated[list[Water], WATER]
 
+    rotor_mass: float  # of hub and blades [kg]
     rotor_inertia: float  # J_r, about the shaft [kg m^2]
     rotor_transverse_inertia: float  # J_t, about a diameter [kg m^2]
     rotor_first_moment: float  # S_r: hub and blades times their distance downwind of the apex [kg m]

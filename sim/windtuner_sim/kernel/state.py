@@ -164,6 +164,7 @@ class Plant(Fields):
     support: Annotated[list[Motion], SUPPORT]  # x
     wake_rate: Annotated[float, Carried(None)]  # 1/τ₁; it multiplies a lag, which is zero at rest [1/s]
     hub_wind: Annotated[float, Carried(0.25)]  # a sensor reads it [m/s]
+    cross_wind: Annotated[float, Carried(None)]  # at the hub, to the left; a sensor reads it [m/s]
     tower_wind: float  # U_t [m/s]
     rotor_speed: float  # relative to the nacelle [rad/s]
     generator_speed: float  # likewise [rad/s]

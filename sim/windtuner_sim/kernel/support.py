@@ -1,8 +1,10 @@
 """The support, which is all that carries the nacelle: its equations, and the moments at the tower's base."""
 
+from windtuner_controllers.maths import sin_cos
 from windtuner_sim.common.physics import GRAVITY
 from windtuner_sim.kernel.blades import bent_first_moment
 from windtuner_sim.kernel.constants import Constants, HubMotion
+from windtuner_sim.kernel.motions import YAW
 from windtuner_sim.kernel.state import HubLoad, Plant
 
 
@@ -76,6 +78,17 @@ def top_displacement(model: Constants, plant: Plant) -> float:
     for j in range(len(model.support)):
         displacement += model.support[j].top_motion * plant.support[j].position
     return displacement
+
+
+def nacelle_wind(plant: Plant) -> tuple[float, float]:
+    """Return the hub's wind along and across the nacelle, which yaws only with its base [m/s] (eq. F1)."""
+    if not len(plant.water):
+        return plant.hub_wind, plant.cross_wind
+    sine, cosine = sin_cos(plant.water[0].base[YAW].position)
+    return (
+        cosine * plant.hub_wind + sine * plant.cross_wind,
+        cosine * plant.cross_wind - sine * plant.hub_wind,
+    )
 
 
 def fore_aft_acceleration(model: Constants, plant: Plant) -> float:

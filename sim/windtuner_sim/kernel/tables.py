@@ -21,10 +21,10 @@ POLAR_STEPS = 1440  # intervals of the angle of attack around the circle
 def wind_row_length(elements: int) -> int:
     """Return the entries of one instant of a wind table.
 
-    It has a closed ring per element, and then three pairs, each followed by that of the next instant: the
-    wind at hub and tower, the cross-flow, and the wake's skew.
+    It has a closed ring per element, and then four pairs, each followed by that of the next instant: the
+    wind at hub and tower, the wind across the hub with a spare, the cross-flow, and the wake's skew.
     """
-    return elements * (AZIMUTHS + 1) + 6
+    return elements * (AZIMUTHS + 1) + 8
 
 
 def split(position: float, steps: int) -> tuple[float, float]:

@@ -39,6 +39,7 @@ def set_rotor(constants: Constants, turbine: Turbine, reduced: modal.Blade) -> N
         cos_tilt=math.cos(hub.tilt),
         root_first_moment=reduced.first_moment - hub.radius * reduced.mass,
         root_second_moment=reduced.inertia - hub.radius * reduced.first_moment,
+        rotor_mass=hub.mass + BLADES * reduced.mass,
         rotor_inertia=hub.inertia + BLADES * reduced.inertia * math.cos(hub.cone) ** 2,
         rotor_transverse_inertia=modal.transverse_inertia(turbine, reduced),
         rotor_first_moment=hub.mass * hub.mass_offset - BLADES * reduced.first_moment * math.sin(hub.cone),

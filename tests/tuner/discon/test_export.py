@@ -127,7 +127,7 @@ def test_the_file_is_read_at_run_time_however_an_editor_saved_it(host, exported,
             ("eta", f"eta {value}", "eta needs one finite number")
             for value in ("", "0,5", "nan", "1e999", "1 2", "−1", "1" * 300, "1\0")
         ),
-        ("format_version", "format_version 3", "format_version is not this library's"),
+        ("format_version", "format_version 4", "format_version is not this library's"),
         ("format_version", "1 ! LoggingLevel", "does not start with format_version"),
         ("gear_ratio", "gear_ratio 0", "gear_ratio must be over 0"),
         ("actuator.enabled", "actuator.enabled 2", "must be 0 or 1"),

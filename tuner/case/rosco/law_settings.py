@@ -75,6 +75,7 @@ def _estimator(file: Checked, ratio: float, read_table: Callable[[], PowerTable]
     return {
         "mode": mode,
         "anemometer_corner": file.positive("F_WECornerFreq") / (10 if is_newest else 1),
+        "vane_corner": file.optional("F_YawErr"),
         "radius": radius,
         "half_density_area": file.positive("WE_RhoAir") / 2 * math.pi * radius**2 if mode else 0.0,
         "inertia": file.positive("WE_Jtot") if mode else 1.0,
@@ -140,7 +141,7 @@ def _torque(file: Checked, ratio: float) -> Block:
 
 def _pitch(file: Checked, ratio: float) -> Block:
     angles, kp, ki = file.table(file.switch("PC_GS_n", _LONGEST, 1), "PC_GS_angles", "PC_GS_KP", "PC_GS_KI")
-    winds, pitches = [0.0], [file.number("PC_FinePit")]
+    winds, pitches, shuts_down = [0.0], [file.number("PC_FinePit")], file.switch("SD_Mode", 1)
     if file.switch("PS_Mode", 3):
         count = file.switch("PS_BldPitchMin_N", _LONGEST, 1)
         winds, pitches = map(list, file.table(count, "PS_WindSpeeds", "PS_BldPitchMin"))
@@ -154,6 +155,10 @@ def _pitch(file: Checked, ratio: float) -> Block:
         "switch": file.number("PC_Switch"),
         "shaving_winds": winds,
         "shaving_pitches": pitches,
+        "shutdown": {
+            "corner": shuts_down and file.positive("SD_CornerFreq"),
+            "max_pitch": shuts_down and file.number("SD_MaxPit"),
+        },
     }
 
 

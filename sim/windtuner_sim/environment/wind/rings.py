@@ -98,10 +98,11 @@ def _sampling(model: Model, y: tuple[float, ...], z: tuple[float, ...]) -> tuple
     )
     hub = weights(np.zeros(1), np.array([model.turbine.hub_height])).toarray()[0]
     tower = model.tower_weights @ weights(np.zeros(len(model.tower_heights)), model.tower_heights)
-    extras = np.pad(np.array([hub, tower, hub, tower]), [(0, 0), (0, 2 * len(hub))])
+    downwind, across = np.kron([1, 0, 0], [hub, tower]), np.kron([0, 1, 0], [hub, 0 * hub])
+    extras = np.vstack([downwind, downwind, across, across])
     matrix = sparse.csr_array(sparse.vstack([rings, sparse.csr_array(extras)]) / WIND_UNIT, dtype=np.float32)
     hub_x = -model.turbine.hub.overhang
-    return matrix, np.append(np.repeat(position[0], 2), [hub_x, 0, hub_x, 0])
+    return matrix, np.append(np.repeat(position[0], 2), [hub_x, 0] * 4)
 
 
 @functools.lru_cache(maxsize=32)
@@ -146,7 +147,7 @@ def sample(model: Model, field: WindField, duration: float) -> RotorWind:
     rows = min(
         math.ceil(duration / field.time_step) + 2, samples + 1 + (not field.periodic) * max(-shifts.min(), 0)
     )
-    shifts[-2:] += 1  # the last entry holds the next instant's hub and tower wind
+    shifts[[-6, -5, -2, -1]] += 1  # these pairs hold the next instant's wind at hub and tower
     values = matrix @ field.velocity.reshape(-1, samples)
     if not max(values.max(), -values.min()) * WIND_UNIT < _FASTEST_WIND:
         raise InputError(f"the wind exceeds the limit of {_FASTEST_WIND:.0f} m/s. Check its speed and units.")
@@ -158,7 +159,7 @@ def sample(model: Model, field: WindField, duration: float) -> RotorWind:
     table[:, :-4] = shifted.T.reshape(rows, -1, 2)
     table[:, -4:] = _cross_flow(model, field, rows)
     uniform = math.isinf(field.convection_speed)
-    start_speed = float(table[0, -6, 0] * WIND_UNIT) if uniform else field.mean_speed
+    start_speed = float(table[0, -8, 0] * WIND_UNIT) if uniform else field.mean_speed
     return RotorWind(table, field.time_step, field.periodic, start_speed, field.convection_speed)
 
 

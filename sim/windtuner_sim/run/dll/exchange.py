@@ -22,7 +22,6 @@ _SLOTS = 3300
 _MESSAGE_BYTES = 1025
 _LOG_CHANNELS = 300
 _FIRST_LOG_SLOT = 165
-_FIRST_PLATFORM_SLOT = 1001
 OUTPUT_NAME = b"run.SrvD"
 LOG_NAME_BYTES = 22 * _LOG_CHANNELS + 1
 
@@ -104,8 +103,9 @@ def constant_slots(turbine: Turbine, lane: Lane) -> dict[int, float]:
         bladed.MAX_LOGGED_COUNT: _LOG_CHANNELS,
         bladed.FIRST_LOGGED_SLOT: _FIRST_LOG_SLOT,
         bladed.LOG_NAMES_SIZE: LOG_NAME_BYTES,
-        bladed.FIRST_PLATFORM_SLOT: _FIRST_PLATFORM_SLOT,
+        bladed.FIRST_PLATFORM_SLOT: bladed.PLATFORM_MOTIONS + 1,
         bladed.AIR_DENSITY: turbine.aerodynamics.air_density,
         bladed.MEAN_WIND: lane.wind.start_speed,
         bladed.SLOT_COUNT: _SLOTS,
+        bladed.EXTENSION_VERSION: 1,
     }
