@@ -2,11 +2,11 @@
 
 from typing import TYPE_CHECKING, Annotated, Any
 
-from pydantic import Field, create_model
+from pydantic import Field, create_model, field_validator
 
 from tuner.evaluation.lifetime_metrics import LIFETIME
 from windtuner_sim.common.schema import Block
-from windtuner_sim.common.units import AngularSpeed, Metres, Number, Unit
+from windtuner_sim.common.units import AngularSpeed, Gain, Metres, Number, Unit, to_si
 
 EQUAL_ENERGY = 0.999  # the least AEP ratio that counts as no loss
 # The default adc_ratio under an objective that ignores the pitch duty, which would else buy oscillations.
@@ -40,12 +40,13 @@ class _NamedLimits(Block):
     fades for faster modes, and from 0.9 times that frequency they need only be stable. Side-side and cyclic
     modes do not count. With a rigid tower, twice the rated rotor frequency replaces the tower's. On a
     floater, three times the platform's pitch frequency does, if that is lower."""
-    gain_margin: Number | None = Field(None, gt=1, le=20)
-    """Least gain margin of any loop, against a rise or a fall of its gain, as a factor: 2 is 6 dB. The three
-    margins hold from cut-in to cut-out, both with a pitch actuator and as the controller's deck runs it."""
+    gain_margin: Gain | None = Field(None, gt=1, le=20)
+    """Least gain margin of any loop, against a rise or a fall of its gain, as a factor or as in `6 dB`. The
+    three margins hold from cut-in to cut-out, both with a pitch actuator and as the controller's deck runs
+    it."""
     phase_margin: Annotated[float, Unit("deg")] | None = Field(None, ge=2, lt=180)
     """Least phase margin of any loop. A bare number is in degrees."""
-    modulus_margin: Number | None = Field(None, gt=0, lt=1)
+    modulus_margin: Gain | None = Field(None, gt=0, lt=1)
     """Least distance of any loop's Nyquist curve from -1, which is 1 over its peak sensitivity."""
     speed_ripple: Number | None = Field(None, gt=0, le=0.1)
     """Upper limit on the rotor speed's lasting deviation from its mean in steady wind and calm water, as a
@@ -53,6 +54,18 @@ class _NamedLimits(Block):
     ramp_overspeed: Number | None = Field(None, gt=0, lt=1)
     """Upper limit on the share by which the rotor speed exceeds rated while the wind rises through rated by
     10 m/s in 60 s. It keeps the pitch loop's integral action: 0.1 allows 110 %."""
+
+    @field_validator("overspeed", "ramp_overspeed", mode="before")
+    @classmethod
+    def _is_an_excess(cls, given: Any) -> Any:
+        number = to_si(given, "")
+        for factor in (number, number / 100) if isinstance(number, int | float) else ():
+            if 1 < factor < 2:
+                raise ValueError(
+                    "but it is the share by which the speed exceeds rated. "
+                    f"For {100 * factor:g} % of the rated speed, write {factor - 1:.4g}"
+                )
+        return given
 
 
 def _metric_keys() -> dict[str, Any]:

@@ -18,7 +18,7 @@ from windtuner_controllers.search_range import SearchRange, marked_range
 from windtuner_sim.common import cache
 from windtuner_sim.common.errors import InputError, suggest, warn
 from windtuner_sim.common.schema import overridden, validate
-from windtuner_sim.common.units import Number
+from windtuner_sim.common.units import Number, to_si, unit_of
 from windtuner_sim.files.text import read_text, resolve
 from windtuner_sim.run.tuning import Tuning
 from windtuner_sim.turbine.model import Model
@@ -45,6 +45,11 @@ def _law(path: Path, text: str) -> Law:
     return Law(settings, state, start, step)
 
 
+def _rating_unit(name: str) -> str:
+    """Only the turbine's ratings have units that are known here."""
+    return unit_of(ClassicalController.model_fields[name]) if name in RATINGS else ""
+
+
 class OwnLawController(Controller):
     """A control law of your own, in a Python file. Loading the case runs that file."""
 
@@ -64,6 +69,7 @@ class OwnLawController(Controller):
             return settings
         items: dict[str, Any] = {}
         for name, given in settings.items():
+            given = to_si(given, _rating_unit(name)) if name in RATINGS else given
             is_list = isinstance(given, list | tuple)
             items |= {f"{name}.{i}": each for i, each in enumerate(given)} if is_list else {name: given}
         return items
@@ -99,6 +105,9 @@ class OwnLawController(Controller):
         block = validate(type(self), given, source, "controller")
         block._text = self._text if block.law == self.law else ""
         return block.resolved(model, Path.cwd())
+
+    def unit(self, name: str) -> str:
+        return _rating_unit(name.removeprefix("settings."))
 
     def search_range(self, name: str) -> SearchRange:
         """A rating that the law does not mark has the classical law's range."""

@@ -4,6 +4,7 @@ import functools
 import math
 from typing import get_args
 
+from tuner.case.classical import RATINGS
 from tuner.case.load_cases import DlcNumber
 from tuner.evaluation.lifetime_metrics import LIFETIME, ULTIMATE_LOADS
 from windtuner_sim.common.plausible import Plausible
@@ -17,9 +18,29 @@ from windtuner_sim.turbine.plausible import (
     turbine_ranges,
 )
 
-_IN_HERTZ = "A frequency in rad/s has to be divided by 2π. "
+_IN_HERTZ = "A bare number is in Hz, so write 'rad/s' after one that is not. "
 _PER_SPEED = ("kN*m/(rad/s)", "MN*m/(rad/s)", "kN*m/rpm", "MN*m/rpm")
 _HEIGHT = Plausible("m", 1, 500)
+_DAMPING = Plausible("", 0, 30, ("%",))
+_ACTIVITY = "adc", "pitch_rate_max", "speed_std", "power_std", "overspeed"  # these may change manyfold
+
+
+class _UpperRatio(Plausible):
+    """A large factor is also a way to lift a limit, so only what looks like per cent is taken for it."""
+
+    def meant(self, value: object) -> list[str]:
+        units = super().meant(value)
+        return units if units and 50 < (number := float(str(value))) <= 300 and number != 100 else []
+
+
+def _ratio_ranges() -> dict[str, Plausible]:
+    """Return the ranges of the limits that are factors on the reference's values."""
+    hint = "It is a factor on the reference's: 1 is the same, and null removes the limit. "
+    upper, lower = _UpperRatio("", 0.3, 4, ("%",), hint), Plausible("", 0.1, 2, ("%",), hint)
+    ranges = {name: lower if metric.more_is_better else upper for name, metric in LIFETIME.items()}
+    ranges |= dict.fromkeys(("rotor_speed", "tip_deflection"), upper)
+    ranges |= dict.fromkeys(_ACTIVITY, _UpperRatio("", 0.1, 50, ("%",), hint))
+    return {f"limits.{name}_ratio": each for name, each in ranges.items()}
 
 
 def _controller_ranges(model: Model) -> dict[str, Plausible]:
@@ -68,6 +89,8 @@ def _controller_ranges(model: Model) -> dict[str, Plausible]:
         "feed_forward.torque_per_pitch": Plausible("N*m/rad", 0.01, 30, ("kN*m/rad", "MN*m/rad")).scaled(
             inertia
         ),
+        **dict.fromkeys(("pitch_damping", "torque_damping", "filter_damping"), _DAMPING),
+        **{f"{part}.damping": _DAMPING for part in (*filtered, "floating_feedback")},
         "pitch_wind_speeds": WIND_SPEED,
         "timeout": Plausible("s", 0.1, 86_400),
     }
@@ -80,6 +103,7 @@ def _metric_ranges(radius: float) -> dict[str, Plausible]:
     return {
         **{name: moment for name, metric in LIFETIME.items() if metric.unit == "N*m"},
         "aep": Plausible("W*h", 500 * power.low, 8766 * power.high, ("kW*h", "MW*h", "GW*h")),
+        "adc": Plausible("", 0, 1, ("%",)),
         "speed_max": rotor_speed(radius),
         "speed_std": Plausible("rad/s", 0.2, 20, ("rpm",)).scaled(1 / radius),
         "tip_max": length,
@@ -106,6 +130,7 @@ def case_ranges(model: Model) -> dict[str, Plausible]:
             for block in ("controller", "reference")
             for key, each in controller.items()
         },
+        **{f"controller.settings.{name}": controller[name] for name in RATINGS},
         **{f"turbine_changes.{key}": each for key, each in turbine_ranges(radius).items()},
         **dict.fromkeys(("site.mean_speed", "site.scale", "load_cases.annual_mean"), Plausible("m/s", 2, 18)),
         "site.height": _HEIGHT,
@@ -122,6 +147,7 @@ def case_ranges(model: Model) -> dict[str, Plausible]:
         "limits.tip_deflection": metrics["tip_max"],
         **{f"limits.{name}": each for name, each in metrics.items()},
         **{f"load_cases.floors.{name}": metrics[name] for name in ULTIMATE_LOADS},
+        **_ratio_ranges(),
         "limits.phase_margin": Plausible("deg", 5, 90),
         "uncertainty.air_density": turbine_ranges(radius)["aerodynamics.air_density"],
         "uncertainty.delay": Plausible("s", 0, 1, ("ms",)),

@@ -10,7 +10,7 @@ import numpy as np
 
 from tuner.case.case import Case
 from tuner.case.plausible import case_ranges
-from windtuner_sim.common.errors import InputError, suggest
+from windtuner_sim.common.errors import InputError, suggest, warn
 from windtuner_sim.common.schema import flattened
 from windtuner_sim.common.units import has_unit, setting_unit, to_si
 from windtuner_sim.files.yaml_file import parse_yaml
@@ -60,14 +60,21 @@ def _lookup(case: Case, key: str, block: str) -> tuple[Any, str]:
     return dict(flattened(root.model_dump())).get(name), setting_unit(root, name)
 
 
-def _number(value: Any, unit: str) -> float:
+def _number(value: Any, unit: str, decibels: bool) -> float:
     try:
-        number = float(to_si(value, unit))  # type: ignore[arg-type]
+        number = float(to_si(value, unit, decibels))  # type: ignore[arg-type]
     except (ValueError, TypeError) as error:
         raise InputError(f"{value!r} is not a number here: {error}.") from None
     if not math.isfinite(number):
         raise InputError(f"{value!r} is not a finite number.")
     return number
+
+
+def _warn_of_mixed(key: str, values: Sequence[Any], unit: str) -> None:
+    """A unit after the last value is easily taken to hold for them all."""
+    bare = [value for value in values if not has_unit(value) and value not in (None, 0, "0")]
+    if unit and bare and has_unit(values[-1]):
+        warn(f"--vary {key}: {bare[0]} has no unit, so it is in {unit}. Give each value its own unit.")
 
 
 def _parse(case: Case, key: str, spec: str | Sequence[Any], counted: bool) -> SweepAxis:
@@ -81,7 +88,11 @@ def _parse(case: Case, key: str, spec: str | Sequence[Any], counted: bool) -> Sw
             )
 
     def number(value: Any) -> float:
-        return _number(value, unit) if scale is None else scale * _number(value, "")
+        return (
+            _number(value, unit, key.endswith("_margin"))
+            if scale is None
+            else scale * _number(value, "", True)
+        )
 
     if isinstance(spec, str) and ":" in spec and not any(mark in spec for mark in ",[{"):
         start, stop, *rest = spec.split(":")
@@ -89,6 +100,7 @@ def _parse(case: Case, key: str, spec: str | Sequence[Any], counted: bool) -> Sw
         count = "".join(rest[: len(rest) - log]) if counted else "2"
         if len(rest) > 1 + log or not count.isdecimal() or not 1 <= int(count) <= MAX_POINTS:
             raise InputError(f"expected {_FORMS}. The limit of count is {MAX_POINTS}.")
+        _warn_of_mixed(key, [start, stop], unit)
         span = number(start), number(stop), log
         if log and min(span[:2]) <= 0:
             raise InputError("a logarithmic range needs a positive start and stop.")
@@ -101,6 +113,7 @@ def _parse(case: Case, key: str, spec: str | Sequence[Any], counted: bool) -> Sw
     )
     if not values:
         raise InputError(f"expected {_FORMS}.")
+    _warn_of_mixed(key, values, unit)
     is_bare = scale is None and not all(has_unit(value) or not value for value in values)
     if scale is not None or isinstance(own, float) or (unit and not isinstance(own, tuple)):
         values = [None if value is None else number(value) for value in values]

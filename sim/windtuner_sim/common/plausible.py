@@ -13,7 +13,7 @@ from windtuner_sim.common.units import has_unit, to_si
 class Plausible(NamedTuple):
     """The likely range of a quantity's magnitude. Zero is the same in every unit, and always passes."""
 
-    unit: str  # SI
+    unit: str  # SI, and empty for a pure number
     low: float
     high: float
     slips: tuple[str, ...] = ()  # the units that a bare number outside the range may have been meant in
@@ -43,7 +43,12 @@ def check_plausible(key: str, value: Any, expected: Plausible, source: object) -
     if isinstance(value, list | tuple):
         for item in value:
             check_plausible(key, item, expected, source)
-    elif units := expected.meant(value):
+    elif (units := expected.meant(value)) == ["%"]:
+        raise InputError(
+            f"{source}: {key} is {value}, and a bare number is a factor, not per cent. "
+            f"For {value} %, write {to_si(f'{value} %', ''):.6g} or '{value} %'. {expected.hint}".rstrip()
+        )
+    elif units:
         shown = to_si(f"{value} {expected.unit}", units[0])
         advice = "; ".join(f"for {unit} write '{value} {unit}'" for unit in units)
         raise InputError(
@@ -51,10 +56,8 @@ def check_plausible(key: str, value: Any, expected: Plausible, source: object) -
             f"{units[0]}; {advice}. {expected.hint}If you do mean it, write '{value} {expected.unit}'."
         )
     elif not expected.holds(value):
-        warn(
-            f"{source}: {key} is {value}, outside the usual {expected.low:.3g} to {expected.high:.3g} "
-            f"{expected.unit}. {expected.hint}Check its unit."
-        )
+        usual = f"{expected.low:.3g} to {expected.high:.3g} {expected.unit}".rstrip()
+        warn(f"{source}: {key} is {value}, outside the usual {usual}. {expected.hint}Check its unit.")
 
 
 def check_all_plausible(

@@ -3,12 +3,16 @@
 import copy
 import re
 from collections.abc import Iterator, Mapping
-from typing import Any, TypeVar, get_args
+from typing import Annotated, Any, TypeVar, get_args
 
-from pydantic import BaseModel, ConfigDict, ValidationError, model_validator
+from pydantic import BaseModel, ConfigDict, TypeAdapter, ValidationError, model_validator
 from pydantic_core import ErrorDetails, PydanticCustomError
 
 from windtuner_sim.common.errors import InputError, suggest
+from windtuner_sim.common.units import to_si, unit_mark
+
+_SLIPS = {"": "%", "deg": "rad", "rad": "deg", "rad/s": "rpm"}  # what a bare number out of bounds may be in
+_LARGEST_SHARE = 10  # a pure number that may be larger is not thought of in per cent
 
 
 class Block(BaseModel):
@@ -46,7 +50,30 @@ def validate(model: type[B], data: object, source: object, prefix: str = "") -> 
         if len(missing) == len(problems):
             raise InputError(f"{source}: add the missing {', '.join(missing)}.") from None
         problem = max((p for p in problems if p["type"] != "missing"), key=lambda p: len(p["loc"]))
-        raise InputError(f"{source}: {_explain(problem, _dotted(problem, data, prefix))}") from None
+        reason = _explain(problem, _dotted(problem, data, prefix))
+        raise InputError(f"{source}: {reason}{_in_another_unit(model, problem)}") from None
+
+
+def _in_another_unit(model: type[BaseModel], problem: ErrorDetails) -> str:
+    """Return how to write a bare number that is within its bounds only in another unit."""
+    value, field, block = problem["input"], None, nested_block(model)
+    if not problem["type"].startswith(("less_than", "greater_than")) or not isinstance(value, int | float):
+        return ""
+    for part in problem["loc"]:
+        if block and part in block.model_fields:
+            field = block.model_fields[str(part)]
+            block = nested_block(field.annotation)
+    if not field or not (mark := unit_mark(field)) or not (slip := _SLIPS.get(mark.name)):
+        return ""
+    if slip == "%" and max(problem["ctx"].values()) > _LARGEST_SHARE:
+        return ""
+    meant = f"{value:g} {slip}"
+    try:
+        kind = TypeAdapter[Any](Annotated[field.annotation, *field.metadata, None])
+        kind.validate_python([meant] if isinstance(problem["loc"][-1], int) else meant)
+    except ValidationError:
+        return ""
+    return f" For {meant}, write {to_si(meant, mark.name):.4g} or '{meant}'."
 
 
 def _dotted(problem: ErrorDetails, data: Any, prefix: str) -> str:
