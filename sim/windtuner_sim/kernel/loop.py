@@ -32,6 +32,7 @@ from windtuner_sim.kernel.state import Plant
 from windtuner_sim.kernel.support import (
     fore_aft_acceleration,
     move_base,
+    nacelle_wind,
     nodding_acceleration,
     top_displacement,
 )
@@ -64,7 +65,8 @@ def sense(model: Constants, plant: Plant, sensors: Sensors) -> None:
     measure_speeds(model, plant)
     move_base(model, plant)
     sensors.rotor_speed, sensors.generator_speed = plant.rotor_speed, plant.generator_speed
-    sensors.azimuth, sensors.hub_wind = plant.rotor.position, plant.hub_wind
+    sensors.azimuth = plant.rotor.position
+    sensors.hub_wind, sensors.cross_wind = nacelle_wind(plant)
     sensors.fore_aft_acceleration = fore_aft_acceleration(model, plant)
     sensors.nodding_acceleration = nodding_acceleration(model, plant)
     for b in range(3):
@@ -87,6 +89,7 @@ def water_kernel(layout: Layout) -> Callable[..., None]:
 def time_loop(law: Law, layout: Layout) -> Callable[..., int]:
     """Return the entry point that runs `law` on a turbine of this layout, for `compiler.native`."""
     start_law, step_law, floats = law.start, law.step, layout.foundation is Foundation.FLOATER
+    probe = law.probe
     count, keep_sample = counter(layout.foundation), sampler(layout.foundation)
     load_water, wave_row_length = water_kernel(layout), 2 * wave_pairs(len(layout.support), layout.strips)
     demands, trace_length = Commands.size, Commands.size + law.state.size
@@ -118,6 +121,7 @@ def time_loop(law: Law, layout: Layout) -> Callable[..., int]:
             if step == 0:
                 start_law(settings, state, sensors, commands, model.dt)
             if step >= 0:
+                probe(settings, model, plant)
                 step_law(settings, state, sensors, commands, model.dt)
             plant.generator_torque = generator_torque(run.stop, time, plant.generator_speed, commands.torque)
 

@@ -28,7 +28,7 @@ from windtuner_sim.turbine.model import Model
 
 COMMANDS: Names = tuple(Commands.names())
 INPUTS: Names = (*COMMANDS, "wind")
-OUTPUTS: Names = tuple(name for name in Sensors.names() if name not in ("time", "azimuth"))
+OUTPUTS: Names = tuple(name for name in Sensors.names() if name not in ("time", "azimuth", "cross_wind"))
 
 _AZIMUTHS = (np.arange(4) + 0.25) * math.tau / 12  # over a third of a turn, after which the rotor repeats
 _SETTLING_PASSES = 24
