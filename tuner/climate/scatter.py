@@ -19,6 +19,7 @@ _HEIGHT = Quantity(
     "m",
     0,
     HIGHEST_WAVES,
+    least_usual=0.02,
 )
 _PERIOD = Quantity(("peak_period", "peak_wave_period", "wave_period", "tp"), "s", 0, math.inf)
 _PROBABILITY = Quantity(
@@ -30,6 +31,7 @@ _PROBABILITY = Quantity(
 )
 _HEADING = Quantity(("heading", "direction", "wave_heading", "wave_direction"), "rad", -math.tau, math.tau)
 _LEAST_REACH = 1.0  # [m/s] rows within this of a wind speed always count for it
+_ROUNDING = 0.01  # of the sum of the probabilities
 _WOHLER = 4  # of welded steel. It only steers the choice of seas, and not what they weigh
 
 
@@ -124,6 +126,20 @@ def _headings(table: Table) -> list[float] | list[None]:
     return [math.remainder(heading, math.tau) for heading in _HEADING.read(table, unit).tolist()]
 
 
+def _warn_of_total(table: Table, speeds: Array, likely: Array) -> None:
+    """Counts and weights sum to anything. Probabilities make a whole, in all or at each wind speed."""
+    if table.find("probability", "prob", "p") is None and _PROBABILITY.unit_in(table) != "%":
+        return
+    by_speed = np.bincount(np.unique(speeds, return_inverse=True)[1], likely)
+    for totals in (likely.sum(), by_speed[by_speed > 0]):
+        if any(np.allclose(totals, whole, rtol=_ROUNDING) for whole in (1, 100, 1000)):
+            return
+    warn(
+        f"{table.path}: the probabilities sum to {likely.sum():.4g}, and not to 1 or 100 %. Check that no "
+        "row is missing or mistyped. If only their proportions are meant, name the column 'weight'."
+    )
+
+
 def read_scatter(path: Path) -> Scatter:
     """Return the table in a file. Its probabilities may be on any scale, such as per cent or hours."""
     table = read_table(path, percentages=True)
@@ -134,6 +150,7 @@ def read_scatter(path: Path) -> Scatter:
     warn_of_other_columns(table, WIND_SPEED, _HEIGHT, _PERIOD, _PROBABILITY, _HEADING)
     if not likely.any():
         raise InputError(f"{path}: every probability is 0. Give how often each sea occurs.")
+    _warn_of_total(table, speeds, likely)
     # Calm water has no period, and a whole grid of heights and periods has corners that never occur.
     odd = (periods < PERIODS[0]) | (periods > PERIODS[1])
     for row in np.flatnonzero(odd & (likely > 0) & (heights > 0))[:1]:

@@ -31,6 +31,7 @@ class Quantity(NamedTuple):
     low: float
     high: float
     advice: str = "Check its unit."  # for a value outside that range
+    least_usual: float = 0.0  # one between 0 and this is more likely a slip
 
     def place_in(self, table: Table) -> int | None:
         """Return its column, if the table has one."""
@@ -68,6 +69,12 @@ class Quantity(NamedTuple):
                 f"{table.path}, line {table.lines[row]}: {table.names[index]} is {table.text(index)[row]}, "
                 f"expected {expected.replace(' to inf', ' or more')}. {self.advice}"
             )
+        # A hindcast of thousands of rows has a few that are truly so small.
+        if len(tiny := np.flatnonzero((values > 0) & (values < self.least_usual))) > len(values) / 2000:
+            warn(
+                f"{table.path}, line {table.lines[tiny[0]]}: {table.names[index]} is only "
+                f"{table.text(index)[tiny[0]]}. Check its unit and its decimal mark."
+            )
         return values
 
 
@@ -76,6 +83,7 @@ WIND_SPEED = Quantity(
     "m/s",
     0,
     75,
+    least_usual=0.05,
 )
 
 

@@ -18,6 +18,7 @@ _INTENSITY = Quantity(
     0,
     0.999,
     "For 14 %, write 0.14, or name the column 'intensity [%]'.",
+    least_usual=0.005,
 )
 _QUANTILE = 1.28  # standard deviations above the mean, which nine readings in ten stay below
 _FEWEST_READINGS = 20  # in a bin. With fewer, that quantile is uncertain by over a third of their scatter

@@ -17,6 +17,7 @@ from tuner.postprocess.sources import Source, each_series
 from tuner.postprocess.summary import ChannelLoads, Loads, RunLoads
 from tuner.postprocess.weights import lifetime_weights, nominal_speeds
 from windtuner_sim.common.errors import InputError, collecting_warnings, suggest, warn
+from windtuner_sim.files.slips import warn_of_spike
 
 _Choice = tuple[float, float | None]  # a channel's Wöhler exponent, and Goodman's ultimate load
 
@@ -161,6 +162,7 @@ def _run(excerpt: Excerpt, chosen: Mapping[str, _Choice], closed: bool, max_pitc
         if not (own := excerpt.find(name)):
             raise InputError(f"{excerpt.source} has no channel '{name}'. {suggest(name, excerpt.units)}")
         signal = excerpt.signal(own)
+        warn_of_spike(f"{excerpt.source}: {own}", excerpt.time, signal)
         try:
             load = equivalent_range(signal, wohler, excerpt.duration, closed, goodman)
         except InputError as error:

@@ -10,9 +10,11 @@ from windtuner_sim.common.errors import InputError, warn
 from windtuner_sim.common.inputs import cached_while_unchanged
 from windtuner_sim.environment.waves.sea import Elevation
 from windtuner_sim.files.long_record import growing_starts, time_to_keep
+from windtuner_sim.files.slips import warn_of_spike
 from windtuner_sim.files.text import MEGABYTE, to_float
 
 _LONGEST_STEP = 1.0  # [s]
+_CRESTS = (0.02, 40.0)  # [m]
 _CLOSED = 1e-3  # [m] a last row this near the first repeats it
 
 
@@ -66,6 +68,9 @@ class ElevationFile:
     def elevation(self) -> Elevation:
         """Return the surface."""
         values, step = own = _read(self.path, self.duration)
+        if (crest := abs(values).max()) and not _CRESTS[0] <= crest <= _CRESTS[1]:
+            warn(f"{self.path}: the highest wave reaches {crest:.3g} m, unlike any sea. Check its unit.")
+        warn_of_spike(f"{self.path}: the elevation", step * np.arange(len(values)), values)
         if self.fresh_seed is None:
             return own
         amplitudes = abs(np.fft.rfft(values - values.mean()))

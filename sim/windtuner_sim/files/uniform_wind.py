@@ -14,6 +14,7 @@ from windtuner_sim.common.errors import InputError, warn
 from windtuner_sim.environment.wind.field import WindField
 from windtuner_sim.files.long_record import growing_starts, time_to_keep
 from windtuner_sim.files.series import check_rising, table_time
+from windtuner_sim.files.slips import warn_of_spike
 from windtuner_sim.files.table import Table, rows_in, table_in
 from windtuner_sim.files.table_layout import SAMPLE
 from windtuner_sim.files.text import to_float
@@ -25,6 +26,7 @@ _TIME_STEPS = (0.1, 0.05, 0.025, 0.02, 0.01)
 _MOST_VALUES = 100_000_000
 _ROWS_PER_RADIUS = 8  # keeps a power law within about 0.2 % at the lowest blade tip
 _SPEED_NAMES = ("u", "wind_speed", "speed", "wind", "ws", "Wind1VelX", "WindVxi", "WindHubVelX")
+_BESIDE_POINTS = re.compile(r"[-+.\deE\s]*\s([-+]?\d+,\d+)(?!\S)")  # a comma, where blanks part the columns
 METRES_PER_SECOND = {"m/s": 1, "": 1, "m/sec": 1, "km/h": 1 / 3.6, "mph": 0.44704, "knots": 1852 / 3600}
 
 
@@ -71,6 +73,9 @@ def _velocity(at: _Columns, y: Array, z: Array, hub_height: float, radius: float
 def _wind(
     path: Path, time: Array, columns: _Columns, hub_height: float, radius: float, duration: float | None
 ) -> tuple[WindField, WindHistory]:
+    for name, column in columns._asdict().items():
+        if name != "direction":  # which jumps by a turn
+            warn_of_spike(f"{path}: the {name.replace('_', ' ')}", time, column)
     y, z = np.array([-radius, radius]), hub_height + np.array([-radius, 0, radius])
     if columns.shear_exponent.any() or columns.vertical_shear.any():  # down to the tower's foot
         dz = radius / _ROWS_PER_RADIUS
@@ -99,6 +104,8 @@ def _wnd_rows(content: str, path: Path) -> tuple[list[int], Array]:
     rows: list[list[float]] = []
     for line, text in enumerate(content.split("\n"), start=1):
         text = re.split("[!#%]", text, maxsplit=1)[0].strip()
+        if "." in text and re.match(r"[-+.\d]+\s+[-+.\d]", text) and (mixed := _BESIDE_POINTS.match(text)):
+            raise InputError(f"{path}, line {line}: {mixed[1]} may be one number or two. Use decimal points.")
         if not re.search(r"(?<![^\s;])[-+]?\d*,\d+(?:[eE][-+]?\d+)?[\s;]", text) or "." in text:
             text = text.replace(",", " ")  # the commas separate columns, and are not decimal commas
         words = text.replace(",", ".").replace(";", " ").split()

@@ -17,6 +17,7 @@ from windtuner_sim.files.wind_history import WindHistory, rotor_points
 from windtuner_sim.turbine.blade import interpolation_weights
 
 _FASTEST = 150.0  # [m/s] beyond any storm
+_CALM = 0.1  # [m/s]
 _EDGE = 0.005  # of the radius; cone and tilt keep the tips at least this far inside the disc
 _MOST_PASSES = 1.25  # a box that is as long as the run without its start-up is common practice
 _WIDEST_YAW = 30.0  # [deg]
@@ -77,6 +78,8 @@ def _check_values(path: Path, field: WindField) -> None:
             f"{path}: the mean wind into the rotor is {u:.3g} m/s, expected over 0. Check the speed, and "
             "measure direction from the rotor's axis."
         )
+    if u < _CALM:
+        warn(f"{path}: the mean wind is only {u:.3g} m/s, in which no rotor turns. Check its unit.")
     if (yaw := abs(np.degrees(np.arctan2(v, u)))) > _WIDEST_YAW:
         warn(f"{path}: the mean wind is {yaw:.0f}° off the rotor's axis, and the nacelle does not follow it.")
 

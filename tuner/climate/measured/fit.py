@@ -15,7 +15,7 @@ from tuner.climate.measured.air import Air, read_air
 from tuner.climate.measured.atlas import Atlas, read_atlas
 from tuner.climate.measured.columns import STATE_UNIT
 from tuner.climate.measured.deviations import Deviations, read_deviations
-from tuner.climate.measured.frequencies import Histogram, read_histogram, read_tab
+from tuner.climate.measured.frequencies import Histogram, check_bins, read_histogram, read_tab
 from tuner.climate.measured.levels import (
     Level,
     check_gaps,
@@ -164,6 +164,7 @@ def _of_histogram(
     speeds = screening.in_metres_a_second(histogram.centres, unit)
     if shares.min() < 0 or np.count_nonzero(shares) < 3:
         raise InputError(f"{path}: the frequencies must not be negative, and must fill three bins or more.")
+    check_bins(speeds, shares, remarks)
     remarks.notes.append("the file is a table of frequencies. Each bin counts at its middle.")
     scale, shape = _distribution(path, speeds, shares, settings.shape, remarks)
     sensor = _sensor(histogram.name, height, unit, speeds, shares)
@@ -309,7 +310,7 @@ def read_measured(path: Path, settings: FileSettings) -> Measured[Fit]:
         rows = read_lines(path)
         if atlas := read_atlas(path, rows):
             return _of_atlas(path, atlas, settings, remarks)
-        if tab := read_tab(path, rows):
+        if tab := read_tab(path, rows, remarks):
             return _of_histogram(path, tab, settings, remarks)
         file = find_table(path, rows, remarks)
         if histogram := read_histogram(file):

@@ -9,7 +9,7 @@ import numpy as np
 
 from tuner.climate.measured import header, labels
 from tuner.climate.measured.logger_file import STAMP, LoggerFile, Rows
-from tuner.climate.measured.settings import Array
+from tuner.climate.measured.settings import Array, Remarks
 from windtuner_sim.common.errors import InputError
 
 _FREQUENCY = re.compile(r"freq|h[aä]e?ufig|probab|occurr|percent|share|count|hours|per ?mille|pdf|%|‰")
@@ -42,7 +42,7 @@ def _centres(upper_edges: Array) -> Array:
     return (upper_edges + np.concatenate([[first], upper_edges[:-1]])) / 2
 
 
-def read_tab(path: Path, rows: Rows) -> Histogram | None:
+def read_tab(path: Path, rows: Rows, remarks: Remarks) -> Histogram | None:
     """Return the all-sector histogram of a WAsP observed wind climate, or None for another kind of file.
 
     Under a title stand the position and height; the number of sectors and a speed factor; the sectors'
@@ -62,8 +62,31 @@ def read_tab(path: Path, rows: Rows) -> Histogram | None:
             "frequencies. Export it again."
         )
     totals = within.sum(axis=0)
+    is_uneven = np.isclose(totals, 1000, rtol=0.02).any() and not np.allclose(
+        totals[totals > 0], 1000, rtol=0.03
+    )
+    if is_uneven or not np.isclose(sum(frequencies), [1, 100, 1000], rtol=0.02).any():
+        remarks.cautions.append(
+            f"the sectors' frequencies sum to {sum(frequencies):g}, and those within each to between "
+            f"{totals.min():g} and {totals.max():g}, where WAsP writes 100 and 1000. Check them."
+        )
     shares = within / np.where(totals, totals, 1) @ np.array(frequencies)
     return Histogram("WAsP frequency table", factor * _centres(edges), shares, "m/s", height or None)
+
+
+def check_bins(speeds: Array, shares: Array, remarks: Remarks) -> None:
+    """Caution where a histogram over `speeds` [m/s] ends before its wind does, or has a hole."""
+    speeds, shares = np.sort(speeds), shares[np.argsort(speeds)] / shares.sum()
+    if (last := shares[-1] * speeds[-1] ** 3 / (shares @ speeds**3)) > 0.01:
+        remarks.cautions.append(
+            f"the last bin, at {speeds[-1]:.3g} m/s, still holds {last:.0%} of the wind's energy. If the "
+            "table was cut short, the site is windier than its fit."
+        )
+    beside = np.minimum(shares[:-2], shares[2:])
+    for speed in speeds[1:-1][(beside > 0.005) & (shares[1:-1] < beside / 20)][:1]:
+        remarks.cautions.append(
+            f"the bin at {speed:.3g} m/s is all but empty, unlike those beside it. Check it."
+        )
 
 
 def _bins(file: LoggerFile, index: int) -> Array | None:
