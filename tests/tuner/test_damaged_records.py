@@ -9,14 +9,19 @@ import h5py
 import numpy as np
 import pytest
 from damage import DAMAGES, cut, silent_changes
+from support import published
+from two_descriptions import frequencies
 
 import tuner
 from tuner import site
+from tuner.case.case import site_tables
 from tuner.climate.scatter import read_scatter
 from tuner.plan.wind_files import survey, warn_of_left_out
 from windtuner_sim.environment.waves.sea import IrregularSea
 from windtuner_sim.files.elevation import ElevationFile, elevation_text
+from windtuner_sim.files.turbine_file import read_turbine
 from windtuner_sim.files.wind_file import read_wind
+from windtuner_sim.files.yaml_file import read_yaml, yaml_text
 
 ROUNDS = 12
 CHANCE = np.random.default_rng(1)
@@ -61,7 +66,7 @@ def seas(path):
 
 def turbulence(path):
     case = tuner.load_case({"turbine": "nrel5mw", "wind": {"intensity": str(path)}})
-    return [tuner.case.case.site_tables(case).intensity.at(speed) for speed in (4, 9, 15)]
+    return [site_tables(case).intensity.at(speed) for speed in (4, 9, 15)]
 
 
 def loads(path):
@@ -99,7 +104,7 @@ TEXTS = {
     "hub.csv": "time,wind_speed\n" + lines("{:.2f},{:.2f}", TIME, 12 + SIGNAL),
     "uniform.wnd": lines("{:.2f} {:.2f} 3.0 0.1 0.0 0.2 0.0 0.5", TIME, 12 + SIGNAL),
     "sea.Elev": elevation_text(IrregularSea(3, 8, None, 0, 10, 1, 60).elevation()),
-    "mann.yaml": "u: u\nv: u\nw: u\npoints: [ 240, 2, 2 ]\nspacing: [ 3.0, 130.0, 130.0 ]\nmean_speed: 12.0\n",
+    "mann.yaml": "u: u\nv: u\nw: u\npoints: [ 240, 2, 2 ]\nspacing: [ 3.0, 130.0, 130.0 ]\nmean_speed: 12\n",
 }
 
 
@@ -170,3 +175,30 @@ def test_binary(folder, name):
         return wind(folder / "mann.yaml") if name == "u" else loads(folder / name)
 
     assert not (found := silent_changes(folder / name, answer, ROUNDS, (cut, lost_bytes))), "\n".join(found)
+
+
+def without_ballast(node):
+    """Return windIO data with a few stations in each curve, so that its file is quickly parsed."""
+    if isinstance(node, dict):
+        unread = ("coordinates", "layers", "webs", "anchors", "cm", "materials")
+        return {key: without_ballast(value) for key, value in node.items() if key not in unread}
+    if isinstance(node, list) and len(node) > 15 and not isinstance(node[0], dict):
+        return [node[round(place)] for place in np.linspace(0, len(node) - 1, 15)]
+    return [*map(without_ballast, node)] if isinstance(node, list) else node
+
+
+def test_windio(tmp_path):
+    text = yaml_text(without_ballast(read_yaml(published("NREL 5MW windIO"))))
+    (path := tmp_path / "turbine.yaml").write_text(text.replace("[", "[ ").replace("]", " ]"))
+
+    def answer():
+        turbine = read_turbine(path)
+        blade, shape = turbine.blade_structure, turbine.blade_shape
+        sizes = (
+            turbine.hub_height,
+            np.trapezoid(blade.mass, blade.span),
+            np.trapezoid(shape.chord, shape.span),
+        )
+        return [*sizes, turbine.rating.rated_power, turbine.rating.rated_speed, *frequencies(turbine)]
+
+    assert not silent_changes(path, answer, ROUNDS)

@@ -24,6 +24,7 @@ _MARKS = (-99, -1, -3, 1, 2, 3)  # how Bladed's files start; -2 is also the mark
 _TURBSIM = struct.pack("<2hi", -99, 4, 3)  # the newer layout, the improved von Karman model, three components
 _HEADER = "12x3f3fif20x2i24x"  # intensities [%]; dz, dy, dx; half the steps; speed; nz, ny
 _TOWER_HEADER = "3f2i4f"  # dz, dx, the top's height; steps, points; speed, intensities [%]
+_TALLEST = 5000.0  # [m] of a box
 _NUMBER = r"([-+]?\d+\.?\d*)"
 _OTHERWISE = "Or have TurbSim write a .bts file, with WrADFF set to True."
 
@@ -107,7 +108,8 @@ def read_bladed(path: Path, duration: float | None = None) -> WindField:
             )
         summary = _summary(path)
         *intensities, dz, dy, dx, half, speed, nz, ny = file.numbers(_HEADER)
-        if min(ny, nz, 2 * half) < 2 or not all(0 < x < 1e6 for x in (dz, dy, dx, speed, *intensities)):
+        is_sane = all(0 < x < 1e6 for x in (dz, dy, dx, speed, *intensities)) and nz * dz < _TALLEST
+        if min(ny, nz, 2 * half) < 2 or not is_sane:
             file.fail("its header gives an impossible grid, speed or turbulence intensity")
         if abs(speed - summary.mean_speed) > 0.1:
             raise InputError(

@@ -32,6 +32,11 @@ def read_shape(blade: Node, library: Node, omissions: Omissions) -> dict[str, An
     sections = [_section(entry, library, omissions) for entry in entries]
     if outer["rthick"]:
         thickness = outer["rthick"].distribution()
+        if not 0.02 <= thickness.values.min() <= thickness.values.max() <= 2:
+            omissions.major.append(
+                f"{outer['rthick'].key} runs from {thickness.values.min():g} to {thickness.values.max():g}, "
+                "and chooses the airfoils. Check that it is a fraction of the chord."
+            )
     else:
         thickness = _thickness(entries, sections, common_grid(chord, twist))
     if 0 < np.abs(twist.values).max() < 0.7:

@@ -17,6 +17,7 @@ from windtuner_sim.kernel.dofs import EDGE, FLAP
 from windtuner_sim.turbine import modal
 from windtuner_sim.turbine.data import BladeStructure, TowerStructure, Turbine
 
+_LEAST_DAMPING = 5e-5  # of a structure, as a ratio
 _WIND = (
     "assembly.turbine_class",
     "assembly.turbulence_class",
@@ -113,5 +114,10 @@ def _damped(turbine: Turbine, parts: Node, values: Values) -> Turbine:
                 block[key] *= float(factor * max(mode.stiffness, 0) / mode.damping)
             else:
                 values.omissions.assumed.append(f"{name}.{key} {block[key]:g}")
+            if 0 < block[key] < _LEAST_DAMPING:
+                values.omissions.major.append(
+                    f"the {part}'s structural_damping.mu gives a damping ratio of only {block[key]:.2g}. "
+                    "Check its decimal point."
+                )
         changes[name] = validate(model, block, parts.source, name)
     return turbine.model_copy(update=changes)
