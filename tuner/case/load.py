@@ -3,6 +3,7 @@
 import os
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, Protocol, runtime_checkable
 
@@ -13,21 +14,25 @@ from tuner.case.blocks import MAX_RUNS, MAX_STEPS, Wind, default_speeds
 from tuner.case.case import FORMAT_VERSION, Case, Origin, origin_of, with_origin
 from tuner.case.classical import lacking_ratings
 from tuner.case.controller import Controller
-from tuner.case.foundation_keys import check_foundation_keys, check_heading
+from tuner.case.foundation_keys import check_foundation_keys, check_heading, check_wave_frequencies
 from tuner.case.input_file_controller import InputFileController
 from tuner.case.library import LibraryController
 from tuner.case.limits import EQUAL_ENERGY, UNPRICED_DUTY
 from tuner.case.plausible import case_ranges
+from tuner.case.portable import portable
 from tuner.case.rosco_law import RoscoController
 from tuner.case.sea import Sea
-from tuner.case.site_conditions import with_site_conditions
+from tuner.case.site_conditions import SiteRecord, with_site_air, with_site_conditions
+from tuner.case.stored import StoredCase, have_changed, listed_files
 from tuner.case.unused import unused_keys
 from tuner.case.written import CONTROLLERS, Written
 from tuner.evaluation.criteria import MARGIN_LIMITS
 from windtuner_sim.common.errors import InputError, collecting_warnings, remind, suggest, warn
+from windtuner_sim.common.inputs import add_input, add_inputs, changed_files, collecting_inputs
 from windtuner_sim.common.plausible import check_all_plausible, check_plausible
 from windtuner_sim.common.schema import check_version, flattened, validate
-from windtuner_sim.files.text import resolve
+from windtuner_sim.files.other_formats import refuse_other_format
+from windtuner_sim.files.text import read_text, resolve
 from windtuner_sim.files.turbine_file import read_turbine
 from windtuner_sim.files.yaml_file import parse_yaml, read_yaml
 from windtuner_sim.kernel.dofs import Foundation
@@ -39,7 +44,7 @@ from windtuner_sim.turbine.model import Model, build_model
 class HoldsCase(Protocol):
     """A result, which stands for the case that it holds."""
 
-    def as_case(self) -> Case: ...
+    def _stored_case(self) -> StoredCase: ...
 
 
 CaseLike = Case | HoldsCase | str | os.PathLike[str] | Mapping[str, Any]
@@ -58,35 +63,41 @@ def load_case(case: CaseLike, overrides: Overrides = None) -> Case:
     """Return a case with every default derived and every path made absolute.
 
     `case` is a YAML file, a bundled name, a dict of the same keys, a case that is already loaded, or a
-    result, which stands for its tuned controller. It may also be the text of a case, such as `result.case`.
-    `overrides` maps dotted keys to values, as `--set` does. Whatever the case leaves out is derived anew
-    from them. Those under `controller.` leave the reference alone, and paths among them resolve against the
-    working folder.
+    result or its file, which stands for its tuned controller. It may also be the text of a case, such as
+    `result.case`. `overrides` maps dotted keys to values, as `--set` does. Whatever the case leaves out is
+    derived anew from them. Those under `controller.` leave the reference alone, and paths among them resolve
+    against the working folder.
     """
-    case = case.as_case() if isinstance(case, HoldsCase) else case
     earlier = case if isinstance(case, Case) else None
     if earlier and (origin := origin_of(earlier)) and not overrides:
         for message in origin.warnings:
             remind(message)
+        add_inputs(origin.files)
         return earlier
-    with collecting_warnings() as warnings:
+    with collecting_warnings() as warnings, collecting_inputs() as files:
         written = written_case(case, overrides)
         declared = declared_case(written)
-        with collecting_warnings() as turbine_warnings:
+        record = declared.site.measured(Path.cwd())
+        declared = with_site_air(declared, record, written.source)
+        with collecting_warnings() as turbine_warnings, collecting_inputs() as turbine_files:
             turbine = _turbine(declared, written.source, earlier)
-        resolved = _resolved(declared, written, turbine)
-    origin = Origin(written, resolved.to_dict(), tuple(warnings), tuple(turbine_warnings))
+        resolved = _resolved(declared, written, turbine, record)
+    origin = Origin(
+        written, resolved.to_dict(), tuple(warnings), tuple(turbine_warnings), files, turbine_files
+    )
     return with_origin(resolved, origin)
 
 
 def written_case(case: CaseLike, overrides: Overrides = None) -> Written:
     """Return what the user gave, before anything is derived."""
-    return _read(case).with_overrides(overrides or {})
+    written = _read(case)
+    add_inputs(written.files)
+    return written.with_overrides(overrides or {})
 
 
 def _read(case: CaseLike) -> Written:
     if isinstance(case, HoldsCase):
-        return _read(case.as_case())
+        return _read_stored(case._stored_case(), "case")
     if isinstance(case, str) and "\n" in case:
         return Written.of(parse_yaml(case, "case"), "case", Path.cwd())
     if isinstance(case, Case) and (origin := origin_of(case)):
@@ -105,7 +116,64 @@ def _read(case: CaseLike) -> Written:
         raise InputError(f"{case} is neither a file nor a bundled case. {suggest(str(case), bundled)}")
     elif path.suffix.lower() == ".fst":
         return Written.of({"turbine": str(path)}, str(case), Path.cwd())
-    return Written.of(read_yaml(path), str(case), path.absolute().parent)
+    with collecting_inputs() as files:
+        written = _read_result(path) if is_result(path) else _read_file(path, str(case))
+    return replace(written, files=files)
+
+
+def is_result(path: Path) -> bool:
+    """Return whether a path that is given as a case names a result file, or the folder of one."""
+    return path.suffix.lower() in (".h5", ".hdf5") or (path / "result.h5").is_file()
+
+
+def _read_result(path: Path) -> Written:
+    from tuner.case.result_file import result_path, stored_case  # HDF5 is slow to import
+
+    add_input(path := result_path(path))
+    return _read_stored(stored_case(path), str(path))
+
+
+def _read_stored(stored: StoredCase, source: str) -> Written:
+    """A tuned controller is written out as in tuned.yaml, so that its gains stay if the turbine changes."""
+    written = stored.written(source)
+    if not stored.tuned:
+        return written
+    case = declared_case(written)
+    with _naming(source):
+        model = build_model(_turbine(case, source, None), case.simulation.elements, case.simulation.time_step)
+        tuned = _resolve_controller("controller", case, written.with_overrides(stored.tuned), model)
+    keys = portable({"controller": tuned.model_dump(mode="json", exclude_none=True)}, model, None, ())
+    return replace(written, keys=written.keys | keys)
+
+
+def _stored_beside(path: Path) -> StoredCase | None:
+    from tuner.case.result_file import stored_case
+
+    try:
+        return stored_case(beside) if (beside := path.with_name("result.h5")).is_file() else None
+    except InputError as error:  # the case may do without it
+        warn(str(error))
+        return None
+
+
+def _read_file(path: Path, source: str) -> Written:
+    """A tuned.yaml lists the files that it rests on, and the result beside it has copies of them."""
+    refuse_other_format(path, "case")
+    folder = path.absolute().parent
+    written = Written.of(read_yaml(path), source, folder)
+    files = listed_files(read_text(path), folder) if path.is_file() else {}
+    is_lacking = not all(Path(name).exists() for name in files) if files else path.name == "tuned.yaml"
+    if is_lacking and (stored := _stored_beside(path)) and (files or stored.tuned):
+        files = files or stored.files  # releases 1.0 and 1.1 list them only there
+        if (whole := stored.standing_in(written, files)) != written:
+            add_input(path.with_name("result.h5"))
+            written = whole
+    if changed := changed_files(files):
+        warn(
+            f"{source}: {have_changed(changed)} since the tuning, which holds only for the earlier contents. "
+            "Tune again, or give the tuning's result.h5 as the case, to run it as it was."
+        )
+    return written
 
 
 def declared_case(written: Written) -> Case:
@@ -141,11 +209,12 @@ def _turbine(case: Case, source: str, earlier: Case | None) -> Turbine:
         if (loaded["turbine"], loaded["turbine_changes"]) == (case.turbine, case.turbine_changes):
             for message in origin.turbine_warnings:
                 remind(message)
+            add_inputs(origin.turbine_files)
             return earlier.model.turbine
     return read_turbine(case.turbine, dict(flattened(case.turbine_changes)), source)
 
 
-def _resolved(case: Case, written: Written, turbine: Turbine) -> Case:
+def _resolved(case: Case, written: Written, turbine: Turbine, record: SiteRecord) -> Case:
     source = written.source
     if turbine.foundation is Foundation.FLOATER:
         case = _with_defaults(case, {"wind": {"start_up": FLOATING_START_UP}})
@@ -157,11 +226,10 @@ def _resolved(case: Case, written: Written, turbine: Turbine) -> Case:
         check_foundation_keys(case, turbine)
         sea = _resolve_sea(case.sea or Sea(), turbine, source) if model.offshore else case.sea
         controllers = {name: _resolve_controller(name, case, written, model) for name in CONTROLLERS}
-    resolved = case.bound(
-        model, source, wind=wind, sea=sea, site=case.site.resolved(Path.cwd()), **controllers
-    )
+    resolved = case.bound(model, source, wind=wind, sea=sea, **controllers)
     with _naming(source):
-        resolved = with_site_conditions(resolved, written, case.site)
+        resolved = with_site_conditions(resolved, written, record)
+        check_wave_frequencies(resolved)
     resolved = _without_bundled_margins(resolved, written)
     for message in unused_keys(resolved, written):
         warn(f"{source}: {message}")
@@ -235,6 +303,8 @@ def _found_files(key: str, patterns: tuple[str, ...]) -> tuple[str, ...]:
         if not found:
             raise InputError(f"{key}: there is no {path}. Check the path.")
         files += [str(file.resolve()) for file in found]
+    for name in files:
+        add_input(Path(name))  # it is read only when a run needs it
     return tuple(dict.fromkeys(files))
 
 

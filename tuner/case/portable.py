@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from tuner.case.plausible import case_ranges
-from tuner.case.written import names_files
+from tuner.case.written import with_paths
 from windtuner_sim.common.schema import flattened, overridden
 from windtuner_sim.turbine.model import Model
 
@@ -30,13 +30,8 @@ def portable(
     keys: dict[str, Any], model: Model, folder: Path | None, relative: Collection[Path]
 ) -> dict[str, Any]:
     """Return the keys with paths from `folder`, and a unit on any number that would be taken for a slip."""
-    ranges, changes = case_ranges(model), dict[str, Any]()
-    for key, value in flattened(keys):
-        if folder and names_files(key, value):
-            names = [
-                path_from(folder, name, relative) for name in ([value] if isinstance(value, str) else value)
-            ]
-            changes[key] = names[0] if isinstance(value, str) else names
-        elif key in ranges and ranges[key].meant(value):
-            changes[key] = f"{value!r} {ranges[key].unit}"
-    return overridden(keys, changes)
+    if folder:
+        keys = with_paths(keys, lambda _, names: [path_from(folder, name, relative) for name in names])
+    ranges = case_ranges(model)
+    slips = {key: value for key, value in flattened(keys) if key in ranges and ranges[key].meant(value)}
+    return overridden(keys, {key: f"{value!r} {ranges[key].unit}" for key, value in slips.items()})

@@ -5,7 +5,7 @@ Every change starts from this and derives the rest anew, so a key means the same
 
 import copy
 import os
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path, PureWindowsPath
 from typing import Any
@@ -15,6 +15,7 @@ from tuner.case.intensity import is_file_name
 from tuner.climate.site import without_superseded
 from tuner.optimise.settings import as_variables
 from windtuner_sim.common.errors import InputError, warn
+from windtuner_sim.common.inputs import Digests
 from windtuner_sim.common.schema import flattened, overridden
 from windtuner_sim.files.text import resolve
 
@@ -42,6 +43,25 @@ def names_files(key: str, value: Any) -> bool:
     return key in _PATH_KEYS and (key != "wind.intensity" or is_file_name(value))
 
 
+def named_paths(keys: Mapping[str, Any]) -> dict[str, list[str]]:
+    """Return the names of the files in a case, by dotted key."""
+    given = {key: [*value] if isinstance(value, list | tuple) else [value] for key, value in flattened(keys)}
+    return {
+        key: names
+        for key, names in given.items()
+        if names and all(isinstance(name, str) and names_files(key, name) for name in names)
+    }
+
+
+def with_paths(keys: Keys, change: Callable[[str, list[str]], list[str]]) -> Keys:
+    """Return the keys, with `change(key, names)` in place of the names of files."""
+    values, changes = dict(flattened(keys)), Keys()
+    for key, names in named_paths(keys).items():
+        new = change(key, names)
+        changes[key] = new[0] if isinstance(values[key], str) else new
+    return overridden(keys, changes)
+
+
 def _anchored(key: str, value: Any, folder: Path, relative: set[Path]) -> Any:
     """Return a value with the paths in it absolute. Those that were not are added to `relative`."""
     if isinstance(value, Mapping):
@@ -61,9 +81,15 @@ def _anchored(key: str, value: Any, folder: Path, relative: set[Path]) -> Any:
     )
 
 
+def is_bundled(key: str, name: object) -> bool:
+    """Return whether a key that may name a file names a bundled turbine or the installed ROSCO instead."""
+    return name in (
+        windtuner_cases.bundled("turbines") if key == "turbine" else ["rosco"] * key.endswith("library")
+    )
+
+
 def _absolute(key: str, name: Any, folder: Path, relative: set[Path]) -> Any:
-    bundled = windtuner_cases.bundled("turbines") if key == "turbine" else ["rosco"] * key.endswith("library")
-    if not isinstance(name, str | os.PathLike) or name in ("", *bundled):
+    if not isinstance(name, str | os.PathLike) or name == "" or is_bundled(key, name):
         return name
     path = resolve(folder, name)
     if not os.fspath(name).startswith(("/", "~")) and not PureWindowsPath(name).is_absolute():
@@ -106,6 +132,7 @@ class Written:
     settings: dict[str, tuple[Keys, ...]] = field(default_factory=dict)
     overridden: frozenset[str] = frozenset()
     relative: frozenset[Path] = frozenset()  # the folders of the files that were named by a relative path
+    files: Digests = field(default_factory=dict)  # that the keys were read from, the case's own file first
 
     @classmethod
     def of(cls, keys: Mapping[str, Any], source: str, folder: Path) -> "Written":

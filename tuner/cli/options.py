@@ -8,7 +8,7 @@ import typer
 from windtuner_sim.common.errors import InputError, warn
 
 CaseArgument = Annotated[
-    str, typer.Argument(metavar="CASE", help="A YAML case file, or the name of a bundled case.")
+    str, typer.Argument(metavar="CASE", help="A YAML case file, a bundled case's name, or a result.h5.")
 ]
 Set = Annotated[
     list[str] | None,

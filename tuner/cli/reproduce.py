@@ -9,7 +9,6 @@ import tuner.site
 from tuner.cli import options
 from tuner.cli.site import present
 from tuner.display.terminal import print_result, progress_bar
-from windtuner_sim.common.output import refuse_overwrite
 
 app = typer.Typer(no_args_is_help=True, help="Repeat a published study, and assess its claims.")
 
@@ -52,6 +51,4 @@ def site(
     Example:
       windtuner reproduce site --out papers
     """
-    if out:
-        refuse_overwrite([out / "summary.json"], overwrite)
-    present(tuner.site.reproduce(), out, overwrite, json)
+    present(tuner.site.reproduce, out, overwrite, json)

@@ -1,5 +1,6 @@
 """The `site` commands, which size a turbine for a site, a grid and a budget."""
 
+from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -9,7 +10,7 @@ import tuner.site
 from tuner.cli import options
 from tuner.display.terminal import print_json, print_table
 from windtuner_sim.common.errors import InputError
-from windtuner_sim.common.output import refuse_overwrite
+from windtuner_sim.common.output import one_command, refuse_overwrite, reserve
 
 if TYPE_CHECKING:
     from tuner.results.site_summaries import StudySummary
@@ -18,9 +19,18 @@ if TYPE_CHECKING:
 app = typer.Typer(no_args_is_help=True, help="Size a turbine for a site, a grid and a budget.")
 
 
-def present(study: "Study[StudySummary]", out: Path | None, overwrite: bool, as_json: bool) -> None:
-    """Write a study's files if asked to, and print it."""
-    written = study.write(out, overwrite) if out else []
+@one_command()
+def present(
+    run: "Callable[[], Study[StudySummary]]", out: Path | None, overwrite: bool, as_json: bool
+) -> None:
+    """Run a study, write its files if asked to, and print it."""
+    from tuner.display.study import write_study
+
+    if out:
+        refuse_overwrite([out / "summary.json"], overwrite)
+        reserve(out, is_folder=True)
+    study = run()
+    written = write_study(study, out, overwrite) if out else []
     if as_json:
         print_json(study.summary)
         return
@@ -62,9 +72,7 @@ def _add_study(name: str, purpose: str, example: str) -> None:
         overwrite: options.Overwrite = False,
         json: options.Json = False,
     ) -> None:
-        if out:
-            refuse_overwrite([out / "summary.json"], overwrite)
-        present(getattr(tuner.site, name)(case, options.overrides(assignments)), out, overwrite, json)
+        present(lambda: getattr(tuner.site, name)(case, options.overrides(assignments)), out, overwrite, json)
 
 
 _add_study(

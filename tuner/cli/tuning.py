@@ -8,8 +8,8 @@ import typer
 import tuner
 from tuner.cli import options
 from tuner.display.terminal import print_json, print_result, progress_bar
-from windtuner_sim.common.errors import InfeasibleError, InputError, collecting_warnings
-from windtuner_sim.common.output import refuse_overwrite
+from windtuner_sim.common.errors import InfeasibleError, InputError
+from windtuner_sim.common.output import check_writable, one_command, refuse_overwrite, reserve
 
 
 def init(
@@ -86,6 +86,12 @@ def simulate(
     waves: Annotated[
         Path | None, typer.Option(metavar="FILE", help="An .Elev file, in place of the case's sea.")
     ] = None,
+    load_case: Annotated[
+        str | None, typer.Option(metavar="NAME", help="Repeat a run of evaluate or tune, by its load case.")
+    ] = None,
+    reference: Annotated[
+        bool, typer.Option("--reference", help="Run the reference in place of the controller.")
+    ] = False,
     assignments: options.Set = None,
     overwrite: options.Overwrite = False,
     json: options.Json = False,
@@ -98,26 +104,37 @@ def simulate(
       windtuner simulate nrel5mw --steady 13 --step-to 14 --out step.outb
     """
     from tuner.display.series import print_simulation
+    from windtuner_sim.common.series import DivergedError
     from windtuner_sim.files.series import check_series_path
 
     check_series_path(out)
-    refuse_overwrite([out], overwrite)
+    check_writable(out)
     overrides = options.overrides(assignments)
-    with collecting_warnings():  # the case is loaded twice, and warns once
+    with one_command():  # the case is loaded twice, and warns once
+        reserve(out)
+        refuse_overwrite([out], overwrite)
         start_up = tuner.load_case(case, overrides).wind.start_up
-        series = tuner.simulate(
-            case,
-            wind=wind,
-            wind_speed=wind_speed,
-            seed=seed,
-            steady=steady,
-            step_to=step_to,
-            grid_loss=grid_loss,
-            waves=waves,
-            overrides=overrides,
-        )
-    tuner.write_series(out, series)
-    print_simulation(series, start_up, out, json)
+        try:
+            series = tuner.simulate(
+                case,
+                wind=wind,
+                wind_speed=wind_speed,
+                seed=seed,
+                steady=steady,
+                step_to=step_to,
+                grid_loss=grid_loss,
+                waves=waves,
+                load_case=load_case,
+                reference=reference,
+                overrides=overrides,
+            )
+        except DivergedError as error:
+            if len(error.series.time) > 1:
+                tuner.write_series(out, error.series)
+                error.args = (f"{error} Wrote the run up to there to {out}.",)
+            raise
+        tuner.write_series(out, series)
+    print_simulation(series, start_up if start_up < series.time[-1] else 0.0, out, json)
 
 
 def evaluate(

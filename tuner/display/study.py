@@ -13,10 +13,12 @@ from tuner.display.outcome import Outcome
 from tuner.display.text.site import SITE_STUDIES
 from tuner.display.text.site_headings import heading
 from tuner.display.text.table import TextTable
+from tuner.results.earlier import EarlierFiles, sign_report
 from tuner.results.plain import plain, strict_json
 from tuner.table import Table
 from windtuner_sim.common.frames import data_frame
-from windtuner_sim.common.output import refuse_overwrite, write_text
+from windtuner_sim.common.inputs import Digests, add_inputs, collected_inputs
+from windtuner_sim.common.output import check_writable, one_command, refuse_overwrite, reserve, write_text
 from windtuner_sim.files.table import write_csv
 
 if TYPE_CHECKING:
@@ -45,6 +47,7 @@ class Study(Outcome, Generic[Summary_co]):
     tables: dict[str, Table]
     _kind: str  # a key of `SITE_STUDIES`
     _facts: Mapping[str, Any] = field(default_factory=dict)  # what its plots need beyond the two above
+    _inputs: Digests = field(default_factory=collected_inputs, compare=False)  # the files that it has read
 
     def __repr__(self) -> str:
         return f"Study(verdict={self['verdict']!r}, tables={list(self.tables)})"
@@ -79,23 +82,34 @@ class Study(Outcome, Generic[Summary_co]):
 
     def write(self, out: str | os.PathLike[str], overwrite: bool = False) -> list[Path]:
         """Write summary.json, a CSV file per table, a PNG file per plot and report.html. Return the paths."""
-        from tuner.display.html.page import Page, Section, write_page
+        with one_command():
+            return write_study(self, Path(out), overwrite)
 
-        folder, figures = Path(out), self.figures()
-        summary = folder / "summary.json"
-        tables = {folder / f"{name}.csv": table for name, table in self.tables.items() if table}
-        paths = [summary, *tables, *(folder / f"{name}.png" for name in figures), folder / "report.html"]
-        refuse_overwrite(paths, overwrite)
-        label = self.summary.get("cost_model", {}).get("label")
-        for path, table in tables.items():
-            extra = {"cost_model": label} if label else {}
-            rows = zip(*(column.tolist() for column in table.values()), strict=True)
-            write_csv(path, [*table, *extra], ([*plain(row), *extra.values()] for row in rows))
-        sections = [
-            *(Section("", remark) for remark in self.remarks),
-            Section("Plots" if figures else "", plots=figures),
-            Section("Tables", tables=list(self.listings())),
-        ]
-        write_page(Page(SITE_STUDIES[self._kind].title, self["verdict"], None, sections), folder, folder)
-        write_text(summary, strict_json(self.summary) + "\n")
-        return paths
+
+def write_study(study: Study[Any], folder: Path, overwrite: bool) -> list[Path]:
+    """Do what `Study.write` does, within a command that may have reserved the folder already."""
+    from tuner.display.html.page import Page, Section, write_page
+
+    figures, summary, report = study.figures(), folder / "summary.json", folder / "report.html"
+    tables = {folder / f"{name}.csv": table for name, table in study.tables.items() if table}
+    paths = [summary, *tables, *(folder / f"{name}.png" for name in figures), report]
+    add_inputs(study._inputs)
+    check_writable(summary)
+    reserve(folder, is_folder=True)
+    refuse_overwrite(paths, overwrite)
+    earlier = EarlierFiles(folder, study._kind, paths)
+    label = study.summary.get("cost_model", {}).get("label")
+    for path, table in tables.items():
+        extra = {"cost_model": label} if label else {}
+        rows = zip(*(column.tolist() for column in table.values()), strict=True)
+        write_csv(path, [*table, *extra], ([*plain(row), *extra.values()] for row in rows))
+    sections = [
+        *(Section("", remark) for remark in study.remarks),
+        Section("Plots" if figures else "", plots=figures),
+        Section("Tables", tables=list(study.listings())),
+    ]
+    write_page(Page(SITE_STUDIES[study._kind].title, study["verdict"], None, sections), folder, folder)
+    write_text(summary, strict_json(study.summary) + "\n")
+    sign_report(report, paths[:-1])
+    earlier.remove(but=paths)
+    return paths

@@ -1,6 +1,5 @@
 """What a command found, as data, and its file. docs/reference/results.md describes the format."""
 
-import io
 import json
 import os
 from collections.abc import Mapping
@@ -16,18 +15,17 @@ from typing_extensions import TypeVar
 
 from tuner.case.case import Case
 from tuner.case.load import load_case
+from tuner.case.result_file import FORMAT, FORMAT_VERSION, opened_result, read_case, result_path, write_case
+from tuner.case.stored import Copy, StoredCase, tuned_settings
 from tuner.results.findings import Findings
 from tuner.table import Table, joined
-from windtuner_sim.common.errors import InputError
 from windtuner_sim.common.frames import data_frame, dataset
-from windtuner_sim.common.output import replacing
-from windtuner_sim.common.schema import check_version
-from windtuner_sim.files.text import opened
+from windtuner_sim.files.sealed_hdf5 import writing_sealed
 
-FORMAT = "windtuner-result"
-FORMAT_VERSION = 1
-
-_TUNINGS = "tune", "reproduce"
+_OUTPUTS_OF_VERSION_1 = {
+    "sweep": ["sweep.csv"],
+    "reproduce": ["claims.csv"],
+}  # a tuning's summary lists its own
 _MAIN_TABLES = {"sweep": "sweep", "modes": "points", "pareto": "designs"}
 _DIMENSIONS = "tuning", "load_case", "wind_speed", "seed", "Time"
 
@@ -49,9 +47,11 @@ class Record(Findings, Generic[Summary]):
     summary: Summary = field(default_factory=_no_summary)  # what --json prints
     tables: dict[str, Table] = field(default_factory=dict)
     units: dict[str, str] = field(default_factory=dict)  # of the tables' columns, by name
-    files: dict[str, str] = field(default_factory=dict)  # the SHA-256 of each file that the case names
+    files: dict[str, str] = field(default_factory=dict)  # the SHA-256 of each file that the command read
     complete: bool = True  # false while the work goes on, or after an interruption
     package_version: str = field(default_factory=lambda: version("windtuner"))
+    copies: dict[str, Copy] = field(default_factory=dict)  # that stand in for `files`, by the case's key
+    outputs: dict[str, str] = field(default_factory=dict)  # the SHA-256 of each file written beside it
 
     def __repr__(self) -> str:
         found = f"verdict={self['verdict']!r}" if "verdict" in self else f"summary={list(self)}"
@@ -80,10 +80,11 @@ class Record(Findings, Generic[Summary]):
 
     def as_case(self) -> Case:
         """Return the result's case, with the tuned controller if it is a tuning's."""
-        variables = (
-            self.get("tuning", self.summary)["variables"] if self.kind in _TUNINGS and self.complete else {}
-        )
-        return load_case(self.case, {f"controller.{name}": each["value"] for name, each in variables.items()})
+        return load_case(self)
+
+    def _stored_case(self) -> StoredCase:
+        tuned = tuned_settings(self.kind, self.summary, self.complete)
+        return StoredCase(self.case, self.files, self.copies, tuned)
 
     def to_pandas(self, table: str | None = None) -> Any:
         """Return one of the `tables` as a DataFrame, with the units in `attrs["units"]`.
@@ -111,49 +112,38 @@ class Record(Findings, Generic[Summary]):
     @classmethod
     def read(cls, path: str | os.PathLike[str]) -> Self:
         """Read a result.h5, or the one in a folder."""
-        path = Path(path) / "result.h5" if Path(path).is_dir() else Path(path)
-        with opened(path) as stream:
-            try:
-                with h5py.File(stream, "r") as file:
-                    if file.attrs["format"] != FORMAT:
-                        raise KeyError("format")
-                    check_version(int(file.attrs["format_version"]), FORMAT_VERSION, path)
-                    tables = file["tables"]
-                    return cls(
-                        kind=file.attrs["kind"],
-                        case=file["case"].asstr()[()],
-                        turbine=file["turbine"].asstr()[()],
-                        summary=json.loads(file["summary"].asstr()[()]),
-                        tables={
-                            name: {c: _column(d) for c, d in stored.items()}
-                            for name, stored in tables.items()
-                        },
-                        units={
-                            c: d.attrs["unit"]
-                            for t in tables.values()
-                            for c, d in t.items()
-                            if "unit" in d.attrs
-                        },
-                        files=json.loads(file["files"].asstr()[()]),
-                        complete=bool(file.attrs["complete"]),
-                        package_version=file.attrs["package_version"],
-                    )
-            except (OSError, KeyError, RuntimeError, json.JSONDecodeError, UnicodeError):
-                raise InputError(
-                    f"{path} is not a windtuner result, or is damaged. Give a result.h5."
-                ) from None
+        path = result_path(path)
+        with opened_result(path) as file:
+            tables, (case, files, copies) = file["tables"], read_case(file, path.parent)
+            kind, summary = file.attrs["kind"], json.loads(file["summary"].asstr()[()])
+            return cls(
+                kind=kind,
+                case=case,
+                turbine=file["turbine"].asstr()[()],
+                summary=summary,
+                tables={name: {c: _column(d) for c, d in stored.items()} for name, stored in tables.items()},
+                units={
+                    c: d.attrs["unit"] for t in tables.values() for c, d in t.items() if "unit" in d.attrs
+                },
+                files=files,
+                complete=bool(file.attrs["complete"]),
+                package_version=file.attrs["package_version"],
+                copies=copies,
+                outputs=json.loads(file["outputs"].asstr()[()])
+                if "outputs" in file
+                else dict.fromkeys(summary.get("files", _OUTPUTS_OF_VERSION_1.get(kind, ())), ""),
+            )
 
 
 def write_result(path: Path, result: Record) -> None:
     """Replace the file in one step, so that a kill or a full disk leaves the previous one whole."""
-    image = io.BytesIO()  # HDF5 does not survive a failed write, so it writes to memory
-    with h5py.File(image, "w", track_order=True) as file:
+    with writing_sealed(path) as file:
         file.attrs.update(format=FORMAT, format_version=FORMAT_VERSION, kind=result.kind)
         file.attrs.update(package_version=result.package_version, complete=result.complete)
-        file["case"] = result.case
+        write_case(file, path.parent, result.case, result.files, result.copies)
         file["turbine"] = result.turbine
         file["summary"] = json.dumps(result.summary)
-        file["files"] = json.dumps(result.files)
+        file["outputs"] = json.dumps(result.outputs)
         tables = file.create_group("tables", track_order=True)
         for name, table in result.tables.items():
             stored = tables.create_group(name, track_order=True)
@@ -162,10 +152,6 @@ def write_result(path: Path, result: Record) -> None:
                 stored[column] = values.astype(object).astype(h5py.string_dtype()) if is_text else values
                 if column in result.units:
                     stored[column].attrs["unit"] = result.units[column]
-    with replacing(path) as partial, partial.open("wb") as stream:
-        stream.write(image.getbuffer())
-        stream.flush()
-        os.fsync(stream.fileno())
 
 
 def _column(stored: h5py.Dataset) -> NDArray[Any]:

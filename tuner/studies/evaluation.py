@@ -12,10 +12,10 @@ from tuner.plan.designs import design_of
 from tuner.progress import Progress, silent
 from tuner.results.run_tables import add_comparison, add_loop_margins
 from tuner.results.summaries import EvaluationSummary
-from windtuner_sim.common.errors import collecting_warnings
+from windtuner_sim.common.output import one_command
 
 
-@collecting_warnings()
+@one_command()
 def evaluate(
     case: CaseLike,
     *,
@@ -29,9 +29,9 @@ def evaluate(
     With `out`, that folder gets result.h5 and report.html.
     """
     case = load_case(case, overrides)
-    result: Result[EvaluationSummary] = new_result("evaluate", case)
     with open_runner(case.exponents) as runner:
         evaluator, design = evaluator_of(case, runner), design_of(case)
+        result: Result[EvaluationSummary] = new_result("evaluate", case)
         folder = Folder(out, result, overwrite=overwrite)
         pair, check = evaluator.pair(design, progress), evaluator.seedless(design, thorough=True)
         comparison = summarise(evaluator.criteria, pair, check.limits)

@@ -28,7 +28,8 @@ from tuner.results.verdicts import AGREES, UNSTABLE
 from tuner.studies import claims
 from tuner.studies.sweep_rows import ROW_UNITS, as_table, measured_rows
 from tuner.studies.tuning import tune
-from windtuner_sim.common.errors import InputError, collecting_warnings
+from windtuner_sim.common.errors import InputError
+from windtuner_sim.common.output import one_command
 from windtuner_sim.files.table import write_csv
 
 # What the paper leaves open, and another way to settle each.
@@ -113,7 +114,7 @@ def _command(seeds: int, overrides: Overrides) -> str:
     )
 
 
-@collecting_warnings()
+@one_command()
 def reproduce(
     *,
     seeds: int = 24,

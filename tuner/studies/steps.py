@@ -13,7 +13,8 @@ from tuner.plan.criteria import evaluator_of
 from tuner.plan.designs import space_of
 from tuner.progress import Progress, silent
 from tuner.results.summaries import Slopes, StepsSummary
-from windtuner_sim.common.errors import SimulationError, collecting_warnings, warn
+from windtuner_sim.common.errors import SimulationError, warn
+from windtuner_sim.common.output import one_command
 
 _STEPS = (0.001, 0.01, 0.03, 0.1, 0.3, 0.6)
 
@@ -30,7 +31,7 @@ def _slopes(objective: Objective, start: Point, step: float | None) -> list[tupl
     return found
 
 
-@collecting_warnings()
+@one_command()
 def step_study(
     case: CaseLike, *, overrides: Overrides = None, progress: Progress = silent
 ) -> Result[StepsSummary]:

@@ -25,7 +25,8 @@ from tuner.plan.designs import space_of
 from tuner.progress import Progress, silent
 from tuner.results.summaries import FrontDesign, ParetoSummary
 from tuner.table import table_of
-from windtuner_sim.common.errors import InfeasibleError, InputError, collecting_warnings, suggest
+from windtuner_sim.common.errors import InfeasibleError, InputError, suggest
+from windtuner_sim.common.output import one_command
 
 TRADED = ("cost", "lcoe", *(f"{component}_cost" for component in Weights.model_fields), *LIFETIME)
 MAX_POINTS = 50
@@ -71,7 +72,7 @@ def _undominated(base: Objective, names: tuple[str, str], points: list[Point]) -
     return front
 
 
-@collecting_warnings()
+@one_command()
 def pareto(
     case: CaseLike,
     first: str = "cost",

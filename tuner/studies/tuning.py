@@ -1,10 +1,14 @@
 """The main job: search for the cheapest tuning, and prove it on fresh seeds."""
 
+import itertools
+import logging
 from pathlib import Path
 
-from tuner.case.case import Case, file_keys, with_own_laws
+from tuner.case.case import Case, file_keys, origin_of, with_own_laws
 from tuner.case.controller import Controller
+from tuner.case.deck_changes import warn_of_deck_changes
 from tuner.case.load import CaseLike, Overrides, load_case
+from tuner.case.stored import file_list
 from tuner.display.result import Result
 from tuner.display.text.verdicts import tuning_verdict
 from tuner.evaluation.design import Design
@@ -24,12 +28,17 @@ from tuner.plan.conditions import build_run_matrix, fresh_seeds
 from tuner.plan.criteria import criteria_of, evaluator_of
 from tuner.plan.designs import controller_at, design_of, reference_of, space_of
 from tuner.progress import Progress, silent
+from tuner.results.inputs import named_from
 from tuner.results.run_tables import add_comparison, add_loop_margins
 from tuner.results.summaries import TunedVariable, TuningFindings, TuningSummary
 from tuner.table import table_of
-from windtuner_sim.common.errors import InputError, collecting_warnings, warn
-from windtuner_sim.common.output import replacing, write_text
+from windtuner_sim.common.errors import InputError, warn
+from windtuner_sim.common.inputs import collecting_inputs
+from windtuner_sim.common.output import one_command, replacing, write_text
 from windtuner_sim.files.yaml_file import yaml_text
+
+_TUNED = "tuned.yaml"
+_RESTS_ON = "\n# The tuning rests on these files. Loading this case names any whose SHA-256 has changed.\n"
 
 
 def _problem(case: Case, space: Space, runner: Runner) -> Problem:
@@ -76,15 +85,35 @@ def _own_files(case: Case, controller: Controller, folder: Path, upgrade: bool) 
     return upgraded | controller.own_files(case.model, folder)
 
 
-def _write_tuning(case: Case, tuned: Controller, folder: Path, upgrade: bool, verdict: str) -> list[str]:
-    """Write the tuned case and its controller's own files. Return their names."""
-    keys = file_keys(case.bound(case.model, case.source, controller=tuned), folder)
-    write_text(folder / "tuned.yaml", f"# {verdict}\n{yaml_text(keys)}")
+def _is_own_case(case: Case, path: Path) -> bool:
+    """Return whether `path` is the case's own file, as when a tuning is tuned further in its folder."""
+    name = next(iter(origin.written.files), None) if (origin := origin_of(case)) else None
+    return bool(name and path.is_file() and Path(name).is_file() and path.samefile(name))
+
+
+def _keep_as_start(path: Path) -> None:
+    names = (path.with_name(f"start-{number}.yaml") for number in itertools.count(1))
+    kept = next(name for name in names if not name.exists())
+    with replacing(kept) as partial:
+        partial.write_bytes(path.read_bytes())
+    logging.getLogger("windtuner").info(
+        "The earlier %s, which the tuning started from, is now %s.", path, kept
+    )
+
+
+def _write_tuning(case: Case, tuned: Controller, folder: Path, upgrade: bool, result: Result) -> list[str]:
+    """Write the controller's own files and the tuned case. Return their names."""
     own_files = _own_files(case, tuned, folder, upgrade)
     for name, content in own_files.items():
         with replacing(folder / name) as partial:
             partial.write_bytes(content)
-    return [*reversed(own_files), "tuned.yaml"]
+    keys = file_keys(case.bound(case.model, case.source, controller=tuned), folder)
+    listed = file_list(named_from(folder, case, result.files))
+    if _is_own_case(case, path := folder / _TUNED):
+        _keep_as_start(path)
+    with collecting_inputs(alone=True):  # it may be the case, of which there is now a copy
+        write_text(path, f"# {result['verdict']}\n{yaml_text(keys)}{listed and _RESTS_ON}{listed}")
+    return [*reversed(own_files), _TUNED]
 
 
 def _warn_of(summary: TuningFindings, case: Case) -> None:
@@ -99,7 +128,7 @@ def _warn_of(summary: TuningFindings, case: Case) -> None:
         warn(f"the starts do not agree, so a better optimum may exist. {advice}")
 
 
-@collecting_warnings()
+@one_command()
 def tune(
     case: CaseLike,
     *,
@@ -127,7 +156,8 @@ def tune(
     result: Result[TuningSummary] = new_result("tune", case)
     result.units |= {axis.name: axis.unit or "-" for axis in space.axes}
     own_files = {} if out is None else _own_files(case, case.controller, Path(out), upgrade)
-    folder = Folder(out, result, ["tuned.yaml", *own_files], overwrite, resume)
+    renewed = [_TUNED] if out is not None and _is_own_case(case, Path(out, _TUNED)) else []
+    folder = Folder(out, result, [_TUNED, *own_files], overwrite, resume, renewed)
 
     def snapshot() -> Result[TuningSummary]:
         result.tables |= journal.tables() | {"iterations": table_of(attempts.iterations)}
@@ -174,6 +204,7 @@ def tune(
     }
     result.summary = {**findings, "verdict": tuning_verdict(findings)}
     _warn_of(findings, case)
+    warn_of_deck_changes(case, tuned)
     if folder.path:
-        result.summary["files"] = _write_tuning(case, tuned, folder.path, upgrade, result.summary["verdict"])
+        result.summary["files"] = _write_tuning(case, tuned, folder.path, upgrade, result)
     return folder.finish(result)

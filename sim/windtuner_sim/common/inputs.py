@@ -54,7 +54,7 @@ def changed_files(files: Mapping[str, str]) -> list[str]:
 
 
 def add_input(path: Path) -> None:
-    """List a file that is about to be read."""
+    """List a file that is read."""
     if not (collections := _collections.get()):
         return
     name = absolute(path)

@@ -33,7 +33,7 @@ _WINDOWS_CAUSES = {
     _TOO_LONG: "the path is too long. Choose a shorter one, or enable long paths in Windows.",
 }
 _PAUSES = 0.02, 0.05, 0.1, 0.3, 0.5  # [s] between attempts to replace a file that is in use
-_locks: ContextVar[ExitStack] = ContextVar("locks")
+_locks: ContextVar[tuple[ExitStack, set[Path]]] = ContextVar("locks")  # the command's, and their places
 
 
 @contextmanager
@@ -43,15 +43,30 @@ def one_command() -> Iterator[None]:
     It is also a decorator. Within it, nothing replaces a file that it has read.
     """
     with collecting_warnings(), collecting_inputs(), ExitStack() as locks:
-        locks.callback(_locks.reset, _locks.set(locks))
+        locks.callback(_locks.reset, _locks.set((locks, set())))
         yield
 
 
 def reserve(path: Path, is_folder: bool = False) -> None:
     """Keep other commands from `path` until this one ends. Refuse it if another has it."""
+    locks, reserved = _locks.get((ExitStack(), set()))
+    if path.resolve() in reserved:
+        return
+    folder = path if is_folder else path.parent
     with _explaining(path):
-        (path if is_folder else path.parent).mkdir(parents=True, exist_ok=True)
-    _locks.get().enter_context(locked(path))
+        new = [each for each in (folder, *folder.parents) if not each.exists()]
+        folder.mkdir(parents=True, exist_ok=True)
+    lock = ExitStack()
+    lock.enter_context(locked(path))
+    locks.callback(_remove_if_empty, new)  # a command that fails leaves no empty folder
+    locks.push(lock)
+    reserved.add(path.resolve())
+
+
+def _remove_if_empty(folders: list[Path]) -> None:
+    with suppress(OSError):
+        for folder in folders:
+            folder.rmdir()
 
 
 def _windows_code(error: OSError) -> int:

@@ -20,6 +20,7 @@ _MARKS = {
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
 }
+_HDF5 = b"\x89HDF\r\n"
 # Python's `splitlines` and YAML end a line at these too, but no editor and no Fortran program does.
 _NOT_LINE_ENDS = "\v\f\x1c\x1d\x1e\x85\u2028\u2029"
 # Fortran drops the letter from an exponent of three digits: 0.15-100.
@@ -46,8 +47,8 @@ def opened(path: Path) -> Iterator[BinaryIO]:
         raise InputError(f"{str(path)!r} is not a file name. Check the path.")
     try:
         with in_memory(path), path.open("rb") as stream:
-            add_input(path)
             yield stream
+        add_input(path)  # only now, since a file that is refused for its size takes long to hash
     except FileNotFoundError:
         hint = suggest(path.name, _names_in(path.parent))
         hint = hint if hint.startswith("Did you") else "Check the path."
@@ -81,6 +82,8 @@ def decoded(content: bytes, source: object) -> str:
     Latin letters with the other code pages.
     """
     with in_memory(source):
+        if content.startswith(_HDF5):
+            raise InputError(f"{source} is an HDF5 file, such as a result.h5, expected text. Check the path.")
         content = narrowed(content, source)
         try:
             text = content.decode()

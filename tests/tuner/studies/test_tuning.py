@@ -13,6 +13,7 @@ import pytest
 from support import FIXTURES, PLAIN
 
 import tuner
+from tuner.results.record import FORMAT_VERSION
 
 QUICK = {
     "wind.seeds": 2,
@@ -198,7 +199,7 @@ def test_the_stored_result_of_version_1_opens_whole_and_a_newer_one_is_refused(t
         assert np.array_equal(result.tables["iterations"]["cost"], file["tables/iterations/cost"])
     assert result["verdict"] in tuner.report(stored, out=tmp_path).read_text()
     with h5py.File(shutil.copy(stored, tmp_path), "r+") as file:
-        file.attrs["format_version"] = 2
+        file.attrs["format_version"] = FORMAT_VERSION + 1
     with pytest.raises(tuner.InputError, match="Upgrade windtuner"):
         tuner.read_result(tmp_path / stored.name)
 

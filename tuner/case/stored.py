@@ -1,0 +1,126 @@
+"""A case as a result holds it: with the digests of its files, and with copies that stand in for those."""
+
+import logging
+import os
+import re
+import tempfile
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from tuner.case.written import Written, with_paths
+from windtuner_sim.common import cache
+from windtuner_sim.common.errors import InputError, warn
+from windtuner_sim.common.inputs import Digests, absolute, changed_files
+from windtuner_sim.common.output import replacing
+from windtuner_sim.files.yaml_file import parse_yaml
+
+_LISTED = re.compile(r"^# ([0-9a-f]{64})  (.+)$", re.MULTILINE)
+_MOST_NAMES = 4
+
+
+class Copy(NamedTuple):
+    """What stands in for the files that one key of a case names, and for those that they name in turn."""
+
+    digests: list[str]  # of all the files that it stands in for
+    places: list[str]  # what the key names instead, among the contents
+    contents: dict[str, bytes]  # by their relative paths. There are none if they are too large
+
+
+@dataclass(frozen=True)
+class StoredCase:
+    """The part of a result from which its case is loaded again."""
+
+    case: str  # as YAML
+    files: Digests  # of all that it read
+    copies: dict[str, Copy]  # by dotted key
+    tuned: dict[str, Any] | None  # the overrides that give the tuned controller; None if it was interrupted
+
+    def written(self, source: str) -> Written:
+        """Return the case before any tuning. Copies stand in for files that are gone or have changed."""
+        written = Written.of(parse_yaml(self.case, source), source, Path.cwd())
+        changed = changed_files(self.files)
+        written = self.standing_in(written, self.files, changed)
+        copied = {digest for copy in self.copies.values() if copy.contents for digest in copy.digests}
+        if kept := [name for name in changed if self.files[name] in copied]:
+            warn(f"{source}: {have_changed(kept)} since the result was made, so its own copy is used.")
+        if others := [name for name in changed if name not in kept]:
+            warn(f"{source}: {have_changed(others)} since the result was made, which may no longer hold.")
+        if self.tuned is None:
+            warn(f"{source}: the tuning was interrupted, so this is the case that it started from.")
+        return written
+
+    def standing_in(self, written: Written, files: Digests, changed: Collection[str] = ()) -> Written:
+        """Return a case that rests on `files`, with copies for those that are gone or among the `changed`."""
+        lost = {digest for name, digest in files.items() if name in changed or not Path(name).exists()}
+
+        def stand_in(key: str, names: list[str]) -> list[str]:
+            copy = self.copies.get(key)
+            if not (
+                copy and copy.contents and lost & {*copy.digests} and {*copy.digests} <= {*files.values()}
+            ):
+                return names
+            if [Path(name).stem for name in names] != [Path(place).stem for place in copy.places]:
+                return names  # the case has been edited to name other files
+            folder = _unpacked(copy.contents)
+            copies = [str(folder / place) for place in copy.places]
+            _announce(written.source, key, names[0], copies[0])
+            return copies
+
+        return replace(written, keys=with_paths(written.keys, stand_in))
+
+
+def _announce(source: str, key: str, name: str, copy: str) -> None:
+    if key.endswith((".law", ".library")):
+        warn(
+            f"{source}: the result holds a copy of {Path(name).name}, and that code is run here, from "
+            f"{copy}. Use only results from people whom you trust."
+        )
+    else:
+        logging.getLogger("windtuner").info("For %s, the result's own copy stands in for %s.", key, name)
+
+
+def _unpacked(contents: Mapping[str, bytes]) -> Path:
+    """Return a folder that holds the files. It is the same each time, so that work on them can resume."""
+    folder = cache.folder().absolute() / "copies" / cache.digest(sorted(contents.items()))
+    try:
+        _write_all(contents, folder)
+    except InputError:  # the cache cannot be written
+        folder = Path(tempfile.mkdtemp(prefix="windtuner-"))
+        _write_all(contents, folder)
+    return folder
+
+
+def _write_all(contents: Mapping[str, bytes], folder: Path) -> None:
+    for place, content in contents.items():
+        path = folder / place
+        if not (os.path.isfile(path) and path.read_bytes() == content):  # noqa: PTH113 (is_file may raise)
+            with replacing(path) as partial:
+                partial.write_bytes(content)
+
+
+def tuned_settings(kind: str, summary: Mapping[str, Any], complete: bool) -> dict[str, Any] | None:
+    """Return the overrides that turn a result's case into its tuning, or None if that is unfinished."""
+    if kind not in ("tune", "reproduce"):
+        return {}
+    if not complete:
+        return None
+    variables = summary.get("tuning", summary)["variables"]
+    return {f"controller.{name}": each["value"] for name, each in variables.items()}
+
+
+def have_changed(names: list[str]) -> str:
+    """Return the start of a sentence that names changed files."""
+    more = f" and {len(names) - _MOST_NAMES} more" if len(names) > _MOST_NAMES else ""
+    return f"{', '.join(names[:_MOST_NAMES])}{more} {'has' if len(names) == 1 else 'have'} changed"
+
+
+def file_list(files: Digests) -> str:
+    """Return comment lines with the digest and the name of each file."""
+    return "".join(f"# {digest}  {name}\n" for name, digest in files.items() if name.isprintable())
+
+
+def listed_files(text: str, folder: Path) -> Digests:
+    """Return the files of a `file_list` in a text, whose names start from `folder`."""
+    return {absolute(folder / name.rstrip()): digest for digest, name in _LISTED.findall(text)}
