@@ -158,7 +158,7 @@ class Platform(Moored):
 
 
 class Soil(Block):
-    """A spring at the seabed, the same in every horizontal direction."""
+    """A spring, the same in every horizontal direction."""
 
     lateral: Annotated[float, Unit("N/m")] = Field(gt=0, le=1e16)
     """Force per displacement."""
@@ -174,15 +174,26 @@ class Soil(Block):
         return self
 
 
+class Frame(Block):
+    """How a jacket or a tripod yields to loads at its top, the same in every horizontal direction."""
+
+    top: Soil
+    """Its stiffness there."""
+    per_shift: Column
+    """Its members' mean deflection at each `height`, when the top shifts by 1 m and does not tilt [m]."""
+    per_slope: Column
+    """And when the top tilts by 1 rad and does not shift [m]."""
+
+
 class Monopile(Block):
-    """A beam from the seabed to the tower's first station."""
+    """A beam from the seabed to the tower's first station, or with `frame` what stands for a jacket."""
 
     height: Column
     """Rising from the seabed to the tower's base [m]."""
     mass: Column
     """Of the structure, per length [kg/m]."""
-    stiffness: Column
-    """Bending stiffness [N m^2]."""
+    stiffness: Column | None = None
+    """Bending stiffness [N m^2]. Give this or `frame`."""
     diameter: Column
     """As the water meets it [m]."""
     flooded_mass: Column | None = None
@@ -190,15 +201,21 @@ class Monopile(Block):
     top_mass: Kilograms = Field(0.0, ge=0, le=1e8)
     """Of a transition piece at the top."""
     top_inertia: Inertia = Field(0.0, ge=0, le=1e12)
-    """Its inertia about a horizontal axis."""
+    """Its inertia about a horizontal axis through its centre of mass."""
+    top_mass_height: Metres = Field(0.0, ge=-200, le=200)
+    """Of that centre, above the top."""
     drag: Number = Field(1.0, ge=0, le=20)
     """Morison's drag coefficient."""
     added_mass: Number = Field(1.0, ge=0, le=20)
     """Morison's added-mass coefficient. The waves' inertia coefficient is 1 more."""
+    diffraction_diameter: Metres | None = Field(None, gt=0, le=100)
+    """With it, the waves' inertia coefficient is MacCamy and Fuchs's for this diameter instead."""
     rayleigh_damping: tuple[NonNegativeFloat, NonNegativeFloat] = (0.0, 0.0)
     """The structure's damping per its mass [1/s], and per its stiffness [s]."""
     soil: Soil | None = None
     """Leave it out for a pile that is clamped at the seabed."""
+    frame: Frame | None = None
+    """In place of `stiffness` and `soil`."""
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -211,4 +228,10 @@ class Monopile(Block):
             diameter=(0.01, 100),
             flooded_mass=(0, 1e7),
         )
+        if not (self.frame or self.stiffness):
+            raise ValueError("add the missing stiffness")
+        if self.frame and (self.stiffness or self.soil):
+            raise ValueError("frame takes the place of stiffness and soil. Keep it or them")
+        if self.frame and not len(self.frame.per_shift) == len(self.frame.per_slope) == len(self.height):
+            raise ValueError("frame.per_shift and frame.per_slope need one value for each height")
         return self

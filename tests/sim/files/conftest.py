@@ -1,3 +1,4 @@
+import re
 import shutil
 
 import pytest
@@ -30,3 +31,35 @@ class Deck:
 @pytest.fixture
 def deck(tmp_path):
     return Deck(published("NREL 5MW deck"), tmp_path / "deck")
+
+
+class Copy:
+    """A deck whose files are known by the ends of their names."""
+
+    def __init__(self, source, root, folder):
+        shutil.copytree(root, folder, copy_function=shutil.copyfile)
+        self.fst = folder / source.relative_to(root)
+
+    def __getitem__(self, ending):
+        (path,) = self.fst.parent.rglob(f"*{ending}")
+        return path
+
+    def set(self, ending, **changes):
+        self[ending].write_bytes(edited(KeywordFile(self[ending]), changes))
+
+    def sub(self, ending, pattern, new, count=1):
+        text, found = re.subn(pattern, new, self[ending].read_text(), count=count, flags=re.MULTILINE)
+        assert found
+        self[ending].write_text(text)
+
+
+@pytest.fixture
+def spar(reference, tmp_path):
+    root = reference / "decks/oc3spar-v4.1"
+    return Copy(root / "Spar.fst", root, tmp_path / "spar")
+
+
+@pytest.fixture
+def pile(reference, tmp_path):
+    root = reference / "decks/iea15-v4.1"
+    return Copy(root / "IEA-15-240-RWT-Monopile/IEA-15-240-RWT-Monopile.fst", root, tmp_path / "pile")

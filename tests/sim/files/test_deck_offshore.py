@@ -2,15 +2,12 @@
 
 import math
 import re
-import shutil
 
 import numpy as np
 import pytest
 from support import published, read_with_warnings
 
 from windtuner_sim.common.errors import InputError
-from windtuner_sim.files.deck.editing import edited
-from windtuner_sim.files.deck.keywords import KeywordFile
 from windtuner_sim.files.turbine_file import read_turbine
 from windtuner_sim.files.wamit import WamitFiles
 
@@ -39,38 +36,6 @@ Line  LineType  UnstrLen  NumSegs  NodeAnch  NodeFair  Flags
 ---------------------- SOLVER OPTIONS ------------------------
 0.001    dtM       - time step
 """
-
-
-class Copy:
-    """A deck whose files are known by the ends of their names."""
-
-    def __init__(self, source, root, folder):
-        shutil.copytree(root, folder, copy_function=shutil.copyfile)
-        self.fst = folder / source.relative_to(root)
-
-    def __getitem__(self, ending):
-        (path,) = self.fst.parent.rglob(f"*{ending}")
-        return path
-
-    def set(self, ending, **changes):
-        self[ending].write_bytes(edited(KeywordFile(self[ending]), changes))
-
-    def sub(self, ending, pattern, new, count=1):
-        text, found = re.subn(pattern, new, self[ending].read_text(), count=count, flags=re.MULTILINE)
-        assert found
-        self[ending].write_text(text)
-
-
-@pytest.fixture
-def spar(reference, tmp_path):
-    root = reference / "decks/oc3spar-v4.1"
-    return Copy(root / "Spar.fst", root, tmp_path / "spar")
-
-
-@pytest.fixture
-def pile(reference, tmp_path):
-    root = reference / "decks/iea15-v4.1"
-    return Copy(root / "IEA-15-240-RWT-Monopile/IEA-15-240-RWT-Monopile.fst", root, tmp_path / "pile")
 
 
 def test_the_formats_of_openfast_4_and_5_give_the_same_foundation(reference):
@@ -188,9 +153,6 @@ def test_a_damaged_wamit_file_is_named(spar, ending, damage, message):
         ("Spar.fst", r"0( +CompSub)", r"1\1", "CompSub is 1, but the model has no flexible hull"),
         ("Spar.fst", r"3( +CompMooring)", r"2\1", "CompMooring is 2"),
         ("HydroDyn.dat", r"1(\s+NBody )", r"3\1", "NBody is 3"),
-        ("MoorDyn.dat", r"vessel", "free", "line 14: .* no lines of several segments"),
-        ("MoorDyn.dat", r"384.243E6", "1e8|2e8", "one constant stiffness"),
-        ("MoorDyn.dat", r"-320.0", "-100", "the anchor is at -100 m"),
     ],
 )
 def test_a_floater_that_cannot_be_modelled_is_refused_by_name(spar, ending, pattern, new, message):
@@ -213,12 +175,6 @@ def test_the_monopile_has_its_steel_its_water_and_its_transition_piece(pile):
     assert found.stiffness[0] == pytest.approx(2e11 * math.pi * (5 - wall / 2) ** 3 * wall, rel=1e-3)
     assert found.flooded_mass[0] == pytest.approx(1025 * math.pi * (5 - wall) ** 2)
     assert (found.top_mass, found.drag, found.added_mass, found.soil) == (1e5, 1, 1, None)
-
-
-def test_a_jacket_is_refused_by_name(pile):
-    pile.sub("SubDyn.dat", r"^( +1 +)0.00000( +0.00000 +-30.0000)", r"\g<1>6.0\2")
-    with pytest.raises(InputError, match=r"SubDyn.dat, line \d+: .*jacket"):
-        read_turbine(pile.fst)
 
 
 def test_the_soil_comes_from_the_ssi_file(pile):

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy import fft
+from scipy import fft, special
 
 from windtuner_sim.common.errors import InputError
 from windtuner_sim.common.physics import GRAVITY
@@ -55,6 +55,15 @@ def water_velocity(frequencies: Array, depth: float, direction: float, places: A
     scale = frequencies[:, None] / -np.expm1(-2 * k * depth) * np.exp(-1j * k * (places[:, :2] @ heading))
     level = scale * (above + mirrored)
     return np.stack([level * heading[0], level * heading[1], 1j * scale * (above - mirrored)], axis=-1)
+
+
+def diffracted_inertia(frequencies: Array, depth: float, diameter: float) -> Array:
+    """Return the inertia coefficient of an upright cylinder (MacCamy and Fuchs, 1954; eq. H4).
+
+    It tends to 2 in long waves. As in SeaState, the force keeps the phase of the water's acceleration.
+    """
+    size = wave_numbers(frequencies, depth) * diameter / 2
+    return np.asarray(4 / (math.pi * size**2 * np.hypot(special.jvp(1, size), special.yvp(1, size))))
 
 
 def heading_weights(headings_deg: tuple[float, ...], direction: float) -> Array | None:
@@ -118,6 +127,8 @@ def _transfer(offshore: Offshore, count: int, time_step: float, direction: float
             1j * frequencies[:, None, None] * water_velocity(frequencies, depth, direction, places)[..., :2]
         )
         forces *= body.wave_masses[:, None]
+        if (pile := offshore.turbine.monopile) and (diameter := pile.diffraction_diameter):
+            forces *= diffracted_inertia(frequencies, depth, diameter)[:, None, None] / (1 + pile.added_mass)
         transfer[:, 2:4] = np.einsum("fza,z->fa", forces, body.heights - body.heights[0]) / units[-1]
         transfer[:, 4 : 4 + coordinates] = np.einsum("fza,azj->fj", forces, body.shapes) / units[:-1]
     else:

@@ -26,6 +26,7 @@ class Reading:
     def note(self, kind: str, file: KeywordFile) -> KeywordFile:
         """Return the file, whose keys will be checked against the table of its `kind`."""
         self.files.setdefault(kind, []).append(file)
+        self.omissions.major += file.relabelled
         return file
 
     def own_or_given(self, read: Callable[[], float], key: str, quantity: Any) -> float:

@@ -8,6 +8,7 @@ import difflib
 import itertools
 import math
 import re
+import statistics
 from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
@@ -15,12 +16,12 @@ from typing import NamedTuple, NoReturn
 
 from windtuner_sim.common.errors import InputError
 from windtuner_sim.files.deck.includes import read_lines
+from windtuner_sim.files.deck.positions import key_between, plain
 from windtuner_sim.files.text import resolve, to_float
 
 _MOST_WORDS = 5000  # on a line
 _MOST_PARTS = 1000
-# The last two separators are a byte-order mark and an undecoded no-break space, as the editor meets them.
-_WORD = re.compile(r"""@?"[^"]*"|@?'[^']*'|!|[^\s,;!\ufeff\udca0]+""")
+_WORD = re.compile(r"""@?"[^"]*"|@?'[^']*'|!|[^\s,;!]+""")
 _KEY = re.compile(r"[A-Za-z]\w*(?:\(\d+\))?", re.ASCII)
 _COMMENT = re.compile(r"[!#%]|--|==")
 _DECIMAL_COMMA = re.compile(r"(?<![\w.,])[-+]?\d+,\d+(?:[eEdD][-+]?\d+)?(?![\w.,])")
@@ -69,11 +70,6 @@ def split_line(text: str) -> Line:
     return Line(tuple(word[0] for word in words), key, (words[0].start(), words[-1].end()))
 
 
-def plain(key: str) -> str:
-    """Return the one form that all spellings of a key share."""
-    return key.lower().replace("(", "").replace(")", "")
-
-
 def _unquoted(word: str) -> str:
     return word.removeprefix("@").strip("\"'").strip()
 
@@ -105,23 +101,46 @@ class KeywordFile:
                 heading = index
             elif heading is None and line.key and index != self._title:
                 self._places.setdefault(plain(line.key), []).append(index)
+        self.relabelled = list(self._read_by_position())  # a sentence on each
+
+    def _read_by_position(self) -> Iterator[str]:
+        """Give each line whose label repeats another's the key that is missing at its place."""
+        if all(len(places) == 1 for places in self._places.values()):
+            return
+        keyed = list(self._settings())
+        for before, index, after in zip([None, *keyed], keyed, [*keyed[1:], None], strict=False):
+            label = self.lines[index].key
+            if len(self._places[plain(label)]) == 1:
+                continue
+            first, last = ("" if i is None else self.lines[i].key for i in (before, after))
+            if key := key_between(first, last, self._places):
+                self._places[plain(label)].remove(index)
+                self._places[plain(key)] = [index]
+                self.lines[index] = self.lines[index]._replace(key=key)
+                yield (
+                    f"{self.place(index)} repeats the label {label}. It is read as {key}, since OpenFAST "
+                    "goes by position. Correct the label."
+                )
 
     def __contains__(self, key: str) -> bool:
         return plain(key) in self._places
 
     def entries(self) -> Iterator[tuple[str, str, str]]:
-        """Yield the key as spelt, the first value and the place of each line that sets a key.
+        """Yield the key as spelt, the first value and the place of each line that sets a key."""
+        for index in self._settings():
+            yield self.lines[index].key, _unquoted(self.lines[index].values[0]), self.place(index)
 
-        A table's heading, a row with a remark and free text set none.
-        """
+    def _settings(self) -> Iterator[int]:
+        """Yield the lines that set a key. A table's heading, a row with a remark and free text set none."""
         for index in sorted(index for places in self._places.values() for index in places):
-            values, key, (_, end) = self.lines[index]
-            before, _, after = self._texts[index][end:].partition(key)
+            values, _, (_, end) = self.lines[index]
+            before, after = _KEY.split(self._texts[index][end:], maxsplit=1)
             first, is_single = values[0], len(values) == 1
             is_setting = is_single and (as_number(first) is not None or _unquoted(first).lower() == "default")
-            is_described = re.match(r"(\(\w*\))?\s*[-!]", after) or (first[0] in "\"'" and not after.strip())
+            mark = r"(\(\w*\))?\s*" + ("[-!]" if is_single else "-")
+            is_described = re.match(mark, after) or (first[0] in "\"'" and not after.strip())
             if is_setting or (is_described and "!" not in before):
-                yield key, _unquoted(first), self._sources[index].place
+                yield index
 
     def words(self, index: int) -> tuple[str, ...]:
         """Return every word of a line, up to a remark."""
@@ -133,7 +152,7 @@ class KeywordFile:
         if (comma := _DECIMAL_COMMA.search(text)) and re.search(r"[^\s,][\s;]+[-+.\d]", text):
             self._fail(
                 index,
-                f"{comma[0]} has a decimal comma, which OpenFAST takes for two values. "
+                f"{comma[0]} has a decimal comma, but OpenFAST parts cells at commas. "
                 f"Write {comma[0].replace(',', '.')}",
             )
 
@@ -316,11 +335,17 @@ class KeywordFile:
 
     def _read(self, count_key: str, start: int, places: dict[str, int]) -> list[list[float]]:
         table: list[list[float]] = [[] for _ in places]
-        for index in self.row_indices(count_key, start):
+        rows = self.row_indices(count_key, start)
+        usual = statistics.mode(len(self.lines[index].values) for index in rows)
+        for index in rows:
             words = self.lines[index].values
             text = self._texts[index][slice(*self.lines[index].span)]
-            if "." not in text and re.search(r"\d,\d", text) and re.search(r"\d[\s;]", text):
-                self._fail(index, "the row has decimal commas. Write decimal points")
+            if len(words) != usual or "." not in text or len(rows) == 1:
+                self.refuse_decimal_comma(index)
+            if max(places.values()) < len(words) < usual:
+                self._fail(
+                    index, f"the row has {len(words)} cells, and the others {usual}. Give each a value"
+                )
             for column, (name, place) in zip(table, places.items(), strict=True):
                 word = words[place] if place < len(words) else ""
                 if not is_number(word) or not abs(value := to_float(word)) < 1e30:

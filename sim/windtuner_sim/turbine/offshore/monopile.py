@@ -10,7 +10,7 @@ from windtuner_sim.common.errors import InputError
 from windtuner_sim.common.physics import GRAVITY
 from windtuner_sim.kernel import dofs
 from windtuner_sim.turbine.coordinates import Array, Coordinates
-from windtuner_sim.turbine.foundation_data import Monopile, Water
+from windtuner_sim.turbine.foundation_data import Monopile, Soil, Water
 from windtuner_sim.turbine.offshore.strips import Strip, strip_edges
 
 _POINTS = 201
@@ -36,15 +36,24 @@ class Pile(NamedTuple):
     bending_at_rest: float  # of the tower's top against its base [m]
 
 
+def _spring(spring: Soil) -> Array:
+    return np.array([[spring.lateral, spring.coupling], [spring.coupling, spring.rotational]])
+
+
 def _static_shapes(pile: Monopile, heights: Array) -> tuple[Array, Array, Array]:
     """Return deflection and slope [height, 2] for a unit shift and slope of the top, and the stiffness."""
+    if frame := pile.frame:
+        shapes = np.column_stack(
+            [np.interp(heights, pile.height, own) for own in (frame.per_shift, frame.per_slope)]
+        )
+        return shapes, np.gradient(shapes, heights, axis=0), _spring(frame.top)
+    assert pile.stiffness
     moments = np.column_stack(
         [heights[-1] - heights, np.ones(len(heights))]
     )  # of a unit force and moment there
     at_seabed = np.zeros((2, 2))
     if soil := pile.soil:
-        spring = [[soil.lateral, soil.coupling], [soil.coupling, soil.rotational]]
-        at_seabed = np.linalg.solve(spring, [[1, 0], moments[0]])
+        at_seabed = np.linalg.solve(_spring(soil), [[1, 0], moments[0]])
     curvatures = moments / np.interp(heights, pile.height, pile.stiffness)[:, None]
     slopes = at_seabed[1] + cumulative_trapezoid(curvatures, heights, axis=0, initial=0)
     deflections = at_seabed[0] + cumulative_trapezoid(slopes, heights, axis=0, initial=0)
@@ -94,7 +103,11 @@ def on_monopile(pile: Monopile, water: Water, carried: Coordinates, name: str) -
     turbine_mass = carried.mass[0, 0]
     weight_above = GRAVITY * (turbine_mass + np.cumsum(steel[::-1])[::-1])
     stiffness = stiffness - (slopes.T * weight_above * widths) @ slopes
-    mass = (deflections.T * moving) @ deflections + np.diag([0, pile.top_inertia])
+    # The transition piece's first and second moments of mass about the top.
+    raised = pile.top_mass * pile.top_mass_height
+    turning = pile.top_inertia + raised * pile.top_mass_height
+    stiffness[1, 1] -= GRAVITY * raised
+    mass = (deflections.T * moving) @ deflections + np.array([[0, raised], [raised, turning]])
     whole = carried.with_base_terms(_both_ways(mass), _both_ways(damping), _both_ways(stiffness), np.zeros(6))
     modes = _lowest_modes(whole, name)
     reduced = whole.combined([dof for pair in _NAMES for dof in pair], modes)
@@ -122,10 +135,11 @@ def on_monopile(pile: Monopile, water: Water, carried: Coordinates, name: str) -
         shapes,
         (1 + pile.added_mass) * displaced,
         strips,
-        sway_moments=GRAVITY * (turbine_mass * tops[:, 0] + steel @ shapes),
+        sway_moments=GRAVITY * (turbine_mass * tops[:, 0] + steel @ shapes + raised * tops[:, 1]),
         inertia_moments=levers[-1] * carried.mass[:2] @ modes
         + (moving * levers) @ shapes
-        + pile.top_inertia * tops[:, 1],
+        + raised * tops[:, 0]
+        + (turning + raised * levers[-1]) * tops[:, 1],
         base_at_rest=whole.base @ left_out,
         bending_at_rest=float(whole.bending[0] @ left_out),
     )

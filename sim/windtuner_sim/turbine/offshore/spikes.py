@@ -72,8 +72,8 @@ def _smooth_radiation(table: Radiation, masses: Array) -> Iterator[tuple[Radiati
     excess = abs(damping - smooth) / scales
     damping = _bridged(frequencies, damping, spikes := excess > _ROUGHEST[Radiation])
     causal = at_infinity + _causal_added_mass(frequencies, damping)
-    causal += np.median(added - causal, axis=0)  # what the damping beyond the table adds
-    misfit = rates * abs(added - causal) / scales
+    beyond = np.median(added - causal, axis=0)  # what the damping beyond the table adds
+    misfit = rates * abs(added - causal - beyond) / scales
     spikes, excess = (spikes | (misfit > _ROUGHEST[Radiation])) & used, np.maximum(excess, misfit)
     if spikes.any():
         added = np.where(spikes.any(axis=0), causal, added)

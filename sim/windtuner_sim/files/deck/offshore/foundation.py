@@ -8,6 +8,7 @@ from windtuner_sim.common.errors import InputError
 from windtuner_sim.files.deck.blocks import Reading
 from windtuner_sim.files.deck.key_map import PLATFORM
 from windtuner_sim.files.deck.keywords import KeywordFile
+from windtuner_sim.files.deck.offshore.columns import HYDRODYN_TABLES, SUBDYN_TABLES, oddities
 from windtuner_sim.files.deck.offshore.moorings import read_lines
 from windtuner_sim.files.deck.offshore.platform import read_platform
 from windtuner_sim.files.deck.offshore.subdyn import read_monopile
@@ -55,17 +56,24 @@ def _offshore(fst: KeywordFile, elastodyn: KeywordFile, floats: bool, reading: R
     if floats and fst.integer("CompSub", 0):
         fst.refuse("CompSub", "but the model has no flexible hull, and no moored substructure")
     if not floats and fst.integer("CompSub") != 1:
-        fst.refuse("CompSub", "but the model has no superelement. It needs SubDyn's monopile")
+        fst.refuse("CompSub", "but the model has no superelement. It needs SubDyn's beams")
     hydrodyn = reading.note("HydroDyn", fst.open("HydroFile"))
     sea = [reading.note("SeaState", fst.open("SeaStFile"))] if fst.integer("CompSeaSt", 0) else []
-    water = _water([*sea, hydrodyn, fst])
+    water, waves = _water([*sea, hydrodyn, fst]), (sea or [hydrodyn])[0]
+    reading.omissions.major += oddities(HYDRODYN_TABLES, hydrodyn)
     if floats:
-        platform = read_platform(elastodyn, hydrodyn, water, _lines(fst, water["depth"], reading))
+        platform = read_platform(
+            elastodyn, hydrodyn, waves, water, _lines(fst, water["depth"], reading), reading.omissions
+        )
         if platform.get("drift") and hydrodyn.integer("DiffQTF"):
-            platform["drift"]["highest_difference"] = (sea or [hydrodyn])[0].positive("WvHiCOffD")
+            platform["drift"]["highest_difference"] = waves.positive("WvHiCOffD")
         return {"water": water, "platform": platform}
     subdyn = reading.note("SubDyn", fst.open("SubFile"))
-    return {"water": water, "monopile": read_monopile(subdyn, elastodyn, hydrodyn, water, reading)}
+    reading.omissions.major += oddities(SUBDYN_TABLES, subdyn)
+    return {
+        "water": water,
+        "monopile": read_monopile(subdyn, elastodyn, hydrodyn, waves, water, reading.omissions),
+    }
 
 
 def read_foundation(fst: KeywordFile, elastodyn: KeywordFile, reading: Reading) -> dict[str, Any]:

@@ -6,10 +6,24 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from windtuner_sim.files.deck.keywords import KeywordFile, as_number
-from windtuner_sim.files.deck.offshore.rows import Row, by_number, rows_below, table_rows
+from windtuner_sim.files.deck.keywords import KeywordFile
+from windtuner_sim.files.deck.offshore.columns import (
+    AXIAL,
+    BY_DEPTH,
+    BY_MEMBER,
+    JOINTS,
+    MEMBERS,
+    SECTIONS,
+    SIMPLE,
+    Table,
+    table_lines,
+    table_rows,
+)
+from windtuner_sim.files.deck.offshore.rows import Row, by_number, read_row
+from windtuner_sim.files.omissions import Omissions
 from windtuner_sim.turbine.coordinates import Array
 
+_COEFFICIENTS = "Cd", "Ca", "Cp", "AxCa", "AxCp", "Cb"
 _SHARES = (np.arange(100) + 0.5) / 100  # of a member's length, at which it is summed
 
 
@@ -21,7 +35,8 @@ class Cylinder(NamedTuple):
     ends: Array  # [end, xyz] in m
     diameters: Array  # [m]
     bores: Array  # inner diameters [m]
-    coefficients: dict[str, float]  # Cd, Ca, Cp, AxCa and AxCp, averaged over its wetted part
+    coefficients: dict[str, float]  # Cd, Ca, Cp, AxCa, AxCp and Cb, averaged over its wetted part
+    diffracts: bool  # its Cp is MCF, for MacCamy and Fuchs's correction
     fill: tuple[float, float] | None  # the height up to which it is flooded [m], and with what [kg/m^3]
 
     def outward(self, end: int) -> Array:
@@ -38,44 +53,51 @@ def _places(ends: Array) -> Array:
     return ends[0] + np.outer(_SHARES, ends[1] - ends[0])
 
 
-def _coefficient(file: KeywordFile, member: Row, ends: Array, name: str) -> float:
-    heights, model = _places(ends)[:, 2], member.number("MCoefMod")
-    if model == 1:
-        heading = next((i for i, line in enumerate(file.lines) if line.values[:1] == ("SimplCd",)), None)
-        if heading is None or not (rows := rows_below(file, heading - 1)):
-            member.refuse("MCoefMod is 1, but the file has no table headed SimplCd")
-        return rows[0].number(f"Simpl{name}")
-    if model == 2:
-        if not (rows := table_rows(file, "NCoefDpthCyl", "NCoefDpth")):
-            member.refuse("MCoefMod is 2, but the table of coefficients by depth is empty")
-        table = sorted((row.number("Dpth"), row.number(f"Dpth{name}")) for row in rows)
-        values = np.interp(heights, *np.transpose(table))
+def _own_rows(member: Row, tables: dict[int, list[Row]]) -> list[tuple[Row, str]]:
+    """Return the rows with a member's coefficients, each with the pattern of its columns' names."""
+    if (model := member.number("MCoefMod")) not in tables:
+        member.refuse(f"MCoefMod is {model:g}, expected 1, 2 or 3")
+    if not (rows := tables[int(model)]):
+        member.refuse(f"MCoefMod is {model:g}, but that table of coefficients is missing or empty")
+    if model == 3:
+        own = member.linked("MemberID", by_number(rows))
+        return [(own, "Member{}1"), (own, "Member{}2")]
+    return [(rows[0], "Simpl{}")] if model == 1 else [(row, "Dpth{}") for row in rows]
+
+
+def _coefficient(rows: list[tuple[Row, str]], ends: Array, name: str) -> float:
+    heights, columns = _places(ends)[:, 2], [(row, pattern.format(name)) for row, pattern in rows]
+    known = np.array([1 if _is_mcf(row, column) else row.number(column, 1) for row, column in columns])
+    if "dpth" in rows[0][0].heading:
+        depths = np.array([row.number("Dpth") for row, _ in rows])
+        values = np.interp(heights, np.sort(depths), known[np.argsort(depths)])
     else:
-        own = member.linked("MemberID", by_number(table_rows(file, "NCoefMembersCyl", "NCoefMembers")))
-        values = np.interp(_SHARES, [0, 1], [own.number(f"Member{name}{end}") for end in (1, 2)])
+        values = np.interp(_SHARES, np.linspace(0, 1, len(known)), known)
     return float(np.mean(values[heights < 0] if (heights < 0).any() else values))
+
+
+def _is_mcf(row: Row, column: str) -> bool:
+    return row.word(column, "").upper() == "MCF"
 
 
 def _fills(file: KeywordFile, density: float) -> Iterator[tuple[float, tuple[float, float]]]:
     """Yield each flooded member's number, with its level and density."""
-    for row in table_rows(file, "NFillGroups"):
-        count = int(row.number("FillNumM"))
-        numbers = [
-            density if word.strip("\"'").lower() == "default" else as_number(word)
-            for word in row.words[1 : count + 3]
-        ]
-        values = [number for number in numbers if number is not None]
-        if len(values) != count + 2:
-            row.refuse(f"expected {count} members, then FillFSLoc and FillDens")
-        yield from ((member, (values[-2], values[-1])) for member in values[:-2])
+    for index in table_lines(file, Table("NFillGroups", ()))[1]:
+        count = min(int(Row(file.place(index), ("fillnumm",), file.words(index)).number("FillNumM")), 1000)
+        members = [f"FillMList({number + 1})" for number in range(count)]
+        row = read_row(file, index, ["FillNumM", *members, "FillFSLoc", "FillDens"], text="FillDens")
+        own = density if row.word("FillDens").lower() == "default" else row.number("FillDens")
+        if own and not 100 <= own <= 25_000:
+            row.refuse(f"FillDens is {own:g}, expected the density of a ballast in kg/m³")
+        yield from ((row.number(member), (row.number("FillFSLoc"), own)) for member in members)
 
 
 def read_cylinders(file: KeywordFile, density: float) -> list[Cylinder]:
     """Return the file's members."""
-    joints = by_number(table_rows(file, "NJoints"))
-    sections = by_number(table_rows(file, "NPropSetsCyl", "NPropSets"))
+    joints, sections = by_number(table_rows(file, JOINTS)), by_number(table_rows(file, SECTIONS))
+    tables = {1: table_rows(file, SIMPLE), 2: table_rows(file, BY_DEPTH), 3: table_rows(file, BY_MEMBER)}
     fills, cylinders = dict(_fills(file, density)), []
-    for row in table_rows(file, "NMembers"):
+    for number, row in (members := by_number(table_rows(file, MEMBERS))).items():
         if row.number("MSecGeom", 1) != 1:
             row.refuse("this member is rectangular, but the model has only cylinders")
         pair = row.linked("MJointID1", joints), row.linked("MJointID2", joints)
@@ -83,29 +105,49 @@ def read_cylinders(file: KeywordFile, density: float) -> list[Cylinder]:
         if not math.dist(*ends):
             row.refuse("the member's joints are at one place")
         own = [row.linked(f"MPropSetID{end}", sections) for end in (1, 2)]
+        for section in own:
+            if not 0 <= section.number("PropThck") <= section.number("PropD") / 2 > 0:
+                section.refuse("expected a PropD over zero, and a PropThck of at most half of it, in metres")
         diameters, walls = (
             np.array([section.number(key) for section in own]) for key in ("PropD", "PropThck")
         )
-        coefficients = {
-            name: _coefficient(file, row, ends, name) for name in ("Cd", "Ca", "Cp", "AxCa", "AxCp")
-        }
+        rows = _own_rows(row, tables)
+        coefficients = {name: _coefficient(rows, ends, name) for name in _COEFFICIENTS}
+        diffracts = _is_mcf(rows[0][0], rows[0][1].format("Cp"))
+        bores = diameters - 2 * walls
         cylinders.append(
-            Cylinder(
-                row,
-                pair,
-                ends,
-                diameters,
-                diameters - 2 * walls,
-                coefficients,
-                fills.get(row.number("MemberID")),
-            )
+            Cylinder(row, pair, ends, diameters, bores, coefficients, diffracts, fills.get(number))
         )
+    if strangers := sorted(fills.keys() - members.keys()):
+        file.refuse("NFillGroups", f"and FillMList has member {strangers[0]:g}, but there is no such member")
     return cylinders
+
+
+def diffraction_diameter(sea: KeywordFile, cylinders: list[Cylinder], omissions: Omissions) -> float | None:
+    """Return the diameter [m] for MacCamy and Fuchs's correction, if one of these members takes it."""
+    if not (own := [cylinder for cylinder in cylinders if cylinder.diffracts]):
+        return None
+    diameter, widest = sea.number("MCFD", 0), max(cylinder.diameters.max() for cylinder in own)
+    if abs(widest - diameter) <= 0.1 * diameter:
+        return diameter
+    omissions.major.append(
+        f"MCFD is {diameter:g} in {sea.path.name}, but a member with MCF is {widest:g} m wide, which the "
+        "model takes instead. OpenFAST stops unless they agree within 10 %."
+    )
+    return float(widest)
+
+
+def has_constant_hydrostatics(file: KeywordFile) -> bool:
+    """Return whether the members' buoyancy and ballast load the hull as at rest, however it moves.
+
+    That is so up to OpenFAST 2.5, before NBody came. Those decks give the stiffness of both in AddCLin.
+    """
+    return "NBody" not in file
 
 
 def axial_coefficient(file: KeywordFile, joint: Row, name: str) -> float:
     """Return a joint's AxCd, AxCa or AxCp."""
-    return joint.linked("JointAxID", by_number(table_rows(file, "NAxCoef"))).number(name)
+    return joint.linked("JointAxID", by_number(table_rows(file, AXIAL))).number(name)
 
 
 def _end_drag_area(file: KeywordFile, cylinders: list[Cylinder], own: Cylinder, end: int) -> float:

@@ -6,11 +6,20 @@ import numpy as np
 
 from windtuner_sim.files.deck.key_map import PLATFORM
 from windtuner_sim.files.deck.keywords import KeywordFile
-from windtuner_sim.files.deck.offshore.hydrodyn import Cylinder, drag_members, read_cylinders
+from windtuner_sim.files.deck.offshore.hydrodyn import (
+    Cylinder,
+    diffraction_diameter,
+    drag_members,
+    has_constant_hydrostatics,
+    read_cylinders,
+)
 from windtuner_sim.files.deck.offshore.strip_theory import no_hull, with_members
 from windtuner_sim.files.draft import Sourced
+from windtuner_sim.files.omissions import Omissions
 from windtuner_sim.files.wamit import WamitFiles
+from windtuner_sim.turbine.coordinates import Array
 from windtuner_sim.turbine.foundation_data import MOTIONS
+from windtuner_sim.turbine.offshore.moving_base import rigid_terms
 
 _ADDED = {
     "added_load": "AddF0",
@@ -30,15 +39,21 @@ def _check_scope(hydrodyn: KeywordFile) -> None:
             hydrodyn.refuse(key, "but the model needs WAMIT files in the tower's axes, at the still water")
 
 
-def _mass(elastodyn: KeywordFile, cylinders: list[Cylinder]) -> dict[str, Any]:
-    """Return the mass, its centre and its inertia, with the ballast in flooded members."""
-    masses = np.array([elastodyn.positive("PtfmMass")])
-    places = np.array([[elastodyn.number(f"PtfmCM{axis}t") for axis in "xyz"]])
+def _ballast(cylinders: list[Cylinder]) -> tuple[Array, Array]:
+    """Return the masses [kg] and the places [m] of the pieces of what floods the members."""
+    masses, places = np.empty(0), np.empty((0, 3))
     for cylinder in cylinders:
         if cylinder.fill:
             (level, density), (points, volumes) = cylinder.fill, cylinder.pieces(cylinder.bores)
             masses = np.append(masses, density * volumes * (points[:, 2] < level))
             places = np.vstack([places, points])
+    return masses, places
+
+
+def _mass(elastodyn: KeywordFile, masses: Array, places: Array) -> dict[str, Any]:
+    """Return the mass, its centre and its inertia, with these pieces of ballast."""
+    masses = np.append(elastodyn.positive("PtfmMass"), masses)
+    places = np.vstack([[elastodyn.number(f"PtfmCM{axis}t") for axis in "xyz"], places])
     centre = masses / masses.sum() @ places
     squares = masses @ (places - centre) ** 2
     inertia = [elastodyn.number(f"Ptfm{axis}Iner", low=0) for axis in "RPY"] + (squares.sum() - squares)
@@ -54,11 +69,17 @@ def _drift(hydrodyn: KeywordFile, wamit: WamitFiles) -> dict[str, list[float]] |
     return None
 
 
-def _added_terms(hydrodyn: KeywordFile) -> dict[str, list[float]]:
-    """The versions that have NBody apply them only with potential flow."""
+def _added_terms(hydrodyn: KeywordFile, masses: Array, places: Array) -> dict[str, list[float]]:
+    """The versions that have NBody apply them only with potential flow.
+
+    In the others the ballast's weight gives no stiffness, which it does as part of the platform's mass.
+    """
     if "NBody" in hydrodyn and not hydrodyn.integer("PotMod"):
         return {}
     added = {name: hydrodyn.array(key, 6 if name == "added_load" else 36) for name, key in _ADDED.items()}
+    if has_constant_hydrostatics(hydrodyn) and len(masses):
+        of_the_ballast = rigid_terms(masses, places)[1].ravel()
+        added["added_stiffness"] = (added["added_stiffness"] - of_the_ballast).tolist()
     return {name: values for name, values in added.items() if any(values)}
 
 
@@ -80,17 +101,23 @@ def _potential_flow(hydrodyn: KeywordFile, density: float) -> dict[str, Any]:
 
 
 def read_platform(
-    elastodyn: KeywordFile, hydrodyn: KeywordFile, water: dict[str, float], lines: dict[str, Any]
+    elastodyn: KeywordFile,
+    hydrodyn: KeywordFile,
+    sea: KeywordFile,
+    water: dict[str, float],
+    lines: dict[str, Any],
+    omissions: Omissions,
 ) -> Sourced:
     """Return the draft of the `platform` block."""
     cylinders, hull = read_cylinders(hydrodyn, water["density"]), _potential_flow(hydrodyn, water["density"])
     # Without potential flow, HydroDyn ignores PropPot.
     outside = [each for each in cylinders if not (each.row.number("PropPot") and hydrodyn.integer("PotMod"))]
+    ballast = _ballast(cylinders)
     values = {
-        **_mass(elastodyn, cylinders),
+        **_mass(elastodyn, *ballast),
         "free": [motion for motion, key in zip(MOTIONS, PLATFORM, strict=True) if elastodyn.flag(key)],
-        **with_members(hull, hydrodyn, outside, **water),
-        **_added_terms(hydrodyn),
+        **with_members(hull, hydrodyn, outside, diffraction_diameter(sea, outside, omissions), **water),
+        **_added_terms(hydrodyn, *ballast),
         "members": drag_members(hydrodyn, cylinders),
         "lines": lines,
     }

@@ -67,25 +67,10 @@ def read_row(
     return row
 
 
-def table_rows(file: KeywordFile, *count_keys: str) -> list[Row]:
-    """Return the table that the first present key counts. Versions name that key differently."""
-    key = next((key for key in count_keys if key in file), None)
-    if key is None or file.text(key, repeats=True) == "0":
-        return []
-    return rows_below(file, file.index(key, repeats=True), key)
-
-
-def rows_below(file: KeywordFile, index: int, count_key: str | None = None) -> list[Row]:
-    """Return the rows under the heading that follows a line: as many as `count_key` says, or one."""
-    heading = next((i for i in range(index + 1, len(file.lines)) if file.lines[i].values), index)
-    names = tuple(word.lower() for word in file.words(heading))
-    if count_key:
-        indices = file.row_indices(count_key, heading + 1)
-    else:
-        indices = [heading + 2] if heading + 2 < len(file.lines) else []
-    return [Row(file.place(i), names, file.words(i)) for i in indices]
-
-
 def by_number(rows: list[Row]) -> dict[float, Row]:
     """Return rows by the number in their first column."""
-    return {row.number(row.heading[0]): row for row in rows}
+    found: dict[float, Row] = {}
+    for row in rows:
+        if found.setdefault(number := row.number(row.heading[0]), row) is not row:
+            row.refuse(f"an earlier row also has the number {number:g}. Give each its own")
+    return found

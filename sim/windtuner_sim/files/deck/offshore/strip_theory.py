@@ -11,9 +11,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from windtuner_sim.common.physics import GRAVITY
-from windtuner_sim.environment.waves.loads import water_velocity, wave_numbers
+from windtuner_sim.environment.waves.loads import diffracted_inertia, water_velocity, wave_numbers
 from windtuner_sim.files.deck.keywords import KeywordFile
-from windtuner_sim.files.deck.offshore.hydrodyn import Cylinder, axial_coefficient
+from windtuner_sim.files.deck.offshore.hydrodyn import Cylinder, axial_coefficient, has_constant_hydrostatics
 from windtuner_sim.turbine.coordinates import Array, motion_at
 
 _FREQUENCIES = np.append(np.arange(1, 64) * 0.025, np.arange(16, 33) * 0.1)  # [rad/s]
@@ -28,6 +28,7 @@ class _Piece(NamedTuple):
     added_mass: Array  # 3 × 3 [kg]
     wave_mass: Array  # the force per acceleration of the water, 3 × 3 [kg]
     face: Array  # the force per dynamic pressure [m^2]
+    diffracting_mass: Array = np.zeros((3, 3))  # that of the water which MacCamy and Fuchs's factor scales
 
 
 def no_hull() -> dict[str, Any]:
@@ -61,6 +62,8 @@ def _wetted(member: Cylinder) -> Cylinder | None:
 
 def _hydrostatics(member: Cylinder) -> tuple[float, Array, Array]:
     """Return a wetted member's volume, that times its centre, and its stiffness over ρ g."""
+    buoyant = member.coefficients["Cb"] if member.row.number("MHstLMod", 1) else 0.0
+    member = member._replace(diameters=member.diameters * math.sqrt(max(buoyant, 0)))
     places, volumes = member.pieces(member.diameters)
     x, y, z = moment = volumes @ places
     stiffness = np.zeros((6, 6))
@@ -84,9 +87,11 @@ def _along(member: Cylinder, density: float) -> Iterator[_Piece]:
         across = density * math.pi * radius**2 * length * (np.eye(3) - axial)
         added = own["Ca"] * across + own["AxCa"] * density * math.tau * radius**2 * abs(growth) * axial
         place = member.ends[0] + share * (member.ends[1] - member.ends[0])
-        yield _Piece(
-            place, added, added + own["Cp"] * across, own["AxCp"] * math.tau * radius * growth * axis
-        )
+        face = own["AxCp"] * math.tau * radius * growth * axis
+        if member.diffracts:
+            yield _Piece(place, added, added - own["Ca"] * across, face, across)
+        else:
+            yield _Piece(place, added, added + own["Cp"] * across, face)
 
 
 def _faces(file: KeywordFile, members: list[Cylinder], density: float) -> Iterator[_Piece]:
@@ -105,31 +110,41 @@ def _faces(file: KeywordFile, members: list[Cylinder], density: float) -> Iterat
         )
 
 
-def _wave_loads(pieces: list[_Piece], table: dict[str, Any], depth: float, density: float) -> Any:
+def _wave_loads(
+    pieces: list[_Piece], table: dict[str, Any], depth: float, density: float, diameter: float | None
+) -> Any:
     """Return the complex loads [heading, frequency, load] per wave amplitude."""
     frequencies, places = np.array(table["frequencies"]), np.array([piece.place for piece in pieces])
     levers = np.array([motion_at(piece.place)[:3].T for piece in pieces])
-    per_acceleration = levers @ np.array([piece.wave_mass for piece in pieces])
+    masses = np.array([[piece.wave_mass for piece in pieces], [piece.diffracting_mass for piece in pieces]])
+    per_acceleration = levers @ masses
+    factors = diffracted_inertia(frequencies, depth, diameter)[:, None] if diameter else 0.0
     per_pressure = np.einsum("pia,pa->pi", levers, [piece.face for piece in pieces])
     loads = []
     for heading in np.radians(table["headings_deg"]):
         velocity = water_velocity(frequencies, depth, heading, places)
         forward = velocity[..., :2] @ [math.cos(heading), math.sin(heading)]
         pressure = density * (frequencies / wave_numbers(frequencies, depth))[:, None] * forward
-        inertia = 1j * frequencies[:, None] * np.tensordot(velocity, per_acceleration, axes=([1, 2], [0, 2]))
-        loads.append(inertia + pressure @ per_pressure)
+        plain, diffracted = (np.tensordot(velocity, own, axes=([1, 2], [0, 2])) for own in per_acceleration)
+        loads.append(1j * frequencies[:, None] * (plain + factors * diffracted) + pressure @ per_pressure)
     return np.array(loads)
 
 
 def with_members(
-    hull: dict[str, Any], file: KeywordFile, members: list[Cylinder], depth: float, density: float
+    hull: dict[str, Any],
+    file: KeywordFile,
+    members: list[Cylinder],
+    diameter: float | None,
+    depth: float,
+    density: float,
 ) -> dict[str, Any]:
-    """Return the hull's tables with these members added."""
+    """Return the hull's tables with these members added. `diameter` is that for their diffraction [m]."""
     if not (wetted := [part for part in map(_wetted, members) if part]):
         return hull
     volume, moment, stiffness = (
         np.sum(each, axis=0) for each in zip(*map(_hydrostatics, wetted), strict=True)
     )
+    stiffness *= not has_constant_hydrostatics(file)
     pieces = [
         *(piece for member in wetted for piece in _along(member, density)),
         *_faces(file, members, density),
@@ -139,12 +154,12 @@ def with_members(
         axis=0,
     )
     radiation, excitation = hull["radiation"], hull["excitation"]
-    loads = _wave_loads(pieces, excitation, depth, density).ravel()
+    loads = _wave_loads(pieces, excitation, depth, density, diameter).ravel()
     whole = float(hull["volume"] + volume)
     return hull | {
         "volume": whole,
         "centre_of_buoyancy": (
-            (hull["volume"] * np.array(hull["centre_of_buoyancy"]) + moment[:2]) / whole
+            (hull["volume"] * np.array(hull["centre_of_buoyancy"]) + moment[:2]) / (whole or 1.0)
         ).tolist(),
         "hydrostatic_stiffness": (
             hull["hydrostatic_stiffness"] + density * GRAVITY * stiffness.ravel()

@@ -1,0 +1,135 @@
+"""Values in a turbine's tables that no turbine has, as a slipped decimal point or a wrong unit leaves them.
+
+Each range spans decades around today's turbines, and still lies within a factor of 1000 of them.
+"""
+
+import math
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from windtuner_sim.common.physics import GRAVITY
+from windtuner_sim.turbine.data import Airfoil, BladeStructure, TowerStructure, Turbine
+from windtuner_sim.turbine.foundation_data import MOTIONS, Column, Platform
+
+_OUT_OF_LINE = 100.0  # the factor from both neighbours that makes a value stand out
+
+
+class Oddity(NamedTuple):
+    """What is odd about one key."""
+
+    block: tuple[str, ...]
+    key: str
+    problem: str  # reads on from the key
+
+
+def _out_of_line(column: Column, tapers: bool = False) -> Iterator[str]:
+    """Yield the first value that is far from its neighbours. With `tapers`, the last may be far smaller."""
+    values = np.array(column)
+    beside = np.array([np.r_[values[1], values[:-1]], np.r_[values[1:], values[-2]]])
+    sizes, alike = abs(beside), (beside[0] * beside[1] > 0) & (values != 0)
+    is_small = abs(values) * _OUT_OF_LINE < sizes.min(axis=0)
+    is_large = abs(values) > _OUT_OF_LINE * sizes.max(axis=0)
+    if tapers:
+        is_small[[0, -1]], is_large[0] = False, False
+    for row in np.flatnonzero(alike & (is_small | is_large))[:1]:
+        yield f"is {values[row]:g} in row {row + 1}, but {beside[0, row]:g} in the row beside it"
+
+
+def _outside(gives: str, value: float, low: float, high: float, unit: str = "") -> Iterator[str]:
+    if value and not low <= abs(value) <= high:
+        yield f"gives {gives} of {value:.3g}{unit}, outside the usual {low:.3g} to {high:.3g}{unit}"
+
+
+def _beam(beam: BladeStructure | TowerStructure, turbine: Turbine) -> Iterator[tuple[str, Iterator[str]]]:
+    is_blade = isinstance(beam, BladeStructure)
+    stations = np.array(beam.span if isinstance(beam, BladeStructure) else beam.height)
+    length, mass = stations[-1] - stations[0], float(np.trapezoid(beam.mass, stations))
+    low, high = np.array((0.03, 20) if is_blade else (0.2, 3000)) * turbine.tip_radius**2.5
+    yield "mass", _out_of_line(beam.mass, is_blade)
+    yield "mass", _outside("a whole mass", mass, low, high, " kg")
+    for way in ("flap", "edge") if is_blade else ("fore_aft", "side_side"):
+        stiffness = getattr(beam, key := f"{way}_stiffness")
+        yield key, _out_of_line(stiffness, is_blade)
+        if getattr(turbine.flexibility, way) and low <= mass <= high:
+            # That of a uniform cantilever, with the stiffness at a quarter of its length.
+            own = np.interp(stations[0] + length / 4, stations, stiffness)
+            frequency = 3.516 * math.sqrt(own / mass / length**3) / math.tau
+            yield key, _outside("the bare beam a frequency", frequency, 5 / length, 500 / length, " Hz")
+        yield f"{way}_damping", _outside("a damping ratio", getattr(beam, f"{way}_damping"), 2e-4, 0.5)
+
+
+def _polar(polar: Airfoil) -> Iterator[tuple[str, Iterator[str]]]:
+    yield "lift", _out_of_line(polar.lift, tapers=True)
+    yield "drag", _out_of_line(polar.drag, tapers=True)
+    yield "drag", _outside("a greatest drag", max(polar.drag), 0.05, 10)
+    if max(polar.drag) > 2 * min(polar.drag):  # it is no cylinder
+        yield "lift", _outside("a greatest lift", max(polar.lift), 0.01, 10)
+
+
+def _hull(hull: Platform, density: float) -> Iterator[tuple[str, Iterator[str]]]:
+    size, stiffness = hull.volume ** (1 / 3), np.reshape(hull.hydrostatic_stiffness, (6, 6))
+    if stiffness[2, 2]:  # without it, the deck gives the hull's stiffness as AddCLin
+        area = stiffness[2, 2] / density / GRAVITY
+        yield "hydrostatic_stiffness", _outside("a waterplane", area, 0.01 * size**2, 30 * size**2, " m²")
+        ratio = stiffness[3, 3] / (stiffness[4, 4] or math.inf)
+        yield "hydrostatic_stiffness", _outside("a ratio of roll to pitch", ratio, 0.002, 500)
+    inertia, added = np.array(hull.inertia), np.array(hull.radiation.infinite_added_mass[::7])
+    for radius in np.sqrt(abs(inertia) / hull.mass):
+        yield "inertia", _outside("a radius of gyration", radius, 0.08 * size, 8 * size, " m")
+    water = density * hull.volume
+    yield "radiation", _outside("an added mass in surge", added[0], 0.01 * water, 20 * water, " kg")
+    masses = abs(np.r_[[hull.mass] * 3, inertia + hull.mass * size**2] + added)
+    usual = np.median(np.reshape(hull.radiation.added_mass, (-1, 36)), axis=0)
+    for at in np.flatnonzero(
+        abs(usual - hull.radiation.infinite_added_mass) > 0.05 * np.sqrt(np.outer(masses, masses)).ravel()
+    ):
+        ratio = hull.radiation.infinite_added_mass[at] / (usual[at] or math.inf)
+        yield (
+            "radiation",
+            _outside(f"a ratio of A∞ to the usual added mass in {MOTIONS[at % 6]}", ratio, 0.01, 100),
+        )
+    for key, power in (("added_damping", 1), ("added_stiffness", 2)):
+        if matrix := getattr(hull, key):
+            rates = (np.abs(matrix[::7]) / masses) ** (1 / power)
+            motion = MOTIONS[np.argmax(rates)]
+            yield key, _outside(f"{motion} a rate", rates.max(), 0, 2 if power == 1 else 30, " rad/s")
+
+
+def oddities(turbine: Turbine) -> Iterator[Oddity]:
+    """Yield what is odd."""
+    shape, radius, hub = turbine.blade_shape, turbine.tip_radius, turbine.hub
+    found: dict[tuple[str, ...], list[tuple[str, Iterator[str]]]] = {
+        ("blade_structure",): list(_beam(turbine.blade_structure, turbine)),
+        ("tower_structure",): list(_beam(turbine.tower_structure, turbine)),
+        ("blade_shape",): [
+            (key, _out_of_line(column, tapers=True))
+            for key in ("chord", "twist_deg", "prebend")
+            if (column := getattr(shape, key))
+        ]
+        + [("chord", _outside("a greatest chord", max(shape.chord), radius / 200, radius / 2, " m"))],
+        ("hub",): [
+            (key, _outside("a length", getattr(hub, key), radius / 1000, radius, " m"))
+            for key in ("radius", "overhang", "shaft_height")
+        ]
+        + [
+            (key, _outside("an angle", math.degrees(getattr(hub, key)), 0.03, 20, " deg"))
+            for key in ("cone", "tilt")
+        ],
+    }
+    if (
+        shaft := turbine.drivetrain
+    ).stiffness and shaft.gear_ratio > 1:  # a direct drive's may be far stiffer
+        found["drivetrain",] = [
+            ("stiffness", _outside("a stiffness", shaft.stiffness, 0, 1e6 * radius**3, " N m/rad"))
+        ]
+    if tower := turbine.tower_shape:
+        found["tower_shape",] = [(key, _out_of_line(getattr(tower, key))) for key in ("diameter", "drag")]
+    for name, polar in turbine.airfoils.items():
+        found["airfoils", name] = list(_polar(polar))
+    if turbine.platform and turbine.water:
+        found["platform",] = list(_hull(turbine.platform, turbine.water.density))
+    for block, checks in found.items():
+        for key, problems in checks:
+            yield from (Oddity(block, key, problem) for problem in problems)
