@@ -109,7 +109,7 @@ def completed(draft: Mapping[str, Any], changes: Mapping[str, Any], path: object
         original = Turbine.model_validate(draft) if changes else None
     for message in unsuited_shapes(turbine, original):
         warn(f"{source if changes else path}: {message}")
-    return sound(turbine, changes, path)
+    return sound(turbine, changes, path, draft)
 
 
 def _checked(draft: Mapping[str, Any], changes: Mapping[str, Any], path: object, source: object) -> Turbine:

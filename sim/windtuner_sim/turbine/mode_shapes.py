@@ -16,7 +16,8 @@ _SHAPES = {
     "blade_structure": ("flap_shapes", "edge_shape"),
 }
 # Published shapes are from programs with other simplifications. They raise a first mode by up to 12 %, and
-# the second fore-aft one by up to 15 %. The other second modes differ more, and are not compared.
+# the second fore-aft one by up to 15 %. The second side-side one differs more, so only its change counts.
+_UNSURE = "second side-side"
 _MOST_RISE = 1.2
 _MOST_NEW_RISE = 1.03  # over that in the turbine for which the shapes were found
 
@@ -42,7 +43,7 @@ def _frequencies(turbine: Turbine) -> dict[tuple[str, str], float]:
             modes["blade_structure", name] = blade.modes[dof]
     for names, fore_aft, is_free in (
         (("first fore-aft", "second fore-aft"), True, moves.fore_aft),
-        (("first side-side",), False, moves.side_side),
+        (("first side-side", _UNSURE), False, moves.side_side),
     ):
         found = modal.reduce_tower(turbine, blade, fore_aft) if is_free else []
         modes |= {("tower_structure", name): mode for name, mode in zip(names, found, strict=False)}
@@ -74,7 +75,8 @@ def unsuited_shapes(turbine: Turbine, original: Turbine | None) -> Iterator[str]
     stiff = {
         name: mode
         for name, mode in _modes(turbine).items()
-        if mode.rise > (min(_MOST_NEW_RISE * before[name].rise, _MOST_RISE) if name in before else _MOST_RISE)
+        if (mode.rise > _MOST_RISE and name != _UNSURE)
+        or mode.rise > _MOST_NEW_RISE * before.get(name, mode).rise
     }
     for block, keys in _SHAPES.items():
         found = [

@@ -97,3 +97,10 @@ def test_an_absurd_rating_is_left_to_the_case(deck):
     assert turbine.rating.rated_power is None and "VS_RtPwr is -1" in warned
     turbine, warned = read_with_warnings(deck.fst, {"rating.rated_power": "4 MW"})
     assert turbine.rating.rated_power == 4e6 and "VS_RtPwr" not in warned
+
+
+def test_what_is_rigid_needs_no_inertia_and_no_shapes(deck):
+    deck.set(ED, dict.fromkeys(("FlapDOF1", "FlapDOF2", "EdgeDOF", "DrTrDOF"), False) | {"GenIner": 0})
+    deck.set("5MW_Blade.dat", {f"BldFl{mode}Sh({n})": float(n == 2) for mode in "12" for n in range(2, 7)})
+    turbine = read_with_warnings(deck.fst)[0]
+    assert turbine.drivetrain.generator_inertia < 1 and turbine.blade_structure.flap_shapes is None

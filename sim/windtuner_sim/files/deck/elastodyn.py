@@ -12,6 +12,7 @@ from windtuner_sim.files.draft import Sourced, attempt
 from windtuner_sim.turbine.data import Turbine
 
 _DOFS = ELASTODYN["flexibility"]
+_LEAST_INERTIA = 1e-3  # [kg m^2] that a turbine may have
 
 
 def read_structure(file: KeywordFile, fst: KeywordFile, reading: Reading) -> dict[str, Any]:
@@ -80,6 +81,11 @@ def yaw_inertia(file: KeywordFile) -> float:
 
 
 def _drivetrain(file: KeywordFile, reading: Reading) -> Sourced:
+    def generator_inertia() -> float:
+        if file.number("GenIner") == 0 and not file.flag("DrTrDOF"):  # on a rigid shaft it needs none
+            return _LEAST_INERTIA
+        return file.positive("GenIner") * gear_ratio(file, reading) ** 2
+
     return drafted(
         file,
         {
@@ -88,7 +94,7 @@ def _drivetrain(file: KeywordFile, reading: Reading) -> Sourced:
             "stiffness": "DTTorSpr",
             "damping": "DTTorDmp",
         },
-        generator_inertia=lambda: file.positive("GenIner") * gear_ratio(file, reading) ** 2,
+        generator_inertia=generator_inertia,
         stiffness=lambda: file.number("DTTorSpr") if file.flag("DrTrDOF") else None,
         damping=lambda: file.number("DTTorDmp") if file.flag("DrTrDOF") else 0.0,
     )
@@ -130,6 +136,11 @@ def _blade(main: KeywordFile, reading: Reading) -> Sourced:
             main.refuse("TipRad", "expected 1.5 to 500 m more than HubRad")
         return main.number("TipRad") - root
 
+    def has_shapes() -> bool:
+        """The file of a rigid blade may hold one shape for both flap modes, as a placeholder."""
+        moves = any(main.flag(_DOFS[name].key, True) for name in ("flap", "second_flap", "edge"))
+        return moves or _shape(file, "BldFl1Sh") != _shape(file, "BldFl2Sh")
+
     file = reading.note("blade", blade_file(main, "BldFile", reading.omissions))
     beam = _Beam(file, "NBlInpSt", "BlFract")
     names = {"span": "BlFract", "twist_deg": "StrcTwst", "flap_shapes": "BldFl1Sh and BldFl2Sh"}
@@ -138,8 +149,8 @@ def _blade(main: KeywordFile, reading: Reading) -> Sourced:
         {**names, **_headings(BLADE_COLUMNS), "edge_shape": "BldEdgSh", **BLADE["blade_structure"]},
         span=lambda: beam.stations(0.0, length()),
         twist_deg=lambda: beam.column("StrcTwst"),
-        flap_shapes=lambda: [_shape(file, "BldFl1Sh"), _shape(file, "BldFl2Sh")],
-        edge_shape=lambda: _shape(file, "BldEdgSh"),
+        flap_shapes=lambda: [_shape(file, "BldFl1Sh"), _shape(file, "BldFl2Sh")] if has_shapes() else None,
+        edge_shape=lambda: _shape(file, "BldEdgSh") if has_shapes() else None,
         tip_mass=lambda: ELASTODYN["blade_structure"]["tip_mass"].read(main),
         **{name: partial(beam.column, *keys) for name, keys in BLADE_COLUMNS.items()},
     )
