@@ -15,6 +15,7 @@ from windtuner_sim.common.errors import InputError, warn
 from windtuner_sim.common.units import AngularSpeed, Radians, Seconds, Watts
 from windtuner_sim.files.text import opened
 from windtuner_sim.run.dll.law import CALLS_LIBRARY, Settings
+from windtuner_sim.run.dll.nacelle import Nacelle
 from windtuner_sim.run.tuning import Library, Tuning
 from windtuner_sim.turbine.model import Model
 
@@ -102,14 +103,13 @@ class LibraryController(InputFileController):
         return law
 
     def tuning(self, model: Model) -> Tuning:
-        values, drivetrain = self._values(model), model.turbine.drivetrain
+        values, turbine = self._values(model), model.turbine
         values |= {name: [0.0] for name in self._dialect.quiet if name in self._entries}
         files = tuple(self._input.laid_out(values).items()) if self.input else ()
         library = Library(str(self._library_path()), self.procedure, self._input.name, files, self.timeout)
         settings = Settings().update(
-            gear_ratio=drivetrain.gear_ratio,
-            gearbox_efficiency=drivetrain.gearbox_efficiency,
-            generator_efficiency=drivetrain.generator_efficiency,
+            gear_ratio=turbine.drivetrain.gear_ratio,
+            nacelle=turbine.nacelle.model_dump(include=set(Nacelle.slots)),
         )
-        paths = self._meets_actuator(model), not model.turbine.actuator.in_simulator
+        paths = self._meets_actuator(model), not turbine.actuator.in_simulator
         return Tuning(CALLS_LIBRARY, settings.array, self._regulation(model), library, *paths)

@@ -1,15 +1,22 @@
 """The control law that calls a library's DISCON procedure. It runs in float64 only."""
 
+import math
+
 from windtuner_controllers import bladed
 from windtuner_controllers.fields import Fields
-from windtuner_controllers.interface import Commands, Law, Sensors
+from windtuner_controllers.interface import Commands, Law, Sensors, horizontal_wind
 from windtuner_sim.compiler.memory import call_procedure, read_single, write_single
+from windtuner_sim.kernel.constants import Constants
+from windtuner_sim.kernel.motions import YAW
+from windtuner_sim.kernel.outputs import electrical_power, hub_nod_moment, hub_yaw_moment
+from windtuner_sim.kernel.state import Plant
+from windtuner_sim.run.dll import nacelle
 
 _LARGEST_DEMAND = 1e30
 
 
 class Settings(Fields):
-    """The addresses of the procedure and of its five arguments, and what converts to the high-speed shaft."""
+    """The addresses of the procedure and of its five arguments, and what the loop's constants lack."""
 
     procedure: float
     swap: float
@@ -18,8 +25,7 @@ class Settings(Fields):
     output_name: float
     message: float
     gear_ratio: float
-    gearbox_efficiency: float
-    generator_efficiency: float
+    nacelle: nacelle.Nacelle
 
 
 class State(Fields):
@@ -33,20 +39,64 @@ def start(settings: Settings, state: State, sensors: Sensors, commands: Commands
     write_single(settings.swap, bladed.CONTACTOR, 1.0)
 
 
+def _send_loads(settings: Settings, model: Constants, plant: Plant) -> None:
+    swap, first = settings.swap, plant.blades[0]
+    for b in range(3):
+        write_single(swap, bladed.IN_PLANE_MOMENT_1 + b, plant.blades[b].root_moment.along)
+    nod, yaw = hub_nod_moment(model, plant), hub_yaw_moment(model, plant)
+    write_single(swap, bladed.ROTATING_HUB_MOMENTS, nod * first.cos_azimuth + yaw * first.sin_azimuth)
+    write_single(swap, bladed.ROTATING_HUB_MOMENTS + 1, yaw * first.cos_azimuth - nod * first.sin_azimuth)
+    write_single(swap, bladed.FIXED_HUB_MOMENTS, nod)
+    write_single(swap, bladed.FIXED_HUB_MOMENTS + 1, yaw)
+    moments, forces = (
+        nacelle.yaw_bearing_moments(model, plant, settings.nacelle),
+        nacelle.shaft_force(model, plant),
+    )
+    for axis in range(2):
+        write_single(swap, bladed.YAW_BEARING_MOMENTS + axis, moments[axis])
+    for axis in range(3):
+        write_single(swap, bladed.SHAFT_FORCES + axis, forces[axis])
+    write_single(swap, bladed.SHAFT_TORQUE, plant.shaft_torque)
+
+
+def _send_platform(swap: float, model: Constants, plant: Plant) -> None:
+    if not len(plant.water):
+        return
+    for i in range(6):
+        motion, acceleration = plant.water[0].base[i], 0.0
+        for j in range(len(plant.support)):
+            acceleration += model.water[0].base[i].of[j] * plant.support[j].acceleration
+        write_single(swap, bladed.PLATFORM_MOTIONS + i, motion.position)
+        write_single(swap, bladed.PLATFORM_MOTIONS + 6 + i, motion.rate)
+        write_single(swap, bladed.PLATFORM_MOTIONS + 12 + i, acceleration)
+    write_single(swap, bladed.NACELLE_YAW, plant.water[0].base[YAW].position)
+
+
+def probe(settings: Settings, model: Constants, plant: Plant) -> None:
+    """Write what ServoDyn tells a library beyond the sensors of a law."""
+    swap, turning = settings.swap, nacelle.angular_acceleration(model, plant)
+    write_single(swap, bladed.SHAFT_POWER, plant.shaft_torque * plant.rotor_speed)
+    write_single(swap, bladed.ELECTRICAL_POWER, electrical_power(model, plant))
+    write_single(swap, bladed.GENERATOR_TORQUE, plant.generator_torque / model.gear_ratio)
+    write_single(swap, bladed.SIDE_SIDE_ACCELERATION, nacelle.side_side_acceleration(model, plant))
+    write_single(swap, bladed.ROLLING_ACCELERATION, turning[0])
+    write_single(swap, bladed.YAWING_ACCELERATION, turning[2])
+    _send_loads(settings, model, plant)
+    _send_platform(swap, model, plant)
+
+
 def _send(settings: Settings, sensors: Sensors, commands: Commands, dt: float) -> None:
-    swap, power = settings.swap, commands.torque * sensors.generator_speed
+    swap = settings.swap
     write_single(swap, bladed.TIME, sensors.time)
     write_single(swap, bladed.TIME_STEP, dt)
     write_single(swap, bladed.PITCH_1, sensors.blades[0].pitch)
     write_single(swap, bladed.PITCH_2, sensors.blades[1].pitch)
     write_single(swap, bladed.PITCH_2 + 1, sensors.blades[2].pitch)
     write_single(swap, bladed.LAST_PITCH_DEMAND, commands.blades[0].pitch)
-    write_single(swap, bladed.SHAFT_POWER, power / settings.gearbox_efficiency)
-    write_single(swap, bladed.ELECTRICAL_POWER, power * settings.generator_efficiency)
     write_single(swap, bladed.GENERATOR_SPEED, sensors.generator_speed * settings.gear_ratio)
     write_single(swap, bladed.ROTOR_SPEED, sensors.rotor_speed)
-    write_single(swap, bladed.GENERATOR_TORQUE, commands.torque / settings.gear_ratio)
-    write_single(swap, bladed.HUB_WIND, sensors.hub_wind)
+    write_single(swap, bladed.YAW_ERROR, math.atan2(sensors.cross_wind, sensors.hub_wind))
+    write_single(swap, bladed.HUB_WIND, horizontal_wind(sensors))
     write_single(swap, bladed.FORE_AFT_ACCELERATION, sensors.fore_aft_acceleration)
     write_single(swap, bladed.NODDING_ACCELERATION, sensors.nodding_acceleration)
     write_single(swap, bladed.AZIMUTH, sensors.azimuth)
@@ -68,7 +118,7 @@ def _receive(settings: Settings, commands: Commands) -> bool:
 
 
 def step(settings: Settings, state: State, sensors: Sensors, commands: Commands, dt: float) -> None:
-    """Call the library. After a failure the swap array stays as it was, but for a status of -1."""
+    """Call the library. After a failure the time stays as it was, and the status is -1."""
     if state.status < 0:
         return
     write_single(settings.swap, bladed.STATUS, state.status)
@@ -85,4 +135,4 @@ def step(settings: Settings, state: State, sensors: Sensors, commands: Commands,
     write_single(settings.swap, bladed.STATUS, state.status)
 
 
-CALLS_LIBRARY = Law(Settings, State, start, step)
+CALLS_LIBRARY = Law(Settings, State, start, step, probe=probe)

@@ -55,32 +55,59 @@ def case(toy, tmp_path):
     return {"turbine": "nrel5mw", "controller": controller, "wind": WIND}
 
 
-def test_the_records_hold_what_openfast_puts_there(case, tmp_path, monkeypatch):
+@pytest.fixture
+def recorded(tmp_path, monkeypatch):
+    """Return a function that gives the swap array of each call so far."""
     monkeypatch.setenv("TOY_RECORDS", str(tmp_path / "records"))
-    run = tuner.simulate(case, wind_speed=14)
-    calls = np.fromfile(tmp_path / "records", np.float32).reshape(-1, 130)
+    return lambda: np.fromfile(tmp_path / "records", np.float32).reshape(-1, 1018)
+
+
+def test_the_records_hold_what_openfast_puts_there(case, recorded):
+    run, calls = tuner.simulate(case, wind_speed=14), recorded()
     assert calls[:, 0].tolist() == [0] + [1] * (len(run.time) - 1) + [-1]
     record = dict(enumerate(calls[:-1].T, start=1))
     rpm, pitch = math.pi / 30, np.radians(run["BldPitch1"])
     expected = {2: run.time, 3: 0.05, 4: pitch, 33: pitch, 34: pitch, 10: 0, 28: 1, 35: 1, 61: 3}
     expected |= {20: run["GenSpeed"] * rpm, 21: run["RotSpeed"] * rpm, 60: np.radians(run["Azimuth"])}
     expected |= {13: 5e6, 17: 6.9 * rpm * 97, 19: 12.1 * rpm * 97, 22: 43093.55, 95: 1.225}  # Jonkman et al.
-    expected |= {49: 1025, 50: len("toy input.txt") + 1, 129: 3300}
+    expected |= {49: 1025, 50: len("toy input.txt") + 1, 129: 3300, 1000: 1}
     for number, values in expected.items():
         np.testing.assert_allclose(record[number], values, rtol=1e-4, err_msg=f"record {number}")
     # Loads, wind and torque are those of the step before.
     out_of_plane = 1e3 * (run["RootMyb2"] * np.cos(pitch) - run["RootMxb2"] * np.sin(pitch))
     for number, values in {
         23: 1e3 * run["GenTq"],
-        27: run["Wind1VelX"],
+        70: 1e3 * (run["RootMxb2"] * np.cos(pitch) + run["RootMyb2"] * np.sin(pitch)),
+        109: 1e3 * run["LSShftTq"],
         31: out_of_plane,
         11: record[45],
     }.items():
         lag = 0 if number == 11 else 1
         np.testing.assert_allclose(record[number][1:], values[1 - lag : len(values) - lag], rtol=1e-4)
+    np.testing.assert_allclose((record[27] * np.cos(record[24]))[1:], run["Wind1VelX"][:-1], rtol=1e-5)
+    np.testing.assert_allclose(record[14], record[109] * record[21], rtol=1e-5)
+    fixed, rotating = record[75] + 1j * record[76], record[73] + 1j * record[74]
+    at_hub = 1e3 * (run["LSSTipMys"] + 1j * run["LSSTipMzs"])[:-1]
+    np.testing.assert_allclose(fixed[1:], at_hub, atol=5e4)  # of 2e6. The gyroscopic part is newer
+    np.testing.assert_allclose(rotating[1:], fixed[1:] * np.exp(-1j * record[60][:-1]), rtol=1e-4)
+    np.testing.assert_allclose(record[54][2:], np.diff(run["TTDspSS"], 2) / 0.05**2, atol=1e-5)
+    # Jonkman et al.: 110 t of rotor, 5 m upwind of the tower's top and 2.4 m above; 240 t, 1.9 m downwind.
+    weight, tilt = 110e3 * 9.807, math.radians(5)
+    assert record[112].mean() == pytest.approx(-weight * math.cos(tilt), rel=0.02)
+    assert record[110].mean() == pytest.approx(run["RtAeroFxh"].mean() + weight * math.sin(tilt), rel=0.02)
+    level = (record[110] + 1j * record[112]) * np.exp(-1j * tilt)
+    balance = record[75] + 2.4 * level.real + 5 * level.imag + 1.9 * 240e3 * 9.807
+    assert record[77].mean() == pytest.approx(balance.mean(), abs=5e4)  # 1 % of the largest term
     np.testing.assert_allclose(record[15], record[20] * record[23] * 0.944, rtol=1e-5)
     np.testing.assert_allclose(record[53][2:], np.diff(run["TTDspFA"], 2) / 0.05**2, atol=1e-5)
     np.testing.assert_allclose(pitch[1:], record[45][1:], atol=1e-6)  # a collective demand, met at once
+
+
+def test_in_a_wind_that_turns_the_records_hold_its_speed_and_direction(case, recorded, tmp_path):
+    (tmp_path / "turning.wnd").write_text("0 11.4 0 0 0 0 0 0\n5 11.4 0 0 0 0 0 0\n15 26.4 63 0 0 0 0 0\n")
+    tuner.simulate(case, wind=tmp_path / "turning.wnd")
+    last = recorded()[-1]
+    assert last[[26, 23]] == pytest.approx([26.4, -math.radians(63)], rel=1e-3)  # InflowWind turns clockwise
 
 
 def test_the_turbines_actuator_can_follow_the_library(case):

@@ -27,7 +27,7 @@ void DISCON(float *swap, int *fail, const char *input, char *name, char *message
     }
     if (getenv("TOY_RECORDS")) {
         FILE *file = fopen(getenv("TOY_RECORDS"), "ab");
-        fwrite(swap, sizeof(float), 130, file);
+        fwrite(swap, sizeof(float), 1018, file);
         fclose(file);
     }
     float error = RECORD(20) - RECORD(19);
