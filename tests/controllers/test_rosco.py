@@ -64,7 +64,9 @@ MODES = {
     "floating, rotation": FLOATING | {"Fl_Mode": 2, "Fl_Kp": [-9, -4]},
     **{f"individual pitch, saturation {n}": IPC | {"IPC_SatMode": n, "IPC_IntSat": 0.05} for n in range(4)},
     "individual pitch at 2P": IPC | {"IPC_ControlMode": 2, "IPC_CornerFreqAct": 5, "PA_Mode": 2},
+    "flaps, which the model lacks": {"Flp_Mode": 1, "F_FlpCornerFreq": [7, 1]},
 }
+OLDER_MODES = MODES | {"shutdown": {"SD_Mode": 1, "SD_MaxPit": 0.1}}
 
 
 @pytest.fixture(scope="module")
@@ -174,7 +176,7 @@ def test_the_demands_follow_the_library(mode, measurements, tmp_path):
     assert_same_demands(library, deck.with_name("DISCON.IN"), MODES[mode], measurements, tmp_path)
 
 
-@pytest.mark.parametrize("mode", [mode for mode in MODES if mode != "tracking by torque"])
+@pytest.mark.parametrize("mode", [mode for mode in OLDER_MODES if mode != "tracking by torque"])
 def test_the_demands_follow_the_library_of_version_2_9(mode, measurements, tmp_path):
     folder = Path(sys.prefix, "rosco-2.9")
     if not (library := folder / f"rosco/lib/libdiscon{LIBRARY_ENDING}").is_file():
@@ -183,5 +185,5 @@ def test_the_demands_follow_the_library_of_version_2_9(mode, measurements, tmp_p
         )
     assert library_version(library.read_bytes()) < NEWEST
     assert_same_demands(
-        library, folder / "Examples/Test_Cases/NREL-5MW/DISCON.IN", MODES[mode], measurements, tmp_path
+        library, folder / "Examples/Test_Cases/NREL-5MW/DISCON.IN", OLDER_MODES[mode], measurements, tmp_path
     )

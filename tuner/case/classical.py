@@ -241,6 +241,11 @@ class ClassicalController(Controller):
     def individual_pitch_switch(self) -> str:
         return "individual_pitch" if self.individual_pitch else ""
 
+    def excluded_speeds(self) -> tuple[float, float] | None:
+        if not ((zone := self.exclusion_zone) and zone.speed):
+            return None
+        return zone.speed * (1 - zone.width / 2), zone.speed * (1 + zone.width / 2)
+
     def tuning(self, model: Model) -> Tuning:
         values = self.parameters()
         absent = [

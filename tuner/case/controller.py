@@ -48,6 +48,10 @@ class Controller(Block):
         """Return the setting that pitches each blade on its own: "" if none does, None if that is unknown."""
         return None
 
+    def excluded_speeds(self) -> tuple[float, float] | None:
+        """Return the band of rotor speeds that the controller keeps out of [rad/s], if it is known to."""
+        return None
+
     def own_files(self, model: Model, folder: Path) -> dict[str, bytes]:
         """Return what `tune` writes to `folder` besides tuned.yaml, by relative path."""
         return {}
@@ -84,6 +88,14 @@ class Controller(Block):
         if name not in numbers:
             raise InputError(f"'{name}' is not a numeric setting of the controller. {suggest(name, numbers)}")
         return numbers[name]
+
+    def why_idle(self, name: str) -> str | None:
+        """Return why varying a setting has no effect and what to change, or None if it may have one."""
+        return None
+
+    def doubts(self) -> list[str]:
+        """Return a remark on each setting of the case that has no effect, or that is of an unlikely size."""
+        return []
 
     def unit(self, name: str) -> str:
         """Return a setting's unit in OpenMDAO's spelling; it is empty for a pure number."""

@@ -1,16 +1,34 @@
 """What the tuner knows of a controller's input file, beyond the names and the numbers of its entries."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
-from typing import ClassVar
+from typing import ClassVar, NamedTuple
 
-from tuner.case.speed_loop import Loop
+from tuner.case.speed_loop import Loop, Slopes
 from windtuner_controllers.search_range import SearchRange
 from windtuner_sim.files.discon import Entry
 from windtuner_sim.files.rosco.versions import Numbers, Version
+from windtuner_sim.files.text import resolve
 from windtuner_sim.turbine.model import Model
 from windtuner_sim.turbine.steady import Regulation
+
+
+class Named(NamedTuple):
+    """The file that an entry names."""
+
+    path: Path
+    must_copy: bool = False  # under a plain name, since the library could not read it where it is named
+    mended: bytes | None = None  # its content, where the library could not read the file's own
+    from_deck: bool = False  # the library looks from the deck's folder, wherever the input file lies
+
+
+def is_file(path: Path) -> bool:
+    """Return whether there is such a file. A quoted text need not be a name that the system allows."""
+    with suppress(OSError, ValueError):
+        return path.is_file()
+    return False
 
 
 @dataclass(frozen=True)
@@ -20,9 +38,32 @@ class Dialect:
     version: Version | None = None
     quiet: ClassVar[tuple[str, ...]] = ()  # the entries that are zero in every run of the library
 
-    def moved_file(self, path: Path, entry: Entry) -> Path | None:
-        """Return where else the file lies that an entry of the input file at `path` names in vain."""
+    def readable(self, content: bytes, path: Path) -> bytes:
+        """Return the input file with what its library could not read mended, and warn of that."""
+        return content
+
+    def named_file(self, path: Path, entry: Entry, numbers: Numbers, deck: Path) -> Named | None:
+        """Return the file that an entry of the input file at `path` names, if there is one.
+
+        `deck` is the folder in which OpenFAST runs.
+        """
+        file = resolve(path.parent, entry.text or "")
+        return Named(file) if is_file(file) else None
+
+    def can_follow(self, text: str) -> bool:
+        """Return whether the library can read a path."""
+        return True
+
+    def check_reading(self, content: bytes, numbers: Numbers, path: Path) -> None:
+        """Refuse an input file, with `numbers` written in, that its library would read otherwise."""
+
+    def why_idle(self, name: str, numbers: Numbers) -> str | None:
+        """Return why an entry has no effect and what to set, or None if it may have one."""
         return None
+
+    def odd_magnitudes(self, numbers: Numbers, keys: Collection[str]) -> Iterator[str]:
+        """Yield a remark on each of these entries whose size is unlikely, as in another unit."""
+        yield from ()
 
     def needed_files(self, numbers: Numbers) -> tuple[str, ...]:
         """Return the entries that must name a file that exists."""
@@ -40,8 +81,8 @@ class Dialect:
         """Return where the file means to run the turbine, on the low-speed shaft."""
         return None
 
-    def loops(self, numbers: Numbers, model: Model, regulation: Regulation) -> dict[str, Loop]:
-        """Return the loops whose poles may be given in place of their gains."""
+    def loops(self, numbers: Numbers, model: Model, regulation: Regulation, kept: Slopes) -> dict[str, Loop]:
+        """Return the loops whose poles may be given in place of their gains, on any `kept` slopes."""
         return {}
 
     def concerns(self, numbers: Numbers, model: Model, path: Path, pitch_actuator: bool) -> Iterator[str]:

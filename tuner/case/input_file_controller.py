@@ -1,8 +1,9 @@
 """What the `controller` blocks share whose settings are the entries of an input file, such as DISCON.IN."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Annotated, Any, ClassVar, Self
+from typing import Annotated, Any, ClassVar, Literal, Self
 
 import numpy as np
 from pydantic import ConfigDict, Field, PrivateAttr, field_validator
@@ -15,7 +16,7 @@ from tuner.case.entry_changes import FACTOR, Change, checked_change, new_values,
 from tuner.case.input_files import InputFiles
 from tuner.case.rosco import starting
 from tuner.case.rosco.poles import GAINS
-from tuner.case.speed_loop import Loop
+from tuner.case.speed_loop import Loop, Rows
 from windtuner_controllers.search_range import POLE_RANGE, SearchRange
 from windtuner_sim.common.errors import InputError, suggest, warn
 from windtuner_sim.common.schema import overridden, validate
@@ -31,6 +32,13 @@ POLES = {loop: (f"{loop}_frequency", f"{loop}_damping") for loop in GAINS}
 
 Frequency = Annotated[Hertz, Field(gt=0)]
 Damping = Annotated[Number, Field(gt=0)]
+
+
+@dataclass(frozen=True)
+class _Derived:
+    """The loops whose `rotor_slopes` were not given. They play no part in whether two blocks are equal."""
+
+    loops: frozenset[str] = field(default=frozenset(), compare=False)
 
 
 def located(folder: Path, name: str) -> str:
@@ -65,6 +73,11 @@ class InputFileController(Controller):
     torque_damping: Annotated[Number | None, POLE_RANGE] = Field(None, gt=0)
     """For ROSCO: the torque loop's damping ratio, which is the toolbox's zeta_vs."""
 
+    rotor_slopes: dict[Literal["pitch", "torque"], Rows] | None = None
+    """For ROSCO: the rotor on which each loop's poles are placed, as rows of A, B and the wind speed. The
+    default is the case's turbine. `tuned.yaml` has them, so that its gains stay if the turbine changes."""
+
+    _derived: _Derived = PrivateAttr(_Derived())
     _input: InputFiles = PrivateAttr(InputFiles("DISCON.IN", b"", {}, {}, {}, Dialect()))
 
     _as_list = field_validator("pitch_wind_speeds", mode="before")(listed)
@@ -98,17 +111,28 @@ class InputFileController(Controller):
     def _dialect(self) -> Dialect:
         return self._input.dialect
 
+    @property
+    def _given_slopes(self) -> dict[str, Rows]:
+        slopes = self.rotor_slopes or {}
+        return {loop: rows for loop, rows in slopes.items() if loop not in self._derived.loops}
+
+    def _given(self) -> dict[str, Any]:
+        keys = self.model_dump(exclude_none=True, exclude={"rotor_slopes"})
+        return keys | ({"rotor_slopes": self._given_slopes} if self._given_slopes else {})
+
     def written(self) -> dict[str, Any]:
         """An entry whose values are all given is a list."""
-        keys = super().written()
+        keys = self._given()
         for name, change in (self.model_extra or {}).items():
             if isinstance(change, dict) and FACTOR not in change:
                 values = new_values(self._entries[name.lower()], change)
                 keys[name] = values if len(values) == len(change) else change
+            if self._dialect.is_whole(name) and not isinstance(keys[name], dict):
+                keys[name] = np.array(keys[name], int).tolist()
         return keys
 
     def changed(self, values: Mapping[str, Any], model: Model, source: object = "tuning") -> Self:
-        data = self.model_dump(exclude_none=True)
+        data = self._given()
         for dotted, new in values.items():
             name, dot, part = dotted.partition(".")
             if name not in type(self).model_fields and name.lower() in self._entries:
@@ -148,9 +172,19 @@ class InputFileController(Controller):
             if given is not None:
                 changes[entry.name] = checked_change(entry, given)
         block = self.model_validate(self.model_dump(include=set(type(self).model_fields)) | changes)
-        block._input = self._input
+        block._input, block._derived = self._input, self._derived
         block._check(model)
         block.tuning(model)
+        return block._with_slopes(model)
+
+    def _with_slopes(self, model: Model) -> Self:
+        """Return the block with the rotor on which its poles are placed."""
+        placed = {loop for loop, poles in POLES.items() if any(getattr(self, pole) for pole in poles)}
+        if not (derived := placed - self._given_slopes.keys()):
+            return self
+        slopes = {name: loop.slopes for name, loop in self._loops(model).items() if name in derived}
+        block = self.model_copy(update={"rotor_slopes": slopes | self._given_slopes})
+        block._derived = _Derived(frozenset(derived))
         return block
 
     def _hint(self, name: str, others: Mapping[str, Any]) -> str:
@@ -167,6 +201,9 @@ class InputFileController(Controller):
         for key in self._changes:
             if dialect.is_whole(key) and any(number % 1 for number in numbers[key]):
                 raise InputError(f"controller.{self._entries[key].name} must be a whole number.")
+        for remark in dialect.odd_magnitudes(numbers, numbers.keys() - self._changes.keys()):
+            warn(f"{path}: {remark}")
+        dialect.check_reading(self._input.content, numbers, path)
         for loop, poles in POLES.items():
             gains = [gain for gain in GAINS[loop] if gain.lower() in self._changes]
             if gains and (given := [pole for pole in poles if getattr(self, pole)]):
@@ -230,7 +267,7 @@ class InputFileController(Controller):
         return self.model_dump(include=set(RATINGS) & set(type(self).model_fields), exclude_none=True)
 
     def _loops(self, model: Model) -> dict[str, Loop]:
-        return self._dialect.loops(self._numbers(), model, self._regulation(model))
+        return self._dialect.loops(self._numbers(), model, self._regulation(model), self._given_slopes)
 
     def _poles(self, name: str, loop: Loop) -> list[dict[str, float]]:
         """Return a loop's frequencies and its dampings, by their keys.
@@ -308,6 +345,23 @@ class InputFileController(Controller):
             )
         raise InputError(f"{entry.name} is a text, a switch or a count, which cannot vary smoothly.")
 
+    def why_idle(self, name: str) -> str | None:
+        (key, _, part), dialect = name.lower().partition("."), self._dialect
+        if not (entry := self._entries.get(key)):
+            return dialect.why_idle(name, self._numbers()) if key in type(self).model_fields else None
+        if dialect.is_whole(key) or not entry.numbers:
+            return None
+        reasons = [dialect.why_idle(name, self._numbers())]
+        own = variable_numbers(entry, self._changes.get(key))
+        if part == FACTOR and not any(x for each, x in own.items() if not each.endswith(f".{FACTOR}")):
+            reasons.append(f"{entry.name} is 0. Give it a value under controller")
+        return ". Also, ".join(filter(None, reasons)) or None
+
+    def doubts(self) -> list[str]:
+        idle = {name: self.why_idle(name) for name in self.model_extra or ()}
+        remarks = [f"{name} has no effect, since {reason}." for name, reason in idle.items() if reason]
+        return [*remarks, *self._dialect.odd_magnitudes(self._numbers(), self._changes.keys())]
+
     def search_range(self, name: str) -> SearchRange:
         return self._dialect.search_range(name) or super().search_range(name.partition(".")[0])
 
@@ -317,16 +371,18 @@ class InputFileController(Controller):
     def individual_pitch_switch(self) -> str | None:
         return self._dialect.individual_pitch_switch(self._numbers())
 
+    def excluded_speeds(self) -> tuple[float, float] | None:
+        if not (self._dialect.version and value(numbers := self._numbers(), "TRA_Mode")):
+            return None
+        centre, half = value(numbers, "TRA_ExclSpeed"), value(numbers, "TRA_ExclBand") / 2
+        return centre - half, centre + half
+
     def own_files(self, model: Model, folder: Path) -> dict[str, bytes]:
         """The input file with the changes written in, and the files that it needs."""
         files = self._input.laid_out(self._values(model), folder) if self._input.sources else {}
-        sources = {source.resolve() for source in self._input.sources.values()}
-        if clash := [name for name in files if (folder / name).resolve() in sources]:
-            raise InputError(
-                f"--out {folder} would replace {clash[-1]}, which is an input. Choose another folder."
-            )
         for name, place in self._input.rewritten(folder).items():
-            warn(f"{name} would lead nowhere from {folder}, so there it names a copy, {place}.")
+            if place not in self._input.mended:  # of which there has been a warning
+                warn(f"{name} would lead nowhere from {folder}, so there it names a copy, {place}.")
         return files
 
     def upgraded_files(self, model: Model, folder: Path) -> dict[str, bytes]:

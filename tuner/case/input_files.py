@@ -1,16 +1,17 @@
 """A controller's input file together with the files that it needs, ready to be laid out in another folder."""
 
 import os
+import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
-from tuner.case.dialect import Dialect
+from tuner.case.dialect import Dialect, is_file
 from windtuner_sim.common.errors import InputError
 from windtuner_sim.common.inputs import add_input
-from windtuner_sim.files.discon import Entry, edited, entries
-from windtuner_sim.files.text import MEGABYTE, opened, resolve
+from windtuner_sim.files.discon import edited, entries
+from windtuner_sim.files.rosco.versions import numbers_of
+from windtuner_sim.files.text import MEGABYTE, opened
 
 _MOST_BYTES = 64 * MEGABYTE  # they are copied for every run
 
@@ -27,6 +28,8 @@ class InputFiles:
     places: dict[str, str]  # of the file that each entry names
     sources: dict[str, Path]  # where each place's file came from, the input file included
     dialect: Dialect
+    mended: frozenset[str] = frozenset()  # the places of the companions that differ from their sources
+    from_deck: frozenset[str] = frozenset()  # the entries whose text the library follows from the deck
 
     def reaches(self, name: str) -> bool:
         """Return whether an entry names a file that exists."""
@@ -54,23 +57,21 @@ class InputFiles:
     def rewritten(self, folder: Path | None = None) -> dict[str, str]:
         """Return the new text of entries, such as `../Cp.txt`, that would lose their file in `folder`."""
         texts = {name: Path(entries(self.content)[name.lower()].text or "") for name in self.places}
+
+        def still_leads_there(name: str, place: str) -> bool:
+            if not folder or place in self.mended or not self.dialect.can_follow(str(texts[name])):
+                return False
+            return name in self.from_deck or (folder / texts[name]).resolve() == self.sources[place].resolve()
+
         return {
             name: place
             for name, place in self.places.items()
-            if texts[name] != Path(place)
-            and not (folder and (folder / texts[name]).resolve() == self.sources[place].resolve())
+            if texts[name] != Path(place) and not still_leads_there(name, place)
         }
 
     def laid_out(self, values: Values, folder: Path | None = None) -> dict[str, bytes]:
         """Return every file by its relative path, with `values` written into the input file."""
         return {**self.companions, self.name: edited(self.content, {**values, **self.rewritten(folder)})}
-
-
-def is_file(path: Path) -> bool:
-    """Return whether there is such a file. A quoted text need not be a name that the system allows."""
-    with suppress(OSError, ValueError):
-        return path.is_file()
-    return False
 
 
 def _content(path: Path) -> bytes:
@@ -94,29 +95,35 @@ def _listed(paths: Sequence[Path], folder: Path) -> Iterator[tuple[str, Path]]:
             yield Path(_place(path, folder), file.relative_to(path)).as_posix(), file
 
 
-def _to_copy(path: Path, entry: Entry, dialect: Dialect) -> Path | None:
-    """Return the file that an entry of the input file at `path` names, unless its absolute path will do."""
-    text = entry.text or ""
-    if is_file(file := resolve(path.parent, text)):
-        return None if Path(text).is_absolute() else file
-    return dialect.moved_file(path, entry)
+def read_input(
+    path: Path, others: Sequence[Path], dialect_of: Callable[[bytes], Dialect], deck: Path = Path()
+) -> InputFiles:
+    """Read the input file, the files that it names in quotes by a relative path, and `others`.
 
-
-def read_input(path: Path, others: Sequence[Path], dialect_of: Callable[[bytes], Dialect]) -> InputFiles:
-    """Read the input file, the files that it names in quotes by a relative path, and `others`."""
-    content, folder = _content(path), path.parent
-    dialect, found, places = dialect_of(content), list(_listed(others, folder)), {}
+    What the library could not read is mended. `deck` is the folder in which OpenFAST runs.
+    """
+    original, folder = _content(path), path.parent
+    dialect = dialect_of(original)
+    content, found = dialect.readable(original, path), list(_listed(others, folder))
+    numbers, places, mended, from_deck = numbers_of(content), {}, {}, set()
     for entry in entries(content).values():
-        if entry.text and (file := _to_copy(path, entry, dialect)):
-            places[entry.name] = _place(file, folder)
-            found.append((places[entry.name], file))
-        elif entry.text and Path(entry.text).is_absolute() and is_file(Path(entry.text)):
-            add_input(Path(entry.text))
+        if not (entry.text and (named := dialect.named_file(path, entry, numbers, deck))):
+            continue
+        if Path(entry.text).is_absolute() and not named.must_copy:
+            add_input(named.path)
+            continue
+        place = re.sub(r"[^\w.-]", "_", named.path.name) if named.must_copy else _place(named.path, folder)
+        places[entry.name] = place
+        found.append((place, named.path))
+        if named.mended:
+            mended[place] = named.mended
+        elif named.from_deck:
+            from_deck.add(entry.name)
     sources, companions, size = {path.name: path}, {}, 0
     for place, file in found:
         if place not in sources:
             sources[place] = file
-            companions[place] = _content(file)
+            companions[place] = mended.get(place) or _content(file)
             size += len(companions[place])
         elif sources[place].resolve() != file.resolve():
             raise InputError(f"{sources[place]} and {file} would both be copied to {place}. Rename one.")
@@ -125,4 +132,6 @@ def read_input(path: Path, others: Sequence[Path], dialect_of: Callable[[bytes],
                 f"controller.files holds over {_MOST_BYTES // MEGABYTE} MB, too much to copy for every run. "
                 "List only what the library reads."
             )
-    return InputFiles(path.name, content, companions, places, sources, dialect)
+    return InputFiles(
+        path.name, content, companions, places, sources, dialect, frozenset(mended), frozenset(from_deck)
+    )

@@ -57,7 +57,9 @@ class LibraryController(InputFileController):
         with opened(block._library_path()):
             pass
         if block.input:
-            block._input = read_input(Path(block.input), [Path(name) for name in block.files], dialect_of)
+            block._input = read_input(
+                Path(block.input), [Path(name) for name in block.files], dialect_of, folder
+            )
         elif block.files or block.library == _ROSCO:
             raise InputError("add the missing controller.input, the library's input file (DISCON.IN).")
         return block._checked(model)
@@ -95,7 +97,7 @@ class LibraryController(InputFileController):
             return self
         shared = {*InputFileController.model_fields, *(self.model_extra or ())}
         law = RoscoController.model_validate({"rosco": self.input, **self.model_dump(include=shared)})
-        law._input = self._input
+        law._input, law._derived = self._input, self._derived
         try:
             law.tuning(model)
         except InputError:  # the file has a mode that our law lacks

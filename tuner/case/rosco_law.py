@@ -41,17 +41,18 @@ class RoscoController(InputFileController):
 
     def resolved(self, model: Model, folder: Path) -> Self:
         block = self.model_copy(update={"rosco": located(folder, self.rosco)})
-        block._input = read_input(Path(block.rosco), [], meaning.dialect_of)
+        block._input = read_input(Path(block.rosco), [], meaning.dialect_of, folder)
         if not block._dialect.version:
             raise InputError(
                 f"controller.rosco: {block.rosco} lacks entries that ROSCO needs, such as PC_GS_KP, VS_KP "
-                "and VS_RtPwr. Name a DISCON.IN of ROSCO, saved as ASCII or UTF-8, or run another controller "
-                "as controller.library."
+                "and VS_RtPwr. Name a whole DISCON.IN of ROSCO, or run another controller as "
+                "controller.library."
             )
         return block
 
     def _check_covered(self) -> None:
-        beyond = [f"version {self._version}"] if self._version > NEWEST else beyond_our_law(self._numbers())
+        version = self._version
+        beyond = [f"version {version}"] if version > NEWEST else beyond_our_law(self._numbers(), version)
         if beyond:
             raise InputError(
                 f"{self.rosco} has {' and '.join(beyond)}, which windtuner's ROSCO law lacks. Run the real "
@@ -82,7 +83,7 @@ class RoscoController(InputFileController):
         return *self._loop_variables("pitch"), *self._loop_variables("torque"), *others
 
     def own_files(self, model: Model, folder: Path) -> dict[str, bytes]:
-        if switched_off := beyond_our_law(numbers_of(self._input.content)):
+        if switched_off := beyond_our_law(numbers_of(self._input.content), self._version):
             warn(
                 f"{self.rosco} has {' and '.join(switched_off)}, which the case changes because windtuner's "
                 f"ROSCO law lacks it. The tuned {self._input.name} has that change too, so undo it before "

@@ -1,13 +1,15 @@
 """A PI speed loop's frequency and damping, and the gains that give others."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 Array = NDArray[np.float64]
+Rows = tuple[tuple[float, float, float], ...]  # A, B and the wind speed at each point of a schedule
+Slopes = Mapping[str, Rows]  # by loop
 
 
 class Loop(NamedTuple):
@@ -21,6 +23,11 @@ class Loop(NamedTuple):
     a: Array
     b: Array
     winds: Array  # [m/s]
+
+    @property
+    def slopes(self) -> Rows:
+        """The rotor, as a case file holds it."""
+        return tuple(zip(self.a.tolist(), self.b.tolist(), self.winds.tolist(), strict=True))
 
     def poles(self) -> tuple[float, float] | None:
         """Return the median frequency [Hz] and damping over the schedule, or None without integral action."""

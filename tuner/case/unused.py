@@ -1,15 +1,17 @@
 """Warnings of keys that were given, but do not act as their writer is likely to think."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Sequence
 
 from tuner.case.blocks import default_speeds
 from tuner.case.case import Case, site_tables
 from tuner.case.classical import RATINGS, ClassicalController
+from tuner.case.controller import Controller
 from tuner.case.input_file_controller import InputFileController
 from tuner.case.sea import Sea
-from tuner.case.written import Written
+from tuner.case.written import CONTROLLERS, Written, is_setting
 from tuner.evaluation.criteria import MARGIN_LIMITS
+from windtuner_sim.common.errors import InputError
 
 _SHAPES_THE_POWER = ("aerodynamics.air_density", "blade_shape", "airfoils", "drivetrain.gearbox_efficiency")
 _NOTICEABLE = 0.005
@@ -138,6 +140,20 @@ def _overruled(case: Case, written: Written) -> Iterator[str]:
         yield f"the turbine has been changed, but the written controller wins: it keeps its {kept}. {fix}"
 
 
+def _doubted(case: Case, written: Written) -> Iterator[str]:
+    for label in CONTROLLERS:
+        if label == "controller" or written.keys.get(label) is not None or label in written.settings:
+            yield from (f"in {label}, {remark}" for remark in getattr(case, label).doubts())
+
+
+def refuse_idle(keys: Iterable[str], controllers: Sequence[Controller]) -> None:
+    """Refuse a sweep over a setting that acts in none of the controllers of its points."""
+    for key in filter(is_setting, keys):
+        name = key.removeprefix("controller.")
+        if all(controller.why_idle(name) for controller in controllers):
+            raise InputError(f"--vary {key} has no effect, since {controllers[0].why_idle(name)}.")
+
+
 def unused_keys(case: Case, written: Written) -> list[str]:
     """Return a sentence for each key that does not act."""
-    return [*_ignored(case, written), *_overruled(case, written)]
+    return [*_ignored(case, written), *_overruled(case, written), *_doubted(case, written)]

@@ -5,10 +5,12 @@ import os
 from pathlib import Path
 
 from tuner.case.case import Case
+from tuner.case.deck_changes import warn_of_deck_changes
 from tuner.case.load import CaseLike, Overrides, load_case
 from tuner.case.rosco_law import RoscoController
 from tuner.discon.linking import build_library
 from tuner.discon.parameters import Actuation, parameter_text
+from tuner.discon.soundness import warn_of_instability
 from tuner.discon.targets import target_named
 from windtuner_sim.common.errors import InputError, warn
 from windtuner_sim.common.output import check_writable, one_command, replacing, reserve, write_text
@@ -76,6 +78,7 @@ def export(
         if path.exists() and not overwrite:
             raise InputError(f"{path} exists. Choose another --discon, or pass --overwrite.")
     reserve(paths["parameters"])
+    warn_of_instability(case)
     library, drive = build_library(tuning.law, system), case.model.turbine.actuator
     included = actuator and tuning.meets_actuator
     needs = deck_needs(case, included)
@@ -90,4 +93,5 @@ def export(
         )
     if drive.demand_filter or drive.demand_delay or drive.in_simulator:
         warn(f"the exported controller leaves a part of the pitch's lag to the deck. {' '.join(needs[1:])}")
+    warn_of_deck_changes(case, case.controller)
     return paths

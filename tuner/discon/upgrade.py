@@ -1,23 +1,24 @@
 """An older ROSCO's DISCON.IN as a new file for version 2.10."""
 
 import os
+import re
 from pathlib import Path
 
 from tuner.case.input_files import read_input
 from tuner.case.portable import path_from
 from tuner.case.rosco.meaning import dialect_of
-from windtuner_sim.common.errors import InputError, collecting_warnings
-from windtuner_sim.common.output import refuse_overwrite, replacing
+from windtuner_sim.common.errors import InputError
+from windtuner_sim.common.output import check_writable, one_command, refuse_overwrite, replacing
 from windtuner_sim.files.discon import edited
 from windtuner_sim.files.rosco.upgrade import upgraded
-from windtuner_sim.files.rosco.versions import NEWEST
+from windtuner_sim.files.rosco.versions import NEWEST, numbers_of
 
 
-@collecting_warnings()
+@one_command()
 def upgrade(discon: str | os.PathLike[str], *, out: str | os.PathLike[str], overwrite: bool = False) -> Path:
     """Write a DISCON.IN of ROSCO 2.2 to 2.9 as the file `out` for ROSCO 2.10, and return its path.
 
-    In another folder, the new file names the same Cp table from there.
+    In another folder, the new file names the same Cp table from there, or else a copy that ROSCO can read.
     """
     source, target = Path(discon), Path(out)
     target = target / source.name if target.is_dir() else target
@@ -28,13 +29,18 @@ def upgrade(discon: str | os.PathLike[str], *, out: str | os.PathLike[str], over
         )
     if version >= NEWEST:
         raise InputError(f"{source} is already a file of ROSCO {version}. Use it as it is.")
-    if target.resolve() == source.resolve():
-        raise InputError(f"--out {target} would replace the file that is read. Choose another name.")
+    check_writable(target)
     refuse_overwrite([target], overwrite)
-    named = {name: files.sources[place].resolve() for name, place in files.places.items()}
-    paths = {
-        name: path_from(target.absolute().parent, str(file), [file.parent]) for name, file in named.items()
-    }
-    with replacing(target) as partial:
-        partial.write_bytes(upgraded(edited(files.content, paths), source))
+    files.dialect.check_reading(files.content, numbers_of(files.content), source)
+    paths, copies = {}, {}
+    for name, place in files.places.items():
+        file = files.sources[place].resolve()
+        paths[name] = path_from(target.absolute().parent, str(file), [file.parent])
+        if place in files.mended or not files.dialect.can_follow(paths[name]):
+            paths[name] = re.sub(r"[^\w.-]", "_", f"{target.stem}-{Path(place).name}")
+            copies[target.with_name(paths[name])] = files.companions[place]
+    refuse_overwrite(copies, overwrite)
+    for path, content in (copies | {target: upgraded(edited(files.content, paths), source)}).items():
+        with replacing(path) as partial:
+            partial.write_bytes(content)
     return target

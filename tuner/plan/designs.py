@@ -24,6 +24,8 @@ def reference_of(case: Case) -> Design:
 def _axis(case: Case, name: str, variable: Variable) -> Axis:
     start, unit = case.controller.number(name, case.model), case.controller.unit(name)
     usual = case.controller.search_range(name)
+    if reason := case.controller.why_idle(name):
+        raise InputError(f"it has no effect, since {reason}.")
     if not start and None in (variable.lower, variable.upper):
         raise InputError("it starts at 0, so it has no default bounds. Give lower and upper.")
     ends = []

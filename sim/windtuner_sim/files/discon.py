@@ -7,7 +7,7 @@ left out. HAWC2's `constant 5 VALUE` is the entry `constant_5`.
 import functools
 import math
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 from windtuner_sim.files.text import to_float
@@ -29,9 +29,10 @@ class Entry(NamedTuple):
     numbers: tuple[float, ...]
     text: str | None
     spans: tuple[tuple[int, int], ...]  # where each value stands in the file
+    line: int  # counted from 1
 
 
-def _entry(line: str, offset: int) -> Entry | None:
+def _entry(number: int, offset: int, line: str) -> Entry | None:
     start = len(_BYTE_ORDER_MARK) * line.startswith(_BYTE_ORDER_MARK)
     match = next(filter(None, (layout.match(line, start) for layout in _LAYOUTS)), None)
     if not match:
@@ -40,18 +41,30 @@ def _entry(line: str, offset: int) -> Entry | None:
     words = list(re.compile(_VALUE, re.ASCII).finditer(line, *match.span("values")))
     spans = tuple((offset + word.start(), offset + word.end()) for word in words)
     if len(words) == 1 and words[0][0][0] in "\"'":
-        return Entry(name, (), words[0][0][1:-1].encode("latin-1").decode(errors="surrogateescape"), spans)
+        return Entry(
+            name, (), words[0][0][1:-1].encode("latin-1").decode(errors="surrogateescape"), spans, number
+        )
     try:
-        return Entry(name, tuple(to_float(word[0]) for word in words), None, spans)
+        return Entry(name, tuple(to_float(word[0]) for word in words), None, spans, number)
     except ValueError:
         return None
+
+
+def numbered_lines(content: bytes) -> Iterator[tuple[int, int, str]]:
+    """Yield each line's number, its place in the file, and its text with one character for each byte."""
+    lines = re.finditer(r"([^\r\n]*)(?:\r*\n|\r|$)", content.decode("latin-1"))
+    return ((number, line.start(), line[1]) for number, line in enumerate(lines, start=1))
+
+
+def all_entries(content: bytes) -> list[Entry]:
+    """Return the entries in the file's order."""
+    return [entry for line in numbered_lines(content) if (entry := _entry(*line))]
 
 
 @functools.lru_cache(maxsize=64)
 def entries(content: bytes) -> dict[str, Entry]:
     """Return the entries by their names in lower case. Of two with one name the last counts, as in ROSCO."""
-    lines = re.finditer(r"[^\r\n]+", content.decode("latin-1"))  # one character for each byte
-    return {entry.name.lower(): entry for line in lines if (entry := _entry(line[0], line.start()))}
+    return {entry.name.lower(): entry for entry in all_entries(content)}
 
 
 def _spelled(number: float, like: str) -> str:

@@ -98,7 +98,7 @@ def test_it_needs_no_rosco_package(discon, monkeypatch):
 @pytest.mark.parametrize(
     ("settings", "message"),
     [
-        ({"SD_Mode": 1, "Flp_Mode": 2}, r"SD_Mode 1 \(shutdown\) and Flp_Mode 2 \(flaps\).*library: rosco"),
+        ({"SD_Mode": 1, "TRA_Mode": 1}, r"SD_Mode 1 \(shutdown\) and TRA_Mode 1 \(speed ex.*library: rosco"),
         ({"F_LPFType": 3}, "F_LPFType is 3, expected a whole number from 1 to 2"),
         ({"F_LPFType": 2}, "F_LPFDamping is 0, expected a number over 0"),
         ({"PC_GS_n": 29}, "PC_GS_angles has 30 values, expected 29"),

@@ -1,20 +1,25 @@
 """ROSCO's dialect: the ratings in a DISCON.IN, what to vary, and what to warn of."""
 
 import math
-import re
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
+from contextlib import suppress
 from dataclasses import dataclass
-from pathlib import Path, PureWindowsPath
+from pathlib import Path
 
-from tuner.case.dialect import Dialect
-from tuner.case.input_files import is_file
+from tuner.case.dialect import Dialect, Named
+from tuner.case.exported import Exported
+from tuner.case.rosco.idle import why_idle
 from tuner.case.rosco.installed import check_versions
+from tuner.case.rosco.magnitudes import odd_magnitudes
 from tuner.case.rosco.poles import loops
-from tuner.case.speed_loop import Loop
+from tuner.case.rosco.table_place import find_table
+from tuner.case.speed_loop import Loop, Slopes
 from windtuner_controllers.search_range import POLE_RANGE, SPEED_RANGE, TORQUE_GAIN_RANGE, SearchRange
-from windtuner_sim.common.errors import InputError, warn
+from windtuner_sim.common.errors import InputError
 from windtuner_sim.files.deck.rosco import rated_power
 from windtuner_sim.files.discon import Entry
+from windtuner_sim.files.rosco import catalogue, reading
+from windtuner_sim.files.rosco.performance import readable_table
 from windtuner_sim.files.rosco.versions import (
     NEWEST,
     Numbers,
@@ -25,17 +30,13 @@ from windtuner_sim.files.rosco.versions import (
     todays_numbers,
     value,
 )
-from windtuner_sim.files.text import resolve
+from windtuner_sim.files.text import narrowed, read_bytes
 from windtuner_sim.turbine.model import Model
 from windtuner_sim.turbine.steady import Regulation
 
-_WHOLE = re.compile(
-    r".*(mode|_n|_ind|index|type)|ind_.*|sd_enable.*|logginglevel|echo|ext_interface|vs_constpower|vs_fbp"
-    r"|f_numnotchfilts|prc_comm|perftablesize|sd_method|awc_nummodes|awc_harmonic|zmq_id"
-)
 # The library's switches that the model cannot follow, and why.
 _UNSUPPORTED = {
-    "Y_ControlMode": "the nacelle does not yaw in the model",
+    "Y_ControlMode": "the model does not yaw",
     "Flp_Mode": "the model has no flaps",
     "CC_Mode": "the model has no cables",
     "StC_Mode": "the model has no structural controllers",
@@ -92,19 +93,40 @@ class Rosco(Dialect):
     # No debug files, no step of theirs that ours would have to divide, and no network.
     quiet = "logginglevel", "echo", "dt_out", "zmq_mode"
 
-    def moved_file(self, path: Path, entry: Entry) -> Path | None:
-        """The toolbox writes the table's place on its own machine. Old versions looked beside the deck."""
-        for folder in (path.parent, path.parent.parent) if entry.name.lower() == "perffilename" else ():
-            if is_file(file := resolve(folder, PureWindowsPath(entry.text or "").name)):
-                warn(f"{path}: PerfFileName names '{entry.text}', which is not there. Using {file}.")
-                return file
-        return None
+    def readable(self, content: bytes, path: Path) -> bytes:
+        return reading.readable(content, path)
+
+    def named_file(self, path: Path, entry: Entry, numbers: Numbers, deck: Path) -> Named | None:
+        if entry.name.lower() != "perffilename":
+            return super().named_file(path, entry, numbers, deck)
+        if not (named := find_table(path, entry.text or "", self.version, deck)):
+            return None
+        content = read_bytes(named.path)
+        try:
+            readable = readable_table(content, str(named.path))
+        except InputError:
+            if value(numbers, "WE_Mode"):
+                raise
+            return named
+        return named if readable == content else named._replace(must_copy=True, mended=readable)
+
+    def can_follow(self, text: str) -> bool:
+        return reading.is_one_word(text)
+
+    def check_reading(self, content: bytes, numbers: Numbers, path: Path) -> None:
+        reading.check_reading(content, numbers, self.version, path)
+
+    def why_idle(self, name: str, numbers: Numbers) -> str | None:
+        return why_idle(name, numbers, self.version)
+
+    def odd_magnitudes(self, numbers: Numbers, keys: Collection[str]) -> Iterator[str]:
+        return (remark for name, remark in odd_magnitudes(numbers, keys) if not self.why_idle(name, numbers))
 
     def needed_files(self, numbers: Numbers) -> tuple[str, ...]:
         return ("PerfFileName",) if value(numbers, "WE_Mode") else ()
 
     def is_whole(self, name: str) -> bool:
-        return bool(_WHOLE.fullmatch(name.lower()))
+        return catalogue.is_whole(name)
 
     def search_range(self, name: str) -> SearchRange | None:
         return next((own for entry, own in SEARCH_RANGES.items() if entry.lower() == name.lower()), None)
@@ -121,12 +143,13 @@ class Rosco(Dialect):
         if found["rated_power"] <= 0 or not 10 < tip_speed < 200:
             raise InputError(
                 f"VS_RtPwr and PC_RefSpd give {found['rated_power']:.3g} W at a tip speed of "
-                f"{tip_speed:.0f} m/s. Check that the input file is for this turbine."
+                f"{tip_speed:.0f} m/s. Check that they are in W and in rad/s at the generator, and that "
+                "the input file is for this turbine."
             )
         return found
 
-    def loops(self, numbers: Numbers, model: Model, regulation: Regulation) -> dict[str, Loop]:
-        return loops(todays_numbers(numbers, self.version), model, regulation)
+    def loops(self, numbers: Numbers, model: Model, regulation: Regulation, kept: Slopes) -> dict[str, Loop]:
+        return loops(todays_numbers(numbers, self.version), model, regulation, kept)
 
     def concerns(self, numbers: Numbers, model: Model, path: Path, pitch_actuator: bool) -> Iterator[str]:
         if pitch_actuator and value(numbers, "PA_Mode"):
@@ -134,6 +157,9 @@ class Rosco(Dialect):
         for name, reason in _UNSUPPORTED.items():
             if value(numbers, name):
                 yield f"{path}: {name} is {value(numbers, name):g}, but {reason}."
+        shuts_down, most = self.version < NEWEST and value(numbers, "SD_Mode"), value(numbers, "SD_MaxPit")
+        if shuts_down and most < max(numbers["pc_gs_angles"]) / 2:
+            yield f"{path}: with SD_Mode 1 and SD_MaxPit {most:g} rad, ROSCO shuts down in normal operation."
         turbine = model.turbine
         if remark := rated_power(numbers, turbine.drivetrain.generator_efficiency).remark:
             yield f"{path}: {remark}"
@@ -159,4 +185,8 @@ class Rosco(Dialect):
 
 def dialect_of(content: bytes) -> Dialect:
     """Return the dialect in which an input file is written."""
-    return Rosco(file_version(content)) if is_rosco(numbers_of(content)) else Dialect()
+    with suppress(InputError):  # a library's input need not be text
+        content = narrowed(content, "")
+    if is_rosco(numbers := numbers_of(content)):
+        return Rosco(file_version(content))
+    return Exported() if {"format_version", "checksum", "actuator_enabled"} <= numbers.keys() else Dialect()

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from tuner.case.speed_loop import Loop
+from tuner.case.speed_loop import Array, Loop, Slopes
+from windtuner_sim.common.errors import InputError
 from windtuner_sim.files.rosco.versions import Numbers, value
 from windtuner_sim.turbine.model import Model
 from windtuner_sim.turbine.steady import Regulation, operating_points
@@ -10,8 +11,8 @@ from windtuner_sim.turbine.steady import Regulation, operating_points
 GAINS = {"pitch": ("PC_GS_KP", "PC_GS_KI"), "torque": ("VS_KP", "VS_KI")}
 
 
-def loops(numbers: Numbers, model: Model, regulation: Regulation) -> dict[str, Loop]:
-    """Return those of the pitch and torque loops that have poles. `numbers` are in today's terms."""
+def _plants(numbers: Numbers, model: Model, regulation: Regulation) -> dict[str, list[Array]]:
+    """Return A, B and the wind speed at each point of each loop's schedule."""
     drivetrain, surfaces = model.turbine.drivetrain, model.surfaces
     winds = np.linspace(0.2, 1, 81) * model.turbine.rating.cut_out
     speed, pitch, torque = operating_points(surfaces, regulation, drivetrain.gearbox_efficiency, tuple(winds))
@@ -24,11 +25,23 @@ def loops(numbers: Numbers, model: Model, regulation: Regulation) -> dict[str, L
     if value(numbers, "VS_ConstPower"):
         a += above * torque / (speed * model.inertia)
     angles, rated = numbers["pc_gs_angles"], [int(np.argmax(above)) - 1]
-    plants = {
+    return {
         "pitch": [np.interp(angles, pitch[above], x[above]) for x in (a, b * drivetrain.gear_ratio, winds)],
         "torque": [a[rated], np.array([-(drivetrain.gear_ratio**2) / model.inertia]), winds[rated]],
     }
+
+
+def loops(numbers: Numbers, model: Model, regulation: Regulation, kept: Slopes) -> dict[str, Loop]:
+    """Return those of the pitch and torque loops that have poles. `numbers` are in today's terms."""
+    plants = _plants(numbers, model, regulation)
     found = {}
+    for name, rows in kept.items():
+        if len(rows) != (count := len(numbers["pc_gs_angles"]) if name == "pitch" else 1):
+            raise InputError(
+                f"controller.rotor_slopes.{name} has {len(rows)} rows, expected {count}. Remove "
+                "rotor_slopes, to place the poles on this turbine."
+            )
+        plants[name] = list(np.transpose(rows))
     for name, plant in plants.items():
         kp, ki = (np.array(numbers[gain.lower()]) for gain in GAINS[name])
         if len(kp) == len(ki) and len(plant[0]) in (1, len(kp)) and (loop := Loop(kp, ki, *plant)).poles():

@@ -6,22 +6,22 @@ from collections.abc import Sequence
 from windtuner_sim.common.errors import InputError, warn
 from windtuner_sim.files.discon import edited, entries
 from windtuner_sim.files.rosco.versions import (
-    BEYOND_OUR_LAW,
     NEWEST,
     RENUMBERED,
+    SPECIAL_MODES,
     Numbers,
     Version,
-    beyond_our_law,
     file_version,
     in_todays_terms,
     numbers_of,
+    special_modes,
     todays_numbers,
     value,
 )
 
 # Entries that version 2.10 would ignore in silence, though they look as if they acted.
 _REPLACED = ("f_notchtype", "f_notchcornerfreq", "f_notchbetanumden", "fa_hpf_cornerfreq", "vs_pwrfiltf")
-_SWITCHES = (*BEYOND_OUR_LAW, "VS_ConstPower", "TD_Mode", "PA_Mode")
+_SWITCHES = (*SPECIAL_MODES, "VS_ConstPower", "TD_Mode", "PA_Mode")
 _REMARKS = {  # of the entries whose values got another meaning
     "VS_ControlMode": "0: no torque, 1: k*omega^2, 2: TSR by wind estimate, 3: by power, 4: by torque",
     "Fl_Mode": "0: no floating feedback, 1: translational velocity, 2: rotational velocity",
@@ -57,7 +57,7 @@ def upgraded(content: bytes, source: object) -> bytes:
     version, numbers = file_version(content), numbers_of(content)
     if version >= NEWEST:
         return content
-    if beyond := beyond_our_law(numbers):
+    if beyond := special_modes(numbers):
         raise InputError(
             f"{source} sets {', '.join(beyond)}, whose entries windtuner cannot upgrade. Switch that off, or "
             "write the file anew with ROSCO's toolbox."

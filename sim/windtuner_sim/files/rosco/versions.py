@@ -1,7 +1,7 @@
 """Which version of ROSCO a file or a library is, and what an older file's entries mean in today's terms."""
 
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 from windtuner_sim.files.discon import entries
@@ -32,8 +32,8 @@ _NEW_ENTRIES = {
     Version(2, 5): ("OL_Mode", "F_WECornerFreq"),
 }
 _SIGNATURE = ("pc_gs_angles", "pc_gs_kp", "pc_gs_ki", "pc_refspd", "pc_finepit", "vs_kp", "vs_ki", "vs_rtpwr")
-# The switches for what our law leaves out. Each is off at 0.
-BEYOND_OUR_LAW = {
+# The switches for what goes beyond normal operation. Each is off at 0.
+SPECIAL_MODES = {
     "VS_FBP": "a fixed-pitch rotor",
     "Y_ControlMode": "yaw control",
     "PRC_Mode": "derating",
@@ -66,14 +66,19 @@ def is_rosco(numbers: Numbers) -> bool:
     return all(numbers.get(name) for name in _SIGNATURE)
 
 
-def beyond_our_law(numbers: Numbers) -> list[str]:
-    """Return each switch that is set to something that our law lacks, with its value and its purpose."""
+def special_modes(numbers: Numbers, but: Collection[str] = ()) -> list[str]:
+    """Return each switch that is set to something beyond normal operation, with its value and its purpose."""
     found = [
         f"{name} {value(numbers, name):g} ({what})"
-        for name, what in BEYOND_OUR_LAW.items()
-        if value(numbers, name)
+        for name, what in SPECIAL_MODES.items()
+        if value(numbers, name) and name not in but
     ]
     return found + ["PC_ControlMode 0 (no pitch control)"] * (value(numbers, "PC_ControlMode") == 0)
+
+
+def beyond_our_law(numbers: Numbers, version: Version) -> list[str]:
+    """Return those that our law lacks. It has the older shutdown, and flaps leave its demands as they are."""
+    return special_modes(numbers, but=("Flp_Mode", "SD_Mode") if version < NEWEST else ("Flp_Mode",))
 
 
 def file_version(content: bytes) -> Version:
