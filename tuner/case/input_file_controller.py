@@ -177,10 +177,14 @@ class InputFileController(Controller):
         block.tuning(model)
         return block._with_slopes(model)
 
+    def unplaced_loops(self) -> set[str]:
+        """Return the loops that have poles, but no `rotor_slopes` of their own."""
+        with_poles = {loop for loop, poles in POLES.items() if any(getattr(self, pole) for pole in poles)}
+        return with_poles - self._given_slopes.keys()
+
     def _with_slopes(self, model: Model) -> Self:
         """Return the block with the rotor on which its poles are placed."""
-        placed = {loop for loop, poles in POLES.items() if any(getattr(self, pole) for pole in poles)}
-        if not (derived := placed - self._given_slopes.keys()):
+        if not (derived := self.unplaced_loops()):
             return self
         slopes = {name: loop.slopes for name, loop in self._loops(model).items() if name in derived}
         block = self.model_copy(update={"rotor_slopes": slopes | self._given_slopes})
