@@ -8,7 +8,7 @@ import numpy as np
 
 from tuner.case.load import CaseLike, Overrides, load_case
 from tuner.display.result import Result
-from tuner.display.text.modes import negative_damping, shortfalls, stability_verdict
+from tuner.display.text.modes import shortfalls, stability_verdict
 from tuner.evaluation.loop_survey import LoopSurvey, Place, linearised_speeds
 from tuner.evaluation.robustness import robustness
 from tuner.output_folder import Folder, OutPath, new_result
@@ -16,8 +16,10 @@ from tuner.plan.conditions import build_run_matrix
 from tuner.plan.criteria import criteria_of
 from tuner.plan.designs import design_of
 from tuner.results.summaries import LinearisedPoint, ModesSummary, NamedMode, Stability
+from tuner.studies.negative_damping import negative_damping
 from tuner.table import Table, table_of
-from windtuner_sim.common.errors import collecting_warnings, warn
+from windtuner_sim.common.errors import warn
+from windtuner_sim.common.output import one_command
 from windtuner_sim.linear.control import Trim
 from windtuner_sim.linear.margins import Margins, Response, closed_loop, margins, pole_damping
 from windtuner_sim.linear.naming import Mode, named_modes
@@ -95,7 +97,7 @@ def _least(values: Iterable[float | None]) -> float | None:
     return min((value for value in values if value is not None), default=None)
 
 
-@collecting_warnings()
+@one_command()
 def modes(
     case: CaseLike, *, out: OutPath = None, overrides: Overrides = None, overwrite: bool = False
 ) -> Result[ModesSummary]:
@@ -113,6 +115,12 @@ def modes(
     with one_thread():
         survey = LoopSurvey(design, speeds, criteria.uncertainty, spanned=True)
         analysed = [_analysed(survey, trim) for trim in survey.trims if trim.wind in survey.asked]
+        for each in (
+            negative_damping(survey, [point for point, _ in analysed])
+            if case.model.platform_frequency
+            else ()
+        ):
+            warn(each)
         parked = named_modes(parked_plant(case.model), controlled=False, turning=False)
     points, limits = [point for point, _ in analysed], case.limits
     stable, damping = all(point["stable"] for point in points), min(point["damping"] for point in points)
@@ -132,8 +140,6 @@ def modes(
     }
     stability["feasible"] = stable and not shortfalls(stability)
     result.summary = {**stability, "verdict": stability_verdict(stability)}
-    if undamped := negative_damping(stability):
-        warn(undamped)
     if restless := ", ".join(f"{point['wind_speed']:g}" for point in points if not point["at_rest"]):
         warn(
             f"the controller does not come to rest in steady wind of {restless} m/s, so the linear model "

@@ -27,9 +27,9 @@ _DEMANDS = {
     "tilt pitch": f"{COSINE}pitch",
     "yaw pitch": f"{SINE}pitch",
 }
-_MOTIONS = {"nodding feedback": "nodding_acceleration", "fore-aft feedback": "fore_aft_acceleration"}
+MOTIONS = {"nodding feedback": "nodding_acceleration", "fore-aft feedback": "fore_aft_acceleration"}
 # Where a motion is fed back too, the speed's gains alone are only a part of the pitch loop.
-_SENSORS = {**_MOTIONS, "speed feedback": "generator_speed"}
+_SENSORS = {**MOTIONS, "speed feedback": "generator_speed"}
 LOOPS = (*_DEMANDS, *_SENSORS)
 
 _LOWEST = 1e-4  # [Hz]
@@ -94,7 +94,7 @@ def _signals(plant: System, control: System, closed: System) -> tuple[list[str],
     for name, sensor in _SENSORS.items():
         column = OUTPUTS.index(sensor)
         entry = np.append(plant.b[:, : len(COMMANDS)] @ control.d[:, column], control.b[:, column])
-        if entry.any() and (name in _MOTIONS or _MOTIONS.keys() & names):
+        if entry.any() and (name in MOTIONS or MOTIONS.keys() & names):
             names.append(name)
             entries.append(entry)
             returns.append(closed.c[column])

@@ -91,25 +91,6 @@ def shortfalls(summary: Stability) -> list[str]:
     return missed + ["So it does not meet the case's limits."] * bool(is_asked and not found["stable"])
 
 
-def negative_damping(summary: Stability) -> str | None:
-    """Return a warning if a floater's closed loop has a slow mode that grows."""
-    pitching = next(
-        (mode["frequency"] for mode in summary["parked"] if mode["name"] == "platform pitch"), 0.0
-    )
-    speeds = [
-        f"{point['wind_speed']:g}"
-        for point in summary["points"]
-        if any(mode["damping"] < 0 and mode["frequency"] < 2 * pitching for mode in point["closed_loop"])
-    ]
-    if not speeds:
-        return None
-    return (
-        f"the pitch loop gives the platform negative damping at {', '.join(speeds)} m/s, so small motions "
-        "grow until the water's drag holds them. Make the loop slower than the platform's pitching "
-        f"({pitching:.3g} Hz), or add or retune floating feedback."
-    )
-
-
 def stability_verdict(summary: Stability) -> str:
     """Return the outcome in a sentence or two."""
     points = summary["points"]
