@@ -19,7 +19,7 @@ from tuner.display.text import tunings as text_tables
 from tuner.display.text.assumptions import assumptions
 from tuner.display.text.quantities import counted
 from tuner.display.text.robustness import least_margins, margins_sentence, method
-from tuner.display.text.sweeps import is_all_reference, sweep_tables, varies_conditions
+from tuner.display.text.sweeps import best_row, is_all_reference, sweep_tables, varies_conditions
 from tuner.display.text.verdicts import search_note
 from tuner.display.text.verification import side_by_side
 from tuner.evaluation.robustness import Robustness
@@ -244,7 +244,7 @@ def _sweep(result: Record[SweepSummary]) -> list[Section]:
     summary, table, sections = result.summary, result.tables["sweep"], []
     keys = _keys(result, table, summary["keys"])
     together = len(keys) > 1 and summary["mode"] != "one-at-a-time"
-    is_absolute = varies_conditions(summary["keys"])
+    is_absolute, objective = varies_conditions(summary["keys"]), summary.get("objective", "cost")
     has_bands, bands = np.isfinite(table["cost_low"]).any(), ""
     if has_bands:
         bands = (
@@ -261,10 +261,13 @@ def _sweep(result: Record[SweepSummary]) -> list[Section]:
     if not (is_absolute and is_all_reference(summary["rows"])):
         is_plane = len(keys) == 2 and all(key.unit and np.ptp(table[key.name]) for key in keys)
         if together and is_plane and len(table["cost"]) > 3:
-            plots = {"contours": sweep_plots.sweep_contours(table, keys)}
+            best = best_row(summary["rows"], summary["keys"], objective)
+            plots = {"contours": sweep_plots.sweep_contours(table, keys, objective, best and best["point"])}
         else:
             plots = {
-                f"sweep_{number}": sweep_plots.sweep_lines(_rows_of(table, key.name), key, not together)
+                f"sweep_{number}": sweep_plots.sweep_lines(
+                    _rows_of(table, key.name), key, not together, objective=objective
+                )
                 for number, key in enumerate(keys, start=1)
             }
         text = f"Changes are against the reference under the same conditions.{'' if together else bands}"

@@ -14,7 +14,7 @@ from tuner.evaluation.run_matrix import Pair
 from tuner.evaluation.scores import statistics
 from tuner.results.summaries import SweepRow
 from tuner.table import Table, rows_of
-from windtuner_sim.common.errors import SimulationError
+from windtuner_sim.common.errors import SimulationError, warn
 from windtuner_sim.run.metrics import RunMetrics
 
 ROW_UNITS = {name + end: metric.unit for name, metric in LIFETIME.items() for end in ("", "_low", "_high")}
@@ -46,6 +46,8 @@ def measured_rows(evaluator: Evaluator, designs: Sequence[Design]) -> list[Sweep
         scores = evaluator.score(designs)
     except SimulationError as error:  # the reference itself diverges here
         return [{"status": "unstable", "reason": str(error)}] * len(designs)
+    for place in np.flatnonzero(np.isinf(scores.cost))[:1]:
+        warn(f"a run diverged. {evaluator.showing(designs[place], scores.runs[place])}")
     found, feasible = statistics(scores), scores.feasible
     return [
         _metrics(

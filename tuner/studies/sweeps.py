@@ -10,17 +10,18 @@ from tuner.case.load import CaseLike, Overrides, load_case
 from tuner.case.plausible import case_ranges
 from tuner.case.written import is_setting
 from tuner.display.result import Result
-from tuner.display.text.quantities import command_line
-from tuner.display.text.sweeps import sweep_verdict
+from tuner.display.text.sweeps import best_row, sweep_verdict
 from tuner.evaluation.dispatch import open_runner
 from tuner.output_folder import Folder, OutPath, new_result
+from tuner.plan.conditions import build_run_matrix
 from tuner.plan.criteria import evaluator_of
 from tuner.plan.designs import design_of
 from tuner.progress import Progress, silent
 from tuner.results.summaries import SweepRequest, SweepRow, SweepSummary
 from tuner.studies.sweep_axes import SweepAxis, points, sweep_axes
 from tuner.studies.sweep_rows import ROW_UNITS, as_rows, as_table, measured_rows
-from windtuner_sim.common.errors import InputError, collecting_warnings, warn
+from windtuner_sim.common.errors import InputError, command_line, warn
+from windtuner_sim.common.output import one_command
 from windtuner_sim.common.plausible import check_all_plausible
 from windtuner_sim.files.table import write_csv
 
@@ -61,7 +62,7 @@ def _place(axes: list[SweepAxis], index: int, point: dict[str, Any]) -> SweepRow
     return {"point": index, **{axis.key: point.get(axis.key, axis.own) for axis in axes}, "varied": varied}
 
 
-@collecting_warnings()
+@one_command()
 def sweep(
     case: CaseLike,
     vary: Mapping[str, str | Sequence[Any]],
@@ -89,6 +90,8 @@ def sweep(
         warn(f"--samples has no effect with --mode {mode}. It goes with --mode sobol.")
     all_points, keys = points(axes, mode, samples), list(vary)
     cases = _by_case(case, axes, all_points)
+    for shared, _ in cases:  # so that each point's wind files are read before the folder is touched
+        build_run_matrix(shared)
     result = new_result("sweep", case)
     result.case = underived_yaml(case)  # so that the report's command repeats the sweep
     request: SweepRequest = {"keys": keys, "mode": mode, "command": _command(vary, mode, samples)}
@@ -123,10 +126,14 @@ def sweep(
                     done.update(zip(chunk, found, strict=True))
                     folder.checkpoint(snapshot)
     rows = as_rows(snapshot().tables["sweep"])
+    objective = case.optimiser.objective
+    best = best_row(rows, keys, objective)
     summary: SweepSummary = {
         **request,
         "logarithmic": [axis.key for axis in axes if axis.span and axis.span[2]],
-        "verdict": sweep_verdict(rows, keys, result.units),
+        "objective": objective,
+        "best": best and best["point"],
+        "verdict": sweep_verdict(rows, keys, result.units, objective),
         "rows": rows,
     }
     result.summary = summary

@@ -9,7 +9,7 @@ from matplotlib.colors import CenteredNorm, ListedColormap
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
-from matplotlib.tri import Triangulation
+from matplotlib.tri import LinearTriInterpolator, Triangulation
 
 from tuner.case.blocks import Weights
 from tuner.display.text.quantities import (
@@ -20,13 +20,15 @@ from tuner.display.text.quantities import (
     shown_setting,
     shown_unit,
 )
-from tuner.display.text.sweeps import ABSOLUTE
+from tuner.display.text.sweeps import ABSOLUTE, superlative
 from tuner.evaluation.lifetime_metrics import LIFETIME
+from tuner.evaluation.scores import ratio_column
 from tuner.table import Table, taken
 from windtuner_sim.common.plot_style import COLOURS, GREY, ORANGE, RED, panels, plain_log
 
 _GREY = ListedColormap([GREY])
 _LABEL_WIDTH = 28  # characters on a line of an axis's label
+_FINE = 200  # points along each key at which the limits are interpolated
 
 
 class Key(NamedTuple):
@@ -80,12 +82,16 @@ def _curve(
         axes.fill_between(x, low, high, color=line.get_color(), alpha=0.15, linewidth=0)
 
 
-def sweep_lines(rows: Table, key: Key, joined: bool = True, few_seeds: Table | None = None) -> Figure:
-    """Draw the cost, the reserves and component costs against one key; `few_seeds` is dashed over them."""
+def sweep_lines(
+    rows: Table, key: Key, joined: bool = True, few_seeds: Table | None = None, objective: str = "cost"
+) -> Figure:
+    """Draw the objective, the reserves and the costs against one key; `few_seeds` is dashed."""
     rows = _ordered(rows, key)
     figure, (cost, reserve, components) = panels(1, 3, 3.6)
     x, limits = key.values(rows), {f"{name}_margin": label for name, label in LIMIT_LABELS.items()}
-    curves = [(cost, "cost", 1, "total")]
+    ranked, named = ratio_column(objective), metric_label(objective)
+    curves = [(cost, ranked, 1, "total" if objective == "cost" else named)]
+    curves += [(components, "cost", 1, "total")] * (objective != "cost")
     curves += [(reserve, column, 0, label) for column, label in limits.items()]
     curves += [(components, f"{name}_cost", 1, name) for name in Weights.model_fields]
     for axes, column, offset, label in (curve for curve in curves if curve[1] in rows):
@@ -95,10 +101,10 @@ def sweep_lines(rows: Table, key: Key, joined: bool = True, few_seeds: Table | N
             axes.plot(key.values(few_seeds), dashed, "--", color=axes.lines[-1].get_color(), lw=1)
     for status, marker, colour in (("infeasible", "o", RED), ("unstable", "x", "black")):
         if (chosen := rows["status"] == status).any():
-            heights = np.nan_to_num(100 * (rows["cost"][chosen] - 1))
+            heights = np.nan_to_num(100 * (rows.get(ranked, rows["cost"])[chosen] - 1))
             cost.plot(x[chosen], heights, marker, color=colour, fillstyle="none", markersize=7, label=status)
     for axes, label in (
-        (cost, "cost change [%]"),
+        (cost, f"{named} change [%]"),
         (reserve, "reserve to the limit [%]"),
         (components, "component cost change [%]"),
     ):
@@ -138,38 +144,47 @@ def absolute_lines(rows: Table, key: Key, others: list[Key]) -> Figure:
     return figure
 
 
-def sweep_contours(rows: Table, keys: list[Key]) -> Figure:
-    """Draw the cost over two numeric keys, with what is not feasible hatched."""
+def _hatch_infeasible(
+    axes: Any, square: Triangulation, places: list[np.ndarray], reserves: list[np.ndarray]
+) -> None:
+    """Each reserve is interpolated on its own. Their least has kinks, and would put the edge too far in."""
+    fine = np.meshgrid(*[np.linspace(0, 1, _FINE)] * 2)
+    worst = np.ma.array([LinearTriInterpolator(square, each)(*fine) for each in reserves]).min(axis=0)
+    if worst.min() < -1e-9:
+        axes.contourf(*places, worst, [worst.min(), -1e-9], colors="none", hatches=["//"])
+        axes.contour(*places, worst, [-1e-9], colors="black", linewidths=1.2)
+
+
+def sweep_contours(rows: Table, keys: list[Key], objective: str, best: int | None) -> Figure:
+    """Draw the objective over two numeric keys. Hatch what is not feasible, and star the `best` point."""
     figure, (axes,) = panels(1, 1, 5.5)
     x, y = (key.values(rows).astype(float) for key in keys)
-    logs = [key.is_logarithmic for key in keys]
-    sound, feasible = rows["status"] != "unstable", rows["status"] == "feasible"
+    changes = 100 * (rows.get(ratio_column(objective), rows["cost"]) - 1)
+    sound, label = np.isfinite(changes), f"{metric_label(objective)} change [%]"
     # Triangulate on the unit square, since the two keys may differ by many orders of magnitude.
-    square = [
-        (v - v.min()) / np.ptp(v)
-        for v in (np.log(v) if log else v for v, log in zip((x, y), logs, strict=True))
-    ]
-    triangles = Triangulation(*square).triangles
-    mesh = Triangulation(x, y, triangles, mask=~sound[triangles].all(axis=1))
-    if sound[triangles].all(axis=1).any():
-        costs = np.where(sound, 100 * (rows["cost"] - 1), 0)
-        filled = axes.tricontourf(mesh, costs, 14, cmap="RdBu_r", norm=CenteredNorm())
-        figure.colorbar(filled, label="cost change [%]")
-        reserves = [np.nan_to_num(column) for name, column in rows.items() if name.endswith("_margin")]
-        if reserves and (worst := np.min(reserves, axis=0)).min() < -1e-9:
-            axes.tricontourf(mesh, worst, [worst.min(), -1e-9], colors="none", hatches=["//"])
-            axes.tricontour(mesh, worst, [-1e-9], colors="black", linewidths=1.2)
-    axes.scatter(x[sound], y[sound], 3, 100 * (rows["cost"][sound] - 1), cmap=_GREY, label="cost change [%]")
+    spread = [np.log(v) if key.is_logarithmic else v for v, key in zip((x, y), keys, strict=True)]
+    square = Triangulation(*((v - v.min()) / np.ptp(v) for v in spread))
+    square.set_mask(~sound[square.triangles].all(axis=1))
+    if sound[square.triangles].all(axis=1).any():
+        mesh = Triangulation(x, y, square.triangles, square.mask)
+        colours = "RdBu" if objective in LIFETIME and LIFETIME[objective].more_is_better else "RdBu_r"
+        filled = axes.tricontourf(mesh, np.where(sound, changes, 0), 14, cmap=colours, norm=CenteredNorm())
+        figure.colorbar(filled, label=label)
+        if reserves := [
+            np.nan_to_num(rows[f"{name}_margin"]) for name in LIMIT_LABELS if f"{name}_margin" in rows
+        ]:
+            spacings = (np.geomspace if key.is_logarithmic else np.linspace for key in keys)
+            fine = [spaced(v.min(), v.max(), _FINE) for v, spaced in zip((x, y), spacings, strict=True)]
+            _hatch_infeasible(axes, square, fine, reserves)
+    axes.scatter(x[sound], y[sound], 3, changes[sound], cmap=_GREY, label=label)
     handles: list[Any] = []
     if (rows["status"] == "infeasible").any():
         handles.append(Patch(facecolor="none", edgecolor="black", hatch="//", label="not feasible"))
     if not sound.all():
         handles += axes.plot(x[~sound], y[~sound], "x", color="black", label="unstable")
-    if feasible.any() and np.ptp(rows["cost"][feasible]) > 1e-12:  # of equals, none is the cheapest
-        best = np.flatnonzero(feasible)[np.argmin(rows["cost"][feasible])]
-        handles += axes.plot(
-            x[best], y[best], "*", color=ORANGE, mec="black", ms=14, clip_on=False, label="cheapest feasible"
-        )
+    if best is not None:
+        at, named = rows["point"] == best, f"{superlative(objective)} feasible"
+        handles += axes.plot(x[at], y[at], "*", color=ORANGE, mec="black", ms=14, clip_on=False, label=named)
     keys[0].label(axes.xaxis)
     keys[1].label(axes.yaxis)
     axes.grid(False)

@@ -23,6 +23,7 @@ from tuner.display.text.quantities import (
 from tuner.display.text.table import TextTable, filled_table
 from tuner.display.text.tunings import share_of
 from tuner.evaluation.lifetime_metrics import LIFETIME
+from tuner.evaluation.scores import badness, ratio_column
 from tuner.results.summaries import SweepRow, SweepSummary
 
 ABSOLUTE = "aep", "blade_del", "tower_del", "shaft_del", "blade_max", "tower_max", "speed_max", "adc"
@@ -39,20 +40,50 @@ def is_all_reference(rows: list[SweepRow]) -> bool:
     return {round(row["cost"], 12) for row in rows if row["cost"]} == {1}
 
 
-def _relative_cells(row: SweepRow, limited: list[str]) -> list[str]:
-    band = change_interval([row["cost_low"], row["cost_high"]]) if row["cost_low"] else ""
+def _badness(row: SweepRow, objective: str) -> float:
+    """Return what the points are ranked by, which is infinite where a run diverged."""
+    relative = row.get(ratio_column(objective))
+    return np.inf if relative is None else round(badness(objective, relative), 12)
+
+
+def best_row(rows: list[SweepRow], keys: list[str], objective: str) -> SweepRow | None:
+    """Return the best feasible point, unless the points cannot be ranked or are all alike."""
+    feasible = [row for row in rows if row["status"] == "feasible"]
+    ranks = {_badness(row, objective) for row in feasible} - {np.inf}
+    if varies_conditions(keys) or not ranks or len(ranks) == 1 < len(feasible):
+        return None
+    return min(feasible, key=lambda row: _badness(row, objective))
+
+
+def superlative(objective: str) -> str:
+    """Return the word for the point that ranks first."""
+    return "cheapest" if objective == "cost" else "best"
+
+
+def _relative_cells(row: SweepRow, limited: list[str], objective: str) -> list[str]:
+    column = ratio_column(objective)
+    low, high = row.get(f"{column}_low"), row.get(f"{column}_high")
+    ranked = [
+        "" if row.get(column) is None else change(row[column]),
+        change_interval([low, high]) if low is not None and high is not None else "",
+    ]
     shares = [row[f"{name}_margin"] for name in limited]
-    return [change(row["cost"]), band, *("" if share is None else change(1 + share) for share in shares)]
+    return [
+        *ranked,
+        *[change(row["cost"])] * (objective != "cost"),
+        *("" if share is None else change(1 + share) for share in shares),
+    ]
 
 
 def sweep_tables(summary: SweepSummary, most: int, units: Units) -> list[TextTable]:
-    """Return a sweep's rows: of a long one, the `most` cheapest or the first. `units` are its keys'."""
+    """Return a sweep's rows: of a long one, the `most` best or the first. `units` are its keys'."""
     rows, keys, absolute = summary["rows"], summary["keys"], varies_conditions(summary["keys"])
-    which = f" ({'the first' if absolute else 'the cheapest'} {most} of {len(rows)} points)" * (
+    objective = summary.get("objective", "cost")
+    which = f" (the {'first' if absolute else superlative(objective)} {most} of {len(rows)} points)" * (
         len(rows) > most
     )
     if which and not absolute:
-        rows = sorted(rows, key=lambda row: row["cost"] or np.inf)
+        rows = sorted(rows, key=lambda row: _badness(row, objective))
 
     def table(title: str, header: list[str], cells: list[list[str]]) -> TextTable:
         shown = [
@@ -81,8 +112,9 @@ def sweep_tables(summary: SweepSummary, most: int, units: Units) -> list[TextTab
     if not (absolute and is_all_reference(summary["rows"])):
         limited = [name for name in LIMIT_LABELS if any(f"{name}_margin" in row for row in rows)]
         header = [f"{LIMIT_LABELS[n]} reserve{share_of(n) and ', in %'}{share_of(n)}" for n in limited]
-        cells = [_relative_cells(row, limited) if row["cost"] else [] for row in rows]
-        tables.append(table("Against the reference", ["cost", "95 % band", *header], cells))
+        cells = [_relative_cells(row, limited, objective) if row["cost"] else [] for row in rows]
+        ranked = [metric_label(objective), "95 % band", *["cost"] * (objective != "cost")]
+        tables.append(table("Against the reference", [*ranked, *header], cells))
     return tables
 
 
@@ -94,8 +126,8 @@ def _span(rows: list[SweepRow], name: str) -> str:
     return f" The {metric_label(name)} ranges from {low} to {high}."
 
 
-def sweep_verdict(rows: list[SweepRow], keys: list[str], units: Units) -> str:
-    """Return how many points are feasible, and the cheapest of them if their costs can be ranked."""
+def sweep_verdict(rows: list[SweepRow], keys: list[str], units: Units, objective: str) -> str:
+    """Return how many points are feasible, and the best of them if they can be ranked."""
     counts = {
         status: [row["status"] for row in rows].count(status)
         for status in ("feasible", "infeasible", "unstable")
@@ -104,24 +136,24 @@ def sweep_verdict(rows: list[SweepRow], keys: list[str], units: Units) -> str:
         f"{counted(len(rows), 'point')}: {', '.join(f'{n} {status}' for status, n in counts.items() if n)}."
     )
     feasible = [row for row in rows if row["status"] == "feasible"]
-    costs = sorted({round(row["cost"], 12) for row in feasible})
+    column, label, first = ratio_column(objective), metric_label(objective), superlative(objective)
+    ratios = sorted({round(row[column], 12) for row in feasible if row.get(column) is not None})
     if varies_conditions(keys):
-        text += _span(rows, "aep") + _span(rows, "tower_del")
-    if len(costs) == 1 < len(feasible):
-        same = (
-            "behaves exactly like the reference"
-            if costs == [1]
-            else f"changes the cost by {change(costs[0])}"
-        )
-        return f"{text} None is the cheapest: at every feasible one, the controller {same}."
-    if varies_conditions(keys) and len(costs) > 1:
+        spanned = dict.fromkeys(name for name in ("aep", "tower_del", objective) if name in LIFETIME)
+        text += "".join(_span(rows, name) for name in spanned)
+    if len(ratios) == 1 < len(feasible):
+        same = f"changes the {label} by {change(ratios[0])}"
+        same = "behaves exactly like the reference" if is_all_reference(feasible) else same
+        return f"{text} None is the {first}: at every feasible one, the controller {same}."
+    if varies_conditions(keys) and len(ratios) > 1:
         return (
-            f"{text} The feasible ones change the cost by {change_interval([costs[0], costs[-1]])}, each "
-            "against the reference under its own conditions, so they cannot be ranked."
+            f"{text} The feasible ones change the {label} by {change_interval([ratios[0], ratios[-1]])}, "
+            "each against the reference under its own conditions, so they cannot be ranked."
         )
-    if not feasible:
+    if not ratios:
         return text
-    best = min(feasible, key=lambda row: row["cost"])
+    best = best_row(rows, keys, objective) or feasible[0]
     where = ", ".join(setting_words(key, best[key], units[key]) for key in keys)
-    which = "cheapest" if len(feasible) > 1 else "only"
-    return f"{text} The {which} feasible one is {where}, at {change(best['cost'])} in this wind."
+    found = change(best[column]) + f" of {label}" * (objective != "cost")
+    which = first if len(feasible) > 1 else "only"
+    return f"{text} The {which} feasible one is {where}, at {found} in this wind."
