@@ -58,7 +58,7 @@ def _controller_ranges(model: Model) -> dict[str, Plausible]:
         "pitch_kp": Plausible("rad/(rad/s)", 0.02, 30, hint=LOW_SPEED_SHAFT),
         "pitch_ki": Plausible("rad/rad", 0, 30, hint=LOW_SPEED_SHAFT),
         "torque_kp": per_speed,
-        "torque_ki": Plausible("N*m/rad", 2e-5, 100, ("kN*m/rad", "MN*m/rad"), LOW_SPEED_SHAFT).scaled(
+        "torque_ki": Plausible("N*m/rad", 2e-5, 30, ("kN*m/rad", "MN*m/rad"), LOW_SPEED_SHAFT).scaled(
             inertia
         ),
         "k_opt": Plausible(

@@ -347,7 +347,7 @@ def _repeat(result: Record) -> Section:
     verbatim = {"The resolved case": result.case}
     if result.files:
         digests = "\n".join(f"{digest}  {name}" for name, digest in result.files.items())
-        verbatim["The files that it names, which must be unchanged (SHA-256)"] = digests
+        verbatim["The files that it reads, which must be unchanged (SHA-256)"] = digests
     return Section("To repeat this run", text, verbatim=verbatim)
 
 
