@@ -1,47 +1,166 @@
-"""How often the validation's 95 % interval covers the true cost: `python benchmarks/interval_coverage.py`.
+"""How often the 95 % intervals cover the truth: `python benchmarks/interval_coverage.py [PART ...]`.
 
-The validation is repeated on 40 independent sets of seeds. The truth is the cost over all of them together.
+The parts are the names of POOLS, and `tunings`. A pool is many seeds of real runs, and its own value is the
+truth. Sets of seeds are drawn from it at random, for each wind speed apart.
 """
 
 import os
+import sys
 import tempfile
+import warnings
+from collections import defaultdict
+from pathlib import Path
 
 import numpy as np
 
 import tuner
 from tuner.evaluation.dispatch import open_runner
+from tuner.evaluation.intervals import intervals
 from tuner.evaluation.run_matrix import Pair
-from tuner.evaluation.scores import score_pair
-from tuner.optimise.validation import validate
-from tuner.plan.conditions import build_run_matrix, fresh_seeds
+from tuner.evaluation.scores import score_pair, statistics
 from tuner.plan.criteria import criteria_of, evaluator_of
 from tuner.plan.designs import design_of
 
-SETS = 40
-TUNING = {"pitch_kp": 1.28, "pitch_ki": 0.09, "torque_kp": 6e6, "torque_ki": 1.2e6}
+POOL, SETS, SEEDS, TUNINGS = 400, 1000, (2, 3, 6, 36), 100
+DECK = Path(__file__).parents[2] / "shared/reference/decks/nrel5mw-v4.1"
+LIMITS = {"limits": {"overspeed": 0.15, "tip_deflection_ratio": 1.02, "aep_ratio": 0.999, "blade_max": 2e7}}
+POOLS = {
+    "land": {
+        "turbine": "nrel5mw",
+        "controller": {"pitch_kp": 1.28, "pitch_ki": 0.09, "torque_kp": 6e6, "torque_ki": 1.2e6},
+        "load_cases": {"dlc": {"2.1": {"speeds": [11, 13, 25]}}},
+    },
+    "rosco": {
+        "turbine": "nrel5mw",
+        "reference": {"rosco": str(DECK / "DISCON.IN")},
+        "controller": {
+            "rosco": str(DECK / "DISCON.IN"),
+            "changes": {"PC_GS_KI": {"factor": 0.5}, "F_LPFCornerFreq": 2.5},
+        },
+        "wind": {"speeds": [5, 9, 13, 17, 21, 25]},
+    },
+    "floater": {
+        "turbine": "nrel5mw-spar",
+        "controller": {"constant_torque": {}, "filter_frequency": 0.5},
+        "wind": {"speeds": [7, 11, 15, 19, 23]},
+        "load_cases": {"dlc": {"2.3": {"speeds": [11.4, 25]}}, "rotor_positions": 1},
+    },
+}
+# Short runs make it quick and noisy, and a limit that the optimum rests on makes it retry.
+TUNED = {
+    "turbine": "nrel5mw",
+    "wind": {"speeds": [11, 15, 21], "seeds": 2, "start_up": 30, "duration": 120},
+    "optimiser": {"variables": ["pitch_kp", "pitch_ki"], "max_iterations": 3},
+    "limits": {"rotor_speed_ratio": 1.01},
+}
 
-with tempfile.TemporaryDirectory() as cache:
-    os.environ |= {"WINDTUNER_CACHE": cache, "WINDTUNER_CACHE_GB": "0.1"}  # no box is used twice
-    case = tuner.load_case("nrel5mw", {f"controller.{name}": value for name, value in TUNING.items()})
+
+def kind(name):
+    """Return the row of the table that a statistic counts in."""
+    if name.endswith(("cost", "lcoe")):
+        return "costs"
+    if name.endswith("_usage"):
+        return "limits"
+    found = (
+        "DELs"
+        if "_del" in name
+        else "means"
+        if name.startswith(("aep", "adc")) or "_std" in name
+        else "peaks"
+    )
+    return f"ratios of {found}" if name.endswith("_ratio") else found
+
+
+def covers(interval, value):
+    return interval[0] - 1e-9 * abs(value) <= value <= interval[1] + 1e-9 * abs(value)
+
+
+def drawn(pool, matrix, generator):
+    """Return the pool's runs of as many random seeds as `matrix` has. Load cases share their seeds."""
+    seeds = defaultdict(lambda: generator.integers(POOL, size=matrix.fewest_seeds))
+    places = [
+        np.arange(own.start, own.stop).reshape(POOL, -1)[seeds[each.speed]].ravel()
+        for each, own in pool.matrix.places.items()
+    ]
+    return Pair(matrix, pool.runs[np.concatenate(places)], pool.reference_runs[np.concatenate(places)])
+
+
+def coverage(case, pool, count, largest_of=None):
+    """Return the share of sets whose interval covers each statistic.
+
+    With `largest_of`, what has to be covered is the value on the next set of so many seeds.
+    """
+    criteria, generator = criteria_of(case)._replace(largest_of=largest_of), np.random.default_rng(count)
+    matrix, truth = pool.matrix.thinned([count] * len(pool.matrix.conditions)), None
+    covered = defaultdict(list)
+    for _ in range(SETS):
+        if largest_of or truth is None:
+            other = drawn(pool, matrix, generator) if largest_of else pool
+            truth = statistics(score_pair(criteria, other))
+        for name, interval in intervals(criteria, drawn(pool, matrix, generator)).items():
+            covered[name].append(covers(interval, truth[name]))
+    return {name: np.mean(own) for name, own in covered.items()}
+
+
+def pool_of(case):
     with open_runner(case.exponents) as runner:
-        evaluators = (evaluator_of(case, runner, fresh_seeds(case, attempt)) for attempt in range(SETS))
-        summaries, pairs = zip(*(validate(each, design_of(case)) for each in evaluators), strict=True)
+        return evaluator_of(case, runner, range(1, POOL + 1)).pair(design_of(case))
 
-seeds = case.validation.seeds
-pooled = (
-    np.hstack([getattr(each, name).reshape(-1, seeds) for each in pairs]).ravel()
-    for name in ("runs", "reference_runs")
-)
-truth = score_pair(criteria_of(case), Pair(build_run_matrix(case, range(SETS * seeds)), *pooled))
-print(
-    f"The cost over {SETS * seeds} seeds per wind speed is {truth.cost:.4f}. "
-    f"Of {SETS} intervals on {seeds} seeds:"
-)
-for name, value, intervals in (
-    ("cost", truth.cost, [each["interval"] for each in summaries]),
-    *(
-        (name, usage, [each["limits"][name]["interval"] for each in summaries])
-        for name, usage in truth.usages.items()
-    ),
-):
-    print(f"  {sum(low <= value <= high for low, high in intervals)} cover the {name.replace('_', ' ')}")
+
+def show_pool(name, case, pool):
+    columns = [coverage(case, pool, count) for count in SEEDS]
+    rows = {
+        row: [{n: share for n, share in each.items() if kind(n) == row} for each in columns]
+        for row in sorted({kind(n) for n in columns[0]})
+    }
+    rows["all, under `largest`"] = [coverage(case, pool, count, count) for count in SEEDS]
+    print(f"\n| {name}: the least coverage [%] | {' | '.join(f'{n} seeds' for n in SEEDS)} |")
+    for row, cells in rows.items():
+        least = (f"{100 * min(each.values()):.1f} ({min(each, key=each.get)})" for each in cells)
+        print(f"| {row} | {' | '.join(least)} |", flush=True)
+
+
+def show_tunings(fresh_seeds):
+    """Tune again and again on other seeds, and judge what each reports by its design on many more."""
+    results = [
+        tuner.tune(TUNED, overrides={"wind.first_seed": 1000 * number, "validation.seeds": fresh_seeds})
+        for number in range(TUNINGS)
+    ]
+    results = [each for each in results if each["validation"]["interval"]]
+    case = tuner.load_case(TUNED)
+    designs = [
+        design_of(
+            case, case.controller.changed({n: v["value"] for n, v in each["variables"].items()}, case.model)
+        )
+        for each in results
+    ]
+    with open_runner(case.exponents) as runner:
+        truth = evaluator_of(case, runner, range(10**6, 10**6 + 3 * POOL)).score(designs)
+    fresh = [each["validation"] for each in results]
+    retried = sum(len(each["attempts"]) > 1 for each in results)
+    print(f"\nOf {len(results)} tunings that were validated on {fresh_seeds} seeds, {retried} retried.")
+    found = sum(covers(each["interval"], cost) for each, cost in zip(fresh, truth.cost, strict=True))
+    print(f"  {found} cover the cost")
+    for name, usages in truth.usages.items():
+        found = sum(
+            covers(each["limits"][name]["interval"], u) for each, u in zip(fresh, usages, strict=True)
+        )
+        print(f"  {found} cover the usage of {name}")
+    claimed = np.array([each["holds"] and each["proven"] for each in fresh])
+    wrong = claimed & ~(truth.feasible & (truth.cost < 1))
+    print(
+        f"  {claimed.sum()} claim a gain with every limit proven, {wrong.sum()} of them wrongly", flush=True
+    )
+
+
+if __name__ == "__main__":
+    warnings.simplefilter("ignore")
+    with tempfile.TemporaryDirectory() as cache:
+        os.environ.setdefault("WINDTUNER_CACHE", cache)
+        for part in sys.argv[1:] or [*POOLS, "tunings"]:
+            if part == "tunings":
+                for fresh_seeds in (6, 36):
+                    show_tunings(fresh_seeds)
+            else:
+                case = tuner.load_case(POOLS[part] | LIMITS)
+                show_pool(part, case, pool_of(case))

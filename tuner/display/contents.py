@@ -95,7 +95,7 @@ def _comparison(
     run = "wind file" if files else "seed"
     bars = "With a single run at a wind speed, sampling error is not known."
     if summary["interval"]:
-        bars = f"Black bars are 95 % intervals from a paired bootstrap over the {run}s."
+        bars = f"Black bars are 95 % intervals from a paired jackknife over the {run}s."
     runs = result.tables["runs_reference"]
     speeds = runs["wind_speed"][runs["load_case"] == "normal"]
     lines = "Each point is a single run of normal operation."

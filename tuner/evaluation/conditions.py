@@ -58,27 +58,35 @@ class Run(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Condition:
-    """Runs that differ only by their seeds and by the seas that those draw, or else a fixed set of events."""
+    """For each seed a run, or a fixed set of events. A seed draws the turbulence and the waves."""
 
     load_case: str  # its name, as results store it
     speed: float  # the mean wind at the hub [m/s]
     scenarios: tuple[Scenario, ...]
-    seeds: tuple[int, ...]  # that of a wind file or an event is its number
+    seeds: tuple[int, ...]  # of each run; that of a wind file or an event is its number
     weight: float  # the share of the turbine's life; 0 if it counts only for ultimate loads
     role: Role = Role.FATIGUE | Role.ULTIMATE
     dlc: str | None = None  # its number in IEC 61400-1
     safety_factor: float = 1.0  # on its ultimate loads
-    is_seeded: bool = True  # whether its runs are samples of turbulence, rather than events
+    is_seeded: bool = True  # whether chance enters its runs. It does not enter the events on land
     variation: Variation = NOMINAL
     shares: tuple[float, ...] = ()  # of its time, for each run; none if the runs are equally likely
+    events: int = 1  # how many runs in a row share a seed. The worst of them counts
+    upper_half: bool = False  # whether only the worse half of the seeds count in the mean of their extremes
 
     @property
     def size(self) -> int:
         """The number of its runs."""
         return len(self.scenarios)
 
-    def thinned(self, count: int) -> "Condition":
-        """Return the condition with only its first runs."""
+    @property
+    def samples(self) -> int:
+        """The number of its seeds."""
+        return self.size // self.events
+
+    def thinned(self, samples: int) -> "Condition":
+        """Return the condition with only its first seeds."""
+        count = samples * self.events
         return replace(
             self, scenarios=self.scenarios[:count], seeds=self.seeds[:count], shares=self.shares[:count]
         )

@@ -10,9 +10,10 @@ from typing import TypedDict
 import numpy as np
 from numpy.lib.recfunctions import structured_to_unstructured
 
-from tuner.evaluation.bootstrap import Interval, intervals
+from tuner.evaluation.conditions import Condition
 from tuner.evaluation.cost import Array
 from tuner.evaluation.criteria import Criteria
+from tuner.evaluation.intervals import Interval, intervals, student_factor
 from tuner.evaluation.run_matrix import Pair, RunMatrix
 from tuner.evaluation.scores import ratio_column, score_pair, statistics
 from tuner.evaluation.summary import CostEstimate, ObjectiveEstimate
@@ -45,6 +46,11 @@ def _as_runs(values: Array) -> RunMetrics:
     return runs
 
 
+def _by_seed(values: Array, condition: Condition) -> Array:
+    """Return a condition's values [..., run, metric] as [..., seed, event, metric]."""
+    return values.reshape(*values.shape[:-2], -1, condition.events, len(_NAMES))
+
+
 class _ShiftError:
     """The sampling error of the shifts, as far as it differs between the controller and the reference.
 
@@ -61,25 +67,26 @@ class _ShiftError:
         for paired, own in zip(few.conditions, many.matrix.places.values(), strict=True):
             if not paired.is_seeded:
                 continue
-            scatter, seen = changes[own] - changes[own].mean(axis=0), disagreements[few.places[paired]]
-            self._conditions.append((own, paired.size, scatter))
+            change, seen = _by_seed(changes[own], paired), _by_seed(disagreements[few.places[paired]], paired)
+            scatter = change - change.mean(axis=0)
+            self._conditions.append((own, paired.samples, scatter))
             # A single seed's whole disagreement counts as scatter, which errs on the wide side.
-            found += np.sum((seen - seen.mean(axis=0) * (paired.size > 1)) ** 2, axis=0)
-            freedom, variance = max(paired.size - 1, 1), scatter.var(axis=0)
-            expected += freedom * variance
-            expected_squares += freedom * variance**2
+            found += np.sum((seen - seen.mean(axis=0) * (paired.samples > 1)) ** 2, axis=0).mean(axis=0)
+            spare, variance = max(paired.samples - 1, 1), scatter.var(axis=0).mean(axis=0)
+            expected += spare * variance
+            expected_squares += spare * variance**2
         varies = expected_squares > 0
-        self._multiple = np.sqrt(found / np.where(varies, expected, np.inf))
-        # How well that is known: Satterthwaite's (1946) degrees of freedom.
-        self._freedom = np.where(varies, expected**2 / np.where(varies, expected_squares, 1), 1)
+        # The multiple has Satterthwaite's (1946) degrees of freedom, and the fewer, the wider the interval.
+        freedom = np.where(varies, expected**2 / np.where(varies, expected_squares, 1), 1)
+        wider = student_factor(freedom) / student_factor(max(many.matrix.fewest_seeds - 1, 1))
+        self._multiple = np.sqrt(found / np.where(varies, expected, np.inf)) * wider
 
     def draw(self, generator: np.random.Generator, count: int) -> Array:
         """Return errors [draw, run, metric]."""
-        chance = generator.chisquare(self._freedom, (count, len(_NAMES))) / self._freedom
         errors = np.zeros((count, *self._shape))
         for runs, seeds, scatter in self._conditions:
             mean = scatter[generator.integers(len(scatter), size=(count, seeds))].mean(axis=1)
-            errors[:, runs] = (mean * self._multiple / np.sqrt(chance))[:, None]
+            errors[:, runs] = np.tile(mean * self._multiple, (len(scatter), 1))
         return errors
 
 
@@ -87,10 +94,10 @@ def combine(criteria: Criteria, theirs: Pair, ours: Pair, many: Pair) -> Combine
     """Return the estimate and its 95 % intervals. `theirs` and `ours` ran the same wind. None diverged."""
     errors, shifted = _values(theirs) - _values(ours), _values(many)
     for paired, own in zip(theirs.matrix.conditions, many.matrix.places.values(), strict=True):
-        error = errors[:, theirs.matrix.places[paired]]  # each event is in both matrices, and gets its own
-        shifted[:, own] += (
-            np.average(error, 1, paired.shares or None, keepdims=True) if paired.is_seeded else error
+        error = np.average(
+            _by_seed(errors[:, theirs.matrix.places[paired]], paired), 1, paired.shares or None
         )
+        shifted[:, own] += np.tile(error, ((own.stop - own.start) // paired.events, 1))  # each event's own
     pair = Pair(many.matrix, *_as_runs(shifted))
     shift_error = _ShiftError(theirs.matrix, errors, many)
 
@@ -111,5 +118,5 @@ def combine(criteria: Criteria, theirs: Pair, ours: Pair, many: Pair) -> Combine
             "ratio": float(statistics(scores)[column]),
             "interval": bands[column],
         },
-        "seeds": max(each.size for each in many.matrix.conditions if each.is_seeded),
+        "seeds": max(each.samples for each in many.matrix.conditions if each.is_seeded),
     }

@@ -49,17 +49,32 @@ def _weights(matrix: RunMatrix, conditions: list[Condition], counts: Array) -> A
     return weights
 
 
-def _expected_largest(values: Array, counts: Array, shares: Array, draws: int) -> Array:
-    """Return the mean of the largest of `draws` values, over all ways to draw them from the last axis.
-
-    The mean of single values weighs them by their `shares`. The largest is that of the runs as made.
-    """
-    if draws == 1 or (draws := min(draws, counts.sum(axis=-1).min())) == 1:
-        weights = counts * shares
-        return np.asarray((values * weights).sum(axis=-1) / weights.sum(axis=-1))
+def _expected_largest(values: Array, counts: Array, draws: int) -> Array:
+    """Return the mean of the largest of `draws` values, over all ways to draw them from the last axis."""
     values, counts = np.broadcast_arrays(values, counts)
-    ways = comb(np.take_along_axis(counts, values.argsort(), -1).cumsum(axis=-1), draws)  # with none larger
+    below = np.take_along_axis(counts, values.argsort(), -1).cumsum(axis=-1)
+    ways = comb(below, np.minimum(draws, below[..., -1:]))  # to draw none that is larger
     return np.asarray(np.sum(np.sort(values) * np.diff(ways / ways[..., -1:], prepend=0), axis=-1))
+
+
+def _mean_of_upper_half(values: Array, weights: Array) -> Array:
+    """Return the characteristic value of IEC 61400-1, 7.6.2. Of an odd number, the middle one counts half."""
+    values, weights = np.broadcast_arrays(values, weights)
+    below = np.take_along_axis(weights, values.argsort(), -1).cumsum(axis=-1)
+    into_upper_half = np.maximum(2 * below / below[..., -1:] - 1, 0)
+    return np.asarray(np.sum(np.sort(values) * np.diff(into_upper_half, prepend=0), axis=-1))
+
+
+def _characteristic(condition: Condition, values: Array, counts: Array, largest_of: int | None) -> Array:
+    """Return the one value that stands for the maxima of a condition's runs."""
+    maxima = values.reshape(*values.shape[:-1], condition.samples, condition.events).max(axis=-1)
+    counts = counts[..., :: condition.events]
+    if largest_of and min(largest_of, condition.samples) > 1:
+        return _expected_largest(maxima, counts, largest_of)
+    if condition.upper_half:
+        return _mean_of_upper_half(maxima, counts)
+    weights = counts * (condition.shares or 1.0)
+    return np.asarray((maxima * weights).sum(axis=-1) / weights.sum(axis=-1))
 
 
 def peak_conditions(matrix: RunMatrix, name: str) -> list[Condition]:
@@ -69,15 +84,12 @@ def peak_conditions(matrix: RunMatrix, name: str) -> list[Condition]:
 
 
 def _peaks(criteria: Criteria, matrix: RunMatrix, runs: RunMetrics, counts: Array, metric: Metric) -> Array:
-    """Return an extreme in each condition: the worst of its events, or its seeds combined."""
+    """Return an extreme in each condition, and then any floor."""
     sign = -1 if metric.statistic is Statistic.MINIMUM else 1
     is_load, peaks = metric.name in ULTIMATE_LOADS, []
     for each in peak_conditions(matrix, metric.name):
         values = sign * runs[metric.name][..., (own := matrix.places[each])]
-        if each.is_seeded:
-            worst = _expected_largest(values, counts[..., own], matrix.shares[own], criteria.largest_of)
-        else:
-            worst = values.max(axis=-1)
+        worst = _characteristic(each, values, counts[..., own], criteria.largest_of)
         peaks.append(sign * worst * (each.safety_factor if is_load else 1.0))
     if floor := criteria.floors.get(metric.name):
         peaks.append(np.asarray(floor))
@@ -89,9 +101,9 @@ def lifetime(
 ) -> Lifetime:
     """Combine the metrics of the run matrix's runs, which lie on the last axis.
 
-    An extreme is the largest of a fixed number of seeds. More seeds, as in a validation, then estimate that
-    same quantity better rather than finding an ever larger one.
-    `counts` are how often a resample has each run.
+    The largest of the seeds' extremes is always that of `criteria.largest_of` seeds. More seeds, as in a
+    validation, then estimate that same quantity better rather than finding an ever larger one.
+    `counts` are 1 for each run that counts, and 0 for one that is left out.
     """
     counts, fatigue = np.ones(len(matrix.runs)) if counts is None else counts, matrix.of(Role.FATIGUE)
     weights, above_rated = _weights(matrix, fatigue, counts), _weights(matrix, matrix.above_rated(), counts)
@@ -109,10 +121,15 @@ def lifetime(
             metrics[name] = np.sum(runs[name] * above_rated, axis=-1) / above_rated.sum(axis=-1).clip(1e-300)
         else:
             peaks[name] = _peaks(criteria, matrix, runs, counts, metric)
-            metrics[name] = (np.min if LIFETIME[name].more_is_better else np.max)(peaks[name], axis=-1)
     peaks["overspeed"] = peaks["speed_max"] / matrix.rated_speed - 1
-    metrics["overspeed"] = peaks["overspeed"].max(axis=-1)
-    return Lifetime(metrics, peaks)
+    return with_extremes(metrics, peaks)
+
+
+def with_extremes(metrics: dict[str, Array], peaks: dict[str, Array]) -> Lifetime:
+    """Return the lifetime that has these metrics, and as each extreme the worst of its peaks."""
+    worst = {n: (np.min if LIFETIME[n].more_is_better else np.max)(own, axis=-1) for n, own in peaks.items()}
+    found = metrics | worst
+    return Lifetime({name: found[name] for name in LIFETIME if name in found}, peaks)
 
 
 def ratio(value: Array, reference: Array) -> Array:

@@ -51,7 +51,7 @@ class Criteria(NamedTuple):
     weights: Mapping[str, float]  # of the cost's components
     load_share: float  # of the cost of energy, which scales with the cost
     exponents: Mapping[str, float]  # Wöhler's, by the DEL's name
-    largest_of: int  # an extreme is the expected largest of so many seeds; 1 gives the mean of their maxima
+    largest_of: int | None  # an extreme is the expected largest of so many seeds, or else their mean
     floors: Mapping[str, float]  # ultimate loads that other load cases set [N m]
     bounds: Mapping[str, Bound]  # by the keys of LIMITED
     seedless: Mapping[str, float]  # bounds, by the keys of SEEDLESS_LIMITS

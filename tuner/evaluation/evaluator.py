@@ -101,7 +101,7 @@ class Evaluator:
 
     def scores_of(self, runs: RunMetrics, seedless: Sequence[dict[str, Limit]] = ()) -> Scores:
         """Return the scores of runs [design, run] that were made or estimated, with any seedless limits."""
-        scores = score(self.criteria, self.matrix, runs, self._reference_life)
+        scores = score(self.criteria, runs, lifetime(self.criteria, self.matrix, runs), self._reference_life)
         others = {
             name: limit._replace(usage=np.array([each[name].usage for each in seedless]))
             for name, limit in (seedless[0] if seedless else {}).items()

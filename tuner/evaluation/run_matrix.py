@@ -52,8 +52,13 @@ class RunMatrix:
         """Return the conditions of normal operation above rated wind."""
         return [each for each in self.of(Role.FATIGUE) if each.speed > self.rated_wind]
 
+    @property
+    def fewest_seeds(self) -> int:
+        """The least number of seeds of any condition that chance enters."""
+        return min(each.samples for each in self.conditions if each.is_seeded)
+
     def thinned(self, counts: Iterable[int]) -> "RunMatrix":
-        """Return the matrix of each condition's first runs, as many as its count."""
+        """Return the matrix of each condition's first seeds, as many as its count."""
         fewer = (each.thinned(count) for each, count in zip(self.conditions, counts, strict=True))
         return replace(self, conditions=tuple(fewer))
 

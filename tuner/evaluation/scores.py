@@ -17,7 +17,7 @@ from tuner.evaluation.cost import (
 )
 from tuner.evaluation.criteria import Criteria
 from tuner.evaluation.lifetime_metrics import LIFETIME
-from tuner.evaluation.run_matrix import Pair, RunMatrix
+from tuner.evaluation.run_matrix import Pair
 from windtuner_sim.run.metrics import RunMetrics
 
 ROUND_OFF = 1e-9  # by which a usage may exceed 1: the reference itself meets a ratio of 1
@@ -46,11 +46,8 @@ class Scores(NamedTuple):
         return np.all([np.isfinite(self.cost), *met], axis=0)
 
 
-def score(
-    criteria: Criteria, matrix: RunMatrix, runs: RunMetrics, reference: Lifetime, counts: Array | None = None
-) -> Scores:
-    """Return the scores of runs, whether windtuner made them or another simulator."""
-    life = lifetime(criteria, matrix, runs, counts)
+def score(criteria: Criteria, runs: RunMetrics, life: Lifetime, reference: Lifetime) -> Scores:
+    """Return the scores of runs and their lifetime, whether windtuner made them or another simulator."""
     components = component_costs(life, reference)
     cost = np.where(np.isinf(runs["failed_at"]).all(axis=-1), total_cost(criteria, components), np.inf)
     lcoe = cost_of_energy(criteria, cost, life, reference)
@@ -58,10 +55,10 @@ def score(
     return Scores(runs, life, reference, components, cost, lcoe, limits)
 
 
-def score_pair(criteria: Criteria, pair: Pair, counts: Array | None = None) -> Scores:
+def score_pair(criteria: Criteria, pair: Pair) -> Scores:
     """Return the scores of a design's runs against the reference's."""
-    reference = lifetime(criteria, pair.matrix, pair.reference_runs, counts)
-    return score(criteria, pair.matrix, pair.runs, reference, counts)
+    life, reference = (lifetime(criteria, pair.matrix, runs) for runs in (pair.runs, pair.reference_runs))
+    return score(criteria, pair.runs, life, reference)
 
 
 def statistics(scores: Scores) -> dict[str, Array]:

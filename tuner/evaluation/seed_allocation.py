@@ -23,13 +23,14 @@ def seeds_needed(matrix: RunMatrix, runs: RunMetrics, maxima: Iterable[str]) -> 
 
     `runs` are the reference's, on the whole matrix. A condition that may set a maximum keeps all its seeds.
     """
-    needed = {each: max(_FEWEST, _FEWEST_SHARE * each.size) for each in matrix.conditions}
+    needed = {each: max(_FEWEST, _FEWEST_SHARE * each.samples) for each in matrix.conditions}
     for name in maxima:
-        peaks = {each: runs[name][matrix.places[each]] for each in peak_conditions(matrix, name)}
+        peaks = {
+            each: runs[name][matrix.places[each]].reshape(each.samples, -1).max(axis=1)
+            for each in peak_conditions(matrix, name)
+        }
         highest = max(own.mean() for own in peaks.values())
         for each, own in peaks.items():
             gap = highest - own.mean()
             needed[each] = max(needed[each], (_STANDARD_ERRORS * np.std(own) / gap) ** 2 if gap else math.inf)
-    return [
-        math.ceil(min(count, each.size)) if each.is_seeded else each.size for each, count in needed.items()
-    ]
+    return [math.ceil(min(count, each.samples)) for each, count in needed.items()]

@@ -4,9 +4,9 @@ from typing import NotRequired, TypedDict
 
 import numpy as np
 
-from tuner.evaluation.bootstrap import Interval, intervals
 from tuner.evaluation.cost import Lifetime, Limit, peak_conditions
 from tuner.evaluation.criteria import LIMITED, SEEDLESS_LIMITS, Criteria
+from tuner.evaluation.intervals import CONFIDENCE, Interval, intervals
 from tuner.evaluation.lifetime_metrics import DEVIATIONS, LIFETIME
 from tuner.evaluation.run_matrix import Pair, RunMatrix
 from tuner.evaluation.scores import ROUND_OFF, Scores, ratio_column, score_pair, statistics
@@ -147,7 +147,9 @@ def _limit_checks(
     return checks
 
 
-def assess(criteria: Criteria, pair: Pair, seedless: dict[str, Limit]) -> tuple[Assessment, Interval | None]:
+def assess(
+    criteria: Criteria, pair: Pair, seedless: dict[str, Limit], confidence: float = CONFIDENCE
+) -> tuple[Assessment, Interval | None]:
     """Return the assessment of a design's runs, and apart from it the interval of its cost."""
     matrix = pair.matrix
     if reason := matrix.failure(pair.runs):
@@ -167,7 +169,7 @@ def assess(criteria: Criteria, pair: Pair, seedless: dict[str, Limit]) -> tuple[
             "limits": {},
         }, None
     scores = score_pair(criteria, pair)
-    bands, metrics = intervals(criteria, pair), scores.life.metrics
+    bands, metrics = intervals(criteria, pair, confidence), scores.life.metrics
     limits = _limit_checks(scores, bands, seedless)
     column = ratio_column(criteria.objective)
     aep_gwh = float(metrics["aep"]) / 1e9 if matrix.covers_the_year() else None
@@ -201,7 +203,9 @@ def assess(criteria: Criteria, pair: Pair, seedless: dict[str, Limit]) -> tuple[
     return assessment, bands.get("cost")
 
 
-def summarise(criteria: Criteria, pair: Pair, seedless: dict[str, Limit]) -> Comparison:
+def summarise(
+    criteria: Criteria, pair: Pair, seedless: dict[str, Limit], confidence: float = CONFIDENCE
+) -> Comparison:
     """Return the comparison of a design's runs with the reference's."""
-    assessment, interval = assess(criteria, pair, seedless)
+    assessment, interval = assess(criteria, pair, seedless, confidence)
     return {"cost": assessment["cost"], "interval": interval, **assessment}

@@ -11,7 +11,6 @@ from tuner.case.case import Case
 from tuner.case.deck_changes import warn_of_deck_changes
 from tuner.case.load import FLOATING_START_UP, CaseLike, Overrides, load_case
 from tuner.display.result import Result, read_result
-from tuner.display.text.quantities import command_line
 from tuner.display.text.verification import verification_verdict
 from tuner.evaluation.control_variate import combine
 from tuner.evaluation.dispatch import open_runner
@@ -36,7 +35,7 @@ from tuner.plan.designs import design_of, reference_of
 from tuner.progress import Progress, silent
 from tuner.results.run_tables import add_comparison, add_runs
 from tuner.results.summaries import PreparationSummary, VerificationSummary
-from windtuner_sim.common.errors import InputError, SimulationError, collected_warnings, warn
+from windtuner_sim.common.errors import InputError, SimulationError, collected_warnings, command_line, warn
 from windtuner_sim.common.inputs import changed_files, collecting_inputs
 from windtuner_sim.common.output import one_command, refuse_overwrite, reserve
 from windtuner_sim.common.series import TimeSeries

@@ -2,7 +2,7 @@
 
 from typing import TypedDict
 
-from tuner.evaluation.bootstrap import Interval
+from tuner.evaluation.intervals import Interval
 from tuner.evaluation.summary import Assessment, Comparison
 
 
@@ -13,6 +13,7 @@ class ValidationSummary(Comparison):
     holds: bool  # it is feasible and stable, and the objective's whole interval is better than the reference
     seeds: int  # per wind speed
     first_seed: int
+    confidence: float  # of this attempt's intervals alone; with all that were allowed, they have 95 %
 
 
 class Start(TypedDict):

@@ -107,19 +107,20 @@ class Attempts:
     def run(self, problem: Problem) -> Outcome:
         """Search and validate, again while the gain or a limit is not proven. Return the best outcome."""
         point, seeds, room = problem.space.start, problem.seeds, Room()
+        confidence = self._validation.confidence
         for attempt in range(self._validation.retries + 1):
             is_repeat = attempt > 0 and seeds == self.outcomes[-1].optimum["seeds"]
             if not is_repeat:
                 stage = Stage(self._journal, problem.own(seeds), problem.searched, seeds)
             point, room, optimum = self._optimise(stage, point, room, is_repeat)
             design, last = problem.space.design(point), stage.last_check(point)
-            fresh, runs = validate(problem.fresh(attempt), design, last, self._progress)
+            fresh, runs = validate(problem.fresh(attempt), design, last, confidence, self._progress)
             conflict = [] if optimum["feasible"] else conflicting(optimum["limits"], stage.base.seen.values())
             self.outcomes.append(outcome := Outcome(point, room, optimum, fresh, runs, last, conflict))
             if (fresh["holds"] and fresh["proven"]) or not (optimum["feasible"] and fresh["stable"]):
                 break
             if fresh["holds"] or (fresh["limits"] and not fresh["feasible"]):
-                room = room | corrected_room(optimum["limits"], fresh["limits"])
+                room = room | corrected_room(optimum["limits"], fresh)
             elif seeds == problem.most_seeds or outcome.objective > 1 - self._settings.tolerance:
                 break  # there are no more seeds, or there is no gain to prove
             else:
@@ -138,7 +139,7 @@ class Attempts:
             self._compare_starts(stage.base, [each[-1] for each in searches])
         if self._validation.retries and not is_repeat:
             limits = stage.assessed(winner[-1], {})["limits"]
-            wanted = room | expected_room(limits, stage.seeds, self._validation.seeds)
+            wanted = room | expected_room(limits, stage.evaluator.matrix.fewest_seeds, self._validation)
             if further := self._with_more_room(stage.base, winner[-1], room, wanted):
                 winner.extend(further)
                 room = wanted

@@ -4,6 +4,7 @@ from typing import Any, Literal
 
 from pydantic import Field, field_validator
 
+from tuner.evaluation.intervals import CONFIDENCE
 from tuner.evaluation.lifetime_metrics import LIFETIME
 from windtuner_sim.common.errors import suggest
 from windtuner_sim.common.schema import Block
@@ -94,4 +95,9 @@ class Validation(Block):
     """Fresh turbulence boxes per wind speed."""
     retries: int = Field(2, ge=0, le=10)
     """How often to tune again, with more seeds or tighter limits, if the fresh seeds do not confirm the
-    result."""
+    result. The risk of 5 % is shared among all the attempts, so more retries give wider intervals."""
+
+    @property
+    def confidence(self) -> float:
+        """That of each attempt's intervals, so that the reported one's is 95 % (eq. U5)."""
+        return 1 - (1 - CONFIDENCE) / (self.retries + 1)

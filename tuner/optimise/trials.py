@@ -42,16 +42,16 @@ class _Fit(NamedTuple):
 def _by_seed(matrix: RunMatrix) -> NDArray[np.int_]:
     """Return each seed's runs [seed, run].
 
-    Every seed has all the events. Uneven bins of files are one seed.
+    Every seed has all the events on land. Uneven bins of files are one seed.
     """
     places = [np.arange(len(matrix.runs))[own] for own in matrix.places.values()]
-    counts = {len(own) for own, each in zip(places, matrix.conditions, strict=True) if each.is_seeded}
+    counts = {each.samples for each in matrix.conditions if each.is_seeded}
     if len(counts) > 1:
         return np.concatenate(places)[None]
     (count,) = counts
     return np.hstack(
         [
-            own[:, None] if each.is_seeded else np.tile(own, (count, 1))
+            own.reshape(count, -1) if each.is_seeded else np.tile(own, (count, 1))
             for own, each in zip(places, matrix.conditions, strict=True)
         ]
     )

@@ -18,14 +18,15 @@ def _is_gain(objective: ObjectiveEstimate | None) -> bool:
 
 
 def validate(
-    evaluator: Evaluator, design: Design, last_check: Seedless, progress: Progress = silent
+    evaluator: Evaluator, design: Design, last_check: Seedless, confidence: float, progress: Progress = silent
 ) -> tuple[ValidationSummary, Pair]:
     """Run the design and the reference on the evaluator's seeds, which must be fresh.
 
     A limit is proven if its whole interval lies inside it, and broken if that lies wholly outside.
     """
     pair = evaluator.pair(design, progress, "Validating on fresh seeds")
-    found, seeds = summarise(evaluator.criteria, pair, last_check.limits), pair.matrix.conditions[0].seeds
+    found = summarise(evaluator.criteria, pair, last_check.limits, confidence)
+    seeds = pair.matrix.conditions[0].seeds
     for limit in found["limits"].values():
         limit["broken"] = (limit["interval"] or [limit["usage"]])[0] > 1 + ROUND_OFF
     feasible = not found["failure"] and not any(limit["broken"] for limit in found["limits"].values())
@@ -36,5 +37,6 @@ def validate(
         "holds": feasible and last_check.is_stable and _is_gain(found["objective"]),
         "seeds": len(seeds),
         "first_seed": seeds[0],
+        "confidence": confidence,
     }
     return summary, pair

@@ -1,6 +1,7 @@
 """The conditions that a case asks for."""
 
 from dataclasses import replace
+from typing import NamedTuple
 
 from tuner.case.case import Case
 from tuner.climate.lifetime import bin_probabilities
@@ -13,11 +14,20 @@ from tuner.plan.designs import reference_of
 from tuner.plan.load_cases import LOAD_CASES, NORMAL, LoadCase
 from tuner.plan.seas import drawn_seas, elevation_files, sea_state
 from windtuner_sim.common.errors import InputError
-from windtuner_sim.environment.waves.sea import Sea
+from windtuner_sim.environment.waves.sea import IrregularSea, Sea
 from windtuner_sim.files.wind_file import WindFile
 from windtuner_sim.run.scenario import Scenario
 
 _SEED_STRIDE = 10 * MAX_SEEDS  # between the first seeds of the optimiser and of each validation
+
+
+class _Runs(NamedTuple):
+    """The runs of one condition. The other fields are those of `Condition`."""
+
+    by_number: dict[int, Scenario]
+    events: int = 1
+    is_seeded: bool = True
+    shares: tuple[float, ...] = ()
 
 
 def fresh_seeds(case: Case, attempt: int = 0) -> range:
@@ -47,6 +57,15 @@ def _own_speeds(case: Case, load_case: LoadCase, rated: float) -> list[float]:
     return sorted({round(min(max(speed, rating.cut_in), rating.cut_out), 1) for speed in usual})
 
 
+def _in_each_sea(events: list[Scenario], sea: IrregularSea | None, seeds: range) -> _Runs:
+    """Return the events in the waves of each seed, numbered through from seed 1; in calm water, once."""
+    if not (sea and sea.height):
+        calm = [event._replace(sea=sea) for event in events]
+        return _Runs(dict(enumerate(calm, start=1)), len(events), is_seeded=False)
+    runs = [event._replace(sea=replace(sea, seed=seed)) for seed in seeds for event in events]
+    return _Runs(dict(enumerate(runs, start=max(seeds[0] - 1, 0) * len(events) + 1)), len(events))
+
+
 def lacking_deviation(case: Case, matrix: RunMatrix, name: str) -> str:
     """Return why a deviation is not known."""
     return (
@@ -64,13 +83,11 @@ def build_run_matrix(case: Case, seeds: range | None = None) -> RunMatrix:
     own_seeds = seeds or range(case.wind.first_seed, case.wind.first_seed + case.wind.seeds)
     waves = elevation_files(case, speeds, files)
 
-    def condition(load_case: LoadCase, speed: float, weight: float) -> Condition:
-        if load_case.events:
-            runs = dict(enumerate(load_case.events(case, speed), start=1))
-        elif files and load_case is NORMAL and seeds is None:
+    def in_turbulence(load_case: LoadCase, speed: float) -> _Runs:
+        assert load_case.scenario
+        if files and load_case is NORMAL and seeds is None:
             runs = {number: Scenario(file, case.window) for number, file in enumerate(files[speed], start=1)}
         else:
-            assert load_case.scenario
             runs = {seed: load_case.scenario(case, speed, seed) for seed in own_seeds}
         is_lasting = load_case.role & (Role.FATIGUE | Role.ENERGY)
         drawn = drawn_seas(case, speed, range(min(runs), max(runs) + 1)) if is_lasting else {}
@@ -80,9 +97,27 @@ def build_run_matrix(case: Case, seeds: range | None = None) -> RunMatrix:
             if waves and load_case is NORMAL:
                 sea = replace(waves[speed][turn % len(waves[speed])], fresh_seed=seed if seeds else None)
             runs[seed] = scenario._replace(sea=sea)
-        kind = load_case.role, load_case.dlc, load_case.factor(case), load_case.events is None
-        shares = tuple(share for _, share in drawn.values())
-        return Condition(load_case.name, speed, (*runs.values(),), (*runs,), weight, *kind, shares=shares)
+        return _Runs(runs, shares=tuple(share for _, share in drawn.values()))
+
+    def condition(load_case: LoadCase, speed: float, weight: float) -> Condition:
+        if load_case.events:
+            runs = _in_each_sea(load_case.events(case, speed), sea_state(case, speed, 0), own_seeds)
+        else:
+            runs = in_turbulence(load_case, speed)
+        return Condition(
+            load_case.name,
+            speed,
+            tuple(runs.by_number.values()),
+            tuple(runs.by_number),
+            weight,
+            load_case.role,
+            load_case.dlc,
+            load_case.factor(case),
+            runs.is_seeded,
+            shares=runs.shares,
+            events=runs.events,
+            upper_half=load_case.upper_half,
+        )
 
     conditions = [
         condition(each, speed, weight)

@@ -27,7 +27,7 @@ def criteria_of(case: Case) -> Criteria:
         cost.weights.model_dump(),
         cost.load_share,
         case.exponents,
-        1 if cost.ultimate == "mean_of_maxima" else max(case.wind.seeds, len(case.wind.files)),
+        None if cost.ultimate == "mean_of_maxima" else max(case.wind.seeds, len(case.wind.files)),
         case.load_cases.floors.model_dump(exclude_none=True),
         {name: bound for name, bound in bounds.items() if any(bound)},
         {name: bound for name, bound in seedless.items() if bound is not None},

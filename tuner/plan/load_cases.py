@@ -42,6 +42,7 @@ class LoadCase(NamedTuple):
     speeds: Callable[[float, float], Sequence[float]] | None = None  # of rated and cut-out; or the case's
     switch: Callable[[Case], bool] = lambda case: False  # another way to ask for it than its number
     severe_sea: bool = False  # offshore, every other one has the normal sea of its wind speed
+    upper_half: bool = False  # IEC 61400-1, 7.6.2: only the worse half of the seeds' extremes are averaged
 
     def is_wanted(self, case: Case) -> bool:
         """Return whether the case asks for it."""
@@ -110,27 +111,32 @@ def _operating_gust(case: Case, speed: float, seed: int) -> Scenario:
     return Scenario(_gust(case, speed, case.wind.start_up + seed * GOLDEN % 1 * turn), case.window)
 
 
+def _event_start(case: Case) -> float:
+    """Return when an event begins [s]. A floater settles slowly, so it gets the case's whole start-up."""
+    return max(case.wind.start_up, _EVENT.start_up) if case.model.turbine.platform else _EVENT.start_up
+
+
 def _at_each_position(case: Case, events: Iterable[tuple[Wind, Stop]]) -> list[Scenario]:
-    count = case.load_cases.rotor_positions
+    count, window = case.load_cases.rotor_positions, _EVENT._replace(start_up=_event_start(case))
     return [
-        Scenario(wind, _EVENT, stop, math.tau / 3 * i / count) for wind, stop in events for i in range(count)
+        Scenario(wind, window, stop, math.tau / 3 * i / count) for wind, stop in events for i in range(count)
     ]
 
 
 def _coherent_gusts(case: Case, speed: float) -> list[Scenario]:
-    winds = (CoherentGust(speed, sign, case.wind.shear, _EVENT.start_up) for sign in (1, -1))
+    winds = (CoherentGust(speed, sign, case.wind.shear, _event_start(case)) for sign in (1, -1))
     return _at_each_position(case, ((wind, Stop()) for wind in winds))
 
 
 def _extreme_shears(case: Case, speed: float) -> list[Scenario]:
     sigma, sides = _normal_sigma(case, speed), ((0, 1), (0, -1), (1, 0), (-1, 0))
-    winds = (ExtremeShear(speed, sigma, side, case.wind.shear, _EVENT.start_up) for side in sides)
+    winds = (ExtremeShear(speed, sigma, side, case.wind.shear, _event_start(case)) for side in sides)
     return _at_each_position(case, ((wind, Stop()) for wind in winds))
 
 
 def _stops_in_a_gust(stop: Callable[[Case, float], Stop]) -> Callable[[Case, float], list[Scenario]]:
     def events(case: Case, speed: float) -> list[Scenario]:
-        gust = _gust(case, speed, _EVENT.start_up)
+        gust = _gust(case, speed, _event_start(case))
         stops = (stop(case, gust.time + time) for time in case.load_cases.stop_times)
         return _at_each_position(case, ((gust, each) for each in stops))
 
@@ -178,7 +184,7 @@ LOAD_CASES = (
     LoadCase("coherent_gust", "1.4", Role.ULTIMATE, 1.35, events=_coherent_gusts, speeds=_around_rated),
     LoadCase("extreme_shear", "1.5", Role.ULTIMATE, 1.35, events=_extreme_shears),
     LoadCase("severe_sea", "1.6", Role.ULTIMATE, 1.35, normal_operation, severe_sea=True),
-    LoadCase("grid_loss", "2.1", Role.ULTIMATE, 1.35, _stop_in_turbulence(Stop.grid_loss)),
+    LoadCase("grid_loss", "2.1", Role.ULTIMATE, 1.35, _stop_in_turbulence(Stop.grid_loss), upper_half=True),
     LoadCase(
         "gust_with_grid_loss",
         "2.3",
@@ -202,5 +208,6 @@ LOAD_CASES = (
         1.35,
         _stop_in_turbulence(Stop.emergency),
         speeds=_around_rated_and_cut_out,
+        upper_half=True,
     ),
 )

@@ -40,7 +40,7 @@ def drawn_seas(case: Case, speed: float, seeds: range) -> dict[int, tuple[Irregu
 
 def elevation_file(case: Case, path: Path) -> ElevationFile:
     """Return the waves of a file, at the case's heading."""
-    file = ElevationFile(path, case.sea.heading if case.sea else 0.0)
+    file = ElevationFile(path, case.sea.heading if case.sea else 0.0, duration=case.window.end)
     file.check_duration(case.window.end)
     return file
 

@@ -5,8 +5,8 @@ A cost is relative to the reference's, so 0.98 is a gain of 2 %. Released keys k
 
 from typing import Any, NotRequired, TypedDict, final
 
-from tuner.evaluation.bootstrap import Interval
 from tuner.evaluation.control_variate import CombinedEstimate
+from tuner.evaluation.intervals import Interval
 from tuner.evaluation.probes import LimitCycle
 from tuner.evaluation.robustness import Robustness
 from tuner.evaluation.summary import Comparison

@@ -10,7 +10,6 @@ from tuner.case.classical import ClassicalController
 from tuner.case.load import Overrides, load_case
 from tuner.display.result import Result
 from tuner.display.text import tunings as text_tables
-from tuner.display.text.quantities import command_line
 from tuner.display.text.verdicts import reproduction_verdict
 from tuner.evaluation.cost import COSTED_MAXIMA
 from tuner.evaluation.dispatch import open_runner
@@ -28,7 +27,7 @@ from tuner.results.verdicts import AGREES, UNSTABLE
 from tuner.studies import claims
 from tuner.studies.sweep_rows import ROW_UNITS, as_table, measured_rows
 from tuner.studies.tuning import tune
-from windtuner_sim.common.errors import InputError
+from windtuner_sim.common.errors import InputError, command_line
 from windtuner_sim.common.output import one_command
 from windtuner_sim.files.table import write_csv
 

@@ -6,9 +6,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from tuner.evaluation.bootstrap import Interval, intervals
 from tuner.evaluation.design import Design
 from tuner.evaluation.evaluator import Evaluator
+from tuner.evaluation.intervals import Interval, intervals
 from tuner.evaluation.lifetime_metrics import LIFETIME
 from tuner.evaluation.run_matrix import Pair
 from tuner.evaluation.scores import statistics
@@ -18,7 +18,6 @@ from windtuner_sim.common.errors import SimulationError, warn
 from windtuner_sim.run.metrics import RunMetrics
 
 ROW_UNITS = {name + end: metric.unit for name, metric in LIFETIME.items() for end in ("", "_low", "_high")}
-_RESAMPLES = 400
 
 
 def _banded(name: str, value: float, interval: Interval | None) -> SweepRow:
@@ -29,7 +28,7 @@ def _banded(name: str, value: float, interval: Interval | None) -> SweepRow:
 def _metrics(evaluator: Evaluator, runs: RunMetrics, found: dict[str, float], feasible: bool) -> SweepRow:
     if reason := evaluator.matrix.failure(runs):
         return {"status": "unstable", "reason": reason}
-    bands = intervals(evaluator.criteria, Pair(evaluator.matrix, runs, evaluator.reference_runs), _RESAMPLES)
+    bands = intervals(evaluator.criteria, Pair(evaluator.matrix, runs, evaluator.reference_runs))
     row: SweepRow = {"status": "feasible" if feasible else "infeasible", "reason": ""}
     for name, value in found.items():
         band = bands.get(name)

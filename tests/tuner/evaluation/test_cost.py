@@ -8,7 +8,6 @@ import pytest
 
 import tuner
 from tuner.climate.lifetime import bin_probabilities
-from tuner.evaluation.bootstrap import intervals
 from tuner.evaluation.run_matrix import Pair
 from tuner.evaluation.scores import score_pair
 from tuner.plan.conditions import build_run_matrix
@@ -91,13 +90,14 @@ def test_a_safety_factor_scales_ultimate_loads_but_not_speed_or_deflection():
     assert [found[name] for name in ("tower_max", "speed_max", "tip_max")] == pytest.approx([1.5, 1, 1])
 
 
-def test_the_interval_covers_the_truth_95_times_in_100():
-    case, matrix, reference = made_up({"wind.seeds": 6})
-    generator, covered = np.random.default_rng(0), []
-    for _ in range(200):
-        runs = reference.copy()
-        reference["adc"] = generator.uniform(0.5, 1.5, len(runs))
-        runs["adc"] = reference["adc"] * generator.normal(1.1, 0.1, len(runs))
-        low, high = intervals(criteria_of(case), Pair(matrix, runs, reference), 300)["pitch_cost"]
-        covered.append(low < 1.1 < high)
-    assert np.mean(covered) == pytest.approx(0.95, abs=0.04)  # 2.6 standard errors
+@pytest.mark.parametrize(
+    ("maxima", "expected"), [([6, 1, 4, 2, 3, 8], 6), ([5, 1], 5), ([2, 8, 1], (8 + 2 / 2) / 1.5), ([3], 3)]
+)
+@pytest.mark.parametrize("dlc", ["2.1", "5.1"])
+def test_a_stop_in_turbulence_counts_the_mean_of_the_upper_half(dlc, maxima, expected):
+    stop = {dlc: {"speeds": [12], "safety_factor": 1}}
+    case, matrix, runs = made_up({"wind.seeds": len(maxima), "load_cases.dlc": stop}, 0.1)
+    runs["tower_max"][-len(maxima) :] = maxima
+    runs["clearance_min"] = 20 - runs["tower_max"]
+    found = score_pair(criteria_of(case), Pair(matrix, runs, runs)).life.metrics
+    assert [found["tower_max"], found["clearance_min"]] == pytest.approx([expected, 20 - expected])

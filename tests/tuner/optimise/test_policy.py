@@ -69,7 +69,7 @@ class AlwaysStable(Evaluator):
         return SimpleNamespace(limits={}, is_stable=True)
 
 
-def tuned(turbine, settings, speed_limit=1.03, journal=None):
+def tuned(turbine, settings, speed_limit=1.03, journal=None, retries=2):
     bounds = {"rotor_speed": Bound(relative=speed_limit), "tip_deflection": Bound(relative=1.05)}
     criteria, space = criteria_of(CASE)._replace(bounds=bounds, seedless={}), space_of(CASE)
 
@@ -77,7 +77,9 @@ def tuned(turbine, settings, speed_limit=1.03, journal=None):
         return AlwaysStable(criteria, build_run_matrix(CASE, seeds), reference_of(CASE), turbine)
 
     problem = Problem(space, space, lambda n: on(range(n)), lambda n: on(fresh_seeds(CASE, n)), SEEDS, 100)
-    attempts = Attempts(settings, Validation(), Journal(settings) if journal is None else journal)
+    attempts = Attempts(
+        settings, Validation(retries=retries), Journal(settings) if journal is None else journal
+    )
     kept = attempts.run(problem)
     return kept, place(space.design(kept.point).controller), attempts
 
@@ -102,6 +104,14 @@ def test_a_limit_that_fresh_seeds_break_is_tightened_until_it_is_proven():
     assert attempts.outcomes[0].fresh["limits"]["rotor_speed"]["broken"]
     assert kept is attempts.outcomes[-1] and kept.fresh["proven"] and 0.6 < x + y < 1
     assert len({outcome.fresh["first_seed"] for outcome in attempts.outcomes}) == len(attempts.outcomes)
+
+
+def test_the_attempts_that_are_allowed_share_the_risk():
+    once, thrice = (tuned(NoisyTurbine(), Optimiser(max_iterations=2), 1.2, retries=n)[0] for n in (0, 2))
+    assert once.point == thrice.point and once.fresh["cost"] == thrice.fresh["cost"]
+    assert [once.fresh["confidence"], thrice.fresh["confidence"]] == pytest.approx([0.95, 1 - 0.05 / 3])
+    wider = np.ptp(thrice.fresh["interval"]) / np.ptp(once.fresh["interval"])
+    assert wider == pytest.approx(2.779 / 2.179, rel=0.03)  # Student's t at 12 degrees of freedom
 
 
 def test_a_gain_that_is_mostly_noise_is_searched_again_on_more_seeds():

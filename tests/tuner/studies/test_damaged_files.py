@@ -1,13 +1,11 @@
 """A damaged result, case or turbine file gives the same answer, a warning or a refusal."""
 
 import random
-import re
 import shutil
-import warnings
 
 import numpy as np
 import pytest
-from support import FIXTURES, PLAIN
+from support import FIXTURES
 
 import tuner
 from tuner.results.record import write_result

@@ -14,8 +14,8 @@ from tuner.display.text.quantities import (
     metric_label,
     shown_unit,
 )
-from tuner.evaluation.bootstrap import Interval
 from tuner.evaluation.cost import Array
+from tuner.evaluation.intervals import Interval
 from tuner.evaluation.lifetime_metrics import ULTIMATE_LOADS
 from tuner.evaluation.scores import ratio_column
 from tuner.evaluation.summary import Assessment, Comparison, total_estimate

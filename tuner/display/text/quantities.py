@@ -1,14 +1,11 @@
 """Numbers in words and in engineers' units, for the terminal and the report alike."""
 
 import math
-import os
 import re
-import shlex
-import subprocess
 from typing import Any
 
-from tuner.evaluation.bootstrap import Interval
 from tuner.evaluation.criteria import LIMITED, SEEDLESS_LIMITS
+from tuner.evaluation.intervals import Interval
 from tuner.evaluation.lifetime_metrics import LIFETIME
 from tuner.evaluation.summary import Driver, LimitCheck
 from tuner.results.summaries import TunedVariable
@@ -91,11 +88,6 @@ def bound_reached(variable: TunedVariable) -> str | None:
 def reserve(usage: float) -> str:
     """Return the share of a limit that is left, as a signed percentage. Below zero the limit is exceeded."""
     return change(2 - usage)
-
-
-def command_line(words: list[str]) -> str:
-    """Return words as this system's shell takes them."""
-    return subprocess.list2cmdline(words) if os.name == "nt" else shlex.join(words)
 
 
 def counted(count: int, noun: str) -> str:

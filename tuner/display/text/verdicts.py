@@ -17,6 +17,7 @@ from tuner.display.text.quantities import (
     setting_words,
 )
 from tuner.display.text.robustness import instabilities, margins_sentence, speeds_in_words
+from tuner.evaluation.intervals import CONFIDENCE
 from tuner.evaluation.robustness import Robustness
 from tuner.evaluation.scores import badness
 from tuner.evaluation.summary import Assessment, Comparison, LimitCheck
@@ -39,6 +40,12 @@ def _exceeded(limits: dict[str, LimitCheck]) -> str:
 def _equals_reference(summary: Assessment) -> bool:
     pairs = summary["figures"].values()
     return all(math.isclose(pair["value"], pair["reference"], rel_tol=1e-12) for pair in pairs)
+
+
+def _is_loss(summary: Assessment) -> bool:
+    """Return whether the objective's whole interval is worse than the reference."""
+    found = summary.get("objective")
+    return bool(found and all(badness(found["name"], end) > 1 for end in found["interval"] or [1.0]))
 
 
 def given_up(summary: Assessment) -> str:
@@ -73,14 +80,19 @@ def _proof(limits: dict[str, LimitCheck]) -> str:
     return f"Not every limit is proven: {listed(reaches)}."
 
 
-def _finding(fresh: Comparison) -> str:
-    """Return the change of the objective with its interval, and beside it those of the costs."""
+def _finding(fresh: Comparison, confidence: float = CONFIDENCE) -> str:
+    """Return the change of the objective with its interval, and beside it those of the costs.
+
+    An interval with more `confidence` than it states shares its risk with other attempts.
+    """
+    attempts = round((1 - CONFIDENCE) / (1 - confidence))
+    allowance = f", allowing for up to {attempts} attempts" if attempts > 1 else ""
     objective, lcoe = fresh["objective"], fresh["lcoe"]
     assert objective and lcoe and fresh["cost"]
     costs = {"cost": fresh["cost"], "lcoe": lcoe["cost"]}
     clauses = [
         f"the {metric_label(objective['name'])} changes by {change(objective['ratio'])} "
-        f"(95 % interval {change_interval(objective['interval'])})",
+        f"(95 % interval {change_interval(objective['interval'])}{allowance})",
         *(f"the {metric_label(n)} by {change(cost)}" for n, cost in costs.items() if n != objective["name"]),
     ]
     return listed(clauses)
@@ -89,7 +101,7 @@ def _finding(fresh: Comparison) -> str:
 def evaluation_verdict(summary: Comparison, robustness: Robustness | None) -> str:
     """Return the outcome of an evaluation in a few sentences."""
     if (cost := summary["cost"]) is None:
-        return f"The tuning is unstable: {summary['failure']}."
+        return f"The tuning fails: {summary['failure']}."
     limits = "It meets every limit." if summary["limits"] else _NO_LIMITS
     if summary["interval"] and not summary["proven"]:
         limits = _proof(summary["limits"])
@@ -100,7 +112,8 @@ def evaluation_verdict(summary: Comparison, robustness: Robustness | None) -> st
         return f"The tuning is the reference, or behaves exactly like it, so it costs 1. {limits}"
     noise = "" if summary["interval"] else " With a single run at a wind speed, sampling error is not known."
     lcoe = f"The cost of energy changes by {change(summary['lcoe']['cost'])}." if summary["lcoe"] else ""
-    finding = f"The tuning costs {cost:.4f}, {change(cost)} against the reference. {lcoe}"
+    band = f" (95 % interval {change_interval(summary['interval'])})" if summary["interval"] else ""
+    finding = f"The tuning costs {cost:.4f}, {change(cost)} against the reference{band}. {lcoe}"
     return f"{finding} {given_up(summary)} {limits}{noise}"
 
 
@@ -139,6 +152,16 @@ def _stability(summary: TuningFindings) -> str:
     return text
 
 
+def _cause_of_loss(summary: TuningFindings) -> str:
+    own = summary["objective"]
+    if own and badness(own["name"], own["ratio"]) < 1:
+        return "Its gain on the optimiser's own seeds was luck: raise wind.seeds."
+    return (
+        "The search found nothing better that meets the limits. See whether the reference meets them, and "
+        "whether the variables and their bounds let the controller behave like it."
+    )
+
+
 def tuning_verdict(summary: TuningFindings) -> str:
     """Return the outcome of a tuning in a few sentences."""
     if not summary["feasible"]:
@@ -146,7 +169,8 @@ def tuning_verdict(summary: TuningFindings) -> str:
     fresh = summary["validation"]
     if fresh["cost"] is None:
         return f"The tuning does not hold: on fresh seeds, {fresh['failure']}."
-    finding, stability = f"On fresh seeds {_finding(fresh)}.", _stability(summary)
+    confidence = fresh.get("confidence", CONFIDENCE)  # which releases 1.0 and 1.1 did not store
+    finding, stability = f"On fresh seeds {_finding(fresh, confidence)}.", _stability(summary)
     if not fresh["feasible"]:
         return f"The tuning does not hold. {finding} But {_exceeded(fresh['limits'])}. {stability}"
     if not fresh["stable"]:
@@ -155,6 +179,9 @@ def tuning_verdict(summary: TuningFindings) -> str:
     if _equals_reference(fresh):
         same = "The best design found is the reference, or behaves exactly like it."
         return f"No gain is proven. {same} {stability}"
+    if _is_loss(fresh):
+        loss = "No gain is proven: the tuning is worse than the reference."
+        return f"{loss} {finding} {_cause_of_loss(summary)} {given_up(fresh)} {stability}"
     if not fresh["holds"]:
         doubt = "That interval does not rule out a loss."
         return f"No gain is proven. {finding} {doubt} {given_up(fresh)} {stability}"

@@ -1,0 +1,153 @@
+"""Intervals of a design's statistics, from a jackknife over the seeds (docs/theory/intervals.md)."""
+
+import math
+from collections.abc import Callable, Iterable, Iterator
+from functools import lru_cache
+
+import numpy as np
+from scipy.special import ndtri, stdtrit
+
+from tuner.evaluation.cost import Array, Lifetime, lifetime, with_extremes
+from tuner.evaluation.criteria import Criteria
+from tuner.evaluation.run_matrix import Pair, RunMatrix
+from tuner.evaluation.scores import score, statistics
+from windtuner_sim.run.metrics import RunMetrics
+
+CONFIDENCE = 0.95
+_MOST_FREEDOM = 12  # peaks have heavy tails, so their scatter is less sure than the count of seeds says
+_MOST_GROUPS = 40  # beyond so many seeds, several are left out at a time
+_CLOSER = 3.0  # by which the gaps between peaks shrink in the draws, since they may be luck
+_DRAWS = 400
+_CHUNK_RUNS = 100_000  # in memory at a time
+
+Interval = list[float]  # its two ends
+Disturbed = Callable[[np.random.Generator, int], RunMetrics]
+
+
+def student_factor(freedom: Array | int, confidence: float = CONFIDENCE) -> Array:
+    """Return how many standard errors an interval reaches to either side (eq. U2)."""
+    return np.asarray(stdtrit(np.minimum(freedom, _MOST_FREEDOM), (1 + confidence) / 2))
+
+
+def _flat(life: Lifetime) -> Array:
+    """Return, on the last axis, the numbers from which all of a lifetime follows."""
+    sums = [values[..., None] for name, values in life.metrics.items() if name not in life.peaks]
+    return np.concatenate([*sums, *life.peaks.values()], axis=-1)
+
+
+def _unflat(numbers: Array, like: Lifetime) -> Lifetime:
+    """Undo `_flat`."""
+    names = [name for name in like.metrics if name not in like.peaks]
+    ends = np.cumsum([len(names), *(peaks.shape[-1] for peaks in like.peaks.values())])
+    sums, *peaks = np.split(numbers, ends[:-1], axis=-1)
+    return with_extremes(
+        {name: sums[..., place] for place, name in enumerate(names)},
+        dict(zip(like.peaks, peaks, strict=True)),
+    )
+
+
+def _drawn_together(life: Lifetime) -> Lifetime:
+    """Return the lifetime with the same extremes, but with every other peak closer to them."""
+    worst = life.metrics
+    return life._replace(peaks={n: worst[n] + (own - worst[n]) / _CLOSER for n, own in life.peaks.items()})
+
+
+def _chunks(count: int, matrix: RunMatrix) -> Iterator[slice]:
+    size = max(_CHUNK_RUNS // len(matrix.runs), 1)
+    return (slice(start, min(start + size, count)) for start in range(0, count, size))
+
+
+class _Jackknife:
+    """Each replicate leaves out one seed at one wind speed, from both designs and from every load case."""
+
+    def __init__(self, matrix: RunMatrix) -> None:
+        self._matrix, self._left_out_by = matrix, np.full(len(matrix.runs), -1)
+        self._strata: dict[tuple[float, int], range] = {}  # replicates, by wind speed and count of seeds
+        self.seeds: list[int] = []  # of each replicate's wind speed
+        for each, places in matrix.places.items():
+            if not each.is_seeded:
+                continue
+            if (key := (each.speed, each.samples)) not in self._strata:
+                groups = min(each.samples, _MOST_GROUPS)
+                self._strata[key] = range(len(self.seeds), len(self.seeds) + groups)
+                self.seeds += [each.samples] * groups
+            self._left_out_by[places] = np.resize(self._strata[key], each.samples).repeat(each.events)
+
+    def deviations(self, criteria: Criteria, runs: RunMetrics) -> Array:
+        """Return what each seed adds to a lifetime [replicate, number]; the squares sum to its variance."""
+        counts = (
+            (self._left_out_by != np.arange(rows.start, rows.stop)[:, None]).astype(float)
+            for rows in _chunks(len(self.seeds), self._matrix)
+        )
+        found = np.vstack([_flat(lifetime(criteria, self._matrix, runs, each)) for each in counts])
+        parts = (found[stratum] for stratum in self._strata.values())
+        return np.vstack([(own.mean(axis=0) - own) * math.sqrt(1 - 1 / len(own)) for own in parts])  # eq. U1
+
+
+@lru_cache(maxsize=4)
+def _normal_draws(replicates: int) -> Array:
+    """Return weights [draw, replicate], in opposite pairs, so that a linear statistic shows no bias."""
+    half = np.random.default_rng(0).standard_normal((_DRAWS, replicates))
+    return np.vstack([half, -half])
+
+
+def _ends(
+    criteria: Criteria, pair: Pair, lives: list[Lifetime], deviations: Array, factor: float, confidence: float
+) -> dict[str, Interval]:
+    """Return the intervals (eq. U3). `lives` and `deviations` are the design's and then the reference's."""
+
+    def found(around: Iterable[Lifetime], errors: Array) -> Array:
+        """Return by how much errors [side, row, number] move each statistic [statistic, row]."""
+        life, reference = (_unflat(_flat(each) + own, each) for each, own in zip(around, errors, strict=True))
+        return np.array([*statistics(score(criteria, pair.runs, life, reference)).values()]) - values[:, None]
+
+    named = statistics(score(criteria, pair.runs, *lives))
+    values = np.array([*named.values()])
+    by_seed = found(lives, deviations)
+    drawn = found(map(_drawn_together, lives), _normal_draws(deviations.shape[1]) @ deviations)
+    variance = np.sum(by_seed**2, axis=1)
+    reach = factor * np.maximum(np.sqrt(variance), drawn.std(axis=1))
+    skew = np.sum(by_seed**2 * by_seed, axis=1) / np.maximum(variance, 1e-300)
+    shifts = np.array([-drawn.mean(axis=1), (2 * ndtri((1 + confidence) / 2) ** 2 + 1) / 6 * skew])
+    lows = values - reach + shifts.clip(max=0).sum(axis=0)
+    highs = values + reach + shifts.clip(min=0).sum(axis=0)
+    return {
+        name: [low if name.startswith("overspeed") else max(low, 0.0), high]  # no other can be negative
+        for name, low, high in zip(named, lows.tolist(), highs.tolist(), strict=True)
+    }
+
+
+def intervals(
+    criteria: Criteria, pair: Pair, confidence: float = CONFIDENCE, disturbed: Disturbed | None = None
+) -> dict[str, Interval]:
+    """Return an interval of each of the `statistics`; none if a condition has a single seed.
+
+    If the design's runs are uncertain themselves, `disturbed` draws a number of versions of them.
+    """
+    matrix, sides = pair.matrix, (pair.runs, pair.reference_runs)
+    if matrix.fewest_seeds < 2:
+        return {}
+    lives, jackknife = [lifetime(criteria, matrix, runs) for runs in sides], _Jackknife(matrix)
+    seeds = np.array(jackknife.seeds)[:, None]
+    factor = float(student_factor(matrix.fewest_seeds - 1, confidence))
+    # A sample cannot show how far beyond it the largest may lie, so the scatter is always that of the mean.
+    deviations = np.array([jackknife.deviations(criteria._replace(largest_of=None), runs) for runs in sides])
+    deviations *= student_factor(seeds - 1, confidence) / factor
+    others = np.zeros((2, _DRAWS if disturbed else 0, deviations.shape[-1]))
+    if disturbed:
+        generator = np.random.default_rng(0)
+        for rows in _chunks(_DRAWS, matrix):
+            life = lifetime(criteria, matrix, disturbed(generator, rows.stop - rows.start))
+            others[0, rows] = (_flat(life) - _flat(lives[0])) / math.sqrt(_DRAWS)
+
+    def ends(peaks_variance: Array | int) -> dict[str, Interval]:
+        """Return the intervals, with the variance of each peak so many times that of its mean."""
+        is_peak = np.arange(deviations.shape[-1]) >= len(lives[0].metrics) - len(lives[0].peaks)
+        widened = deviations * np.where(is_peak, np.sqrt(peaks_variance), 1)
+        return _ends(criteria, pair, lives, np.concatenate([widened, others], axis=1), factor, confidence)
+
+    if criteria.largest_of is None:
+        return ends(1)
+    largest_of = np.minimum(criteria.largest_of, seeds)  # eq. U4
+    costs = {name: own for name, own in ends(2 * largest_of).items() if name.endswith(("cost", "lcoe"))}
+    return ends(seeds + largest_of) | costs
