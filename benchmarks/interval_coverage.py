@@ -35,7 +35,8 @@ POOLS = {
         "reference": {"rosco": str(DECK / "DISCON.IN")},
         "controller": {
             "rosco": str(DECK / "DISCON.IN"),
-            "changes": {"PC_GS_KI": {"factor": 0.5}, "F_LPFCornerFreq": 2.5},
+            "PC_GS_KI.factor": 0.5,
+            "F_LPFCornerFreq": 2.5,
         },
         "wind": {"speeds": [5, 9, 13, 17, 21, 25]},
     },

@@ -145,6 +145,8 @@ class SweepSummary(SweepRequest, Warned):
     """What `sweep` found."""
 
     logarithmic: NotRequired[list[str]]  # the keys whose values were spaced so
+    objective: NotRequired[str]  # by which the points are ranked; release 1.1 ranked them by the cost
+    best: NotRequired[int | None]  # the best feasible point, if they can be ranked
     verdict: str
     rows: list[SweepRow]
 
