@@ -71,6 +71,22 @@ def test_a_turbine_on_a_platform_has_the_mass_and_stiffness_of_its_file():
     assert matrices.stiffness[heave, heave] == pytest.approx(5.06e5)
 
 
+def test_a_turbines_segments_and_bridle_open_and_are_written_back(tmp_path):
+    turbine = read_turbine(FIXTURES / "turbine-v4.yaml")
+    line, layout = turbine.platform.lines["downwind"], build_model(turbine).layout
+    assert (line.segments["middle"].joint.mass, line.bridle.legs["port"].length) == (2000, 30)
+    assert (layout.lines, layout.bridles, layout.legs) == (3, 1, 2)
+    (tmp_path / "copy.yaml").write_text(turbine_text(turbine))
+    assert read_turbine(tmp_path / "copy.yaml") == turbine
+
+
+def test_the_lines_of_an_older_turbine_are_plain_ones_on_the_seabed():
+    turbine = read_turbine(FIXTURES / "turbine-v2-platform.yaml")
+    assert turbine.format_version == data.FORMAT_VERSION
+    for line in turbine.platform.lines.values():
+        assert (line.segments, line.bridle, line.anchor_height, line.axial_drag) == ({}, None, 0, 0)
+
+
 def test_an_airfoils_unsteady_constants_open():
     turbine = read_turbine(FIXTURES / "turbine-v2-platform.yaml")
     expected = {"zero_lift_angle_deg": -3.7, "normal_slope": 6.1, "zero_lift_drag": 0.007}

@@ -22,6 +22,7 @@ from windtuner_sim.common.schema import check_version, flattened
 from windtuner_sim.common.units import unit_of
 from windtuner_sim.files.deck.fst import read_deck
 from windtuner_sim.files.draft import completed
+from windtuner_sim.files.other_formats import refuse_other_format
 from windtuner_sim.files.yaml_file import read_yaml
 from windtuner_sim.turbine.data import FORMAT_VERSION, Turbine
 from windtuner_sim.turbine.plausible import turbine_ranges
@@ -43,6 +44,7 @@ def read_turbine(
     path = bundled.get(str(name_or_path), Path(name_or_path))
     if not path.suffix and not path.is_file():
         raise InputError(f"{path} is neither a file nor a bundled turbine. {suggest(path.name, bundled)}")
+    refuse_other_format(path, "turbine")
     if path.suffix.lower() == ".fst":
         return read_deck(path, changes, source)
     if path.suffix.lower() in (".dat", ".in", ".fstf"):

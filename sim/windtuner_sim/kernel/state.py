@@ -11,6 +11,7 @@ from windtuner_controllers.fields import Fields
 from windtuner_sim.kernel.constants import MAX_ELEMENTS
 from windtuner_sim.kernel.dofs import (
     BLADE_MODES,
+    BRIDLES,
     COUPLED,
     DEMAND_LAGS,
     HULL,
@@ -144,6 +145,14 @@ class Radiation(Fields):
     modes: Annotated[list[FluidMemory], 6 * RADIATION_MODES]
 
 
+class Junction(Fields):
+    """How far a bridle's junction is from its place of rest, in the hull's axes."""
+
+    x: Annotated[float, Carried(1e-4)]  # [m]
+    y: Annotated[float, Carried(1e-4)]  # [m]
+    z: Annotated[float, Carried(1e-4)]  # [m]
+
+
 class WaterState(Fields):
     """The foundation in the water."""
 
@@ -152,6 +161,7 @@ class WaterState(Fields):
     elevation: float  # η [m]
     seabed_moments: Annotated[list[float], 2]  # of the water's loads downwind, and to the left [N m]
     radiation: Annotated[list[Radiation], HULL]
+    junctions: Annotated[list[Junction], BRIDLES]
     tensions: Annotated[list[float], LINES]  # at the fairleads [N]
     overreach: float  # how far the furthest fairlead is beyond its line's table [-]
 

@@ -6,7 +6,7 @@ A list of six is in the order of `motions`. Its units are given for a translatio
 from typing import Annotated
 
 from windtuner_controllers.fields import SharedFields
-from windtuner_sim.kernel.dofs import HULL, LINES, PILE, RADIATION_MODES, STRIPS, SUPPORT
+from windtuner_sim.kernel.dofs import BRIDLES, HULL, LEGS, LINES, PILE, RADIATION_MODES, STRIPS, SUPPORT
 
 
 class Row(SharedFields):
@@ -57,7 +57,7 @@ class Vector(SharedFields):
 class Line(SharedFields):
     """A mooring line, and the axes of its table (eq. C1)."""
 
-    fairlead: Vector
+    end: Vector  # its fairlead, or the junction of its bridle at rest
     anchor: Vector
     least_span: float  # the table's first horizontal distance from the anchor [m]
     span_steps: float  # of the table, per metre [1/m]
@@ -67,6 +67,23 @@ class Line(SharedFields):
     drag_unit: float  # of its c_r [kg/m]
     steepness: float  # s of eq. C2: how much a rise lifts the line, against a step outwards [-]
     swing_drag: float  # c_t [kg/m]
+
+
+class Leg(SharedFields):
+    """One leg of a bridle (eq. C4)."""
+
+    fairlead: Vector
+    length: float  # unstretched [m]
+    spring: float  # EA/L [N/m]
+    weight: float  # of all of it, in water [N]
+    sag_tension: float  # at which a level leg's sag takes up as much as it stretches [N]
+
+
+class Bridle(SharedFields):
+    """The legs between a line's junction and the hull."""
+
+    legs: Annotated[list[Leg], LEGS]
+    weight: float  # in water, of the junction and half of each leg [N]
 
 
 class Pile(SharedFields):
@@ -90,3 +107,4 @@ class Water(SharedFields):
     pile: Annotated[list[Pile], PILE]
     hull: Annotated[list[Hull], HULL]
     lines: Annotated[list[Line], LINES]
+    bridles: Annotated[list[Bridle], BRIDLES]

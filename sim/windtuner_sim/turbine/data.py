@@ -29,7 +29,7 @@ from windtuner_sim.kernel.dofs import Foundation
 from windtuner_sim.turbine.checks import check_angle, check_columns, check_shapes
 from windtuner_sim.turbine.foundation_data import Column, Monopile, Platform, Water
 
-FORMAT_VERSION = 3  # each version only adds keys, so an older file reads as it is
+FORMAT_VERSION = 4  # each version only adds keys, so an older file reads as it is
 MAX_STATIONS = 1000
 SAMPLE_TIMES = 0.002, 0.05  # [s] a shorter one changes no margin, and a longer one is a `demand_delay`
 

@@ -14,7 +14,7 @@ from windtuner_sim.kernel.constants import Constants
 from windtuner_sim.kernel.state import Plant
 from windtuner_sim.turbine import bem, blade, modal
 from windtuner_sim.turbine.data import Turbine
-from windtuner_sim.turbine.offshore.floater import Floater
+from windtuner_sim.turbine.offshore.floater import Floater, greatest_thrust
 from windtuner_sim.turbine.offshore.mean_offset import MeanOffset
 from windtuner_sim.turbine.offshore.reduced import Offshore
 from windtuner_sim.turbine.rotor import (
@@ -31,7 +31,6 @@ from windtuner_sim.turbine.time_step import collective_frequencies, corrected_ma
 
 _SMALL_TILT = 0.05  # [rad]
 _USUAL_SAMPLE_TIME = 0.01  # [s]
-_GREATEST_THRUST = 120.0  # [m²/s²] Ct U² of any turbine in operation
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,9 +74,8 @@ class Model:
     def _mean_offset(self) -> MeanOffset | None:
         if not (self.offshore and isinstance(self.offshore.body, Floater)):
             return None
-        swept = self.turbine.aerodynamics.air_density / 2 * math.pi * self.turbine.tip_radius**2
         per_thrust = hub_motion(self.turbine, self.offshore.coordinates.top)["axial"]
-        return MeanOffset(self.offshore.body, per_thrust, swept * _GREATEST_THRUST)
+        return MeanOffset(self.offshore.body, per_thrust, greatest_thrust(self.turbine))
 
     def mean_position(
         self, wind: float, speed: float, pitch: float, drift: ArrayLike = 0.0
@@ -134,6 +132,7 @@ def _build(turbine_json: str, elements: int, time_step: float | None) -> Model:
     polars, polar_unit = polar_table(blade.rotor(turbine, elements, for_loads=True))
     lags = bool(turbine.actuator.demand_filter) + bool(turbine.actuator.demand_delay)
     offshore = support.offshore
+    bridles = offshore.body.mooring.bridles if offshore and isinstance(offshore.body, Floater) else []
     layout = dofs.Layout(
         support.coordinates.names,
         tuple(moving_modes(turbine, reduced)),
@@ -141,6 +140,8 @@ def _build(turbine_json: str, elements: int, time_step: float | None) -> Model:
         turbine.foundation,
         strips=len(offshore.body.strips) if offshore else 0,
         lines=len(offshore.mooring_table) if offshore else 0,
+        bridles=len(bridles),
+        legs=len(bridles[0].legs) if bridles else 0,
     )
     constants = layout.sized(Constants)().update(
         generator_inertia=drivetrain.generator_inertia,

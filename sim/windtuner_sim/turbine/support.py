@@ -68,7 +68,7 @@ def reduce_support(turbine: Turbine, blade: modal.Blade) -> Support:
         if turbine.monopile:
             offshore = Offshore(turbine, on_monopile(turbine.monopile, turbine.water, carried, turbine.name))
         elif turbine.platform:
-            offshore = Offshore(turbine, on_platform(turbine.platform, turbine.water, carried, turbine.name))
+            offshore = Offshore(turbine, on_platform(turbine, carried))
     coordinates = offshore.coordinates if offshore else coordinates
     return Support(coordinates, offshore, fore_aft[0], heights, drags, drags * (heights - base))
 

@@ -9,7 +9,7 @@ from scipy.integrate import solve_ivp
 from windtuner_sim.common.errors import InputError, ModelWarning
 from windtuner_sim.files.turbine_file import read_turbine, turbine_text
 from windtuner_sim.turbine.model import build_model
-from windtuner_sim.turbine.offshore.catenary import Catenary
+from windtuner_sim.turbine.offshore.catenary import Catenary, Stretch
 from windtuner_sim.turbine.offshore.radiation import impedance
 
 BUNDLED = "iea15mw-semi", "iea15mw-monopile", "nrel5mw-spar"
@@ -18,12 +18,12 @@ BUNDLED = "iea15mw-semi", "iea15mw-monopile", "nrel5mw-spar"
 @pytest.mark.parametrize("seed", range(6))
 def test_a_line_with_the_tabulated_forces_ends_at_its_fairlead(seed):
     generator = np.random.default_rng(seed)
-    line = Catenary(
+    line = Stretch(
         generator.uniform(600, 900), generator.uniform(500, 6000), 10 ** generator.uniform(8.5, 10)
     )
     rise = generator.uniform(100, 250)
     span = math.sqrt(line.length**2 - rise**2) * generator.uniform(0.93, 1.002)
-    horizontal, vertical = line.forces(span, rise)
+    horizontal, vertical = Catenary((line,)).forces(span, rise)
 
     def slope(from_the_top, _):
         lift = max(vertical - line.weight * from_the_top, 0)

@@ -1,132 +1,125 @@
-"""A floater's mooring: each line's table for the time loop, its inertia, and the static load of all."""
+"""A floater's mooring as a whole: its static load, its stiffness and its inertia."""
 
-import functools
 import math
-from typing import NamedTuple
+from collections.abc import Iterator, Sequence
+from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy.interpolate import RectBivariateSpline
 
-from windtuner_sim.common.errors import InputError
-from windtuner_sim.common.physics import GRAVITY
-from windtuner_sim.kernel.offshore.tables import GREATEST_ENTRY, RISE_STEPS, SPAN_STEPS
-from windtuner_sim.turbine.coordinates import Array, motion_at
-from windtuner_sim.turbine.foundation_data import Water
-from windtuner_sim.turbine.mooring_data import MooringLine
-from windtuner_sim.turbine.offshore.catenary import Catenary
+from windtuner_sim.kernel.offshore.bridle import junction_step, leg_tension, line_stiffness
+from windtuner_sim.kernel.offshore.vectors import Triple, cross, dot, plus, scaled, turned
+from windtuner_sim.turbine.coordinates import Array
+from windtuner_sim.turbine.offshore.mooring_line import ReducedLine
 
-_GREATEST_TENSION = 15.0  # in the table, over that at rest
-_STEEPEST = 0.2  # the least span over the rise. A steeper line is a tension leg
-_HEAVE, _TILT = 10.0, 0.35  # [m] and [rad]: how far a fairlead's table reaches up and down
+_NUDGES = np.diag([0.01, 0.01, 0.01, 1e-4, 1e-4, 1e-4])  # [m and rad]
+_SETTLED = 1e-6  # [m] a junction's last step
+_UP = 0.0, 0.0, 1.0
 
 
-class ReducedLine(NamedTuple):
-    """A mooring line, tabulated."""
-
-    fairlead: Array
-    anchor: Array
-    spans: Array  # the table's horizontal distances from the anchor [m]
-    rises: Array  # and its heights above it [m]
-    forces: Array  # [rise, span, (H, V)]
-    lift_drags: Array  # c_r of eq. C2 at each span [kg/m]
-    swing_drag: float  # c_t [kg/m]
-    steepness: float  # s [-]
-    mass: Array  # 3 × 3, that the fairlead feels [kg]
+def _triple(values: Array) -> Triple:
+    x, y, z = values.tolist()
+    return x, y, z
 
 
-@functools.lru_cache(maxsize=32)
-def _tabulated(catenary: Catenary, span: float, rise: float, reach: float) -> tuple[Array, Array, Array]:
-    greatest = _GREATEST_TENSION * math.hypot(*catenary.forces(span, rise))
-    farthest = catenary.span_at(greatest, rise)
-    spans = np.linspace(max(span - 2 * (farthest - span), span / 10), farthest, SPAN_STEPS + 1)
-    rises = np.linspace(max(rise - reach, rise / 10), rise + reach, RISE_STEPS + 1)
-    return spans, rises, np.minimum([catenary.forces(spans, each) for each in rises], 2 * greatest)
+class _Held:
+    """A line on a hull that is held at an offset."""
 
-
-def reduce_line(line: MooringLine, water: Water, name: str) -> ReducedLine:
-    """Return a line's table, and what follows from the way that it moves."""
-    fairlead, anchor = np.array(line.fairlead), np.array([*line.anchor, -water.depth])
-    span, rise = math.hypot(*(fairlead - anchor)[:2]), fairlead[2] - anchor[2]
-    displaced = water.density * math.pi / 4 * line.diameter**2
-    if rise <= 0 or line.mass <= displaced:
-        raise InputError(
-            f"{name} floats, or has its fairlead below the seabed. Check its mass, diameter and fairlead."
+    def __init__(self, line: ReducedLine) -> None:
+        self._horizontal, self._vertical = (
+            RectBivariateSpline(line.rises, line.spans, line.forces[..., k]) for k in (0, 1)
         )
-    if span < _STEEPEST * rise:
-        raise InputError(
-            f"{name} is a tension leg, and the model has only catenary and taut lines that slope."
-        )
-    catenary = Catenary(line.length, GRAVITY * (line.mass - displaced), line.stiffness)
-    spans, rises, forces = _tabulated(
-        catenary, round(span, 2), round(rise, 2), round(_HEAVE + _TILT * math.hypot(*fairlead[:2]))
-    )
+        self._anchor, self._end = _triple(line.anchor), _triple(line.end)
+        self._bridle: Any = line.bridle  # has the fields of the kernels' record
+        self._end = self.end(np.zeros(6))
+        self.line = line._replace(end=np.array(self._end))
 
-    lifted, drawn, raised, swung = catenary.sweeps(np.append(spans, span), rise)
-    piece = line.length / lifted.shape[1]
-    drag = water.density / 2 * line.drag * line.diameter * piece
-    across = (line.mass + line.added_mass * displaced) * piece
-    steepness = float(np.cbrt(np.sum(abs(raised[-1]) ** 3) / np.sum(abs(lifted[-1]) ** 3)))
-    outward = np.append((fairlead - anchor)[:2] / span, steepness)
-    sideways = np.array([-outward[1], outward[0], 0])
-    mass = (across * np.sum(lifted[-1] ** 2) + line.mass * piece * np.sum(drawn[-1] ** 2)) * np.outer(
-        outward, outward
-    )
-    mass += across * np.sum(swung[-1] ** 2) * np.outer(sideways, sideways)
-    lift_drags = drag * np.sum(abs(lifted[:-1]) ** 3, axis=1)
-    swing_drag = drag * float(np.sum(swung[-1] ** 3))
-    return ReducedLine(fairlead, anchor, spans, rises, forces, lift_drags, swing_drag, steepness, mass)
+    def _from_anchor(self, offset: Array, arm: Triple) -> tuple[float, float, float, float]:
+        """Return the direction (x, y) from the anchor, the rise and the span."""
+        x, y, rise = plus(plus(_triple(offset[:3]), arm, 1.0), self._anchor, -1.0)
+        span = math.hypot(x, y)
+        return x / span, y / span, rise, span
 
+    def _pull(self, offset: Array, arm: Triple) -> Triple:
+        x, y, *place = self._from_anchor(offset, arm)
+        horizontal = float(self._horizontal.ev(*place))
+        return -horizontal * x, -horizontal * y, -float(self._vertical.ev(*place))
 
-def line_table(line: ReducedLine) -> tuple[NDArray[np.int16], dict[str, object]]:
-    """Return a line's part of the time loop's table, and the fields of its record."""
-    force_unit = line.forces.max() / GREATEST_ENTRY
-    drag_unit = (line.lift_drags.max() or 1.0) / GREATEST_ENTRY
-    drags = np.column_stack([line.lift_drags / drag_unit, np.zeros(len(line.spans))])
-    return np.rint([*line.forces / force_unit, drags]).astype(np.int16), {
-        "fairlead": dict(zip("xyz", line.fairlead, strict=True)),
-        "anchor": dict(zip("xyz", line.anchor, strict=True)),
-        "least_span": line.spans[0],
-        "span_steps": SPAN_STEPS / np.ptp(line.spans),
-        "least_rise": line.rises[0],
-        "rise_steps": RISE_STEPS / np.ptp(line.rises),
-        "force_unit": force_unit,
-        "drag_unit": drag_unit,
-        "steepness": line.steepness,
-        "swing_drag": line.swing_drag,
-    }
+    def end(self, offset: Array, guess: Triple | None = None) -> Triple:
+        """Return the line's fairlead, or the junction of its bridle (eq. C5), in the hull's axes."""
+        end, angles, back = guess or self._end, _triple(offset[3:]), _triple(-offset[3:])
+        for _ in range(100 if self._bridle else 0):
+            arm = turned(end, angles)
+            x, y, rise, span = self._from_anchor(offset, arm)
+            pull = self._pull(offset, arm)
+            outward, both = (float(self._horizontal.ev(rise, span, *order)) for order in ((0, 1), (1, 0)))
+            upward, swing = float(self._vertical.ev(rise, span, 1, 0)), math.hypot(*pull[:2]) / span
+            stiffness = line_stiffness(x, y, outward, upward, both, swing)
+            step = junction_step(self._bridle, end, turned(_UP, back), turned(pull, back), stiffness)
+            end = plus(end, step, 1.0)
+            if dot(step, step) < _SETTLED**2:
+                break
+        return end
+
+    def forces(self, offset: Array, guess: Triple | None = None) -> Iterator[tuple[Triple, Triple]]:
+        """Yield each force on the hull, after its arm."""
+        angles = _triple(offset[3:])
+        arm = turned(self.end(offset, guess), angles)
+        yield arm, self._pull(offset, arm)
+        if self._bridle:
+            yield arm, scaled(_UP, -self._bridle.weight)
+            for leg in self._bridle.legs:
+                yield turned(leg.fairlead, angles), scaled(_UP, -leg.weight / 2)
+
+    def place(self, offset: Array) -> Array:
+        """Return where the line's end is."""
+        return offset[:3] + turned(self.end(offset), _triple(offset[3:]))
+
+    def tension(self, offset: Array) -> float:
+        """Return the greatest tension at the line's fairleads [N]."""
+        if not self._bridle:
+            return math.hypot(*next(self.forces(offset))[1])
+        junction, up = self.end(offset), turned(_UP, _triple(-offset[3:]))
+        return max(leg_tension(leg, junction, up) for leg in self._bridle.legs)
 
 
 class Mooring:
-    """All the lines, at rest."""
+    """All the lines, at rest. Those with a bridle come first."""
 
     def __init__(self, lines: list[ReducedLine]) -> None:
-        self.lines = lines
-        self._splines = [
-            [RectBivariateSpline(n.rises, n.spans, n.forces[..., k]) for k in (0, 1)] for n in lines
-        ]
+        self._held = [_Held(line) for line in sorted(lines, key=lambda line: not line.bridle)]
+        self.lines = [held.line for held in self._held]
+        self.bridles = [line.bridle for line in self.lines if line.bridle]
 
     @property
     def mass(self) -> Array:
         """What the lines add to the platform's 6 × 6 mass."""
-        shifts = [motion_at(line.fairlead)[:3] for line in self.lines]
-        return sum(
-            (shift.T @ n.mass @ shift for shift, n in zip(shifts, self.lines, strict=True)), np.zeros((6, 6))
+        return sum((line.mass for line in self.lines), np.zeros((6, 6)))
+
+    def _load(self, offset: Array, guesses: Sequence[Triple | None]) -> Array:
+        forces = (
+            each for held, end in zip(self._held, guesses, strict=True) for each in held.forces(offset, end)
         )
+        return np.reshape([(*force, *cross(arm, force)) for arm, force in forces], (-1, 6)).sum(axis=0)
 
     def load(self, offset: Array) -> Array:
         """Return the six loads on the platform at an offset (eq. C1)."""
-        load, angles = np.zeros(6), offset[3:]
-        turn = np.cross(np.eye(3), angles)
-        for line, (horizontal, vertical) in zip(self.lines, self._splines, strict=True):
-            arm = line.fairlead + turn @ (line.fairlead + turn @ line.fairlead / 2)
-            x, y, rise = offset[:3] + arm - line.anchor
-            span = math.hypot(x, y)
-            pull = horizontal.ev(rise, span) / span
-            load += motion_at(arm)[:3].T @ [-pull * x, -pull * y, -vertical.ev(rise, span)]
-        return load
+        return self._load(offset, [None] * len(self._held))
 
     def stiffness(self, offset: Array) -> Array:
         """Return the 6 × 6 stiffness at an offset."""
-        nudges = np.diag([0.01, 0.01, 0.01, 1e-4, 1e-4, 1e-4])
-        return np.transpose([(self.load(offset - n) - self.load(offset + n)) / (2 * n.max()) for n in nudges])
+        ends = [held.end(offset) for held in self._held]
+        changes = [self._load(offset - nudge, ends) - self._load(offset + nudge, ends) for nudge in _NUDGES]
+        return np.transpose(changes) / (2 * _NUDGES.diagonal())
+
+    def tensions(self, offset: Array) -> list[float]:
+        """Return each line's greatest tension at a fairlead [N]."""
+        return [held.tension(offset) for held in self._held]
+
+    def overreaches(self, offset: Array) -> bool:
+        """Return whether an offset takes a line beyond its table."""
+        reaches = ((held.line, held.place(offset) - held.line.anchor) for held in self._held)
+        return any(
+            math.hypot(x, y) > line.spans[-1] or not line.rises[0] <= rise <= line.rises[-1]
+            for line, (x, y, rise) in reaches
+        )

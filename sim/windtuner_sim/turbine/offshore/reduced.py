@@ -13,7 +13,7 @@ from windtuner_sim.turbine.coordinates import Array, Coordinates
 from windtuner_sim.turbine.data import Turbine
 from windtuner_sim.turbine.offshore.floater import Floater
 from windtuner_sim.turbine.offshore.monopile import Pile
-from windtuner_sim.turbine.offshore.mooring import line_table
+from windtuner_sim.turbine.offshore.mooring_line import line_table
 
 _TALLEST_CREST = 25.0  # [m] sizes the units of the waves' table
 _FIERCEST = 15.0  # [m/s^2] likewise: the water's acceleration
@@ -92,3 +92,7 @@ class Offshore:
             mode.update(gain=math.tan(frequency * dt / 2), damping=damping, loads=loads)
         for line_record, line in zip(water.lines, floater.mooring.lines, strict=True):
             line_record.update(**line_table(line)[1])
+        for bridle_record, bridle in zip(water.bridles, floater.mooring.bridles, strict=True):
+            bridle_record.update(weight=bridle.weight)
+            for leg_record, leg in zip(bridle_record.legs, bridle.legs, strict=True):
+                leg_record.update(**leg._asdict() | {"fairlead": leg.fairlead._asdict()})

@@ -22,7 +22,6 @@ SUPPORT_MODULES = {
     "CompIce": "ice",
 }
 _CLAMP = "To clamp the tower at its base, set turbine_changes.flexibility.foundation to false."
-_MAP, _MOORDYN = 1, 3
 
 
 def _is_clamped(reading: Reading) -> bool:
@@ -42,14 +41,6 @@ def _water(files: list[KeywordFile]) -> dict[str, float]:
     return {"depth": given("WtrDpth"), "density": given("WtrDens")}
 
 
-def _lines(fst: KeywordFile, depth: float, reading: Reading) -> dict[str, Any]:
-    if not (module := fst.integer("CompMooring", 0)):
-        return {}
-    if module not in (_MAP, _MOORDYN):
-        fst.refuse("CompMooring", "but windtuner reads the moorings of MAP (1) and MoorDyn (3) only")
-    return read_lines(fst.open("MooringFile"), module == _MAP, depth, reading.omissions)
-
-
 def _offshore(fst: KeywordFile, elastodyn: KeywordFile, floats: bool, reading: Reading) -> dict[str, Any]:
     if fst.integer("CompHydro", 0) != 1:
         fst.refuse("CompHydro", "but the model needs HydroDyn's data of the hull")
@@ -63,7 +54,7 @@ def _offshore(fst: KeywordFile, elastodyn: KeywordFile, floats: bool, reading: R
     reading.omissions.major += oddities(HYDRODYN_TABLES, hydrodyn)
     if floats:
         platform = read_platform(
-            elastodyn, hydrodyn, waves, water, _lines(fst, water["depth"], reading), reading.omissions
+            elastodyn, hydrodyn, waves, water, read_lines(fst, water, reading.omissions), reading.omissions
         )
         if platform.get("drift") and hydrodyn.integer("DiffQTF"):
             platform["drift"]["highest_difference"] = waves.positive("WvHiCOffD")
