@@ -128,7 +128,8 @@ class MooringFile:
         self.path, self._fst = folder / "lines.dat", folder / "main.fst"
 
     def write(self, text, program="MoorDyn 2"):
-        self._fst.write_text(f'{1 if program == "MAP" else 3} CompMooring\n"lines.dat" MooringFile\n')
+        module = {"MAP": 1, "FEAMooring": 2}.get(program, 3)
+        self._fst.write_text(f'{module} CompMooring\n"lines.dat" MooringFile\n')
         self.path.write_text(text)
         return self
 

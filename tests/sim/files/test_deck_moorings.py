@@ -147,7 +147,8 @@ def test_a_column_or_option_that_the_model_has_acts(file, program, changes):
         ("MoorDyn 2", ("384243000.0", "3.8e8|8e8"), "only the first, static stiffness"),
         ("MoorDyn 2", ("384243000.0", "384243"), "Check that they are in N and kg/m"),
         ("MoorDyn 2", ("77.7066", "0.0777"), "Check that they are in kg/m and m"),
-        ("MoorDyn 2", ("5.2", "0.0052"), "X is 0.0052, and 1000 times that"),
+        ("MoorDyn 2", ("4.5033", "0.0045033"), "Y is 0.0045033, and 1000 times that"),
+        ("MAP", ("5.2", "0.0052"), "within 0.1 m of the tower's axis"),
         ("MoorDyn 2", ("-70  0  0", "-70 5000 0"), "leaves out this point's M, V and CdA (5000 kg"),
         ("MoorDyn 2", ("-320  0  0", "-320 5000 0"), "the anchors' M"),
         ("MoorDyn 2", ("0.0  -320", "0.0 -250"), "hangs from 70 m above the seabed"),
@@ -201,6 +202,12 @@ def test_what_the_model_leaves_out_is_named(file, program, changes, named):
 def test_what_cannot_be_read_is_refused_at_its_line(file, program, changes, message):
     with pytest.raises(InputError, match=message):
         file.write(edited(mooring_text("halves", program), *changes), program).lines()
+
+
+def test_a_tension_leg_is_named_in_a_file_of_feamooring_too(file):
+    file.write("27 LRadAnch\n200 LDpthAnch\n27 LRadFair\n47.9 LDrftFair\n", "FEAMooring")
+    with pytest.raises(InputError, match=r"line 1: LRadAnch is 27, so .* tension-leg platform"):
+        file.lines()
 
 
 def test_a_bridle_whose_legs_cannot_meet_is_refused(file):

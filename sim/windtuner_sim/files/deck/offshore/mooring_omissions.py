@@ -41,6 +41,7 @@ _DENSITY = Plausible("kg/m³", 100, 40_000)  # from a cable's floats to chain on
 _SPECIFIC_STIFFNESS = Plausible("N m/kg", 5e4, 1e9)  # nylon has 1e6, chain 5e6 and HMPE 7e7
 _COEFFICIENT = Plausible("", 0.005, 10)
 _SLOW_DAMPING = 0.2  # [s] BA/EA, from which a line's own damping reaches the platform's motions
+_TINY = 0.1  # [m]
 _LITTLE_FRICTION = 0.01
 
 
@@ -122,9 +123,17 @@ def _is_alike(place: Sequence[float], others: list[Node]) -> bool:
 
 
 def _check_place(point: Node, points: list[Node], omissions: Omissions) -> None:
-    """Name a coordinate that would match the point to its like, if it were in m and not in km."""
+    """Name a coordinate that looks as if it were in km."""
     others = [other for other in points if other is not point and other.held is point.held]
     if point.held is Held.NOTHING or _is_alike(point.place, others):
+        return
+    if point.held is Held.HULL and any(
+        0 < x < _TINY for x in (math.hypot(*point.place[:2]), abs(point.place[2]))
+    ):
+        omissions.major.append(
+            f"{point.row.place}: the fairlead is within {_TINY:g} m of the tower's axis or of the surface. "
+            "Check that X, Y and Z are in m."
+        )
         return
     for axis, name in enumerate("XYZ"):
         if _is_alike([1000 * x if k == axis else x for k, x in enumerate(point.place)], others):

@@ -4,7 +4,7 @@ import cmath
 import math
 import re
 from collections.abc import Iterator, Mapping
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, NoReturn
 
 from windtuner_sim.common.errors import InputError
 from windtuner_sim.common.schema import validate
@@ -16,7 +16,11 @@ from windtuner_sim.files.omissions import Omissions
 from windtuner_sim.turbine.foundation_data import Water
 from windtuner_sim.turbine.mooring_data import STEEPEST, MooringLine
 
-_MAP, _MOORDYN = 1, 3  # CompMooring
+_MAP, _FEAMOORING, _MOORDYN = 1, 2, 3  # CompMooring
+_TENSION_LEG = (
+    "the line stands upright, as on a tension-leg platform, but the model has no tension legs. It has "
+    "catenary and taut lines that slope"
+)
 _OFF_THE_SEABED = 0.02  # the share of the depth by which an anchor may miss it
 _SLACK = 1.05  # the length, over the distance between its ends, of a line that is no tendon
 _LEVEL = 0.05  # the slope of a line that stands for a spring, as in a basin, and needs no seabed
@@ -213,10 +217,7 @@ def _line(
         )
         return None
     if span < STEEPEST * rise:
-        row.refuse(
-            "the line stands upright, as on a tension-leg platform, but the model has no tension legs. It "
-            "has catenary and taut lines that slope"
-        )
+        row.refuse(_TENSION_LEG)
     if not 0.5 * math.hypot(span, rise) < length < 5 * math.hypot(span, rise):
         row.refuse(
             f"the line is {length:.4g} m long, but its anchor is {math.hypot(span, rise):.4g} m from its "
@@ -249,13 +250,23 @@ def _repeated(lines: list[_Line], tables: MooringTables) -> Iterator[_Line]:
             yield _Line(_turned(draft, cmath.rect(1, -math.radians(angle))), later)
 
 
+def _refuse_module(fst: KeywordFile, module: int) -> NoReturn:
+    """Refuse another program's mooring. If no conversion of its file would help, say that."""
+    if module == _FEAMOORING and fst.file("MooringFile").is_file():
+        file = fst.open("MooringFile")
+        for line in file.parts("LDrftFair") if "LDrftFair" in file else ():
+            span = abs(line.number("LRadAnch") - line.number("LRadFair"))
+            if span < STEEPEST * (line.number("LDpthAnch") - line.number("LDrftFair")):
+                line.refuse("LRadAnch", f"so {_TENSION_LEG}")
+    fst.refuse("CompMooring", "but windtuner reads the moorings of MAP (1) and MoorDyn (3) only")
+
+
 def _read(fst: KeywordFile, depth: float, density: float, omissions: Omissions) -> list[_Line]:
     """Return a deck's lines in the order of our channels."""
     if not (module := fst.integer("CompMooring", 0)):
         return []
     if module not in (_MAP, _MOORDYN):
-        other = {2: "which is FEAMooring, ", 4: "which is OrcaFlex, "}.get(module, "")
-        fst.refuse("CompMooring", f"{other}but windtuner reads the moorings of MAP (1) and MoorDyn (3) only")
+        _refuse_module(fst, module)
     file, own = fst.open("MooringFile"), Omissions()
     tables = read_tables(file, module == _MAP)
     points, spans = read_network(tables)
