@@ -120,7 +120,11 @@ class Rosco(Dialect):
         return why_idle(name, numbers, self.version)
 
     def odd_magnitudes(self, numbers: Numbers, keys: Collection[str]) -> Iterator[str]:
-        return (remark for name, remark in odd_magnitudes(numbers, keys) if not self.why_idle(name, numbers))
+        for name, remark in odd_magnitudes(numbers, keys):
+            if name == "VS_Rgn2K" or not self.why_idle(
+                name, numbers
+            ):  # in any mode it gives the first torque
+                yield remark
 
     def needed_files(self, numbers: Numbers) -> tuple[str, ...]:
         return ("PerfFileName",) if value(numbers, "WE_Mode") else ()

@@ -142,3 +142,7 @@ CATALOGUE = {  # by the name in lower case. Of two rows for one name, the later 
     for condition, names in _NEEDED
     for name, length in re.findall(r"(\w+)(?:\[(\w+)\])?", names)
 }
+SIZED_BY = {  # the tables whose length each count gives
+    count.name: [table for table in CATALOGUE.values() if table.length == count.name]
+    for count in CATALOGUE.values()
+}

@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 from windtuner_sim.common.errors import InputError, warn
 from windtuner_sim.files.discon import Entry, all_entries, entries, numbered_lines
-from windtuner_sim.files.rosco.catalogue import CATALOGUE, TEXTS, Known, is_whole
+from windtuner_sim.files.rosco.catalogue import CATALOGUE, SIZED_BY, TEXTS, Known, is_whole
 from windtuner_sim.files.rosco.versions import BY_NAME, NEWEST, Numbers, Version, value
 from windtuner_sim.files.text import narrowed, to_float
 
@@ -117,38 +117,44 @@ def _why_not_found(content: bytes, known: Known, entry: Entry, count: int, expec
     return f"write it as 'VALUES ! {known.name} - remark', with a space on each side of the name"
 
 
+def _shadowed(known: Known, other: _Mention, entry: Entry | None, matters: bool, source: object) -> None:
+    """Refuse a line that ROSCO takes for an entry though we do not, or warn if nothing comes of it."""
+    is_sound = not known.length and _is_value(known.name.lower(), other.before[0])
+    message = (
+        f"{source}, line {other.line}: ROSCO, which reads comments too, {'takes' if is_sound else 'stops on'} "
+        f"{' '.join(other.before)[:40]!r} here as {known.name}"
+    )
+    if entry:
+        message += f", in place of line {entry.line}. Remove line {other.line}, or the name from it."
+    else:
+        message += f". Remove the line, or write it as 'NUMBERS ! {known.name}' if it is meant."
+    if matters or not is_sound:
+        raise InputError(message)
+    warn(message)
+
+
 def _check_entry(content: bytes, known: Known, numbers: Numbers, version: Version, source: object) -> None:
     key, name = known.name.lower(), known.name
-    entry, expected, is_needed = entries(content).get(key), known.size(numbers), known.is_needed(numbers)
+    entry, expected = entries(content).get(key), known.size(numbers)
+    is_needed = known.is_needed(numbers) or any(table.is_needed(numbers) for table in SIZED_BY.get(name, ()))
     matters, own = is_needed or known.is_optional, entry.line if entry else 0
     count = 1 if entry and entry.text is not None else len(numbers.get(key, ()))
     fault = entry and _why_not_found(content, known, entry, count, expected)
     others = [m for m in _mentions(content).get(key, ()) if len(m.before) == expected and m.line != own]
+    if entry and entry.text is not None and key not in TEXTS:
+        raise InputError(f"{source}, line {own}: {name} is in quotes. Write bare numbers.")
     if others and (not entry or fault or others[-1].line > own):
-        line, words = others[-1]
-        is_sound = all(_is_value(key, word) for word in words) and not known.length
-        message = (
-            f"{source}, line {line}: ROSCO knows no comments, and {'takes' if is_sound else 'stops on'} "
-            f"'{' '.join(words)[:40]}' here as {name}"
-            + (f", in place of line {own}" if entry else "")
-            + ". Remove that line, or write it as 'NUMBERS ! Name' with a decimal point if it is meant."
-        )
-        if matters or not is_sound:
-            raise InputError(message)
-        warn(message)
+        _shadowed(known, others[-1], entry, matters, source)
     elif not entry:
-        if is_needed and version == NEWEST:
+        if known.is_needed(numbers) and version == NEWEST:
             raise InputError(f"{source}: add the missing {name}, as a line 'VALUES ! {name}'.")
     elif fault:
         if is_needed or (matters and any(numbers[key])):
             outcome = "stop" if is_needed else "take it as 0"
             raise InputError(f"{source}, line {own}: {fault}. ROSCO would not find {name}, and {outcome}.")
-    elif entry.text is not None:
-        if key not in TEXTS and (matters or not _is_value(key, entry.text)):
-            raise InputError(f"{source}, line {own}: {name} is '{entry.text}', expected a bare number.")
     elif is_whole(key) and any(number % 1 for number in numbers[key]):
         raise InputError(f"{source}, line {own}: {name} must be a whole number.")
-    elif re.search(rb",\s*,", content[entry.spans[0][0] : entry.spans[-1][1]]):
+    elif entry.numbers and re.search(rb",\s*,", content[entry.spans[0][0] : entry.spans[-1][1]]):
         raise InputError(
             f"{source}, line {own}: {name} has two commas in a row, which skip a value. Keep one."
         )
