@@ -10,7 +10,6 @@ from tuner.case.dialect import Dialect, Named
 from tuner.case.exported import Exported
 from tuner.case.rosco.idle import why_idle
 from tuner.case.rosco.installed import check_versions
-from tuner.case.rosco.magnitudes import odd_magnitudes
 from tuner.case.rosco.poles import loops
 from tuner.case.rosco.table_place import find_table
 from tuner.case.speed_loop import Loop, Slopes
@@ -19,6 +18,7 @@ from windtuner_sim.common.errors import InputError
 from windtuner_sim.files.deck.rosco import rated_power
 from windtuner_sim.files.discon import Entry
 from windtuner_sim.files.rosco import catalogue, reading
+from windtuner_sim.files.rosco.magnitudes import odd_magnitudes
 from windtuner_sim.files.rosco.performance import readable_table
 from windtuner_sim.files.rosco.versions import (
     NEWEST,
@@ -120,10 +120,8 @@ class Rosco(Dialect):
         return why_idle(name, numbers, self.version)
 
     def odd_magnitudes(self, numbers: Numbers, keys: Collection[str]) -> Iterator[str]:
-        for name, remark in odd_magnitudes(numbers, keys):
-            if name == "VS_Rgn2K" or not self.why_idle(
-                name, numbers
-            ):  # in any mode it gives the first torque
+        for name, remark in odd_magnitudes(todays_numbers(numbers, self.version), keys):
+            if name == "VS_Rgn2K" or not self.why_idle(name, numbers):  # which always gives the first torque
                 yield remark
 
     def needed_files(self, numbers: Numbers) -> tuple[str, ...]:

@@ -4,12 +4,17 @@ import math
 from collections.abc import Callable, Mapping, Sequence
 from typing import NamedTuple
 
+from windtuner_sim.common.errors import InputError, warn
 from windtuner_sim.files.deck.blocks import drafted
 from windtuner_sim.files.deck.keywords import KeywordFile
 from windtuner_sim.files.draft import Sourced, attempt
 from windtuner_sim.files.omissions import Omissions
+from windtuner_sim.files.rosco.magnitudes import odd_magnitudes
+from windtuner_sim.files.rosco.versions import numbers_of
+from windtuner_sim.files.text import narrowed, read_bytes
 
 _ROUNDING = 0.001  # by which a file's rated power and torque may disagree
+_RATINGS = ("vs_rtpwr", "vs_rttq", "vs_maxtq", "pc_refspd", "vs_minomspd", "pc_finepit", "pc_maxrat")
 _POWER_KEYS = ("VS_RtPwr", "VS_GenEff", "VS_RtTq", "VS_MaxTq", "PC_RefSpd", "VS_ConstPower", "VS_ControlMode")
 
 
@@ -56,6 +61,14 @@ def rosco_rating(
     file: KeywordFile, servo: KeywordFile, gear_ratio: Callable[[], float], omissions: Omissions
 ) -> Sourced:
     """Return the draft of the rating."""
+    odd = dict(odd_magnitudes(numbers_of(narrowed(read_bytes(file.path), file.path)), _RATINGS))
+    for remark in odd.values():
+        warn(f"{file.path}: {remark}")
+
+    def rated_speed() -> float:
+        if "PC_RefSpd" in odd:
+            raise InputError(f"{file.path}: {odd['PC_RefSpd']}")
+        return file.positive("PC_RefSpd") / gear_ratio()
 
     def power() -> float:
         written = attempt(lambda: servo.number("GenEff", low=10, high=100))
@@ -85,7 +98,7 @@ def rosco_rating(
             "min_pitch": "PC_FinePit",
         },
         rated_power=power,
-        rated_speed=lambda: file.positive("PC_RefSpd") / gear_ratio(),
+        rated_speed=rated_speed,
         min_speed=lambda: file.number("VS_MinOMSpd", low=0) / gear_ratio(),
         min_pitch=least_pitch,
     )

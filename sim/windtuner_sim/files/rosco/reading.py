@@ -120,10 +120,8 @@ def _why_not_found(content: bytes, known: Known, entry: Entry, count: int, expec
 def _shadowed(known: Known, other: _Mention, entry: Entry | None, matters: bool, source: object) -> None:
     """Refuse a line that ROSCO takes for an entry though we do not, or warn if nothing comes of it."""
     is_sound = not known.length and _is_value(known.name.lower(), other.before[0])
-    message = (
-        f"{source}, line {other.line}: ROSCO, which reads comments too, {'takes' if is_sound else 'stops on'} "
-        f"{' '.join(other.before)[:40]!r} here as {known.name}"
-    )
+    act = f"{'takes' if is_sound else 'stops on'} {' '.join(other.before)[:40]!r} here as {known.name}"
+    message = f"{source}, line {other.line}: ROSCO, which reads comments too, {act}"
     if entry:
         message += f", in place of line {entry.line}. Remove line {other.line}, or the name from it."
     else:

@@ -26,7 +26,7 @@ class _Size(NamedTuple):
     slips: Mapping[str, float] = {}
 
 
-def _sizes(radius: float, ratio: float) -> dict[str, _Size]:
+def _sizes(radius: float, ratio: float, feeds_back_rotation: bool) -> dict[str, _Size]:
     rotor, power = _TIP_SPEED / radius, _SPECIFIC_POWER * math.pi * radius**2
     speed, inertia = rotor * ratio, 0.03 * radius**5  # the inertia of rotors from 1 to 22 MW, within 2 times
     torque, shaft = power / speed, " at the generator"
@@ -54,7 +54,12 @@ def _sizes(radius: float, ratio: float) -> dict[str, _Size]:
         "VS_KP": _Size("N m/(rad/s)", 0.02 * torque / speed, 200 * torque / speed, {"kN m/(rad/s)": 1e3}),
         "VS_KI": _Size("N m/rad", 0.002 * torque / speed, 50 * torque / speed, {"kN m/rad": 1e3}),
         "PC_GS_KP": _Size("s", 0.02 / ratio, 40 / ratio, per_speed),
-        "PC_GS_KI": _Size("rad/rad", 0.001 / ratio, 20 / ratio, per_speed),
+        "PC_GS_KI": _Size("rad/rad", 2e-4 / ratio, 20 / ratio, per_speed),
+        "Fl_Kp": _Size("s", 0.1, 500) if feeds_back_rotation else _Size("rad/(m/s)", 1e-3, 5),
+        "FA_KI": _Size("rad/(m/s)", 5e-4, 5),
+        "IPC_KP": _Size("rad/(N m)", 0, 3 * rotor / power, {"rad/(kN m)": 1e-3}),
+        "IPC_KI": _Size("rad/(N m s)", 1e-4 * rotor / power, 3 * rotor / power, {"rad/(kN m s)": 1e-3}),
+        "F_NotchBetaNum F_NotchBetaNumDen": _Size("", 0, 9, {"per cent": 0.01}),
         "VS_GenEff": _Size("per cent", 50, 100, {"parts of 1": 100}),
         "VS_TSRopt": _Size("", 3, 16),
         "SS_VSGain": _Size("", 0.01, 30, {"per cent": 0.01}),
@@ -96,11 +101,14 @@ def _spike(values: Sequence[float]) -> int | None:
 
 
 def odd_magnitudes(numbers: Numbers, keys: Collection[str]) -> Iterator[tuple[str, str]]:
-    """Yield each of these entries that is of an unlikely size, and a remark on it."""
+    """Yield each of these entries that is of an unlikely size, and a remark on it.
+
+    `numbers` are in today's terms.
+    """
     radius, ratio = value(numbers, "WE_BladeRadius"), value(numbers, "WE_GearboxRatio")
     if not (15 < radius < 300 and 0.5 < ratio < 400):  # no wind turbine's, of which there is another warning
         return
-    for name, size in _sizes(radius, ratio).items():
+    for name, size in _sizes(radius, ratio, value(numbers, "Fl_Mode") == 2).items():
         key, _, position = name.lower().partition(".")
         values = numbers.get(key, ()) if key in keys else ()
         if not any(values := values[int(position) - 1 :][:1] if position else values):
