@@ -61,6 +61,7 @@ class Folder:
         if resume and (overwrite or self.path is None):
             raise InputError("--resume needs the --out of the earlier run, and does not go with --overwrite.")
         if self.path is None:
+            result.copies = {}  # a loop that keeps its results would otherwise fill the memory
             return
         stored, *others = (self.path / name for name in ("result.h5", "report.html", *self._names))
         new = [path for path in (stored, *others) if path not in [self.path / name for name in renewed]]

@@ -23,14 +23,14 @@ from tuner.case.portable import portable
 from tuner.case.rosco_law import RoscoController
 from tuner.case.sea import Sea
 from tuner.case.site_conditions import SiteRecord, with_site_air, with_site_conditions
-from tuner.case.stored import StoredCase, have_changed, listed_files
+from tuner.case.stored import StoredCase, have_changed, is_cut_short, listed_files
 from tuner.case.unused import unused_keys
-from tuner.case.written import CONTROLLERS, Written
+from tuner.case.written import CONTROLLERS, Written, warn_of_decimal_comma
 from tuner.evaluation.criteria import MARGIN_LIMITS
 from windtuner_sim.common.errors import InputError, collecting_warnings, remind, suggest, warn
 from windtuner_sim.common.inputs import add_input, add_inputs, changed_files, collecting_inputs
 from windtuner_sim.common.plausible import check_all_plausible, check_plausible
-from windtuner_sim.common.schema import check_version, flattened, validate
+from windtuner_sim.common.schema import check_version, flattened, overridden, validate
 from windtuner_sim.files.other_formats import refuse_other_format
 from windtuner_sim.files.text import read_text, resolve
 from windtuner_sim.files.turbine_file import read_turbine
@@ -92,7 +92,28 @@ def written_case(case: CaseLike, overrides: Overrides = None) -> Written:
     """Return what the user gave, before anything is derived."""
     written = _read(case)
     add_inputs(written.files)
+    if "format_version" in written.keys and any(key.startswith("turbine") for key in overrides or ()):
+        written = _with_rotor_slopes(written)
     return written.with_overrides(overrides or {})
+
+
+def _written_out(name: str, written: Written) -> dict[str, Any]:
+    """Return a controller's keys with all that follows from the case's own turbine, as in tuned.yaml."""
+    case = declared_case(written)
+    turbine = _turbine(case, written.source, None)
+    with _naming(written.source):
+        model = build_model(turbine, case.simulation.elements, case.simulation.time_step)
+        keys = _resolve_controller(name, case, written, model).model_dump(mode="json", exclude_none=True)
+    return dict(portable({name: keys}, model, None, ())[name])
+
+
+def _with_rotor_slopes(written: Written) -> Written:
+    """A tuned.yaml of release 1.1 has ROSCO's poles without their rotor, which is that of its own turbine."""
+    case, slopes = declared_case(written), {}
+    for name in CONTROLLERS:
+        if isinstance(block := getattr(case, name), InputFileController) and block.unplaced_loops():
+            slopes[f"{name}.rotor_slopes"] = _written_out(name, written)["rotor_slopes"]
+    return replace(written, keys=overridden(written.keys, slopes))
 
 
 def _read(case: CaseLike) -> Written:
@@ -138,12 +159,8 @@ def _read_stored(stored: StoredCase, source: str) -> Written:
     written = stored.written(source)
     if not stored.tuned:
         return written
-    case = declared_case(written)
-    with _naming(source):
-        model = build_model(_turbine(case, source, None), case.simulation.elements, case.simulation.time_step)
-        tuned = _resolve_controller("controller", case, written.with_overrides(stored.tuned), model)
-    keys = portable({"controller": tuned.model_dump(mode="json", exclude_none=True)}, model, None, ())
-    return replace(written, keys=written.keys | keys)
+    tuned = _written_out("controller", written.with_overrides(stored.tuned))
+    return replace(written, keys=written.keys | {"controller": tuned})
 
 
 def _stored_beside(path: Path) -> StoredCase | None:
@@ -161,7 +178,11 @@ def _read_file(path: Path, source: str) -> Written:
     refuse_other_format(path, "case")
     folder = path.absolute().parent
     written = Written.of(read_yaml(path), source, folder)
-    files = listed_files(read_text(path), folder) if path.is_file() else {}
+    text = read_text(path) if path.is_file() else ""  # a pipe is read only once
+    if is_cut_short(text):
+        warn(f"{source} lacks its last line, so it may have lost keys. Copy it again, or give its result.h5.")
+    warn_of_decimal_comma(text, source)
+    files = listed_files(text, folder)
     is_lacking = not all(Path(name).exists() for name in files) if files else path.name == "tuned.yaml"
     if is_lacking and (stored := _stored_beside(path)) and (files or stored.tuned):
         files = files or stored.files  # releases 1.0 and 1.1 list them only there
@@ -332,7 +353,8 @@ def _resolve_controller(name: str, case: Case, written: Written, model: Model) -
     }
     block = validate(type(block), borrowed | block.model_dump(exclude_none=True), written.source, name)
     if isinstance(block, InputFileController):  # its settings are entries of a file, which must be read first
-        block = block.resolved(model, Path.cwd())
+        deck = Path(case.turbine)  # from whose folder an older ROSCO finds its table
+        block = block.resolved(model, deck.parent if deck.suffix.lower() == ".fst" else Path.cwd())
     for settings in written.settings.get(name) or ({},):
         try:
             block = block.changed(settings, model, written.source)

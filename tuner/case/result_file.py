@@ -102,6 +102,8 @@ def read_case(file: h5py.File, folder: Path) -> tuple[str, Digests, dict[str, Co
     """
     case, files = file["case"].asstr()[()], json.loads(file["files"].asstr()[()])
     if file.attrs["format_version"] == 1:  # which has absolute paths, and a copy of the turbine alone
+        if not (case.endswith("\n") and file["turbine"][()].endswith(b"\n")):
+            raise ValueError("a text ends where a block has been zeroed")
         (turbine,) = named_paths(parse_yaml(case, "case"))["turbine"]
         place = f"{Path(turbine).stem}.yaml"
         copies = {"turbine": Copy([files.get(turbine, "")], [place], {place: file["turbine"][()]})}

@@ -14,10 +14,13 @@ from windtuner_sim.common import cache
 from windtuner_sim.common.errors import InputError, warn
 from windtuner_sim.common.inputs import Digests, absolute, changed_files
 from windtuner_sim.common.output import replacing
-from windtuner_sim.files.yaml_file import parse_yaml
+from windtuner_sim.files.yaml_file import parse_yaml, yaml_text
 
 _LISTED = re.compile(r"^# ([0-9a-f]{64})  (.+)$", re.MULTILINE)
 _MOST_NAMES = 4
+_LAST_LINE = "# End of the tuning"
+_SECOND_LINE = f"# The whole file goes down to the line '{_LAST_LINE}'."
+_RESTS_ON = "# The tuning rests on these files. Loading this case names any whose SHA-256 has changed.\n"
 
 
 class Copy(NamedTuple):
@@ -114,6 +117,17 @@ def have_changed(names: list[str]) -> str:
     """Return the start of a sentence that names changed files."""
     more = f" and {len(names) - _MOST_NAMES} more" if len(names) > _MOST_NAMES else ""
     return f"{', '.join(names[:_MOST_NAMES])}{more} {'has' if len(names) == 1 else 'have'} changed"
+
+
+def tuning_text(verdict: str, keys: Mapping[str, Any], files: Digests) -> str:
+    """Return a tuned.yaml. All but the keys are comments, so that any release reads it as a case."""
+    listed = _RESTS_ON + file_list(files) if files else ""
+    return f"# {verdict}\n{_SECOND_LINE}\n{yaml_text(keys)}\n{listed}{_LAST_LINE}\n"
+
+
+def is_cut_short(text: str) -> bool:
+    """Return whether a text is the start of a `tuning_text`. Its keys alone may well make a case."""
+    return _SECOND_LINE in text and f"\n{_LAST_LINE}" not in text
 
 
 def file_list(files: Digests) -> str:

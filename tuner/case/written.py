@@ -5,6 +5,7 @@ Every change starts from this and derives the rest anew, so a key means the same
 
 import copy
 import os
+import re
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path, PureWindowsPath
@@ -30,6 +31,19 @@ _PATH_KEYS = (
 )
 _VARIABLES = "optimiser.variables"
 _OTHER_NAME = {"sea.heading": "direction", "sea.direction": "heading"}
+_LIST = re.compile(r"^[^#\n]*?\[([^][#]*)\]", re.MULTILINE)
+_DECIMAL_COMMA = re.compile(r"(?<![\w.,])\d+,\d+(?![\d.]|,\d)")
+
+
+def warn_of_decimal_comma(text: str, source: str) -> None:
+    """YAML reads `[9, 11,4]` as three numbers. Only the spaces after its other commas tell what was meant."""
+    for items in _LIST.finditer(text):
+        if ", " in items[1] and (number := _DECIMAL_COMMA.search(items[1])):
+            line = text.count("\n", 0, items.start(1) + number.start()) + 1
+            warn(
+                f"{source}, line {line}: {number[0]} is read as two numbers. Write "
+                f"{number[0].replace(',', '.')} for one, or {number[0].replace(',', ', ')} for two."
+            )
 
 
 def is_setting(key: str) -> bool:

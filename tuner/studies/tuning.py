@@ -8,7 +8,7 @@ from tuner.case.case import Case, file_keys, origin_of, with_own_laws
 from tuner.case.controller import Controller
 from tuner.case.deck_changes import warn_of_deck_changes
 from tuner.case.load import CaseLike, Overrides, load_case
-from tuner.case.stored import file_list
+from tuner.case.stored import tuning_text
 from tuner.display.result import Result
 from tuner.display.text.verdicts import tuning_verdict
 from tuner.evaluation.design import Design
@@ -35,10 +35,8 @@ from tuner.table import table_of
 from windtuner_sim.common.errors import InputError, warn
 from windtuner_sim.common.inputs import collecting_inputs
 from windtuner_sim.common.output import one_command, replacing, write_text
-from windtuner_sim.files.yaml_file import yaml_text
 
 _TUNED = "tuned.yaml"
-_RESTS_ON = "\n# The tuning rests on these files. Loading this case names any whose SHA-256 has changed.\n"
 
 
 def _problem(case: Case, space: Space, runner: Runner) -> Problem:
@@ -108,11 +106,11 @@ def _write_tuning(case: Case, tuned: Controller, folder: Path, upgrade: bool, re
         with replacing(folder / name) as partial:
             partial.write_bytes(content)
     keys = file_keys(case.bound(case.model, case.source, controller=tuned), folder)
-    listed = file_list(named_from(folder, case, result.files))
+    text = tuning_text(result["verdict"], keys, named_from(folder, case, result.files))
     if _is_own_case(case, path := folder / _TUNED):
         _keep_as_start(path)
     with collecting_inputs(alone=True):  # it may be the case, of which there is now a copy
-        write_text(path, f"# {result['verdict']}\n{yaml_text(keys)}{listed and _RESTS_ON}{listed}")
+        write_text(path, text)
     return [*reversed(own_files), _TUNED]
 
 

@@ -49,7 +49,7 @@ def one_command() -> Iterator[None]:
 
 def reserve(path: Path, is_folder: bool = False) -> None:
     """Keep other commands from `path` until this one ends. Refuse it if another has it."""
-    locks, reserved = _locks.get((ExitStack(), set()))
+    locks, reserved = _locks.get()
     if path.resolve() in reserved:
         return
     folder = path if is_folder else path.parent

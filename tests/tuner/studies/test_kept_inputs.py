@@ -183,6 +183,16 @@ def test_a_result_gives_the_same_answer_with_every_input_gone(tuned, project, tm
     assert tuner.evaluate(sent)["figures"] == tuned[1]["figures"]
 
 
+def test_a_tunings_gains_stay_when_its_result_meets_another_turbine():
+    result = tuner.read_result(FIXTURES / "result-v1.h5")
+    result.summary["variables"] = {"pitch_frequency": {"value": 0.06}, "pitch_damping": {"value": 0.8}}
+    result.case = "turbine: nrel5mw\nreference: {}\n"
+    dense = tuner.load_case(result, {"turbine_changes.aerodynamics.air_density": 1.4})
+    tuned = result.as_case()
+    assert dense.controller.pitch_kp == tuned.controller.pitch_kp != tuned.reference.pitch_kp
+    assert dense.reference.pitch_kp != tuned.reference.pitch_kp  # this one is derived anew
+
+
 def test_a_result_file_runs_with_its_own_copy_of_an_edited_file(tuned, project):
     text = Path(INPUTS[0]).read_text()
     Path(INPUTS[0]).write_text(re.sub(r"(?m)^\S+(?=\s+! F_LPFCornerFreq)", "0.9", text))
