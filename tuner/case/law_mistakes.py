@@ -133,7 +133,8 @@ def check_law(law: Law, layout: Layout, path: Path, text: str) -> list[str]:
     """Try and compile the law in the file `path`. Refuse a mistake, and return any warnings."""
     cautions = list(_tried_in_python(law, path))
     try:
-        native(law_loop(law))
+        for vector in (False, True):  # alone first, which shows a mistake in a fraction of the time
+            native(law_loop(law), vector)
         native(time_loop(law, layout), vector=True)
     except Exception as error:
         frames = traceback.walk_tb(error.__traceback__)

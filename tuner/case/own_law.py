@@ -69,10 +69,9 @@ class OwnLawController(Controller):
             return settings
         items: dict[str, Any] = {}
         for name, given in settings.items():
-            given = to_si(given, _rating_unit(name)) if name in RATINGS else given
             is_list = isinstance(given, list | tuple)
             items |= {f"{name}.{i}": each for i, each in enumerate(given)} if is_list else {name: given}
-        return items
+        return items | {name: to_si(items[name], _rating_unit(name)) for name in RATINGS if name in items}
 
     def _loaded(self) -> Law:
         return _law(Path(self.law), self._text or read_text(Path(self.law)))

@@ -262,7 +262,11 @@ def _sweep(result: Record[SweepSummary]) -> list[Section]:
         is_plane = len(keys) == 2 and all(key.unit and np.ptp(table[key.name]) for key in keys)
         if together and is_plane and len(table["cost"]) > 3:
             best = best_row(summary["rows"], summary["keys"], objective)
-            plots = {"contours": sweep_plots.sweep_contours(table, keys, objective, best and best["point"])}
+            plots = {
+                "contours": sweep_plots.sweep_contours(
+                    table, keys, objective, best["point"] if best else None
+                )
+            }
         else:
             plots = {
                 f"sweep_{number}": sweep_plots.sweep_lines(

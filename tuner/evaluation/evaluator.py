@@ -8,6 +8,7 @@ import numpy as np
 from tuner.evaluation.cost import Lifetime, Limit, lifetime
 from tuner.evaluation.criteria import Criteria
 from tuner.evaluation.design import Design
+from tuner.evaluation.resonance import warn_of_resonance
 from tuner.evaluation.run_matrix import Pair, RunMatrix
 from tuner.evaluation.runner import Runner
 from tuner.evaluation.scores import Scores, score
@@ -83,6 +84,7 @@ class Evaluator:
     def pair(self, design: Design, progress: Progress = silent, stage: str = "Simulating") -> Pair:
         """Return one design's runs beside the reference's."""
         check_linearisable(self.criteria, [design])
+        warn_of_resonance(design)
         (runs,) = self.run([design], progress, stage)
         if self.matrix.failure(runs):
             warn(f"a run diverged. {self.showing(design, runs)}")

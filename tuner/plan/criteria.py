@@ -6,10 +6,11 @@ from tuner.case.case import Case
 from tuner.evaluation.criteria import LIMITED, SEEDLESS_LIMITS, Bound, Criteria
 from tuner.evaluation.evaluator import Evaluator
 from tuner.evaluation.lifetime_metrics import DEVIATIONS
+from tuner.evaluation.resonance import warn_of_resonance
 from tuner.evaluation.runner import Runner
 from tuner.plan.commands import arguments_of
 from tuner.plan.conditions import build_run_matrix, lacking_deviation
-from tuner.plan.designs import reference_of
+from tuner.plan.designs import design_of, reference_of
 from tuner.plan.uncertainty import uncertain_turbines
 from windtuner_sim.common.errors import warn
 
@@ -38,6 +39,7 @@ def criteria_of(case: Case) -> Criteria:
 def evaluator_of(case: Case, runner: Runner, seeds: range | None = None) -> Evaluator:
     """Return the evaluator on the case's own wind, or on fresh `seeds`, whose wind is not kept."""
     matrix = build_run_matrix(case, seeds)
+    warn_of_resonance(design_of(case))
     for name in () if matrix.above_rated() else DEVIATIONS:
         if case.limits.ratio(name):
             warn(f"{lacking_deviation(case, matrix, name)} So limits.{name}_ratio has no effect.")

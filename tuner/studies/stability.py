@@ -10,6 +10,7 @@ from tuner.case.load import CaseLike, Overrides, load_case
 from tuner.display.result import Result
 from tuner.display.text.modes import shortfalls, stability_verdict
 from tuner.evaluation.loop_survey import LoopSurvey, Place, linearised_speeds
+from tuner.evaluation.resonance import warn_of_resonance
 from tuner.evaluation.robustness import robustness
 from tuner.output_folder import Folder, OutPath, new_result
 from tuner.plan.conditions import build_run_matrix
@@ -109,6 +110,7 @@ def modes(
     case = load_case(case, overrides)
     design, criteria = design_of(case), criteria_of(case)
     design.linear_tuning("`modes`")
+    warn_of_resonance(design)
     speeds = linearised_speeds(build_run_matrix(case))
     result: Result[ModesSummary] = new_result("modes", case)
     folder = Folder(out, result, overwrite=overwrite)

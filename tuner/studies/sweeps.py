@@ -8,6 +8,7 @@ from tuner.case.classical import lacking_ratings
 from tuner.case.controller import Controller
 from tuner.case.load import CaseLike, Overrides, load_case
 from tuner.case.plausible import case_ranges
+from tuner.case.unused import refuse_idle
 from tuner.case.written import is_setting
 from tuner.display.result import Result
 from tuner.display.text.sweeps import best_row, sweep_verdict
@@ -90,6 +91,7 @@ def sweep(
         warn(f"--samples has no effect with --mode {mode}. It goes with --mode sobol.")
     all_points, keys = points(axes, mode, samples), list(vary)
     cases = _by_case(case, axes, all_points)
+    refuse_idle(vary, [each for _, controllers in cases for each in controllers.values()])
     for shared, _ in cases:  # so that each point's wind files are read before the folder is touched
         build_run_matrix(shared)
     result = new_result("sweep", case)
@@ -132,7 +134,7 @@ def sweep(
         **request,
         "logarithmic": [axis.key for axis in axes if axis.span and axis.span[2]],
         "objective": objective,
-        "best": best and best["point"],
+        "best": best["point"] if best else None,
         "verdict": sweep_verdict(rows, keys, result.units, objective),
         "rows": rows,
     }

@@ -138,4 +138,4 @@ def run_group(
     totals, max_pitch_rate = Totals(run.totals.array.astype(np.float64)), model.turbine.actuator.max_rate
     metrics = metrics_of_totals(totals, reversals, exponents, model.time_step, max_pitch_rate)
     by_run = samples.array.reshape(-1, Sample.size, width).T
-    return Outcome(metrics[: len(lanes)], by_run[: len(lanes)], trace.T, int(totals.left[0]))
+    return Outcome(metrics[: len(lanes)], by_run[: len(lanes)], trace.T, int(np.ravel(totals.left)[0]))

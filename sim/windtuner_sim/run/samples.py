@@ -42,11 +42,7 @@ def controller_channels(
     trace: NDArray[np.float64], states: list[str], gear_ratio: float
 ) -> dict[str, NDArray[np.float64]]:
     """Return the DEMANDS in their units, and the states of these names as the law holds them."""
-    commands = Commands(trace)
-    demands = zip(
-        DEMANDS, [commands.torque / gear_ratio, *(each.pitch for each in commands.blades)], strict=True
-    )
-    own = zip(states, trace[Commands.size :], strict=True)
-    return {name: row * PER_SI_UNIT[DEMANDS[name]] for name, row in demands} | {
-        STATE + name: row for name, row in own
-    }
+    rows = dict(zip(Commands.names(), trace, strict=False))
+    demands = rows["torque"] / gear_ratio, *(rows[f"blades.{b}.pitch"] for b in range(3))
+    channels = {name: row * PER_SI_UNIT[DEMANDS[name]] for name, row in zip(DEMANDS, demands, strict=True)}
+    return channels | {STATE + name: row for name, row in zip(states, trace[Commands.size :], strict=True)}

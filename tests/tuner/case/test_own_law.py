@@ -55,23 +55,23 @@ def folder(tmp_path_factory):
         ("state.sped = 1", "State has no field 'sped'. Did you mean 'speed'?"),
         ("commands.pitch = 1", "Did you mean 'blades[0].pitch'?"),
         ("commands.blades[3].pitch = 1", "the blades are 0, 1 and 2"),
-        ("x = exp(dt)", "name 'exp' is not defined"),
-        ("x = dt ^ 2", "Write a power with **"),
-        ("x = where(dt > 0 & state.speed < 1, 1, 0)", "Put each comparison in brackets"),
+        ("x = exp(w)", "name 'exp' is not defined"),
+        ("x = w ^ 2", "Write a power with **"),
+        ("x = where(w > 0 & state.speed < 1, 1, 0)", "Put each comparison in brackets"),
         (
-            "x = where(dt > 0 and not dt > 1, 1, 0)",
-            "`and` cannot decide for them all. Write (dt > 0) & (~(dt > 1))",
+            "x = where(w > 0 and not w > 1, 1, 0)",
+            "`and` cannot decide for them all. Write (w > 0) & (~(w > 1))",
         ),
-        ("x = where(0 < dt < 1, 1, 0)", "Write (0 < dt) & (dt < 1)"),
-        ("if dt > 0 or dt < 1: state.speed = 1", "Write x = where((dt > 0) | (dt < 1), a, b)"),
+        ("x = where(0 < w < 1, 1, 0)", "Write (0 < w) & (w < 1)"),
+        ("if w > 0 or w < 1: state.speed = 1", "Write x = where((w > 0) | (w < 1), a, b)"),
         ("for blade in commands.blades: blade.pitch = 0", "for i in range(len(items))"),
-        ("state.speed = np.mean([dt, dt])", "mean cannot be used"),
+        ("state.speed = np.mean([w, w])", "mean cannot be used"),
         ("print('step')", "cannot print"),
     ],
 )
 def test_a_mistake_is_named_with_its_line(tmp_path, line, message):
-    with pytest.raises(tuner.InputError, match=r"law\.py.* line 15: ") as refusal:
-        tuner.load_case(case_of(tmp_path, f"    {line}\n"))
+    with pytest.raises(tuner.InputError, match=r"law\.py.* line 16: ") as refusal:
+        tuner.load_case(case_of(tmp_path, f"    w = state.speed\n    {line}\n"))
     assert message in str(refusal.value)
 
 
@@ -87,6 +87,11 @@ def test_simulate_gives_the_demands_and_the_state_that_pythons_own_functions_giv
     np.testing.assert_allclose(run["BlPitchC2"], np.degrees(demand), atol=1e-3)
     assert np.ptp(run["BlPitchC2"]) > 2
     np.testing.assert_allclose(run["GenTqC"], run["GenTq"], rtol=1e-6)
+
+
+def test_a_rating_may_carry_its_unit(folder):
+    case = tuner.load_case(case_of(folder, ORDINARY, rated_speed="12 rpm"))
+    assert case.controller.settings["rated_speed"] == pytest.approx(0.4 * math.pi)
 
 
 def test_a_demand_that_is_no_number_is_the_cause(folder):

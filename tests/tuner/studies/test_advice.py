@@ -1,5 +1,7 @@
 """Warnings and rankings point at their cause."""
 
+import re
+import shutil
 import warnings
 
 import numpy as np
@@ -16,6 +18,36 @@ def warned(function, *arguments, **options):
     with warnings.catch_warnings(record=True, action="always") as caught:
         function(*arguments, **options)
     return "\n".join(str(each.message) for each in caught)
+
+
+# The NREL 5MW's tower, of 0.32 Hz, meets 3P at 6.5 rpm, just below the least speed of 6.9 rpm.
+SLOW = {"controller.min_speed": "4 rpm"}
+
+
+@pytest.mark.parametrize("command", [tuner.modes, tuner.evaluate])
+@pytest.mark.parametrize(
+    ("overrides", "expected"),
+    [
+        ({}, None),
+        (SLOW, r"3P.* 0\.32\d Hz at 6\.5\d rpm, and the rotor runs from 4 to 12\.1 rpm.* exclusion zone"),
+        (SLOW | {"controller.exclusion_zone": {}}, None),
+        (
+            SLOW | {"controller.exclusion_zone.speed": "9 rpm"},
+            "Move the exclusion zone, which is from 8.1 to 9.9",
+        ),
+        ({"turbine_changes.tower_structure.fore_aft_tuner": 0.3}, "1P"),
+    ],
+)
+def test_a_tower_that_meets_the_rotor_in_operation_is_warned_of(command, overrides, expected):
+    found = warned(command, PLAIN, overrides=SHORT | overrides)
+    assert re.search(expected, found) if expected else "tower's frequency" not in found
+
+
+@pytest.mark.skipif(not shutil.which("ld"), reason="exporting a library needs a linker")
+def test_an_unsteady_controller_is_not_exported_in_silence(tmp_path):
+    assert not warned(tuner.export, "nrel5mw", discon=tmp_path / "sound")
+    found = warned(tuner.export, "nrel5mw", discon=tmp_path, overrides={"controller.pitch_kp": 5})
+    assert "is unstable" in found and "has a limit cycle" in found
 
 
 def undamped(**controller):
