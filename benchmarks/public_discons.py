@@ -24,7 +24,7 @@ _RADIUS = 63.0  # of the NREL 5MW [m]
 _CAUSES = {
     "not ROSCO's": "lacks entries that ROSCO needs",
     "has a mode that only the library runs": "law lacks",
-    "names a Cp table that its repository lacks": "no such file",
+    "names a Cp table that is not there": "no such file",
     "has an entry that is wrong": "",
 }
 

@@ -6,7 +6,14 @@ from pathlib import Path
 from typing import Annotated, Any, ClassVar, Literal, Self
 
 import numpy as np
-from pydantic import ConfigDict, Field, PrivateAttr, field_validator
+from pydantic import (
+    ConfigDict,
+    Field,
+    PrivateAttr,
+    SerializerFunctionWrapHandler,
+    field_validator,
+    model_serializer,
+)
 
 from tuner.case.blocks import listed
 from tuner.case.classical import RATINGS, with_ratings
@@ -127,9 +134,18 @@ class InputFileController(Controller):
             if isinstance(change, dict) and FACTOR not in change:
                 values = new_values(self._entries[name.lower()], change)
                 keys[name] = values if len(values) == len(change) else change
-            if self._dialect.is_whole(name) and not isinstance(keys[name], dict):
+        return self._with_whole_numbers(keys)
+
+    def _with_whole_numbers(self, keys: dict[str, Any]) -> dict[str, Any]:
+        """Return the keys with each switch and count as the input file must have it."""
+        for name in filter(self._dialect.is_whole, keys.keys() & (self.model_extra or {}).keys()):
+            if isinstance(keys[name], float | list):
                 keys[name] = np.array(keys[name], int).tolist()
         return keys
+
+    @model_serializer(mode="wrap", when_used="json")
+    def _for_a_file(self, serialise: SerializerFunctionWrapHandler) -> dict[str, Any]:
+        return self._with_whole_numbers(serialise(self))
 
     def changed(self, values: Mapping[str, Any], model: Model, source: object = "tuning") -> Self:
         data = self._given()

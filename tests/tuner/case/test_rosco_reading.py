@@ -319,11 +319,9 @@ def test_poles_keep_their_gains_when_the_turbine_changes(discon, tmp_path, kind)
     assert gains(tuner.load_case(tuned.to_yaml(), dense | faster)) == gains(tuner.load_case(poles, faster))
 
 
-def test_a_new_case_has_its_switches_and_counts_as_whole_numbers(discon):
-    case = tuner.load_case(
-        keys(discon, Fl_n=2, Fl_U=[10, 20], Fl_Kp=[1, 1], Fl_Mode=2, F_FlCornerFreq=[1, 1])
-    )
-    assert repr(case.controller.written()["Fl_n"]) == "2"
+def test_a_case_file_has_its_switches_and_counts_as_whole_numbers(discon):
+    case, _ = loaded(keys(discon, Fl_n=2, Fl_U=[10, 20], Fl_Kp=[0, 0]))
+    assert "  Fl_n: 2\n" in case.to_yaml() and repr(case.controller.written()["Fl_n"]) == "2"
 
 
 @needs_fork

@@ -2,11 +2,13 @@
 
 import json
 import math
+import re
 import shutil
 import sys
 
 import numpy as np
 import pytest
+from damage import silent_changes
 from scipy import signal
 
 import tuner
@@ -139,6 +141,24 @@ def test_a_bad_file_fails_every_call_with_a_message(host, exported, tmp_path, na
     answers, messages = host(exported, {20: [97.0, 97.0]}, path)
     assert list(answers[FAIL]) == [-1, -1] and not answers[47].any()
     assert messages.startswith(f"{path}: ") and message in messages
+
+
+def test_damage_to_the_file_is_never_silent(host, exported, tmp_path):
+    path = shutil.copyfile(exported["parameters"], tmp_path / "DISCON.IN")
+    case = {"turbine": "nrel5mw", "controller": {"library": str(exported["library"]), "input": str(path)}}
+
+    def answer():
+        answers, message = host(exported, measurements(97, 200), path)
+        if answers[FAIL][0] < 0:
+            raise tuner.InputError(message)
+        if answers[FAIL][0]:
+            assert "checksum does not match" in message and not answers[FAIL][1:].any()
+            tuner.load_case(case)  # which gives the same warning
+        return [*answers[45], *answers[47]]
+
+    assert not silent_changes(path, answer, rounds=10, tolerance=0)
+    path.write_text(re.sub(r"(?m)^(checksum|eta) +\S+", r"\1 0", path.read_text()))
+    assert not host(exported, {20: 97.0}, path)[0][FAIL].any()
 
 
 def test_other_failures_have_a_message_that_fits_its_buffer(host, exported, tmp_path):
