@@ -34,7 +34,8 @@ such as DEL, AEP and lifetime metric.
 
 **Units.** A bare number is in SI units, with angles in radians, and refers to the low-speed shaft. The one
 exception is `limits.phase_margin`, which is in degrees. A value may carry its own unit, as in `12.1 rpm` or
-`2.022 MN*m/rpm`.
+`2.022 MN*m/rpm`. Hz, rad/s and rpm convert into each other, a pure number may be in %, and a gain or modulus
+margin in dB.
 
 **Checks.** An unknown or repeated key is an error, and a key that has no effect gets a warning. Quantities
 have plausible ranges, most of which scale with the turbine. A bare number that fits its range only in another

@@ -68,9 +68,9 @@ def _in_another_unit(model: type[BaseModel], problem: ErrorDetails) -> str:
     if slip == "%" and max(problem["ctx"].values()) > _LARGEST_SHARE:
         return ""
     meant = f"{value:g} {slip}"
+    kind: Any = Annotated[field.annotation, *field.metadata, None]
     try:
-        kind = TypeAdapter[Any](Annotated[field.annotation, *field.metadata, None])
-        kind.validate_python([meant] if isinstance(problem["loc"][-1], int) else meant)
+        TypeAdapter(kind).validate_python([meant] if isinstance(problem["loc"][-1], int) else meant)
     except ValidationError:
         return ""
     return f" For {meant}, write {to_si(meant, mark.name):.4g} or '{meant}'."

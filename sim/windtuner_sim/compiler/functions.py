@@ -28,7 +28,7 @@ from windtuner_sim.compiler.records import List
 from windtuner_sim.compiler.sources import reachable
 
 # NumPy's error model cannot raise, so the paths into the interpreter are dead code and are optimised away.
-OPTIONS: dict[str, Any] = {
+OPTIONS: Any = {
     "error_model": "numpy",
     "fastmath": {"contract"},
     "_nrt": False,
