@@ -101,6 +101,8 @@ def _smooth_loads(table: WaveTable) -> Iterator[tuple[WaveTable, str]]:
 
 def without_spikes(platform: Platform) -> tuple[Platform, list[str]]:
     """Return the platform with smooth tables, and a sentence on each table that was not."""
+    if not any(platform.radiation.damping):  # the tables are from strip theory, not from a panel code
+        return platform, []
     own = np.array([platform.mass] * 3 + list(platform.inertia))
     masses = abs(own + platform.radiation.infinite_added_mass[::7]) + platform.mass
     tables: dict[tuple[str, str], Iterator[tuple[Any, str]]] = {
