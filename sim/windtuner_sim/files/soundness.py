@@ -15,7 +15,11 @@ def _outside_their_ranges(turbine: Turbine) -> Iterator[Oddity]:
     for dotted, usual in turbine_ranges(turbine.tip_radius).items():
         *block, key = dotted.split(".")
         value = functools.reduce(lambda outer, name: getattr(outer, name, None), [*block, key], turbine)
-        if not usual.holds(value) and dotted != "actuator.max_rate":  # decks lift that limit with 2 rad/s
+        # Decks lift the rate limit with 2 rad/s, and a rigid shaft needs no generator.
+        is_meant = key == "max_rate" or (
+            key == "generator_inertia" and turbine.drivetrain.generator_inertia < 0.01
+        )
+        if not (is_meant or usual.holds(value)):
             problem = f"gives {value:.4g} {usual.unit}, outside the usual {usual.low:.3g} to {usual.high:.3g}"
             yield Oddity(tuple(block), key, problem)
 
@@ -27,12 +31,12 @@ def _sentence(oddity: Oddity, draft: Mapping[str, Any], path: object) -> str:
     return f"{getattr(block, 'path', path)}: {key} {oddity.problem}. Check its unit and its decimal point."
 
 
-def sound(turbine: Turbine, changes: Collection[str], path: object, draft: Mapping[str, Any] = {}) -> Turbine:
+def sound(turbine: Turbine, changes: Collection[str], path: object, draft: Mapping[str, Any]) -> Turbine:
     """Return the turbine of the file `path` without spikes in its hull's tables, and warn of what is odd.
 
     A value that a case `changes`, or a single one in a file of our own, is checked where it is written.
     """
-    is_own = "format_version" in draft or not (draft or str(path).endswith(".fst"))
+    is_own = "format_version" in draft
     for oddity in (*(() if is_own else _outside_their_ranges(turbine)), *oddities(turbine)):
         if ".".join([*oddity.block, oddity.key]) not in changes:
             warn(_sentence(oddity, draft, path))

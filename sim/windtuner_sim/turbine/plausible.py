@@ -38,7 +38,7 @@ def turbine_ranges(radius: float) -> dict[str, Plausible]:
         **dict.fromkeys(("rating.rated_speed", "rating.min_speed"), rotor_speed(radius)),
         **dict.fromkeys(("rating.cut_in", "rating.cut_out"), WIND_SPEED),
         **dict.fromkeys(("actuator.frequency", "actuator.demand_filter"), _FREQUENCY),
-        "hub.inertia": inertia,
+        "hub.inertia": inertia._replace(high=inertia.high / 10),
         "drivetrain.generator_inertia": inertia._replace(low=100 * inertia.low),
         "drivetrain.stiffness": Plausible("N*m/rad", 30, 1e13, ("kN*m/rad", "MN*m/rad")).scaled(radius**3),
         "drivetrain.damping": Plausible("N*m*s/rad", 0.05, 1e4, ("kN*m*s/rad", "MN*m*s/rad")).scaled(

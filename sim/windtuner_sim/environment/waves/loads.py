@@ -58,7 +58,7 @@ def water_velocity(frequencies: Array, depth: float, direction: float, places: A
 
 
 def diffracted_inertia(frequencies: Array, depth: float, diameter: float) -> Array:
-    """Return the inertia coefficient of an upright cylinder (MacCamy and Fuchs, 1954; eq. H4).
+    """Return the inertia coefficient of an upright cylinder after MacCamy and Fuchs (eq. H4).
 
     It tends to 2 in long waves. As in SeaState, the force keeps the phase of the water's acceleration.
     """

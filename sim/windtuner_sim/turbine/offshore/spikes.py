@@ -39,7 +39,7 @@ def _bridged(frequencies: Array, values: Any, spikes: Mask) -> Any:
 
 
 def _causal_added_mass(frequencies: Array, damping: Array) -> Array:
-    """Return the A − A∞ that belongs to a damping which is linear between the frequencies (Ogilvie, 1964).
+    """Return the A − A∞ that belongs to a damping which is linear between the frequencies (eq. H5).
 
     A − A∞ = (2/π) ⨍ B(ν) / (ν² − ω²) dν, in closed form. B is zero at ν = 0, and at twice the last.
     """

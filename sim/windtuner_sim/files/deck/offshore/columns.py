@@ -90,8 +90,8 @@ def table_lines(file: KeywordFile, table: Table) -> tuple[int, list[int]]:
         first = table.layouts[0].split()[0].lower()
         at = next((n for n, index in enumerate(filled) if file.words(index)[0].lower() == first), len(filled))
         return (filled[at], filled[at + 2 : at + 3]) if at + 2 < len(filled) else (0, [])
-    key = next((key for key in table.counts.split() if key in file), None)
-    if key is None or file.text(key, repeats=True) == "0":
+    key = next((key for key in table.counts.split() if key in file), table.counts.split()[-1])
+    if file.text(key, repeats=True) == "0":
         return 0, []
     start = file.index(key, repeats=True)
     heading = next((index for index in filled if index > start), start)

@@ -94,6 +94,7 @@ def _fills(file: KeywordFile, density: float) -> Iterator[tuple[float, tuple[flo
 
 def read_cylinders(file: KeywordFile, density: float) -> list[Cylinder]:
     """Return the file's members."""
+    file.index("NMGDepths")  # the last key that matters, which a file that was cut short lacks
     joints, sections = by_number(table_rows(file, JOINTS)), by_number(table_rows(file, SECTIONS))
     tables = {1: table_rows(file, SIMPLE), 2: table_rows(file, BY_DEPTH), 3: table_rows(file, BY_MEMBER)}
     fills, cylinders = dict(_fills(file, density)), []
