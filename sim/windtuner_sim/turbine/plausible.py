@@ -9,6 +9,11 @@ FINE_PITCH = Plausible("rad", 0, math.radians(15), ("deg",))
 WIND_SPEED = Plausible("m/s", 0.5, 40, ("km/h",))
 _ANGLE = Plausible("rad", 0, math.radians(20), ("deg",))
 _FREQUENCY = Plausible("Hz", 0.05, 1e4, hint="A frequency in rad/s has to be divided by 2π. ")
+_SPRING = {
+    "lateral": Plausible("N/m", 2e7, 1e16, ("kN/m", "MN/m", "GN/m")),
+    "rotational": Plausible("N*m/rad", 2e9, 1e18, ("kN*m/rad", "MN*m/rad", "GN*m/rad")),
+    "coupling": Plausible("N/rad", 1e8, 1e17, ("kN/rad", "MN/rad", "GN/rad")),
+}
 
 
 def rotor_speed(radius: float) -> Plausible:
@@ -56,9 +61,9 @@ def turbine_ranges(radius: float) -> dict[str, Plausible]:
         "platform.volume": Plausible("m**3", 0.005, 2).scaled(radius**2.5),
         "platform.drift.highest_difference": Plausible("rad/s", 0.01, 1000),
         "monopile.top_mass": mass,
+        "monopile.top_mass_height": offset._replace(high=radius),
+        "monopile.diffraction_diameter": offset,
         "monopile.top_inertia": inertia._replace(low=0),
-        "monopile.soil.lateral": Plausible("N/m", 2e7, 1e16, ("kN/m", "MN/m", "GN/m")),
-        "monopile.soil.rotational": Plausible("N*m/rad", 2e9, 1e18, ("kN*m/rad", "MN*m/rad", "GN*m/rad")),
-        "monopile.soil.coupling": Plausible("N/rad", 1e8, 1e17, ("kN/rad", "MN/rad", "GN/rad")),
+        **{f"monopile.{block}.{key}": own for block in ("soil", "frame.top") for key, own in _SPRING.items()},
         "aerodynamics.air_density": Plausible("kg/m**3", 0.6, 1.7),
     }

@@ -6,7 +6,7 @@ import re
 import numpy as np
 import pytest
 from scipy import linalg
-from support import read_with_warnings
+from support import FIXTURES, read_with_warnings
 
 from tuner.case.load import load_case
 from windtuner_sim.common.errors import InputError, collecting_warnings
@@ -182,6 +182,15 @@ def test_a_label_that_repeats_anothers_is_read_by_position(deck):
     assert KeywordFile(deck["ElastoDyn.dat"]).number("HubMass") == 5
 
 
+def test_of_two_numbers_before_a_key_the_first_counts(deck):
+    deck.replace("ElastoDyn.dat", "56780   HubMass", "50000 56780 HubMass")
+    turbine, warned = read_with_warnings(deck.fst)
+    assert turbine.hub.mass == 50000 and "HubMass is 50000 56780. As in OpenFAST" in warned
+    deck.replace("ElastoDyn.dat", "50000 56780", "56 780")
+    with pytest.raises(InputError, match="HubMass is 56 780, expected one value"):
+        read_turbine(deck.fst)
+
+
 def test_cb_and_mcf_act_on_members_outside_the_potential_flow(spar):
     spar.set("HydroDyn.dat", PotMod=0)
     spar.sub("HydroDyn.dat", r"^  1 1 2 1 1 .*\n  2 2 3 1 2 .*\n", "")
@@ -269,6 +278,12 @@ def test_a_frame_has_the_stiffness_the_shape_and_the_mass_of_its_legs(pile, tmp_
     assert "the frame's own modes" in warned
     (tmp_path / "jacket.yaml").write_text(turbine_text(turbine))
     assert read_turbine(tmp_path / "jacket.yaml") == turbine
+
+
+def test_a_frame_in_version_4_of_the_format_opens():
+    pile = read_turbine(FIXTURES / "turbine-v4-frame.yaml").monopile
+    assert (pile.frame.top.coupling, pile.frame.per_slope[1]) == (-15e9, -2.5)
+    assert (pile.top_mass_height, pile.diffraction_diameter) == (1.5, 3.5)
 
 
 def test_a_frame_of_one_leg_is_the_monopile(pile):

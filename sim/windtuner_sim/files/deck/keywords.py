@@ -14,7 +14,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple, NoReturn
 
-from windtuner_sim.common.errors import InputError
+from windtuner_sim.common.errors import InputError, warn
 from windtuner_sim.files.deck.includes import read_lines
 from windtuner_sim.files.deck.positions import key_between, plain
 from windtuner_sim.files.text import resolve, to_float
@@ -25,6 +25,8 @@ _WORD = re.compile(r"""@?"[^"]*"|@?'[^']*'|!|[^\s,;!]+""")
 _KEY = re.compile(r"[A-Za-z]\w*(?:\(\d+\))?", re.ASCII)
 _COMMENT = re.compile(r"[!#%]|--|==")
 _DECIMAL_COMMA = re.compile(r"(?<![\w.,])[-+]?\d+,\d+(?:[eEdD][-+]?\d+)?(?![\w.,])")
+# Numbers apart by spaces, other than one number with its thousands set apart.
+_OLD_VALUES = re.compile(r"[^\s,;]+(?:\s+(?!\d{3}(?:\.\d*)?(?!\S))[^\s,;]+)+")
 _FLAGS = {"t": True, "true": True, "f": False, "false": False}
 
 
@@ -200,8 +202,13 @@ class KeywordFile:
 
     def text(self, key: str, repeats: bool = False) -> str:
         """Return the key's one value, without quotes."""
-        values = self.lines[self.index(key, repeats)].values
-        if len(values) > 1:
+        values, _, span = self.lines[index := self.index(key, repeats)]
+        written = self._texts[index][slice(*span)]
+        if self._includes and _OLD_VALUES.fullmatch(written) and all(map(is_number, values)):
+            warn(
+                f"{self.place(index)}: {key} is {written[:60]}. As in OpenFAST, only the first number counts."
+            )
+        elif len(values) > 1:
             self.refuse(key, "expected one value. Write numbers with a decimal point, and paths in quotes")
         return _unquoted(values[0])
 

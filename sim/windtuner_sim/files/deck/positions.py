@@ -54,11 +54,16 @@ _RUNS = f"""
 
     SDdeltaT IntMethod SttcSolve, FEMMod NDiv, Nmodes JDampings, GuyanDampMod RayleighDamp GuyanDampSize,
     NReact NInterf, NCablePropSets NRigidPropSets, NCOSMs NCmass, OutCBModes OutFEMModes"""
+_EARLIER_LABELS = {
+    "compseastate": "compseast",
+    "seastatefile": "seastfile",
+}  # from before OpenFAST 4's release
 
 
 def plain(key: str) -> str:
     """Return the one form that all spellings of a key share."""
-    return key.lower().replace("(", "").replace(")", "")
+    key = key.lower().replace("(", "").replace(")", "")
+    return _EARLIER_LABELS.get(key, key)
 
 
 _PAIRS = [pair for run in _RUNS.split(",") for pair in itertools.pairwise(run.split())]
