@@ -72,7 +72,11 @@ def _spectra(case: Case) -> Iterator[tuple[str, Array, Array]]:
     for name in sea.files:
         values, step = ElevationFile(Path(name), sea.heading).elevation()
         frequencies = math.tau * np.fft.rfftfreq(len(values), step)
-        yield f"the waves of {Path(name).name}", frequencies[1:], abs(np.fft.rfft(values)[1:]) ** 2
+        yield (
+            f"the waves of {Path(name).name}",
+            frequencies[1:],
+            np.asarray(abs(np.fft.rfft(values)[1:]) ** 2),
+        )
     if scatter := site_tables(case).scatter:
         spectra = [spectrum(state.height, state.period) for state in scatter.seas]
         yield "the seas of sea.scatter", _FREQUENCIES, np.array(scatter.probabilities) @ spectra

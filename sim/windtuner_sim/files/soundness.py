@@ -1,6 +1,5 @@
 """What is odd in a turbine that its files describe, though the model could run it."""
 
-import functools
 from collections.abc import Collection, Iterator, Mapping
 from typing import Any
 
@@ -14,7 +13,9 @@ from windtuner_sim.turbine.plausible import turbine_ranges
 def _outside_their_ranges(turbine: Turbine) -> Iterator[Oddity]:
     for dotted, usual in turbine_ranges(turbine.tip_radius).items():
         *block, key = dotted.split(".")
-        value = functools.reduce(lambda outer, name: getattr(outer, name, None), [*block, key], turbine)
+        value: Any = turbine
+        for name in (*block, key):
+            value = getattr(value, name, None)
         # Decks lift the rate limit with 2 rad/s, and a rigid shaft needs no generator.
         is_meant = key == "max_rate" or (
             key == "generator_inertia" and turbine.drivetrain.generator_inertia < 0.01
@@ -26,7 +27,9 @@ def _outside_their_ranges(turbine: Turbine) -> Iterator[Oddity]:
 
 def _sentence(oddity: Oddity, draft: Mapping[str, Any], path: object) -> str:
     """Speak of the file and the key that the value came from, where its block knows them."""
-    block = functools.reduce(lambda outer, name: (outer or {}).get(name), oddity.block, draft)
+    block: Any = draft
+    for name in oddity.block:
+        block = block.get(name) if isinstance(block, Mapping) else None
     key = getattr(block, "names", {}).get(oddity.key, ".".join([*oddity.block, oddity.key]))
     return f"{getattr(block, 'path', path)}: {key} {oddity.problem}. Check its unit and its decimal point."
 

@@ -8,7 +8,9 @@ LOW_SPEED_SHAFT = "It is referred to the low-speed shaft. "
 FINE_PITCH = Plausible("rad", 0, math.radians(15), ("deg",))
 WIND_SPEED = Plausible("m/s", 0.5, 40, ("km/h",))
 _ANGLE = Plausible("rad", 0, math.radians(20), ("deg",))
-_FREQUENCY = Plausible("Hz", 0.05, 1e4, hint="A frequency in rad/s has to be divided by 2π. ")
+_FREQUENCY = Plausible(
+    "Hz", 0.05, 1e4, hint="A bare number is in Hz, so write 'rad/s' after one that is not. "
+)
 _SPRING = {
     "lateral": Plausible("N/m", 2e7, 1e16, ("kN/m", "MN/m", "GN/m")),
     "rotational": Plausible("N*m/rad", 2e9, 1e18, ("kN*m/rad", "MN*m/rad", "GN*m/rad")),

@@ -63,3 +63,22 @@ def spar(reference, tmp_path):
 def pile(reference, tmp_path):
     root = reference / "decks/iea15-v4.1"
     return Copy(root / "IEA-15-240-RWT-Monopile/IEA-15-240-RWT-Monopile.fst", root, tmp_path / "pile")
+
+
+@pytest.fixture
+def quick_spar(spar):
+    """The spar with the wave loads of one heading, which are quicker to read."""
+    spar["Spar.3"].write_text("".join(re.findall(r"(?m)^ *\S+ +0\.0+E\+00 .*\n", spar["Spar.3"].read_text())))
+    return spar
+
+
+@pytest.fixture
+def quick_pile(spar, reference):
+    """The spar's turbine on the IEA 15 MW's pile, which is quicker to read than that turbine."""
+    for name in ("HydroDyn.dat", "SubDyn.dat"):
+        (source,) = reference.glob(f"decks/iea15-v4.1/*Monopile/*{name}")
+        shutil.copyfile(source, spar.fst.with_name(f"Spar_{name}"))
+    spar.set("Spar.fst", CompSub=1, CompMooring=0, WtrDpth=30, SubFile="Spar_SubDyn.dat")
+    spar.set("SeaState.dat", WtrDpth=30)
+    spar.set("ElastoDyn.dat", TowerBsHt=15, PtfmMass=0, PtfmRIner=0, PtfmPIner=0)
+    return spar

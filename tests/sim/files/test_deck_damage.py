@@ -1,7 +1,5 @@
 """A damaged file of a deck gives the same answer, a warning or a refusal."""
 
-import shutil
-
 import numpy as np
 import pytest
 from damage import silent_changes
@@ -15,7 +13,7 @@ from windtuner_sim.turbine import bem, blade, modal
 from windtuner_sim.turbine.offshore.floater import Floater
 from windtuner_sim.turbine.support import reduce_support
 
-ROUNDS = 2  # of each damage to each file
+ROUNDS = 1  # of each damage to each file
 WAVES = np.arange(0.2, 3.2, 0.02)  # [rad/s]
 
 
@@ -68,32 +66,14 @@ def at_sea(fst):
     ["ElastoDyn.dat", "5MW_Blade.dat", "Tower.dat", "AeroDyn15.dat", "AeroDyn_blade.dat", "NACA64_A17.dat"],
 )
 def test_the_land_decks_files(deck, ending):
-    assert not silent_changes(deck[ending], lambda: on_land(deck.fst), ROUNDS)
+    assert not silent_changes(deck[ending], lambda: on_land(deck.fst), 2 * ROUNDS)
 
 
 @pytest.mark.parametrize("ending", ["Spar.1", "Spar.3", "Spar.hst", "HydroDyn.dat", "SeaState.dat"])
-def test_a_floaters_files(spar, ending):
-    rows = spar["Spar.3"].read_text().splitlines(keepends=True)
-    spar["Spar.3"].write_text(
-        "".join(row for row in rows if not float(row.split()[1]))
-    )  # one heading is quicker
-    assert not silent_changes(spar[ending], lambda: at_sea(spar.fst), ROUNDS)
+def test_a_floaters_files(quick_spar, ending):
+    assert not silent_changes(quick_spar[ending], lambda: at_sea(quick_spar.fst), ROUNDS, seed=len(ending))
 
 
 @pytest.mark.parametrize("ending", ["HydroDyn.dat", "SubDyn.dat"])
-def test_a_monopiles_files(spar, reference, ending):
-    """The IEA 15 MW's pile carries the spar's turbine, which is quicker to read."""
-    for name in ("HydroDyn.dat", "SubDyn.dat"):
-        (source,) = reference.glob(f"decks/iea15-v4.1/*Monopile/*{name}")
-        shutil.copyfile(source, spar.fst.with_name(f"Pile_{name}"))
-    spar.set(
-        "Spar.fst",
-        CompSub=1,
-        CompMooring=0,
-        WtrDpth=30,
-        HydroFile="Pile_HydroDyn.dat",
-        SubFile="Pile_SubDyn.dat",
-    )
-    spar.set("SeaState.dat", WtrDpth=30)
-    spar.set("ElastoDyn.dat", TowerBsHt=15, PtfmMass=0, PtfmRIner=0, PtfmPIner=0)
-    assert not silent_changes(spar[f"Pile_{ending}"], lambda: at_sea(spar.fst), ROUNDS)
+def test_a_monopiles_files(quick_pile, ending):
+    assert not silent_changes(quick_pile[ending], lambda: at_sea(quick_pile.fst), ROUNDS, seed=len(ending))

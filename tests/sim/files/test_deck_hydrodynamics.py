@@ -51,10 +51,10 @@ def rewrite(path, change):
         ("1", lambda period: not 0 < period < 4, 1 - math.exp(-1.25 * (4.054 / 7.44) ** 4)),
     ],
 )
-def test_a_case_gives_the_share_of_its_sea_that_a_short_wamit_file_lacks(spar, ending, kept, share):
+def test_a_case_gives_the_share_of_its_sea_that_a_short_wamit_file_lacks(quick_spar, ending, kept, share):
     """Pierson and Moskowitz's spectrum has exp(−1.25 (T/Tp)⁴) of its variance at periods over T."""
-    rewrite(spar[f"Spar.{ending}"], lambda row: row if kept(row[0]) else None)
-    case = spar.fst.with_name("case.yaml")
+    rewrite(quick_spar[f"Spar.{ending}"], lambda row: row if kept(row[0]) else None)
+    case = quick_spar.fst.with_name("case.yaml")
     case.write_text(
         "turbine: Spar.fst\nsea: {significant_height: 1, peak_period: 7.44}\n"
         "controller: {rated_speed: 12.1 rpm, rated_power: 5.3 MW, min_speed: 6.9 rpm}\n"
@@ -65,11 +65,11 @@ def test_a_case_gives_the_share_of_its_sea_that_a_short_wamit_file_lacks(spar, e
     assert int(found) == pytest.approx(100 * share, abs=1.5)
 
 
-def test_a_wamit_file_that_ends_within_a_number_is_refused(spar):
-    text = spar["Spar.hst"].read_text()
-    spar["Spar.hst"].write_text(text[: re.search(r"5 +5 +\S+", text).end() - 1])
+def test_a_wamit_file_that_ends_within_a_number_is_refused(quick_spar):
+    text = quick_spar["Spar.hst"].read_text()
+    quick_spar["Spar.hst"].write_text(text[: re.search(r"5 +5 +\S+", text).end() - 1])
     with pytest.raises(InputError, match=r"Spar.hst, line \d+: the file ends within a number"):
-        read_turbine(spar.fst)
+        read_turbine(quick_spar.fst)
 
 
 @pytest.mark.parametrize(
@@ -124,11 +124,12 @@ def test_the_fluids_memory_never_feeds_the_hull_whatever_its_data(seed):
     assert np.linalg.eigvalsh(scaled + scaled.conj().swapaxes(1, 2)).min() > -1e-12
 
 
-def test_before_nbody_the_ballasts_stiffness_is_only_what_addclin_gives(spar):
-    spar.sub("HydroDyn.dat", r"^ *0( +NFillGroups.*\n.*\n.*\n)", r"1\g<1>1 1 -109.2 DEFAULT\n")
-    new = offshore(read_turbine(spar.fst)).coordinates
-    spar.sub("HydroDyn.dat", r"^.* NBody .*\n.* NBodyMod .*\n", "")
-    old = offshore(read_turbine(spar.fst)).coordinates
+def test_before_nbody_the_ballasts_stiffness_is_only_what_addclin_gives(quick_spar):
+    quick_spar.sub("HydroDyn.dat", r"^ *0( +NFillGroups.*\n.*\n.*\n)", r"1\g<1>1 1 -109.2 DEFAULT\n")
+    quick_spar.set("ElastoDyn.dat", PtfmMass=6.7e6)
+    new = offshore(read_turbine(quick_spar.fst)).coordinates
+    quick_spar.sub("HydroDyn.dat", r"^.* NBody .*\n.* NBodyMod .*\n", "")
+    old = offshore(read_turbine(quick_spar.fst)).coordinates
     weight = 9.80665 * 1025 * math.pi * 4.6999**2 * 10.8
     assert np.diag(new.stiffness - old.stiffness)[3:5] == pytest.approx(weight * 114.6, rel=1e-4)
     assert old.mass == pytest.approx(new.mass) and old.weight == pytest.approx(new.weight)
@@ -152,9 +153,9 @@ def test_each_column_is_classified():
         (r"^ +100000 ", "1e8 ", "gives surge a rate of .* outside the usual"),
     ],
 )
-def test_what_hydrodyn_says_is_named(spar, pattern, new, named):
-    spar.sub("HydroDyn.dat", pattern, new)
-    assert re.search(named, read_with_warnings(spar.fst)[1])
+def test_what_hydrodyn_says_is_named(quick_spar, pattern, new, named):
+    quick_spar.sub("HydroDyn.dat", pattern, new)
+    assert re.search(named, read_with_warnings(quick_spar.fst)[1])
 
 
 @pytest.mark.parametrize(
@@ -167,9 +168,9 @@ def test_what_hydrodyn_says_is_named(spar, pattern, new, named):
         (r"2.00000e\+11", "200000", "YoungE is 200000 .* Check its unit"),
     ],
 )
-def test_what_subdyn_says_is_named(pile, pattern, new, named):
-    pile.sub("SubDyn.dat", pattern, new)
-    assert re.search(named, read_with_warnings(pile.fst)[1])
+def test_what_subdyn_says_is_named(quick_pile, pattern, new, named):
+    quick_pile.sub("SubDyn.dat", pattern, new)
+    assert re.search(named, read_with_warnings(quick_pile.fst)[1])
 
 
 def test_a_label_that_repeats_anothers_is_read_by_position(deck):
@@ -191,14 +192,14 @@ def test_of_two_numbers_before_a_key_the_first_counts(deck):
         read_turbine(deck.fst)
 
 
-def test_cb_and_mcf_act_on_members_outside_the_potential_flow(spar):
-    spar.set("HydroDyn.dat", PotMod=0)
-    spar.sub("HydroDyn.dat", r"^  1 1 2 1 1 .*\n  2 2 3 1 2 .*\n", "")
-    spar.set("HydroDyn.dat", NMembers=1)
-    plain = read_turbine(spar.fst).platform
-    spar.sub("HydroDyn.dat", SIMPLE, r"\g<1>0\g<2>MCF\g<3>0.5")
-    spar.set("SeaState.dat", MCFD=6.5)
-    found = read_turbine(spar.fst).platform
+def test_cb_and_mcf_act_on_members_outside_the_potential_flow(quick_spar):
+    quick_spar.set("HydroDyn.dat", PotMod=0)
+    quick_spar.sub("HydroDyn.dat", r"^  1 1 2 1 1 .*\n  2 2 3 1 2 .*\n", "")
+    quick_spar.set("HydroDyn.dat", NMembers=1)
+    plain = read_turbine(quick_spar.fst).platform
+    quick_spar.sub("HydroDyn.dat", SIMPLE, r"\g<1>0\g<2>MCF\g<3>0.5")
+    quick_spar.set("SeaState.dat", MCFD=6.5)
+    found = read_turbine(quick_spar.fst).platform
     assert found.volume == pytest.approx(0.5 * math.pi * 3.25**2 * 4)
     known = np.array(plain.excitation.frequencies)
     surge = [np.reshape(each.excitation.imaginary, (37, -1, 6))[18, :, 0] for each in (found, plain)]
@@ -212,23 +213,23 @@ def test_maccamy_and_fuchs_coefficient_has_its_limits():
     assert (long, short) == pytest.approx((2, math.sqrt(8 / math.pi) * size**-1.5), rel=0.005)
 
 
-def test_mcf_lowers_the_load_of_short_waves_on_a_monopile(pile):
-    plain = offshore(read_turbine(pile.fst))
-    pile.sub("HydroDyn.dat", r"(SimplCd .*\n.*\n\s*(?:\S+\s+){4})\S+", r"\1MCF")
-    assert "MCFD is 0" in read_with_warnings(pile.fst)[1]
-    pile.set("SeaState.dat", MCFD=10)
-    turbine, warned = read_with_warnings(pile.fst)
+def test_mcf_lowers_the_load_of_short_waves_on_a_monopile(quick_pile):
+    plain = offshore(read_turbine(quick_pile.fst))
+    quick_pile.sub("HydroDyn.dat", r"(SimplCd .*\n.*\n\s*(?:\S+\s+){4})\S+", r"\1MCF")
+    assert "MCFD is 0" in read_with_warnings(quick_pile.fst)[1]
+    quick_pile.set("SeaState.dat", MCFD=10)
+    turbine, warned = read_with_warnings(quick_pile.fst)
     moments = [_transfer(each, 64, math.tau / 32, 0.0)[1:6, 2] for each in (offshore(turbine), plain)]
     assert moments[0] == pytest.approx(moments[1] * diffracted_inertia(np.arange(1, 6) / 2, 30, 10) / 2)
     assert "MCF" not in warned
 
 
-def test_a_platform_mass_above_the_monopile_acts_as_that_mass_in_the_tower(pile):
+def test_a_platform_mass_above_the_monopile_acts_as_that_mass_in_the_tower(quick_pile):
     """The tower is made so stiff that its foot moves as a rigid body, as ElastoDyn's platform does."""
     stiff = {"flexibility.fore_aft": False, "flexibility.side_side": False}
-    bare = read_turbine(pile.fst, stiff)
-    pile.set("Monopile_ElastoDyn.dat", PtfmMass=3e6, PtfmCMzt=60)
-    tower, heights = bare.tower_structure, np.arange(15, 144.4, 0.2)
+    bare = read_turbine(quick_pile.fst, stiff)
+    quick_pile.set("ElastoDyn.dat", PtfmMass=3e6, PtfmCMzt=60)
+    tower, heights = bare.tower_structure, np.arange(15, 87.7, 0.2)
     heights[-1] = tower.height[-1]
     columns = {
         name: np.interp(heights, tower.height, getattr(tower, name))
@@ -242,12 +243,12 @@ def test_a_platform_mass_above_the_monopile_acts_as_that_mass_in_the_tower(pile)
         f"monopile.{key}": getattr(bare.monopile, key)
         for key in ("top_mass", "top_inertia", "top_mass_height")
     }
-    raised, in_the_tower = (read_turbine(pile.fst, stiff | own) for own in ({}, changes | top))
+    raised, in_the_tower = (read_turbine(quick_pile.fst, stiff | own) for own in ({}, changes | top))
     assert frequencies(raised)[0] == pytest.approx(frequencies(in_the_tower)[0], rel=0.005)
     assert frequencies(raised)[0] < 0.95 * frequencies(bare)[0]
 
 
-def four_legs(pile, half_width):
+def four_legs(quick_pile, half_width):
     """Make the substructure four upright tubes, clamped at the seabed and at the tower's base."""
     corners = [(x * half_width, y * half_width) for x in (1, -1) for y in (1, -1)]
     places = [(*corner, z) for z in (-30, -7.5, 15) for corner in corners]
@@ -260,13 +261,13 @@ def four_legs(pile, half_width):
     }
     for key, rows in tables.items():
         new = f"{len(rows)}\\g<1>" + "".join(f"{row}\n" for row in rows)
-        pile.sub("SubDyn.dat", rf"^ *\d+( +{key} .*\n.*\n.*\n)(?: +\d.*\n)+", new)
-    pile.set("SubDyn.dat", FEMMod=1)
+        quick_pile.sub("SubDyn.dat", rf"^ *\d+( +{key} .*\n.*\n.*\n)(?: +\d.*\n)+", new)
+    quick_pile.set("SubDyn.dat", FEMMod=1)
 
 
-def test_a_frame_has_the_stiffness_the_shape_and_the_mass_of_its_legs(pile, tmp_path):
-    four_legs(pile, half_width=8)
-    turbine, warned = read_with_warnings(pile.fst)
+def test_a_frame_has_the_stiffness_the_shape_and_the_mass_of_its_legs(quick_pile, tmp_path):
+    four_legs(quick_pile, half_width=8)
+    turbine, warned = read_with_warnings(quick_pile.fst)
     found, inner = turbine.monopile, 10 - 2 * 0.055341
     area, inertia = math.pi / 4 * (10**2 - inner**2), math.pi / 64 * (10**4 - inner**4)
     top = np.array([found.frame.top.lateral, found.frame.top.coupling, found.frame.top.rotational])
@@ -286,11 +287,11 @@ def test_a_frame_in_version_4_of_the_format_opens():
     assert (pile.top_mass_height, pile.diffraction_diameter) == (1.5, 3.5)
 
 
-def test_a_frame_of_one_leg_is_the_monopile(pile):
-    pile.set("SubDyn.dat", FEMMod=1)
-    beam = read_turbine(pile.fst)
-    pile.sub("SubDyn.dat", r"^( +\d+ +)0.00000( +0.00000 )", r"\g<1>0.02\2", count=0)
-    frame = read_turbine(pile.fst)
+def test_a_frame_of_one_leg_is_the_monopile(quick_pile):
+    quick_pile.set("SubDyn.dat", FEMMod=1)
+    beam = read_turbine(quick_pile.fst)
+    quick_pile.sub("SubDyn.dat", r"^( +\d+ +)0.00000( +0.00000 )", r"\g<1>0.02\2", count=0)
+    frame = read_turbine(quick_pile.fst)
     assert frame.monopile.frame and frequencies(frame) == pytest.approx(frequencies(beam), rel=0.02)
     loads = [
         _transfer(own := offshore(each), 64, 1.0, 0.0)[8, 4] * own.wave_units[0] for each in (frame, beam)

@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy import linalg
 from scipy.optimize import least_squares, nnls
 
@@ -101,7 +102,7 @@ def _least_damping(memory: Memory, frequencies: Array) -> tuple[Array, Array]:
     return values, np.einsum("fke,fkt,fie->fekti", motions, terms, motions.conj()).real
 
 
-def _passive(memory: Memory, frequencies: Array, coupled: Array) -> Memory:
+def _passive(memory: Memory, frequencies: Array, coupled: NDArray[np.bool_]) -> Memory:
     """Return the nearest fit at these frequencies whose K + Kᴴ has no negative eigenvalue at any.
 
     Each negative eigenvalue gives a linear constraint on the gains (Kelley's cutting planes, 1960), and

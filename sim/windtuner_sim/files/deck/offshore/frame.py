@@ -28,10 +28,10 @@ _SHARES = (np.arange(100) + 0.5) / 100  # of a member's length, at which it is s
 _TIMOSHENKO = 3  # FEMMod
 
 
-def _beam_stiffness(tube: Tube, start: Array, end: Array, has_shear: bool) -> Array:
+def _beam_stiffness(tube: Tube, span: Array, has_shear: bool) -> Array:
     """Return the 12 × 12 stiffness of a uniform tube, for six motions of each end in the frame's axes."""
-    length = math.dist(start, end)
-    axis = (end - start) / length
+    length = float(np.linalg.norm(span))
+    axis = span / length
     along, turn = np.outer(axis, axis), np.cross(np.eye(3), axis)
     across, bending = np.eye(3) - along, tube.young * tube.inertia
     sideways = length**3 / (3 * bending) + has_shear * length / (tube.shear * tube.shear_area)
@@ -43,7 +43,7 @@ def _beam_stiffness(tube: Tube, start: Array, end: Array, has_shear: bool) -> Ar
             [coupling, length / (2 * tube.shear * tube.inertia) * along + length / bending * across],
         ]
     )
-    strain = np.hstack([-motion_at(end - start), np.eye(6)])
+    strain = np.hstack([-motion_at(span), np.eye(6)])
     return np.asarray(strain.T @ np.linalg.solve(flexibility, strain))
 
 
@@ -78,7 +78,9 @@ class _Frame:
         is_free, own = np.ones((count, 6), bool), np.arange(6 * count).reshape(count, 6)
         for start, end, tube in self.beams:
             ends = own[[start, end]].ravel()
-            stiffness[np.ix_(ends, ends)] += _beam_stiffness(tube, *self.places[[start, end]], has_shear)
+            stiffness[np.ix_(ends, ends)] += _beam_stiffness(
+                tube, self.places[end] - self.places[start], has_shear
+            )
         for row in table_rows(self.file, REACTIONS):
             joint = self.at(row, "RJointID")
             is_free[joint] = ~held(row)
@@ -146,8 +148,8 @@ def read_frame(
     pieces, masses = [], []
     for start, end, tube in frame.beams:
         pieces.append(joints[start] + np.outer(_SHARES, joints[end] - joints[start]))
-        mass = tube.density * tube.area * math.dist(*frame.places[[start, end]])
-        masses.append(np.full(len(_SHARES), mass / len(_SHARES)))
+        whole = tube.density * tube.area * math.dist(*frame.places[[start, end]])
+        masses.append(np.full(len(_SHARES), whole / len(_SHARES)))
     for row in table_rows(file, MASSES):
         pieces.append(joints[[frame.at(row, "CMJointID")]] + [row.number("MCGZ", 0), 0, 0])
         masses.append(np.array([row.number("JMass")]))
