@@ -69,6 +69,7 @@ VALUES = {
     "turbine_changes.nacelle.yaw_inertia": 1.7e6,
     "turbine_changes.water.depth": 29.8,
     "turbine_changes.monopile.rayleigh_damping": [0, 0.002],
+    "turbine_changes.monopile.diffraction_diameter": 10.0,
     "turbine_changes.platform.mass": 7.45e6,
     "turbine_changes.platform.volume": 8040,
     "turbine_changes.platform.free": ["surge", "pitch"],
@@ -79,7 +80,7 @@ VALUES = {
 # Keys that make sense only with others, or that hold whole tables. Tests below cover some.
 LEFT_OUT = re.compile(
     r".*(format_version|airfoils|_shapes?|span|\.(blade_shape|tower_shape)\..*)$|site\.(?!mean_speed|shape$|height)"
-    r"|sea\.(files|scatter)|.*\.monopile\.(height|soil)|.*\.platform\.(?!mass|volume|free|inertia)"
+    r"|sea\.(files|scatter)|.*\.monopile\.(height|soil|frame)|.*\.platform\.(?!mass|volume|free|inertia)"
 )
 
 
