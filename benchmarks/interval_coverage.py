@@ -72,6 +72,10 @@ def kind(name):
     return f"ratios of {found}" if name.endswith("_ratio") else found
 
 
+def has_peak(name):
+    return kind(name).endswith(("peaks", "costs", "limits")) and name not in ("pitch_cost", "aep_usage")
+
+
 def covers(interval, value):
     return interval[0] - 1e-9 * abs(value) <= value <= interval[1] + 1e-9 * abs(value)
 
@@ -114,7 +118,10 @@ def show_pool(name, case, pool):
         row: [{n: share for n, share in each.items() if kind(n) == row} for each in columns]
         for row in sorted({kind(n) for n in columns[0]})
     }
-    rows["all, under `largest`"] = [coverage(case, pool, count, count) for count in SEEDS]
+    rows["all that has a peak, under `largest`"] = [
+        {name: share for name, share in coverage(case, pool, count, count).items() if has_peak(name)}
+        for count in SEEDS
+    ]
     print(f"\n| {name}: the least coverage [%] | {' | '.join(f'{n} seeds' for n in SEEDS)} |")
     for row, cells in rows.items():
         least = (f"{100 * min(each.values()):.1f} ({min(each, key=each.get)})" for each in cells)
