@@ -83,6 +83,7 @@ class Bridle(SharedFields):
     """The legs between a line's junction and the hull."""
 
     legs: Annotated[list[Leg], LEGS]
+    middle: Vector  # of their fairleads, where the line's drag acts
     weight: float  # in water, of the junction and half of each leg [N]
 
 

@@ -131,7 +131,7 @@ def test_a_level_line_in_mid_water_is_a_spring():
 
 
 @pytest.mark.slow
-def test_a_bridle_acts_in_the_linear_model_and_in_the_time_loop(file, tmp_path):
+def test_a_bridle_holds_the_linear_model_in_yaw(file):
     file.write(mooring_text("bridle"))
     turbine = read_turbine(
         "nrel5mw-spar", {"platform.lines": file.drafts(), "platform.added_stiffness": None}
@@ -144,6 +144,14 @@ def test_a_bridle_acts_in_the_linear_model_and_in_the_time_loop(file, tmp_path):
     natural = math.sqrt(stiffness / body.coordinates.mass[5, 5])
     assert min(abs(abs(poles[poles.imag > 0.1]) / natural - 1)) < 0.03
 
+
+@pytest.mark.slow
+@pytest.mark.parametrize("leg", [15, 200])
+def test_a_bridles_junction_keeps_its_balance_in_the_time_loop(file, tmp_path, leg):
+    lines = [("chain", 1, 2, 904 - leg), ("chain", 2, 3, leg), ("chain", 2, 4, leg)]
+    file.write(mooring_text((LAYOUTS["bridle"][0], lines)))
+    turbine = read_turbine("nrel5mw-spar", {"platform.lines": file.drafts()})
+    body = build_model(turbine).offshore.body
     (tmp_path / "spar.yaml").write_text(turbine_text(turbine))
     overrides = {"turbine": str(tmp_path / "spar.yaml"), "sea.significant_height": 3, "sea.heading": "30 deg"}
     series = tuner.simulate("nrel5mw-spar", wind_speed=13, overrides=overrides | {"wind.duration": 60})

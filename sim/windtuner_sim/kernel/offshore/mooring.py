@@ -5,7 +5,7 @@ from windtuner_sim.compiler.memory import Table, skip
 from windtuner_sim.kernel.motions import HEAVE, PITCH, ROLL, SURGE, SWAY, YAW
 from windtuner_sim.kernel.offshore.bridle import junction_step, leg_tension, line_stiffness
 from windtuner_sim.kernel.offshore.tables import LINE_LENGTH, RISE_STEPS, SPAN_STEPS
-from windtuner_sim.kernel.offshore.vectors import Triple, cross, plus, scaled, turned
+from windtuner_sim.kernel.offshore.vectors import Triple, cross, dot, plus, scaled, turned
 from windtuner_sim.kernel.state import WaterState
 from windtuner_sim.kernel.tables import bilinear, linear, split
 from windtuner_sim.kernel.water_constants import Line, Water
@@ -47,29 +47,27 @@ def _add_weight(state: WaterState, arm: Triple, weight: float) -> None:
     state.base[PITCH].load += arm[0] * weight
 
 
-def _add_line(line: Line, state: WaterState, table: Table, arm: Triple) -> float:
-    """Add the pull (eq. C1) and the drag (eq. C2) of a line that ends at `arm`. Return its tension there."""
+def _pull_and_drag(
+    line: Line, state: WaterState, table: Table, end: Triple, fairlead: Triple
+) -> tuple[Triple, Triple]:
+    """Return a line's pull on the arm `end` (eq. C1), and its drag on the arm `fairlead` (eq. C2)."""
     base = state.base
-    x, y, _, along, up = _from_anchor(line, state, arm)
+    x, y, _, along, up = _from_anchor(line, state, end)
     state.overreach = maximum(
         maximum(along - SPAN_STEPS, abs(up - RISE_STEPS / 2) - RISE_STEPS / 2), state.overreach
     )
     horizontal, vertical = _forces(line, table, along, up)
 
-    turning = cross((base[ROLL].rate, base[PITCH].rate, base[YAW].rate), arm)
+    turning = cross((base[ROLL].rate, base[PITCH].rate, base[YAW].rate), fairlead)
     downwind, leftward = base[SURGE].rate + turning[0], base[SWAY].rate + turning[1]
     lifting = x * downwind + y * leftward + line.steepness * (base[HEAVE].rate + turning[2])
     swinging = x * leftward - y * downwind
     column, fraction = split(along, SPAN_STEPS)
     lift_drag = linear(skip(skip(table, column, 1), RISE_STEPS + 1, SPAN_STEPS + 1), fraction)[0]
-    lift_drag = lift_drag * line.drag_unit * (lifting * abs(lifting))
-    inward, across = horizontal + lift_drag, line.swing_drag * swinging * abs(swinging)
-    _add_force(
-        state,
-        arm,
-        (across * y - inward * x, -across * x - inward * y, -vertical - line.steepness * lift_drag),
-    )
-    return sqrt(horizontal * horizontal + vertical * vertical)
+    inward = lift_drag * line.drag_unit * (lifting * abs(lifting))
+    across = line.swing_drag * swinging * abs(swinging)
+    drag = across * y - inward * x, -across * x - inward * y, -line.steepness * inward
+    return (-horizontal * x, -horizontal * y, -vertical), drag
 
 
 def _add_bridled(water: Water, state: WaterState, table: Table, index: int, angles: Triple) -> float:
@@ -96,7 +94,10 @@ def _add_bridled(water: Water, state: WaterState, table: Table, index: int, angl
     junction = plus(junction, step, 1.0)
 
     arm, greatest = turned(junction, angles), 0.0
-    _add_line(line, state, table, arm)
+    middle = turned((bridle.middle.x, bridle.middle.y, bridle.middle.z), angles)
+    pull, drag = _pull_and_drag(line, state, table, arm, middle)
+    _add_force(state, arm, pull)
+    _add_force(state, middle, drag)
     _add_weight(state, arm, bridle.weight)
     for each in range(len(bridle.legs)):
         leg = bridle.legs[each]
@@ -114,4 +115,6 @@ def add_mooring(water: Water, state: WaterState, tables: Table) -> None:
     for index in range(len(water.bridles), len(water.lines)):
         line = water.lines[index]
         arm = turned((line.end.x, line.end.y, line.end.z), angles)
-        state.tensions[index] = _add_line(line, state, skip(tables, index, LINE_LENGTH), arm)
+        pull, drag = _pull_and_drag(line, state, skip(tables, index, LINE_LENGTH), arm, arm)
+        _add_force(state, arm, plus(pull, drag, 1.0))
+        state.tensions[index] = sqrt(dot(pull, pull))

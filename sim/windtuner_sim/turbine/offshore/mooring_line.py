@@ -44,6 +44,7 @@ class ReducedBridle(NamedTuple):
     """The fields of the time loop's `Bridle`."""
 
     legs: tuple[ReducedLeg, ...]
+    middle: Vector
     weight: float
 
 
@@ -130,8 +131,8 @@ def _drags(line: MooringLine, density: float, sweeps: Sweeps) -> tuple[Array, fl
         lifting += np.mean(across * lifted[:, k] ** 3 + along * drawn[:, k] ** 3, axis=1)
         lifting += joint.drag_area * np.hypot(lifted[:, k, 0], drawn[:, k, 0]) ** 3
         swinging += across * np.mean(swung[-1, k] ** 3) + joint.drag_area * swung[-1, k, 0] ** 3
-    if bridle := line.bridle:  # each leg swings about its fairlead
-        swinging += sum(leg.drag * leg.diameter * leg.length for leg in bridle.legs.values()) / 4
+    if bridle := line.bridle:
+        swinging += sum(leg.drag * leg.diameter * leg.length for leg in bridle.legs.values())
         swinging += bridle.joint.drag_area if bridle.joint else 0.0
     return density / 2 * lifting[:-1], density / 2 * swinging
 
@@ -149,11 +150,11 @@ def _mass(line: MooringLine, density: float, sweeps: Sweeps, outward: Array) -> 
     mass = lifting * np.outer(outward, outward) + swinging * np.outer(sideways, sideways)
     if bridle := line.bridle:
         legs = sum(_moved(leg, leg.added_mass, density) for leg in bridle.legs.values())
-        mass += (legs / 3 + _inertia(bridle.joint or Joint(), density)) * np.eye(3)
+        mass += (legs + _inertia(bridle.joint or Joint(), density)) * np.eye(3)
     return mass
 
 
-def _reduced_bridle(bridle: Bridle, density: float) -> ReducedBridle:
+def _reduced_bridle(bridle: Bridle, middle: Array, density: float) -> ReducedBridle:
     legs = []
     for leg in bridle.legs.values():
         weight = _weight(leg, density) * leg.length
@@ -162,7 +163,9 @@ def _reduced_bridle(bridle: Bridle, density: float) -> ReducedBridle:
             ReducedLeg(Vector(*leg.fairlead), leg.length, leg.stiffness / leg.length, weight, sag_tension)
         )
     return ReducedBridle(
-        tuple(legs), _load(bridle.joint or Joint(), density) + sum(n.weight for n in legs) / 2
+        tuple(legs),
+        Vector(*middle),
+        _load(bridle.joint or Joint(), density) + sum(n.weight for n in legs) / 2,
     )
 
 
@@ -236,7 +239,7 @@ def reduce_line(line: MooringLine, water: Water, name: str) -> ReducedLine:
             "Its pull cannot be trusted. Check the buoy's volume."
         )
     outward = np.append((end - anchor)[:2] / span, table.steepness)
-    # A hull yaws too fast for a line to follow its junction, so the mass is taken at the fairleads.
+    # A hull yaws too fast for a line to follow its junction, so mass and drag act at the fairleads.
     shift = motion_at(fairlead)[:3]
     return ReducedLine(
         end,
@@ -247,7 +250,7 @@ def reduce_line(line: MooringLine, water: Water, name: str) -> ReducedLine:
         *_drags(line, density, table.sweeps),
         table.steepness,
         shift.T @ _mass(line, density, table.sweeps, outward) @ shift,
-        _reduced_bridle(line.bridle, density) if line.bridle else None,
+        _reduced_bridle(line.bridle, fairlead, density) if line.bridle else None,
     )
 
 

@@ -93,6 +93,6 @@ class Offshore:
         for line_record, line in zip(water.lines, floater.mooring.lines, strict=True):
             line_record.update(**line_table(line)[1])
         for bridle_record, bridle in zip(water.bridles, floater.mooring.bridles, strict=True):
-            bridle_record.update(weight=bridle.weight)
+            bridle_record.update(middle=bridle.middle._asdict(), weight=bridle.weight)
             for leg_record, leg in zip(bridle_record.legs, bridle.legs, strict=True):
                 leg_record.update(**leg._asdict() | {"fairlead": leg.fairlead._asdict()})
