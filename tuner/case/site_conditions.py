@@ -129,14 +129,12 @@ def with_site_air(case: Case, record: SiteRecord, source: str) -> Case:
     return case.model_copy(update={"turbine_changes": overridden(case.turbine_changes, {_DENSITY: density})})
 
 
-def with_site_conditions(case: Case, written: Written, record: "SiteRecord | Site") -> Case:
+def with_site_conditions(case: Case, written: Written, record: SiteRecord) -> Case:
     """Return the resolved case with its site fitted, and its tables read.
 
     Intensities that are in no file of their own become pairs, which hold without the record that they came
     from, and for any other wind speeds.
     """
-    if isinstance(record, Site):
-        case, record = case.model_copy(update={"site": record}), record.measured(Path.cwd())
     site, hub_height = case.site, case.model.turbine.hub_height
     case = case.model_copy(update={"site": fitted(site, record, hub_height)})
     wind = case.wind.model_copy(update={"shear": _shear(case, record)})

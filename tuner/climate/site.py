@@ -136,7 +136,7 @@ def nearest_to(measured: "Measured[Site]", height: float) -> Site:
     if len(profile := measured.profile) < 2:
         return measured.site
     known = np.array([(row["height_m"], row["scale"], row["shape"]) for row in profile]).T
-    if (height := float(np.clip(height, known[0, 0], known[0, -1]))) == measured.site.height:
+    if (height := float(np.clip(round(height, 2), known[0, 0], known[0, -1]))) == measured.site.height:
         return measured.site
     scale, shape = (math.exp(np.interp(math.log(height), np.log(known[0]), np.log(row))) for row in known[1:])
     bounded = {"scale": max(scale, 0.5), "shape": min(max(shape, 0.5), 12)}  # as the keys are

@@ -168,6 +168,15 @@ LAYOUTS = {
         80,
         None,
     ),
+    "the first Windcube": (
+        "HeaderSize=2\nAltitudes(m)=\t40\t80\nDate\tVhm1\tdVh1\tum1\tvm1\tAvail.1\tVhm2\tVhMax2\tAvail.2\n"
+        + lines(
+            lambda t, v, i: f"{t:%d/%m/%Y %T}\t{v * LOWER:.2f}\t1\t2\t3\t99\t{v:.2f}\t30\t{99 * (i < 480)}",
+            [*WIND, *WIND[:9] / 9],
+        ),
+        80,
+        0.2,
+    ),
     "MERRA-2": (
         table(
             "U50M,V50M,U10M,V10M,T2M", lambda v, i: [v * math.cos(i), v * math.sin(i), v * 0.2**0.2, 0, 280]

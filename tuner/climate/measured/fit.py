@@ -213,6 +213,8 @@ def _of_atlas(path: Path, atlas: Atlas, settings: FileSettings, remarks: Remarks
         shear = float(np.polyfit(np.log(heights[swept]), np.log(means[swept]), 1)[0])
     notes = remarks.notes.copy()
     found = _of_histogram(path, own, settings._replace(shear=shear, roughness=None), remarks)
+    for sensor in sensors:
+        sensor["valid"] = found.record["rows"] = atlas.roses.shape[-1]  # its sectors, and not our bins
     return replace(found, columns=sensors, notes=notes, profile=_profile(sensors, settings))
 
 

@@ -30,6 +30,7 @@ STAMP = re.compile(r"\d[-/. ](?:\d\d?|[A-Za-z]{3,9})[-/. ]\d|\d:\d\d|[A-Za-z]{3}
 _TIME_NAME = re.compile("time|date|year|datum|zeit", re.IGNORECASE)
 _HEIGHT_NAME = re.compile("height|h[oö]e?he", re.IGNORECASE)
 _LONGEST_HEADER = 3000  # rows
+_WINDCUBE = {"Vhm": "Wind Speed (m/s)", "dVh": "Wind Speed Dispersion (m/s)", "Avail": "Availability (%)"}
 
 
 class LoggerFile(NamedTuple):
@@ -61,6 +62,18 @@ def _with_names(rows: Rows) -> Rows:
         names = [f"{name} {height} m [{unit}]" for name, unit, height in zip(*top[2:5], strict=False) if name]
         return [(rows[2][0], ",".join(names)), *rows[5:]]
     return rows
+
+
+def _with_heights(file: LoggerFile) -> LoggerFile:
+    """Label the first Windcube's columns by their heights. It numbers them, and lists the heights above."""
+    listed = next((text for text in file.header if text.startswith("Altitudes")), "")
+    heights = {str(number): height for number, height in enumerate(listed.partition("=")[2].split(), start=1)}
+
+    def label(written: str) -> str:
+        parts = re.fullmatch(r"(Vhm|dVh|Avail)\.?(\d+)", written)
+        return f"{heights[parts[2]]}m {_WINDCUBE[parts[1]]}" if parts and parts[2] in heights else written
+
+    return file._replace(labels=[*map(label, file.labels)])
 
 
 def _data_test(sample: list[list[str]], numeric: list[int]) -> Callable[[list[str]], bool]:
@@ -186,7 +199,7 @@ def find_table(path: Path, rows: Rows, remarks: Remarks) -> LoggerFile:
     rows = _with_names(rows)
     for division in divisions([text for _, text in rows]):
         if found := _parsed(path, rows, division, remarks):
-            return found
+            return _with_heights(found)
     if path.suffix.lower() == ".tab":
         raise InputError(
             f"{path} is not laid out as a WAsP table of frequencies: a title, the position and height, the "
