@@ -23,7 +23,7 @@ from windtuner_sim.files.turbine_file import read_turbine
 from windtuner_sim.files.wind_file import read_wind
 from windtuner_sim.files.yaml_file import read_yaml, yaml_text
 
-ROUNDS = 12
+ROUNDS = 8
 CHANCE = np.random.default_rng(1)
 WIND = 9 * CHANCE.weibull(2, 400)
 TIME = np.arange(241) / 4

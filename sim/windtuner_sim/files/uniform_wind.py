@@ -43,6 +43,19 @@ class _Columns(NamedTuple):
     upflow: Array  # [deg]
 
 
+# The greatest size that each of them usually has. Beyond 150 m/s, a speed is refused.
+_USUAL = {"direction": 1080, "vertical_speed": 20, "shear_exponent": 2, "gust": 60, "upflow": 90}
+
+
+def _warn_of_slips(path: Path, time: Array, columns: _Columns) -> None:
+    for name, column in columns._asdict().items():
+        what = f"{path}: the {name.replace('_', ' ')}"
+        if (odd := abs(column) > _USUAL.get(name, math.inf)).any():
+            warn(f"{what} is {column[odd][0]:g} at {time[odd][0]:g} s. Check its unit and its decimal mark.")
+        elif name != "direction":  # which jumps by a turn
+            warn_of_spike(what, time, column)
+
+
 def _time_axis(time: Array, duration: float | None, values_per_step: int, path: Path) -> Array:
     """Return even times from 0, on which the file's own times fall if they can."""
     steps = np.diff(time)
@@ -73,9 +86,7 @@ def _velocity(at: _Columns, y: Array, z: Array, hub_height: float, radius: float
 def _wind(
     path: Path, time: Array, columns: _Columns, hub_height: float, radius: float, duration: float | None
 ) -> tuple[WindField, WindHistory]:
-    for name, column in columns._asdict().items():
-        if name != "direction":  # which jumps by a turn
-            warn_of_spike(f"{path}: the {name.replace('_', ' ')}", time, column)
+    _warn_of_slips(path, time, columns)
     y, z = np.array([-radius, radius]), hub_height + np.array([-radius, 0, radius])
     if columns.shear_exponent.any() or columns.vertical_shear.any():  # down to the tower's foot
         dz = radius / _ROWS_PER_RADIUS

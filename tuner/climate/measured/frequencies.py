@@ -75,18 +75,18 @@ def read_tab(path: Path, rows: Rows, remarks: Remarks) -> Histogram | None:
 
 
 def check_bins(speeds: Array, shares: Array, remarks: Remarks) -> None:
-    """Caution where a histogram over `speeds` [m/s] ends before its wind does, or has a hole."""
+    """Caution where a histogram over `speeds` [m/s] ends before its wind does, or has a hole or a spike."""
     speeds, shares = np.sort(speeds), shares[np.argsort(speeds)] / shares.sum()
     if (last := shares[-1] * speeds[-1] ** 3 / (shares @ speeds**3)) > 0.01:
         remarks.cautions.append(
             f"the last bin, at {speeds[-1]:.3g} m/s, still holds {last:.0%} of the wind's energy. If the "
             "table was cut short, the site is windier than its fit."
         )
-    beside = np.minimum(shares[:-2], shares[2:])
-    for speed in speeds[1:-1][(beside > 0.005) & (shares[1:-1] < beside / 20)][:1]:
-        remarks.cautions.append(
-            f"the bin at {speed:.3g} m/s is all but empty, unlike those beside it. Check it."
-        )
+    own, (low, high) = shares[1:-1], np.sort([shares[:-2], shares[2:]], axis=0)
+    for speed in speeds[1:-1][((low > 0.005) & (own < low / 20)) | ((low > 0) & (own > 20 * high + 0.005))][
+        :1
+    ]:
+        remarks.cautions.append(f"the bin at {speed:.3g} m/s is far from those beside it. Check it.")
 
 
 def _bins(file: LoggerFile, index: int) -> Array | None:
