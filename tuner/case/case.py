@@ -186,6 +186,8 @@ def underived_yaml(case: Case) -> str:
     for name in CONTROLLERS:
         if isinstance(block := getattr(case, name), ClassicalController):
             keys[name] = block.written()
+        elif isinstance(block, LibraryController | RoscoController) and block.unplaced_loops():
+            keys[name].pop("rotor_slopes", None)
     if case._origin and "wind.speeds" not in dict(case._origin.written.values()):
         del keys["wind"]["speeds"]
     return yaml_text(keys)

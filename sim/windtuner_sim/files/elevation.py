@@ -11,7 +11,7 @@ from windtuner_sim.common.inputs import cached_while_unchanged
 from windtuner_sim.environment.waves.sea import Elevation
 from windtuner_sim.files.long_record import growing_starts, time_to_keep
 from windtuner_sim.files.slips import warn_of_spike
-from windtuner_sim.files.text import MEGABYTE, to_float
+from windtuner_sim.files.text import to_float
 
 _LONGEST_STEP = 1.0  # [s]
 _CRESTS = (0.02, 40.0)  # [m]
@@ -36,7 +36,7 @@ def _rows(text: str, path: Path) -> list[tuple[float, float]]:
 
 @cached_while_unchanged(64)
 def _read(path: Path, duration: float | None) -> Elevation:
-    for text, _ in growing_starts(path, duration, MEGABYTE):  # a storm's three hours are read whole
+    for text, last_lines in growing_starts(path, duration):  # noqa: B007
         rows = np.array(_rows(text, path)).reshape(-1, 2)
         if rows[:, 0].max(initial=0) >= time_to_keep(duration):
             break
@@ -49,6 +49,10 @@ def _read(path: Path, duration: float | None) -> Elevation:
             f"{path}: expected times from 0, at an even step of up to {_LONGEST_STEP:g} s. Resample the "
             "record."
         )
+    if last_lines is not None:  # end where the surface is most like its start, to repeat without a jump
+        first = 3 * len(values) // 4
+        misfit = abs(values[first:-1] - values[0]) + abs(values[first + 1 :] - values[1])
+        return Elevation(values[: first + int(misfit.argmin())], round(step, 9))
     return Elevation(values[:-1] if abs(values[-1] - values[0]) < _CLOSED else values, round(step, 9))
 
 
@@ -70,7 +74,7 @@ class ElevationFile:
         values, step = own = _read(self.path, self.duration)
         if (crest := abs(values).max()) and not _CRESTS[0] <= crest <= _CRESTS[1]:
             warn(f"{self.path}: the highest wave reaches {crest:.3g} m, unlike any sea. Check its unit.")
-        warn_of_spike(f"{self.path}: the elevation", step * np.arange(len(values)), values)
+        warn_of_spike(f"{self.path}: the elevation", np.arange(len(values), dtype=np.float64) * step, values)
         if self.fresh_seed is None:
             return own
         amplitudes = abs(np.fft.rfft(values - values.mean()))

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from windtuner_sim.files.text import MEGABYTE, decoded, opened, read_text
 
 _LARGEST_TEXT = 512 * MEGABYTE
-_LAST_LINES = 4096  # [bytes]
+_FIRST_LINES, _LAST_LINES = MEGABYTE // 4, 4096  # [bytes]
 _SHORTEST_BOX = 1200.0  # [s] that is kept; the statistics of a shorter stretch scatter too much
 _WRAP = 60.0  # [s] of a periodic box's end, which what is downwind of the tower meets first
 
@@ -29,8 +29,9 @@ class TextStart(NamedTuple):
     last_lines: str | None  # of the file; None if `text` is all of it
 
 
-def growing_starts(path: Path, duration: float | None, size: int = MEGABYTE // 4) -> Iterator[TextStart]:
-    """Yield a file's first `size` bytes as whole lines, then twice as many, and at last the whole file."""
+def growing_starts(path: Path, duration: float | None) -> Iterator[TextStart]:
+    """Yield a file's first lines, then twice as many, and at last the whole file."""
+    size = _FIRST_LINES
     with opened(path) as stream:
         while duration is not None and 2 * size < min(os.fstat(stream.fileno()).st_size, _LARGEST_TEXT):
             stream.seek(0)

@@ -68,9 +68,10 @@ def test_long_wind(tmp_path, write):
 
 
 def test_long_waves(tmp_path):
-    waves = np.tile(GUSTS, 3)
+    waves = GUSTS
     (tmp_path / "a.Elev").write_text("".join(f"{i / 4:.4f} {each:.6f}\n" for i, each in enumerate(waves)))
     values, step = ElevationFile(tmp_path / "a.Elev", 0.0, duration=660).elevation()
     assert step == 0.25
     assert 660 / step < len(values) < len(waves) / 2
     np.testing.assert_allclose(values, waves[: len(values)])
+    assert waves[len(values)] == pytest.approx(values[0], abs=0.1)  # so they repeat without a jump

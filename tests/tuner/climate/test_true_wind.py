@@ -60,6 +60,13 @@ def test_the_well_covered_heights_set_the_profile(record, lost, lower):
     assert "too little of WS 240m" in " ".join(study["notes"])
 
 
+def test_a_buoys_own_anemometers_do_not_displace_its_lidar(record):
+    lidar = {f"WS {height}m": np.where(WIND < 3, np.nan, at(height)) for height in (100, 140)}
+    study = site.wind(record(lidar | {"WS 4m": at(4), "WS 10m": at(10)}))
+    assert study["site"]["height"] == 140
+    assert "the gaps in WS 140m bias its mean" in " ".join(study["notes"]).replace("The", "the")
+
+
 @pytest.mark.filterwarnings("ignore::tuner.ModelWarning")
 def test_a_hub_has_the_wind_that_was_measured_beside_it(record):
     """Above 100 m this profile bends, so that one power law from the top is 5 % off at the hub."""

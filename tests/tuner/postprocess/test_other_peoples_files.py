@@ -93,7 +93,7 @@ READERS = {
 }
 
 
-@pytest.mark.parametrize("role", list(READERS)[2:])
+@pytest.mark.parametrize("role", READERS)
 @pytest.mark.parametrize(
     ("name", "what"),
     [("DTU.htc", "HAWC2's input"), ("a.TRB", "Bladed"), ("a.prj", "Bladed project"), ("a.tif", "GeoTIFF")],

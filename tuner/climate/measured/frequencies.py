@@ -83,9 +83,8 @@ def check_bins(speeds: Array, shares: Array, remarks: Remarks) -> None:
             "table was cut short, the site is windier than its fit."
         )
     own, (low, high) = shares[1:-1], np.sort([shares[:-2], shares[2:]], axis=0)
-    for speed in speeds[1:-1][((low > 0.005) & (own < low / 20)) | ((low > 0) & (own > 20 * high + 0.005))][
-        :1
-    ]:
+    is_hole, is_spike = (low > 0.005) & (own < low / 20), (low > 0) & (own > 20 * high + 0.005)
+    for speed in speeds[1:-1][is_hole | is_spike][:1]:
         remarks.cautions.append(f"the bin at {speed:.3g} m/s is far from those beside it. Check it.")
 
 

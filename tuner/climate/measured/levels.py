@@ -18,6 +18,7 @@ _FEWEST_SHARED = 12  # rows
 # The readings of a height that sets the profile, as a share of the best height's. The lower one holds where
 # the higher would leave no shear.
 _GOOD_COVERAGE, _LEAST_COVERAGE = 0.9, 0.5
+_ALOFT = 30.0  # [m] a lower sensor, such as a buoy's own, is too far from a hub to displace one above
 _NOTICEABLE_BIAS, _GREATEST_BIAS = 0.01, 0.02  # of a height's mean, by its gaps
 
 
@@ -152,9 +153,10 @@ def well_covered(levels: list[Level], weights: Array, remarks: Remarks) -> list[
 
     A lidar loses its far heights in clear air, fog or rain, and a cup ices: neither happens in average wind.
     """
-    witness, kept, poor = _best_covered(levels), [], []
+    aloft = [level for level in levels if (level.height or 0) >= _ALOFT] or levels
+    witness, kept, poor = _best_covered(aloft), [], []
     shares = np.array([level.valid.sum() for level in levels]) / witness.valid.sum()
-    least = _GOOD_COVERAGE if np.sum(shares >= _GOOD_COVERAGE) > 1 else _LEAST_COVERAGE
+    least = _GOOD_COVERAGE if np.sum(shares[: len(aloft)] >= _GOOD_COVERAGE) > 1 else _LEAST_COVERAGE
     for level, share in zip(levels, shares, strict=True):
         bias = _bias(level, witness, weights)
         if share >= least and abs(bias) <= _GREATEST_BIAS:
