@@ -58,14 +58,19 @@ class StoredCase:
         """Return a case that rests on `files`, with copies for those that are gone or among the `changed`."""
         lost = {digest for name, digest in files.items() if name in changed or not Path(name).exists()}
 
+        def is_another(name: str) -> bool:
+            place = absolute(Path(name))
+            return Path(name).exists() and not any(Path(file).is_relative_to(place) for file in files)
+
         def stand_in(key: str, names: list[str]) -> list[str]:
-            copy = self.copies.get(key)
+            copy = self.copies.get(key, Copy([], [], {}))
             if not (
-                copy and copy.contents and lost & {*copy.digests} and {*copy.digests} <= {*files.values()}
+                copy.contents and lost.intersection(copy.digests) and {*copy.digests} <= {*files.values()}
             ):
                 return names
-            if [Path(name).stem for name in names] != [Path(place).stem for place in copy.places]:
-                return names  # the case has been edited to name other files
+            stems = [[Path(name).stem for name in each] for each in (names, copy.places)]
+            if stems[0] != stems[1] or any(map(is_another, names)):
+                return names  # the case has been edited to name other files, or its project has moved
             folder = _unpacked(copy.contents)
             copies = [str(folder / place) for place in copy.places]
             _announce(written.source, key, names[0], copies[0])

@@ -77,9 +77,8 @@ def copies_of(case: Case, turbine: str, files: Digests) -> dict[str, Copy]:
     `turbine` is the text that stands in for all the turbine's files.
     """
     copies, sizes, kept = {}, {name: _size(name) for name in files}, set[str]()
-    for key, names, sources in sorted(
-        _by_key(case, files), key=lambda each: sum(map(sizes.__getitem__, each[2]))
-    ):
+    by_size = sorted(_by_key(case, files), key=lambda each: sum(sizes[name] for name in each[2]))
+    for key, names, sources in by_size:
         copies[key] = empty = Copy([files[name] for name in sources], [], {})
         if key == "turbine":
             place = f"{Path(names[0]).stem}.yaml"

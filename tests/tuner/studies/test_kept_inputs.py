@@ -183,6 +183,13 @@ def test_a_result_gives_the_same_answer_with_every_input_gone(tuned, project, tm
     assert tuner.evaluate(sent)["figures"] == tuned[1]["figures"]
 
 
+def test_no_copy_stands_in_for_a_file_that_the_user_has_pointed_the_tuning_to(project):
+    Path("control").rename("mine")
+    text = Path("r/tuned.yaml").read_text()
+    Path("r/tuned.yaml").write_text(text.replace("rosco: ../control/", "rosco: ../mine/"))
+    assert tuner.load_case("r/tuned.yaml").controller.rosco == str(project / "mine/DISCON.IN")
+
+
 def test_a_tunings_gains_stay_when_its_result_meets_another_turbine():
     result = tuner.read_result(FIXTURES / "result-v1.h5")
     result.summary["variables"] = {"pitch_frequency": {"value": 0.06}, "pitch_damping": {"value": 0.8}}
