@@ -66,7 +66,10 @@ def _renamed(case: str, files: Digests, rename: Callable[[str], str]) -> tuple[s
 
 def write_case(file: h5py.File, folder: Path, case: str, files: Digests, copies: dict[str, Copy]) -> None:
     """Store a case with its files' names as they are from `folder`, so that both can move."""
-    file.attrs["folder"] = home = str(folder.resolve())
+    home = folder.resolve()
+    is_far = not all(Path(name).is_relative_to(home.parent) for name in files)
+    if any(is_far or not copy.contents for copy in copies.values()):  # such files may well stay behind
+        file.attrs["folder"] = str(home)
 
     def relative(name: str) -> str:
         with suppress(ValueError):  # on Windows there is no relative path to another drive
@@ -110,7 +113,8 @@ def read_case(file: h5py.File, folder: Path) -> tuple[str, Digests, dict[str, Co
         return case, files, copies if turbine in files else {}
 
     def found(name: str) -> str:
-        now, then = (os.path.normpath(Path(home, name)) for home in (folder.resolve(), file.attrs["folder"]))
+        homes = folder.resolve(), file.attrs.get("folder", folder.resolve())
+        now, then = (os.path.normpath(Path(home, name)) for home in homes)
         return then if os.path.exists(then) and not os.path.exists(now) else now  # noqa: PTH110
 
     copies = {key: _copy(file, **copy) for key, copy in json.loads(file["copies"].asstr()[()]).items()}

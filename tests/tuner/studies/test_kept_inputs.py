@@ -230,6 +230,9 @@ def test_wind_files_are_stored_only_while_they_are_small(tmp_path, monkeypatch):
     first = tuner.evaluate(PLAIN, overrides=overrides, out=tmp_path / "small")
     monkeypatch.setattr(inputs, "_MOST_BYTES", 10)
     tuner.evaluate(PLAIN, overrides=overrides, out=tmp_path / "large")
+    elsewhere = shutil.copytree(tmp_path / "large", tmp_path / "far/away")
+    assert tuner.load_case(elsewhere).wind.files == (str(wind / "gust.wnd"),)
+    assert str(tmp_path).encode() not in (tmp_path / "small/result.h5").read_bytes()
     shutil.rmtree(wind)
     assert tuner.evaluate(tmp_path / "small")["figures"] == first["figures"]
     with pytest.raises(tuner.InputError, match=r"wind\.files: there is no .*gust\.wnd"):
