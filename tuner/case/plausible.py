@@ -134,6 +134,7 @@ def case_ranges(model: Model) -> dict[str, Plausible]:
         **{f"turbine_changes.{key}": each for key, each in turbine_ranges(radius).items()},
         **dict.fromkeys(("site.mean_speed", "site.scale", "load_cases.annual_mean"), Plausible("m/s", 2, 18)),
         "site.height": _HEIGHT,
+        "site.roughness": Plausible("m", 1e-5, 3),
         "wind.speeds": WIND_SPEED,
         "wind.start_up": Plausible("s", 0, 3600),
         "wind.duration": Plausible("s", 1, 36_000),
