@@ -2,14 +2,20 @@
 
 import math
 import re
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from tuner.case.case import Case
 from tuner.openfast.deck import Deck
+from windtuner_sim.common.errors import InputError
+from windtuner_sim.common.series import TimeSeries
 from windtuner_sim.environment.waves import sea
 from windtuner_sim.environment.waves.loads import heading_weights, wave_loads
 from windtuner_sim.files.deck.key_map import PLATFORM
+from windtuner_sim.files.deck.offshore.moorings import fairlead_channels
 from windtuner_sim.files.text import read_text
 from windtuner_sim.kernel import channels
 from windtuner_sim.run.scenario import Scenario
@@ -22,9 +28,11 @@ _TITLE, _CHANNELS = r"[^\n]*-{3}[^\n]*\n", r"(?:(?![ \t\"]*END|[^\n]*-{3})[^\n]*
 # title, and takes one that also speaks of options for theirs.
 _SUBDYN_CHANNELS = re.compile(rf"(\sNMOutputs\b[^\n]*\n(?:[^\n]*\n)*?[ \t]*-{{3}}[^\n]*\n){_CHANNELS}", re.I)
 _MOORDYN_CHANNELS = re.compile(rf"^(?=[^#!\n]*OUTPUT)(?![^\n]*OPTIONS)({_TITLE}){_CHANNELS}", re.I | re.M)
+# A row of MAP's lines, up to its flags.
 _MAP_LINE = re.compile(
-    r"^([ \t]*\d+[ \t]+[A-Za-z]\S*[ \t]+#?[\d.]\S*[ \t]+\d+[ \t]+\d+)(?![ \t]*[-+#\d.])[^\n]*", re.MULTILINE
+    r"^[ \t]*\d+[ \t]+[A-Za-z]\S*[ \t]+#?[\d.]\S*[ \t]+\d+[ \t]+\d+(?![ \t]*[-+#\d.])", re.M
 )
+_TENSION = re.compile(r"(FAIR|ANCH)TEN\d+|T(_a)?\[\d+\]", re.I)
 
 
 def mean_offset(case: Case, scenario: Scenario, wind: float, speed: float, pitch: float) -> dict[str, float]:
@@ -68,21 +76,36 @@ def _subdyn_outputs(deck: Deck) -> str:
     return re.sub(r"(?mi)^[ \t]*\d(?=[ \t]+OutSwtch)", "2", text)
 
 
-def _moordyn_outputs(deck: Deck, turbine: Turbine) -> str:
-    names = "".join(f"FairTen{line + 1}\n" for line in range(len(turbine.platform.lines)))
-    text = read_text(deck.main.file("MooringFile")).rstrip() + "\n"
-    text, count = _MOORDYN_CHANNELS.subn(lambda match: match[1] + names, text, count=1)
-    return text if count else f"{text}--- OUTPUTS ---\n{names}END\n--- end of the file ---\n"
+def fairleads(deck: Deck, turbine: Turbine) -> list[tuple[str, ...]]:
+    """Return each line's channels of the tension at the hull. A mooring that we cannot read has none."""
+    if turbine.platform and turbine.water and deck.main.integer("CompMooring", 0) in (_MAP, _MOORDYN):
+        with suppress(InputError):
+            return fairlead_channels(deck.main, turbine.water)
+    return []
+
+
+def with_fairleads(series: TimeSeries, lines: list[tuple[str, ...]]) -> TimeSeries:
+    """Return OpenFAST's output with the tensions of these `fairleads` under our names, and no others."""
+    if not lines:
+        return series
+    others = {name: series[name] for name in series if not _TENSION.fullmatch(name)}
+    tensions = {
+        f"FAIRTEN{number}": np.max([series[name] for name in names], axis=0)
+        for number, names in enumerate(lines, start=1)
+        if all(name in series for name in names)
+    }
+    return TimeSeries(series.time, others | tensions, series.units | dict.fromkeys(tensions, "N"))
 
 
 def with_outputs(deck: Deck, turbine: Turbine) -> dict[Path, str]:
     """Return the file of SubDyn or of the mooring, changed so that OpenFAST writes what the metrics need."""
     if turbine.monopile:
         return {deck.main.file("SubFile"): _subdyn_outputs(deck)}
-    module = deck.main.integer("CompMooring", 0)
-    if not (turbine.platform and turbine.platform.lines and module in (_MAP, _MOORDYN)):
+    if not (names := "".join(f"{name}\n" for line in fairleads(deck, turbine) for name in line)):
         return {}
     path = deck.main.file("MooringFile")
-    if module == _MAP:
-        return {path: _MAP_LINE.sub(r"\1  tension_fair", read_text(path))}
-    return {path: _moordyn_outputs(deck, turbine)}
+    text = read_text(path).rstrip() + "\n"
+    if deck.main.integer("CompMooring") == _MAP:
+        return {path: _MAP_LINE.sub(r"\g<0>  tension_fair tension_anch", text)}
+    text, count = _MOORDYN_CHANNELS.subn(lambda match: match[1] + names, text, count=1)
+    return {path: text if count else f"{text}--- OUTPUTS ---\n{names}END\n--- end of the file ---\n"}

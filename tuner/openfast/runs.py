@@ -14,6 +14,7 @@ from tuner.evaluation.run_matrix import RunMatrix
 from tuner.openfast.deck_copy import DeckCopy
 from tuner.openfast.differences import check_box
 from tuner.openfast.inputs import MAIN_NAME, input_files, wind_box
+from tuner.openfast.offshore import fairleads, with_fairleads
 from tuner.openfast.outputs import required_channels
 from tuner.openfast.servo import Servo
 from tuner.openfast.versions import mismatch, version_in
@@ -50,6 +51,7 @@ class Run:
     control: Servo
     scenario: Scenario
     foundation: Foundation
+    fairleads: list[tuple[str, ...]]  # OpenFAST's channels of each line's tension at the hull
     wind_path: Path
     waves_path: Path
     inputs: dict[str, bytes]  # OpenFAST's input files
@@ -73,11 +75,8 @@ class Run:
         except InputError:
             return None
         time = series.time
-        return (
-            series
-            if finite and len(time) > 1 and time[-1] + 1.5 * (time[1] - time[0]) > self.scenario.window.end
-            else None
-        )
+        is_whole = len(time) > 1 and time[-1] + 1.5 * (time[1] - time[0]) > self.scenario.window.end
+        return with_fairleads(series, self.fairleads) if finite and is_whole else None
 
     def error(self) -> str | None:
         """Return OpenFAST's last words for an unfinished run; None if it is queued or was cut off."""
@@ -105,6 +104,7 @@ def lay_out(
     steady = copy.with_steady_airfoils() if has_turn else copy
     boxes: dict[str, Path] = {}  # the events of one gust share its box
     rotor = case.model.turbine.hub_height, case.model.turbine.tip_radius
+    lines = fairleads(copy.deck, case.model.turbine)
     for condition in matrix.conditions:
         for scenario, seed in zip(condition.scenarios, condition.seeds, strict=True):
             identity, start_speed = repr(scenario.wind), condition.speed
@@ -136,6 +136,7 @@ def lay_out(
                         control,
                         scenario,
                         case.model.layout.foundation,
+                        lines,
                         out / box,
                         out / f"{waves}.Elev",
                         inputs,

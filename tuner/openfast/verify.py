@@ -239,6 +239,8 @@ def verify(
         assert series is not None
         return series
 
+    # A condition of several events numbers its runs, and not its seeds.
+    seeded = (each for each in matrix.conditions if each.is_seeded and each.events == 1)
     shown = add_comparison(result, in_openfast, design, reference, series_of)
     add_runs(result, "windtuner_runs_reference", matrix, own.reference_runs)
     add_runs(result, "windtuner_runs_controller", matrix, own.runs)
@@ -250,7 +252,7 @@ def verify(
         windtuner=ours,
         combined=combined,
         runs=len(runs),
-        seeds=sorted({seed for each in matrix.conditions if each.is_seeded for seed in each.seeds}),
+        seeds=sorted({seed for each in seeded for seed in each.seeds}),
         command="windtuner verify case.yaml --openfast openfast --deck "
         + command_line([str(copy.deck.main.path.absolute())])
         + (f" --seeds {seeds}" if seeds else ""),

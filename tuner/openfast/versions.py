@@ -55,6 +55,7 @@ def _added(deck: Deck) -> list[_Added]:
         ((5, 0), deck.elastodyn, "PitchDOF"),
         ((5, 0), deck.servodyn, "PitSpr(1)"),
         ((5, 0), sea_state, "WvCrntMod"),
+        ((5, 0), deck.hydrodyn, "NAddDOF"),
         ((5, 0), deck.hydrodyn, "HstMod"),
     )
     return [_Added(release, file, key) for release, file, key in rows if file]
