@@ -1,3 +1,4 @@
+import functools
 import os
 import shutil
 import subprocess
@@ -8,6 +9,8 @@ from typing import NamedTuple
 import pytest
 
 import tuner
+from tests.support import published
+from tuner.openfast.launch import version_of
 from windtuner_sim.files.deck.editing import edited
 from windtuner_sim.files.deck.keywords import KeywordFile
 
@@ -49,22 +52,72 @@ def edit():
     return change
 
 
+@functools.cache
+def _programs():
+    """Return each OpenFAST that the environment names or the PATH has, by its release."""
+    names = [os.environ.get(name, "openfast") for name in ("OPENFAST", "OPENFAST_4", "OPENFAST_5")]
+    versions = {
+        Path(path): version_of(Path(path)) for path in map(shutil.which, dict.fromkeys(names)) if path
+    }
+    return {version.release: path.absolute() for path, version in versions.items() if version}
+
+
 @pytest.fixture
-def openfast():
-    return shutil.which(os.environ.get("OPENFAST", "openfast")) or pytest.skip(
-        "OpenFAST 4.1 is not on the PATH, and OPENFAST does not name it"
+def version():
+    """OpenFAST's major version. To choose another, a test has a parameter of this name."""
+    return 4
+
+
+@pytest.fixture
+def openfast(version):
+    release = {4: (4, 1), 5: (5, 0)}[version]
+    return _programs().get(release) or (pytest.fail if os.environ.get("CI") else pytest.skip)(
+        f"OpenFAST {release[0]}.{release[1]} is not on the PATH, and OPENFAST_{version} does not name it"
     )
 
 
 @pytest.fixture
-def deck(reference, tmp_path):
-    """The deck of the recorded runs, at their time step."""
-    folder = shutil.copytree(
-        reference / "decks/nrel5mw-v4.1", tmp_path / "deck", copy_function=shutil.copyfile
-    )
-    main = folder / "NREL-5MW.fst"
-    main.write_text(main.read_text().replace("0.00625", "0.01"))
+def copied(tmp_path):
+    """Copy the folder of a .fst, or one that many levels above it. Return the copy's .fst."""
+
+    def copy(main, levels=0):
+        root = main.parents[levels]
+        folder = shutil.copytree(root, tmp_path / "deck", copy_function=shutil.copyfile, dirs_exist_ok=True)
+        return folder / main.relative_to(root)
+
+    return copy
+
+
+@pytest.fixture
+def deck(request, version, copied, edit):
+    """The NREL 5MW on land, at the time step of the recorded runs."""
+    if version == 5:
+        main = copied(published("NREL 5MW deck"))
+    else:
+        main = copied(request.getfixturevalue("reference") / "decks/nrel5mw-v4.1/NREL-5MW.fst")
+    edit(main, DT=0.01)
     return main
+
+
+@pytest.fixture
+def quick_deck(deck, edit):
+    """The same at twice the step, which halves OpenFAST's time. The yaw spring is too stiff for that."""
+    edit(deck, DT=0.02)
+    edit(deck, "EDFile", YawDOF=False)
+    return deck
+
+
+@pytest.fixture
+def both(openfast, tmp_path, monkeypatch):
+    """Verify a case. Return the metrics of the reference's runs in windtuner, and those in OpenFAST."""
+    monkeypatch.setattr("tuner.display.contents.has_report", lambda result: False)  # drawing takes seconds
+
+    def call(case, deck, overrides):
+        overrides = {"validation.seeds": 4} | overrides
+        result = tuner.verify(case, openfast=openfast, deck=deck, out=tmp_path / "out", overrides=overrides)
+        return [result.tables[f"{side}runs_reference"] for side in ("windtuner_", "")]
+
+    return call
 
 
 @pytest.fixture

@@ -198,13 +198,14 @@ def test_paths_are_found_however_they_are_quoted(prepare, odd_paths):
 
 
 @pytest.mark.slow
+@pytest.mark.usefixtures("quick_deck")
 def test_openfast_makes_the_power_of_the_changed_turbine(prepare, run, odd_paths):
     """The airfoils are steady, because OpenFAST's unsteady model, unlike ours, costs power below rated."""
     air = {"aerodynamics.air_density": 0.9, "aerodynamics.unsteady_airfoil": False}
     values = changed(air | {"drivetrain.generator_efficiency": 0.8})
     values |= {"wind.speeds": [8], "wind.intensity": 0.001, "wind.grid_points": 13}
-    values |= {"wind.start_up": 30, "wind.duration": 10}
+    values |= {"wind.start_up": 15, "wind.duration": 5}
     both = run(prepare(odd_paths, values)), tuner.simulate("nrel5mw", wind_speed=8, overrides=values)
-    theirs, ours = (np.mean(series["GenPwr"][series.time > 30]) for series in both)
+    theirs, ours = (np.mean(series["GenPwr"][series.time > 15]) for series in both)
     print(f"{theirs:.0f} kW in OpenFAST, {ours:.0f} kW in windtuner")
     assert theirs == pytest.approx(ours, rel=0.03)

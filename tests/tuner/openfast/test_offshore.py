@@ -1,24 +1,32 @@
 """`verify` offshore: OpenFAST gets the same waves, and starts where windtuner does."""
 
 import re
-import shutil
 
 import numpy as np
 import pytest
 
 import tuner
+from tests.support import published
 from tuner.plan.conditions import build_run_matrix, fresh_seeds
+from windtuner_sim.files.bts import read_bts
+from windtuner_sim.files.deck.keywords import KeywordFile
 from windtuner_sim.files.elevation import ElevationFile
 
 PILE = "decks/iea15-v4.1/IEA-15-240-RWT-Monopile/IEA-15-240-RWT-Monopile.fst"
+BRIEF = {"wind.speeds": [16], "wind.start_up": 1, "wind.duration": 2, "wind.grid_points": 5}
+
+pytestmark = pytest.mark.filterwarnings("ignore::tuner.ModelWarning")
 
 
 @pytest.fixture
-def spar(reference, tmp_path):
-    return (
-        shutil.copytree(reference / "decks/oc3spar-v4.1", tmp_path / "spar", copy_function=shutil.copyfile)
-        / "Spar.fst"
-    )
+def spar(reference, copied):
+    return copied(reference / "decks/oc3spar-v4.1/Spar.fst")
+
+
+def replace(path, old, new):
+    text, count = re.subn(old, new, path.read_text(), flags=re.MULTILINE)
+    assert count
+    path.write_text(text)
 
 
 def test_a_floater_gets_our_waves_and_its_mean_offset(prepare, spar):
@@ -34,7 +42,6 @@ def test_a_floater_gets_our_waves_and_its_mean_offset(prepare, spar):
     assert "deck's values" not in prepared.warnings and "OpenFAST runs with" not in prepared.warnings
 
 
-@pytest.mark.filterwarnings("ignore::tuner.ModelWarning")
 @pytest.mark.parametrize(("given", "start_up"), [({}, 400), ({"wind.start_up": 120}, 120)])
 def test_a_floaters_default_start_up_is_lengthened_and_named(spar, tmp_path, given, start_up):
     overrides = {"wind.speeds": [16], "wind.duration": 16, "wind.grid_points": 5} | given
@@ -60,22 +67,115 @@ def test_another_foundation_is_named_or_refused(prepare, spar, deck):
         prepare(deck, case="nrel5mw-spar")
 
 
-@pytest.mark.slow
-@pytest.mark.parametrize(
-    "mooring", [{}, {"CompMooring": 1, "MooringFile": "Spar_MAP.dat"}], ids=["MoorDyn", "MAP"]
-)
-@pytest.mark.filterwarnings("ignore::tuner.ModelWarning")
-def test_openfast_moves_the_floater_as_we_do(openfast, spar, edit, tmp_path, mooring):
-    edit(spar, **mooring)
-    overrides = {"wind.speeds": [16], "wind.start_up": 10, "wind.duration": 30}
-    result = tuner.verify(
-        "nrel5mw-spar", openfast=openfast, deck=spar, out=tmp_path / "out", overrides=overrides
+def test_a_floaters_events_come_after_its_long_start_up(spar, tmp_path):
+    load_cases = {"dlc": {number: {"speeds": [16]} for number in (1.4, 1.5, 2.1, 2.3, 4.2, 5.1)}}
+    load_cases |= {"rotor_positions": 1, "stop_times": [4], "operating_gust": True}
+    overrides = {"wind.speeds": [16], "wind.duration": 20, "wind.grid_points": 5, "load_cases": load_cases}
+    tuner.verify("nrel5mw-spar", deck=spar, out=tmp_path / "out", prepare_only=True, overrides=overrides)
+    gusts, stops = {}, {}
+    for path in tmp_path.glob("out/runs/*/run.fst"):
+        main, name = KeywordFile(path), re.fullmatch(r"reference_(.*)_u16_s\d+", path.parent.name)[1]
+        assert 420 <= main.number("TMax") <= 430
+        if (stop := main.open("ServoFile").number("TPitManS(1)")) < main.number("TMax"):
+            stops[name] = stop
+        if not (box := read_bts(main.open("InflowFile").file("FileName_BTS"))).periodic:
+            has_changed = (abs(box.velocity - box.velocity[..., :1]) > 0.01).any(axis=(0, 1, 2))
+            gusts[name] = box.start_time + box.time_step * has_changed.argmax()
+    assert stops == {
+        "grid_loss": 400.2,
+        "emergency_stop": 400,
+        "gust_with_grid_loss": 404.2,
+        "gust_in_normal_stop": 404,
+    }
+    assert 400 < gusts.pop("operating_gust") < 406  # within a turn of the rotor
+    events = "coherent_gust", "extreme_shear", "gust_with_grid_loss", "gust_in_normal_stop"
+    assert gusts == pytest.approx(dict.fromkeys(events, 400.3), abs=0.3)
+
+
+def test_a_file_of_waves_keeps_its_place_in_the_run(spar, tmp_path):
+    (waves := tmp_path / "sea.Elev").write_text("".join(f"{t} {np.sin(t):.3f}\n" for t in range(600)))
+    overrides = {"wind.speeds": [16], "wind.duration": 16, "wind.grid_points": 5, "sea.files": [str(waves)]}
+    tuner.verify("nrel5mw-spar", deck=spar, out=tmp_path / "out", prepare_only=True, overrides=overrides)
+    assert KeywordFile(next(tmp_path.glob("out/runs/*/run.fst"))).number("TMax") == 120 + 16
+
+
+@pytest.mark.parametrize("title", ["--- OUTPUT ---", "--- Output channels ---", "--- no outputs here ---"])
+def test_moordyns_channels_are_found_or_added(prepare, spar, title):
+    section = "" if "no " in title else f"{title}\nAnchTen1\nEND\n"
+    replace(spar.with_name("Spar_MoorDyn.dat"), r"^-+ OUTPUTS(.|\n)*END\n", section)
+    text = prepare(spar, case="nrel5mw-spar").file("MooringFile").path.read_text()
+    assert re.search(r"(?i)--- output.*\nFairTen1\nFairTen2\nFairTen3\nEND\n", text) and "AnchTen" not in text
+
+
+def assert_floats_alike(ours, theirs):
+    tolerances = {
+        "platform_offset_max": 0.05,
+        "platform_pitch_max": 0.1,
+        "tension_max": 0.05,
+        "speed_max": 0.02,
+    }
+    for name, tolerance in tolerances.items():
+        assert ours[name] == pytest.approx(theirs[name], rel=tolerance), name
+
+
+def test_a_line_from_fairlead_to_anchor_gives_the_fairleads_tension(both, spar):
+    """The anchor's is 15 % less."""
+    lines = spar.with_name("Spar_MoorDyn.dat")
+    replace(lines, r"(main +)(\d)( +)(\d)( +902)", r"\1\4\3\2\5")
+    replace(lines, " OUTPUTS ", " OUTPUT ")
+    assert_floats_alike(*both({"turbine": "nrel5mw-spar"}, spar, BRIEF))
+
+
+def test_a_gust_reaches_a_drifted_floater_on_time(both, spar, edit, tmp_path):
+    """The spar lies 20 m downwind, which the wind takes 1.4 s to cover."""
+    edit(spar, CompMooring=1, MooringFile="Spar_MAP.dat")
+    wind = tmp_path / "step.wnd"
+    wind.write_text("".join(f"{t} {u} 0 0 0 0 0 0\n" for t, u in [(0, 14), (3, 14), (3.2, 20), (99, 20)]))
+    overrides = {"wind.files": [str(wind)], "wind.start_up": 2, "wind.duration": 2.5}
+    assert_floats_alike(*both("nrel5mw-spar", spar, overrides))
+    (output,) = tmp_path.glob("out/runs/*/run.outb")
+    for run in (tuner.read_series(output), tuner.simulate("nrel5mw-spar", wind=wind, overrides=overrides)):
+        before, after = np.interp([3, 3.6], run.time, sum(run[f"RootMyb{blade}"] for blade in "123"))
+        assert after > 1.4 * before
+
+
+@pytest.mark.parametrize("version", [5])
+def test_openfast_5_moves_the_floater_as_we_do(both, copied):
+    main = copied(published("floating deck"), 1)
+    lines = KeywordFile(main).file("MooringFile")  # made coarser, so that MoorDyn soon finds their rest
+    replace(lines, r"(850.00 +)50", r"\g<1>20")
+    replace(lines, r"^0.001( +dtM)", r"0.0025\1")
+    assert_floats_alike(*both({"turbine": "iea15mw-semi"}, main, BRIEF))
+
+
+@pytest.mark.parametrize("version", [4, 5])
+def test_both_bend_a_monopile_with_diffraction_alike(both, copied, edit, reference, version, tmp_path):
+    main = copied(reference / PILE if version == 4 else published("IEA 15 MW deck"), 1)
+    sea, hydro, sub = (KeywordFile(main).file(key) for key in ("SeaStFile", "HydroFile", "SubFile"))
+    if version == 5:  # ROSCO's deck lacks three of its lines
+        with pytest.raises(
+            tuner.InputError, match=r"mixes .* lacks WvCrntMod in \S+, NAddDOF in \S+, HstMod"
+        ):
+            both("iea15mw-monopile", main, BRIEF)
+        replace(sea, r"^.* WaveStMod .*$", r"\g<0>\n0 WvCrntMod")
+        replace(hydro, r"^.* PtfmCOByt .*$", r"\g<0>\n0 NAddDOF")
+        replace(hydro, r"^.* AMMod .*$", r"\g<0>\n0 HstMod")
+    edit(main, DT=0.01)
+    edit(main, "EDFile", YawDOF=False)
+    edit(main, "SeaStFile", MCFD=10)
+    replace(hydro, r"(SimplCd .*\n.*\n(?: +\S+){4}) +\S+ +\S+", r"\1 MCF MCF")
+    replace(sub, r"^-+ SSOutList.*", "--- OUTPUT ---")
+    # OpenFAST's tower starts straight, so it swings about its mean, once in 5.5 s.
+    case = {"turbine": str(main)}
+    overrides = {"wind.speeds": [16], "wind.start_up": 0, "wind.duration": 5.5}
+    ours, theirs = both(case, main, overrides)
+    assert ours["power"] == pytest.approx(theirs["power"], rel=0.02)
+    (output,) = tmp_path.glob("out/runs/*/run.outb")
+    runs = (
+        tuner.simulate(
+            case, wind_speed=16, seed=fresh_seeds(tuner.load_case(case)).start, overrides=overrides
+        ),
+        tuner.read_series(output),
     )
-    for name in ("platform_offset_max", "platform_pitch_max", "tension_max"):
-        theirs, ours = (result[side]["figures"][name]["value"] for side in ("openfast", "windtuner"))
-        assert ours == pytest.approx(theirs, rel=0.1)
-
-
-@pytest.mark.slow
-def test_openfast_writes_the_moment_at_the_seabed(prepare, run, reference):
-    assert np.ptp(run(prepare(reference / PILE, case="iea15mw-monopile"))["ReactMYss"]) > 1e7
+    found, expected = (run["ReactMYss"].mean() for run in runs)
+    assert found == pytest.approx(expected, rel=0.1)

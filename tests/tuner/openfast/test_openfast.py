@@ -1,14 +1,17 @@
-"""Against the real OpenFAST, named by $OPENFAST or on the PATH, and against its recorded runs."""
+"""Against the real OpenFAST, of versions 4 and 5, and against its recorded runs."""
 
 import csv
 import math
+import os
+import subprocess
 
 import numpy as np
 import pytest
 
 import tuner
-from tuner.postprocess.fatigue import equivalent_range
+from tests.support import PLAIN, published
 from windtuner_sim.common.series import TimeSeries
+from windtuner_sim.files.text import read_text
 from windtuner_sim.kernel.metrics import USUAL_EXPONENTS
 from windtuner_sim.run.metrics import metrics_of_series
 from windtuner_sim.run.scenario import Window
@@ -42,59 +45,94 @@ def test_figures_are_those_recorded_for_a_run(reference):
         assert figures[name] == pytest.approx(expected[name] * factors.get(name, 1e3), rel=1e-3), name
 
 
-def test_the_exported_reference_tuning_repeats_a_recorded_run(openfast, reference, deck, tmp_path):
-    wind = {"wind.files": [str(reference / "wind/u17_s1.bts")]}
-    result = tuner.verify("nrel5mw", openfast=openfast, deck=deck, out=tmp_path / "out", overrides=wind)
-    (output,) = (tmp_path / "out").glob("runs/*/run.outb")
-    run, expected = tuner.read_series(output), recorded(reference)
-    blade = np.hypot(run["RootMxb1"], run["RootMyb1"])[run.time >= 60]
-    found = {
-        "blade_del": equivalent_range(blade, 10, 600, False, None),
-        "tower_del": result.tables["runs_reference"]["tower_del"][0] / 1e3,
-    }
-    print({name: f"{value:.0f} against {expected[name]:.0f} kN m" for name, value in found.items()})
-    assert found == pytest.approx({name: expected[name] for name in found}, rel=0.02)
+def test_the_exported_reference_tuning_repeats_a_recorded_run(prepare, run, reference, deck, edit):
+    wind = {"wind.files": [str(reference / "wind/u17_s1.bts")], "wind.start_up": 0, "wind.duration": 12}
+    prepared, expected = prepare(deck, wind), tuner.read_series(reference / "runs/reference_u17_s1.outb")
+    start = {f"BlPitch({blade})": expected["BldPitch1"][0] for blade in "123"}
+    edit(prepared.folder / "run.fst", "EDFile", RotSpeed=expected["RotSpeed"][0], **start)
+    found = run(prepared)
+    for name in ("RotSpeed", "BldPitch1", "RootMyb1", "TwrBsMyt"):
+        recorded_values = expected[name][: len(found.time)]
+        error = np.linalg.norm(found[name] - recorded_values) / np.linalg.norm(recorded_values)
+        print(f"{name} differs by {error:.2%} rms")
+        assert error < 0.002, name
 
 
-def test_individual_pitch_unloads_the_blades_in_openfast(openfast, deck, tmp_path):
+@pytest.mark.parametrize("version", [5])
+def test_individual_pitch_unloads_the_blades_in_openfast(prepare, run, quick_deck):
     """A wrong record or sign of the azimuth, a root moment or a demand would make it useless or harmful."""
-    wind = {"speeds": [18], "intensity": 0.01, "start_up": 25, "duration": 10}
-    changes = {"wind": wind, "controller.individual_pitch": {}}
-    tuner.verify("nrel5mw", openfast=openfast, deck=deck, out=tmp_path / "out", overrides=changes)
-    controller, reference = map(tuner.read_series, sorted((tmp_path / "out").glob("runs/*/run.outb")))
-    for blade in "123":
-        with_it, without = (run[f"RootMyb{blade}"][run.time > 25].std() for run in (controller, reference))
-        assert with_it < 0.5 * without
+    wind = {"wind.speeds": [18], "wind.intensity": 0.001, "wind.start_up": 15, "wind.duration": 5}
+    changes = wind | {"controller.individual_pitch": {}}
+    with_it, without = run(prepare(quick_deck, changes)), tuner.simulate(PLAIN, wind_speed=18, overrides=wind)
+    for name in ("RootMyb1", "RootMyb2", "RootMyb3"):
+        assert with_it[name][with_it.time > 15].std() < 0.5 * without[name][without.time > 15].std()
 
 
-def test_openfasts_own_error_is_shown(openfast, deck, tmp_path):
+def test_openfasts_own_error_is_shown(both, deck):
     (deck.parent / "Airfoils/DU21_A17.dat").unlink()
     with pytest.raises(tuner.SimulationError, match=r"(?s)FAST_InitializeAll.*DU21_A17"):
-        tuner.verify(
-            "nrel5mw", openfast=openfast, deck=deck, out=tmp_path / "out", overrides={"wind.speeds": 9}
-        )
+        both(PLAIN, deck, {"wind": {"speeds": [9], "start_up": 0, "duration": 1}})
 
 
-@pytest.mark.slow
-def test_the_nacelles_acceleration_follows_openfast(openfast, deck, tmp_path):
-    (tmp_path / "step.wnd").write_text(
-        "0 14 0 0 0 0 0 0\n30 14 0 0 0 0 0 0\n30.5 18 0 0 0 0 0 0\n99 18 0 0 0 0 0 0\n"
-    )
-    overrides = {"wind.files": [str(tmp_path / "step.wnd")], "wind.start_up": 30, "wind.duration": 10}
-    tuner.verify("nrel5mw", openfast=openfast, deck=deck, out=tmp_path / "out", overrides=overrides)
-    theirs = tuner.read_series(next(tmp_path.glob("out/runs/*/run.outb")))
-    ours = tuner.simulate("nrel5mw", wind=tmp_path / "step.wnd", overrides=overrides)
-    found, expected = (run["NcIMUTAxs"][run.time >= 30] for run in (ours, theirs))
+@pytest.mark.parametrize("version", [4, 5])
+def test_both_answer_a_step_of_the_wind_alike(both, quick_deck, tmp_path):
+    wind = tmp_path / "step.wnd"
+    wind.write_text("".join(f"{t} {u} 0 0 0 0 0 0\n" for t, u in [(0, 14), (12, 14), (12.5, 18), (99, 18)]))
+    overrides = {"wind.files": [str(wind)], "wind.start_up": 12, "wind.duration": 6}
+    ours, theirs = both(PLAIN, quick_deck, overrides)
+    for name, tolerance in {"speed_max": 0.01, "blade_max": 0.05, "tower_max": 0.05}.items():
+        assert ours[name] == pytest.approx(theirs[name], rel=tolerance), name
+    (output,) = tmp_path.glob("out/runs/*/run.outb")
+    runs = tuner.simulate(PLAIN, wind=wind, overrides=overrides), tuner.read_series(output)
+    found, expected = (np.interp([12, 15, 18], run.time, run["BldPitch1"]) for run in runs)
+    assert found == pytest.approx(expected, abs=0.5) and np.ptp(expected) > 5  # deg
+    found, expected = (np.interp(np.arange(12, 18, 0.1), run.time, run["NcIMUTAxs"]) for run in runs)
     assert np.corrcoef(found, expected)[0, 1] > 0.9
     assert found.std() == pytest.approx(expected.std(), rel=0.15)
 
 
 @pytest.mark.slow
-def test_a_gust_in_a_normal_stop_follows_openfast(openfast, deck, tmp_path):
-    wind = {"speeds": [13], "start_up": 4, "duration": 10}
+def test_a_gust_in_a_normal_stop_follows_openfast(both, quick_deck):
+    wind = {"speeds": [13], "start_up": 0, "duration": 1}
     load_cases = {"dlc": {4.2: {"speeds": [13]}}, "rotor_positions": 1, "stop_times": [2.45]}
-    overrides = {"wind": wind, "load_cases": load_cases}
-    result = tuner.verify("nrel5mw", openfast=openfast, deck=deck, out=tmp_path / "out", overrides=overrides)
-    ours, theirs = (result.tables[f"{side}runs_reference"] for side in ("windtuner_", ""))
+    ours, theirs = both(PLAIN, quick_deck, {"wind": wind, "load_cases": load_cases})
     for name, tolerance in {"power": 0.1, "speed_max": 0.02, "tower_max": 0.15}.items():
         assert ours[name][-1] == pytest.approx(theirs[name][-1], rel=tolerance)
+
+
+@pytest.mark.parametrize(
+    ("version", "other", "said"),
+    [
+        (4, "5", r"a deck of OpenFAST 5\.0, but the program is OpenFAST 4\.1\.\d, which does not know"),
+        (4, "3.5", r"a deck of OpenFAST 3\.5, but the program is OpenFAST 4\.1\.\d, which needs CompSeaSt"),
+        (5, "4.1", r"a deck of OpenFAST 4\.0 to 4\.1, but the program is OpenFAST 5\.0\.\d, which needs"),
+    ],
+)
+def test_a_deck_of_another_version_is_refused_at_once(openfast, reference, tmp_path, other, said):
+    main = published("NREL 5MW deck") if other == "5" else reference / f"decks/nrel5mw-v{other}/NREL-5MW.fst"
+    with pytest.raises(tuner.InputError, match=f"{said}.*conda-forge"):
+        tuner.verify(PLAIN, openfast=openfast, deck=main, out=tmp_path / "out")
+    assert not (tmp_path / "out").exists()
+
+
+@pytest.mark.parametrize("version", [5])
+def test_a_run_made_elsewhere_with_another_version_says_so(openfast, reference, tmp_path):
+    options = {"deck": reference / "decks/nrel5mw-v4.1/NREL-5MW.fst", "out": tmp_path / "out"}
+    overrides = {"wind": {"speeds": [9], "start_up": 0, "duration": 1}}
+    tuner.verify(PLAIN, prepare_only=True, overrides=overrides, **options)
+    subprocess.run(["sh", "jobs.txt"], cwd=tmp_path / "out", env=os.environ | {"OPENFAST": str(openfast)})
+    with pytest.raises(tuner.SimulationError, match=r"OpenFAST 4\.0 to 4\.1, but the program is OpenFAST 5"):
+        tuner.verify(PLAIN, overrides=overrides, **options)
+
+
+@pytest.mark.parametrize(
+    ("encoding", "newline"), [("utf-16", "\r\n"), ("utf-8-sig", "\r"), ("cp1252", "\r\n")]
+)
+def test_a_deck_runs_in_any_encoding(prepare, run, deck, edit, encoding, newline):
+    short = {"wind.start_up": 0, "wind.duration": 1}
+    expected = run(prepare(deck, short))
+    deck.with_name("NRELOffshrBsline5MW_Blade.dat").rename(deck.with_name("Blåde.dat"))
+    edit(deck, "EDFile", **{f"BldFile({blade})": "Blåde.dat" for blade in "123"})
+    for path in (deck, *deck.parent.rglob("*.dat"), *deck.parent.glob("Airfoils/*.txt")):
+        path.write_text(read_text(path), encoding, "replace", newline)
+    np.testing.assert_array_equal(run(prepare(deck, short))["RootMyb1"], expected["RootMyb1"])

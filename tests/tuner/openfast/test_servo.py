@@ -19,6 +19,7 @@ pytestmark = [
 ]
 
 WRAPPER = "windtuner_wrapper.in"
+BRIEF = {"wind.start_up": 0, "wind.duration": 3}
 ACTUATOR = "turbine_changes.actuator"
 
 
@@ -49,9 +50,9 @@ def read_as(monkeypatch):
 
 def response(series):
     """Return the pitch over the sine that was demanded, as a complex number."""
-    time = series.time[series.time >= 5]
+    time = series.time[series.time >= 3]
     basis = np.column_stack([np.sin(2 * time), np.cos(2 * time), np.ones_like(time)])
-    fit = np.linalg.lstsq(basis, np.radians(series["BldPitch1"][series.time >= 5]), rcond=None)[0]
+    fit = np.linalg.lstsq(basis, np.radians(series["BldPitch1"][series.time >= 3]), rcond=None)[0]
     return complex(*fit[:2]) / 0.02
 
 
@@ -95,7 +96,6 @@ def test_servodyn_gets_the_set_points_and_the_librarys_kind_of_pitch(prepare, de
     assert "every 0.01 s, and windtuner every 0.05 s" in prepared.warnings
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize("pitch_actuator", [False, True])
 def test_a_library_reads_the_same_records_in_both(
     prepare, run, deck, sine, tmp_path, monkeypatch, pitch_actuator
@@ -103,7 +103,7 @@ def test_a_library_reads_the_same_records_in_both(
     servo = next(deck.parent.glob("*ServoDyn.dat"))
     table = servo.read_text().replace("0   DLL_NumTrq", "2   DLL_NumTrq")
     servo.write_text(table.replace("(rpm)          (Nm)\n", "(rpm) (Nm)\n600 0\n1200 40000\n"))
-    case, changes = sine(pitch_actuator=pitch_actuator, min_pitch=0.01), {"wind.duration": 2}
+    case, changes = sine(pitch_actuator=pitch_actuator, min_pitch=0.01), BRIEF
     prepared = prepare(deck, changes, case)
     monkeypatch.setenv("RECORDS", str(tmp_path / "theirs"))
     assert np.ptp(run(prepared)["BldPitch3"]) == pytest.approx(math.degrees(0.04), rel=0.05)
@@ -115,7 +115,6 @@ def test_a_library_reads_the_same_records_in_both(
     assert theirs[20, 10] == pytest.approx(theirs[20, 44])  # its own last demand, not the actuator's pitch
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize(
     ("pitch_actuator", "corner", "delay", "servodyn"),
     [
@@ -129,7 +128,7 @@ def test_each_lag_acts_once_in_openfast(
     prepare, run, deck, edit, read_as, sine, pitch_actuator, corner, delay, servodyn
 ):
     edit(deck, "ServoFile", **servodyn)
-    changes = {f"{ACTUATOR}.demand_filter": corner, f"{ACTUATOR}.demand_delay": delay, "wind.duration": 8}
+    changes = {f"{ACTUATOR}.demand_filter": corner, f"{ACTUATOR}.demand_delay": delay, "wind.duration": 3}
     if delay and servodyn:
         read_as(demand_delay=delay)
     prepared = prepare(deck, changes, sine(pitch_actuator=pitch_actuator))
@@ -145,40 +144,55 @@ def test_each_lag_acts_once_in_openfast(
     assert cmath.phase(found / expected) / 2 == pytest.approx(0, abs=0.003)  # s
 
 
-@pytest.mark.slow
 def test_each_blade_meets_an_actuator_of_its_own(prepare, run, deck, sine):
-    series = run(prepare(deck, {"wind.duration": 2}, sine("-DINDIVIDUAL", pitch_actuator=True)))
+    series = run(prepare(deck, BRIEF, sine("-DINDIVIDUAL", pitch_actuator=True)))
     assert series["BldPitch3"][-1] - series["BldPitch1"][-1] == pytest.approx(2, abs=0.01)
 
 
 @pytest.mark.slow
+@pytest.mark.parametrize("version", [5])
+@pytest.mark.usefixtures("quick_deck")
 def test_rosco_runs_in_both_with_our_actuator_and_a_debug_step_of_its_own(openfast, deck, edit, tmp_path):
     edit(deck, "ServoFile", Ptch_Cntrl=0)
     block = {"library": "rosco", "input": str(published("NREL 5MW deck").with_name("DISCON.IN"))}
     block |= {"pitch_actuator": True, "DT_Out": 0.02, "IPC_ControlMode": 1}
-    wind = {"speeds": [16], "start_up": 10, "duration": 20, "grid_points": 5}
+    wind = {"speeds": [16], "start_up": 5, "duration": 10, "grid_points": 5}
     case = {"turbine": "nrel5mw", "controller": block, "wind": wind}
-    changes = {f"{ACTUATOR}.max_rate": "0.5 deg/s", "turbine_changes.nacelle.mass": 2.5e5}
+    changes = {
+        f"{ACTUATOR}.max_rate": "0.5 deg/s",
+        "turbine_changes.nacelle.mass": 2.5e5,
+        "validation.seeds": 4,
+    }
     result = tuner.verify(case, openfast=openfast, deck=deck, out=tmp_path / "out", overrides=changes)
     series = tuner.read_series(next(tmp_path.glob("out/runs/*/run.outb")))
-    assert np.abs(np.diff(series["BldPitch1"])).max() / 0.05 == pytest.approx(0.5, rel=0.02)
+    assert np.abs(np.diff(series["BldPitch1"]) / np.diff(series.time)).max() == pytest.approx(0.5, rel=0.02)
     theirs, ours = (result.tables[f"{side}runs_reference"]["adc"][0] for side in ("", "windtuner_"))
     print(f"ADC {theirs:.3f} in OpenFAST, {ours:.3f} in windtuner")
     assert theirs == pytest.approx(ours, rel=0.15)
     assert "NacMass 250000 in place of 240000" in (tmp_path / "out/report.html").read_text()
 
 
-@pytest.mark.slow
 def test_the_exported_controller_runs_behind_a_delay(prepare, run, deck):
-    series = run(prepare(deck, {f"{ACTUATOR}.demand_delay": 1.0, "wind.duration": 2}))
+    series = run(prepare(deck, {f"{ACTUATOR}.demand_delay": 1.0, **BRIEF}))
     assert np.ptp(series["BldPitch1"][series.time < 1]) < 1e-3 < 0.1 < np.ptp(series["BldPitch1"])
 
 
-@pytest.mark.slow
 def test_a_library_runs_from_a_folder_with_a_space_in_its_name(prepare, run, deck, sine, tmp_path):
     case = sine()
     (tmp_path / "my libraries").mkdir()
     case["controller"]["library"] = shutil.move(case["controller"]["library"], tmp_path / "my libraries")
     (tmp_path / "my input.txt").write_text("1 ! Gain\n")
     case["controller"]["input"] = str(tmp_path / "my input.txt")
-    assert np.ptp(run(prepare(deck, {"wind.duration": 1}, case))["BldPitch1"]) > 2
+    assert np.ptp(run(prepare(deck, BRIEF, case))["BldPitch1"]) > 2
+
+
+@pytest.mark.parametrize("version", [5])
+def test_the_decks_own_actuator_acts_once_in_openfast(prepare, run, deck, edit, sine):
+    """ServoDyn feeds the rate forward, so the blade answers (k + c s) / (k + c s + I s²) of the demand."""
+    inertia, spring, damper = 3e6, 1.2e8, 2.6e7  # heavy, so that the blade's own moments do not count
+    edit(deck, "EDFile", PitchDOF=True, **{f"PBrIner({blade})": inertia for blade in "123"})
+    values = {"PitSpr": spring, "PitDamp": damper}
+    edit(deck, "ServoFile", **{f"{key}({blade})": values[key] for key in values for blade in "123"})
+    prepared = prepare(deck, {"wind.duration": 3}, sine() | {"turbine": str(deck)})
+    expected = (spring + 2j * damper) / (spring + 2j * damper - 4 * inertia)
+    assert response(run(prepared)) == pytest.approx(expected, abs=0.04)

@@ -150,9 +150,10 @@ def test_a_run_gets_our_box_our_trim_and_only_the_files_that_it_needs(verify, tm
     (folder,) = (tmp_path / "out").glob("runs/controller_operating_gust_u16_*")
     box = read_bts(folder / values(folder)["FileName_BTS"])
     gust = GUST.scenario(case, 16.0, seed).wind.field(*rotor)
-    peak_at_hub = box.start_time + box.time_step * box.velocity[0, 0, 25].argmax() - 5 / 16  # 5 m upwind
+    peak_at_hub = box.start_time + box.time_step * box.velocity[0, 0, 25].argmax()
     assert peak_at_hub == pytest.approx(gust.time_step * gust.velocity[0, 0, 25].argmax(), abs=0.05)
-    assert box.start_time + box.duration > 24 + 1
+    assert 50 / box.convection_speed <= 0.05  # so it is as punctual where a floater has drifted by 50 m
+    assert box.start_time + box.duration > 24
 
 
 def test_the_load_cases_become_servodyns_manoeuvres(verify, deck, tmp_path):
@@ -206,7 +207,7 @@ def test_a_failed_run_shows_why_and_only_it_is_made_again(
 
 def test_killing_the_command_ends_its_runs(deck, tmp_path):
     program, started = tmp_path / "endless", tmp_path / "started"
-    program.write_text(f'#!/bin/sh\nsleep 1\necho $$ > "{started}"\nexec sleep 60\n')
+    program.write_text(f'#!/bin/sh\n[ "$1" = -v ] && exit\nsleep 1\necho $$ > "{started}"\nexec sleep 60\n')
     program.chmod(0o755)
     command = [sys.executable, "-m", "tuner", "verify", PLAIN, "--openfast", program, "--deck", deck]
     command += ["--set", "wind.speeds=[8]", "--set", "wind.duration=20"]
@@ -238,10 +239,10 @@ def test_runs_of_other_inputs_are_never_mixed_in_or_replaced_unasked(verify, fak
 
 def test_bad_input_is_named_before_anything_is_written(verify, fake, deck, tmp_path):
     for options, message in [
-        ({"openfast": tmp_path / "absent"}, "is not a program"),
+        ({"openfast": tmp_path / "absent"}, "is not a program.*conda-forge openfast=5"),
         ({"openfast": fake, "deck": None}, "--deck"),
         ({"openfast": fake, "seeds": 0}, "--seeds is 0"),
-        ({}, "no runs to collect"),
+        ({}, "no runs to collect.*conda-forge openfast=5"),
     ]:
         with pytest.raises(tuner.InputError, match=message):
             verify(**options)
