@@ -195,7 +195,7 @@ def _line(
     group: list[Span], seabed: float | None, depth: float, is_map: bool, omissions: Omissions
 ) -> _Line | None:
     trunk, legs = _runs(group)
-    draft = trunk.spans[0].rope | _anchor(trunk, seabed, depth, is_map, omissions)
+    draft: dict[str, Any] = trunk.spans[0].rope | _anchor(trunk, seabed, depth, is_map, omissions)
     draft["segments"] = {
         f"segment_{number}": span.rope | {"joint": node.joint or None}
         for number, (span, node) in enumerate(zip(trunk.spans[1:], trunk.nodes[1:], strict=False), start=2)
