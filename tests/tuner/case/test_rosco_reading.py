@@ -56,7 +56,7 @@ def loaded(case, overrides=None):
 def rewrite(path, pattern, new):
     text, count = re.subn(pattern, new, path.read_text(), count=1, flags=re.MULTILINE)
     assert count
-    path.write_text(text)
+    path.write_text(text, encoding="utf-8")
 
 
 def written(case, folder):
@@ -231,6 +231,15 @@ def test_what_the_library_reads_otherwise_is_refused_by_line(discon, kind, patte
         tuner.load_case(keys(discon, kind))
 
 
+@pytest.mark.parametrize(
+    ("new", "message"),
+    [("! SS_Mod", "If SS_Mode is meant"), ("!\xa0SS_Mode", "line 18 is no entry"), ("! PS_Mode", "Keep one")],
+)
+def test_a_line_that_the_library_passes_over_is_named(discon, new, message):
+    rewrite(discon, "! SS_Mode", new)
+    assert message in loaded(keys(discon))[1]
+
+
 def test_a_comment_among_the_lines_of_an_old_file_is_named(discon):
     old = installed("rosco", "Examples/example_inputs/DISCON_v2.2.0.IN").read_bytes()
     discon.write_bytes(edited(old, {"WE_Mode": [0]}))
@@ -293,7 +302,7 @@ def test_an_entry_in_another_unit_is_named_with_that_unit(discon, name, factor, 
 )
 def test_a_variable_that_a_switch_makes_idle_is_refused(discon, kind, variable, switch):
     case = keys(discon, kind) | {"optimiser": {"variables": {variable: [0.5, 2]}}}
-    for study in (tuner.tune,):
+    for study in (tuner.tune, lambda case: tuner.sweep(case, {f"controller.{variable}": [0.5, 2]})):
         with pytest.raises(tuner.InputError, match=f"{variable}.* no effect.*controller.{switch}"):
             study(case)
 
@@ -307,7 +316,7 @@ def test_what_is_called_idle_leaves_the_law_as_it_is_and_a_switch_wakes_it(disco
 
 
 @pytest.mark.parametrize("kind", ["rosco", "library"])
-def test_poles_keep_their_gains_when_the_turbine_changes(discon, tmp_path, kind):
+def test_poles_keep_their_gains_when_the_turbine_changes(discon, kind):
     def gains(case):
         numbers = numbers_of(case.controller.own_files(case.model, Path("out"))["DISCON.IN"])
         return [numbers[name] for name in ("pc_gs_kp", "pc_gs_ki", "vs_kp", "vs_ki")]
@@ -315,6 +324,8 @@ def test_poles_keep_their_gains_when_the_turbine_changes(discon, tmp_path, kind)
     poles = keys(discon, kind, pitch_frequency=0.05, pitch_damping=1.5, torque_damping=1.2)
     tuned, dense = tuner.load_case(poles), {"turbine_changes.aerodynamics.air_density": 1.4}
     assert gains(tuner.load_case(tuned.to_yaml(), dense)) == gains(tuned) != gains(loaded(poles, dense)[0])
+    of_release_1_1 = poles | {"format_version": 1}
+    assert gains(loaded(of_release_1_1, dense)[0]) == gains(tuned)
     faster = {"controller.pitch_frequency": 0.1}
     assert gains(tuner.load_case(tuned.to_yaml(), dense | faster)) == gains(tuner.load_case(poles, faster))
 

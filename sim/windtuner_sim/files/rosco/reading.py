@@ -5,6 +5,7 @@ last line whose word n + 1 is the name, and takes many that it does not find as 
 line. What is only misspelt is mended here, and what could mean two things is refused.
 """
 
+import difflib
 import functools
 import itertools
 import re
@@ -19,6 +20,7 @@ from windtuner_sim.files.text import narrowed, to_float
 
 _WORD = re.compile(r"""[^ ,!;'"\t]+""")
 _LONGEST_LINE, _LONGEST_WORD = 2048, 200  # characters, beyond which ROSCO reads none
+_MISSPELT = 0.85  # how alike a name must be to one that the file lacks
 _UNQUOTED = re.compile(
     rf"""(?:^|(?<=\r))([ \t]*)([^\s,!;'"]+)(?=[ \t]+![ \t]*(?:{"|".join(TEXTS)})\s)""".encode(),
     re.IGNORECASE | re.MULTILINE,
@@ -135,7 +137,7 @@ def _check_entry(content: bytes, known: Known, numbers: Numbers, version: Versio
     key, name = known.name.lower(), known.name
     entry, expected = entries(content).get(key), known.size(numbers)
     is_needed = known.is_needed(numbers) or any(table.is_needed(numbers) for table in SIZED_BY.get(name, ()))
-    matters, own = is_needed or known.is_optional, entry.line if entry else 0
+    matters, own = bool(is_needed) or known.is_optional, entry.line if entry else 0
     count = 1 if entry and entry.text is not None else len(numbers.get(key, ()))
     fault = entry and _why_not_found(content, known, entry, count, expected)
     others = [m for m in _mentions(content).get(key, ()) if len(m.before) == expected and m.line != own]
@@ -178,25 +180,38 @@ def _check_values(numbers: Numbers, source: object) -> None:
         raise refuse("Flp_Mode", "0 while IPC_ControlMode is on")
 
 
+def _passed_over(content: bytes) -> Iterator[str]:
+    """Yield each line that looks like an entry, but that ROSCO does not take."""
+    last, by_line = entries(content), {entry.line: entry for entry in all_entries(content)}
+    absent = {key: known.name for key, known in CATALOGUE.items() if key not in last and known.is_optional}
+    for number, _, line in numbered_lines(content):
+        if not (entry := by_line.get(number)):
+            if re.match(r"\s*[-+]?\.?\d.*!", line):
+                yield f"line {number} is no entry to ROSCO. Write it as 'VALUES ! Name', with plain spaces"
+        elif (key := entry.name.lower()) not in CATALOGUE:
+            for near in difflib.get_close_matches(key, absent, n=1, cutoff=_MISSPELT):
+                yield f"line {number}: ROSCO has no {entry.name}. If {absent[near]} is meant, write that"
+        elif (later := last[key].line) != number:
+            yield f"line {number}: {entry.name} has no effect, since line {later} gives it too. Keep one"
+
+
+def _shifting(content: bytes, version: Version) -> Iterator[str]:
+    """Yield each added line, in a file that is read line by line."""
+    lines = [line.strip() for _, _, line in numbered_lines(content)]
+    for entry, following in itertools.pairwise(all_entries(content)):
+        between = lines[entry.line : following.line - 1]
+        is_heading = len(between) == 2 and not between[0]  # a blank line and a title
+        is_twice = following.name.lower() == entry.name.lower()
+        if is_twice or (not is_heading and any(not line or line.startswith("!") for line in between)):
+            yield (
+                f"line {entry.line + 1}: ROSCO {version} reads its file line by line, so an added line "
+                f"before {following.name} makes it stop or misread what follows. Remove it"
+            )
+
+
 @functools.lru_cache(maxsize=16)
 def _doubtful_lines(content: bytes, version: Version) -> list[str]:
-    """Return each entry that a later line overrules, and each line that shifts those after it."""
-    found, last = [], entries(content)
-    for entry in all_entries(content):
-        if (later := last[entry.name.lower()]).line != entry.line and entry.name.lower() in CATALOGUE:
-            found.append(
-                f"line {entry.line}: {entry.name} has no effect here, since line {later.line} gives it too"
-            )
-    lines = [line for _, _, line in numbered_lines(content)]
-    for entry, following in itertools.pairwise(all_entries(content)) if version < BY_NAME else ():
-        between = [line.strip() for line in lines[entry.line : following.line - 1]]
-        is_heading = len(between) == 2 and not between[0]  # a blank line and a title
-        if not is_heading and any(not line or line.startswith("!") for line in between):
-            found.append(
-                f"line {entry.line + 1}: ROSCO {version} reads its file line by line, so an added comment or "
-                f"blank line before {following.name} makes it stop or misread what follows"
-            )
-    return found
+    return list(_passed_over(content) if version >= BY_NAME else _shifting(content, version))
 
 
 def check_reading(content: bytes, numbers: Numbers, version: Version, source: object) -> None:
@@ -206,4 +221,4 @@ def check_reading(content: bytes, numbers: Numbers, version: Version, source: ob
     if version == NEWEST:
         _check_values(numbers, source)
     for remark in _doubtful_lines(content, version):
-        warn(f"{source}, {remark}. Remove it.")
+        warn(f"{source}, {remark}.")
