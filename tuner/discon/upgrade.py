@@ -7,7 +7,7 @@ from pathlib import Path
 from tuner.case.input_files import read_input
 from tuner.case.portable import path_from
 from tuner.case.rosco.meaning import dialect_of
-from windtuner_sim.common.errors import InputError
+from windtuner_sim.common.errors import InputError, warn
 from windtuner_sim.common.output import check_writable, one_command, refuse_overwrite, replacing
 from windtuner_sim.files.discon import edited
 from windtuner_sim.files.rosco.upgrade import upgraded
@@ -31,7 +31,10 @@ def upgrade(discon: str | os.PathLike[str], *, out: str | os.PathLike[str], over
         raise InputError(f"{source} is already a file of ROSCO {version}. Use it as it is.")
     check_writable(target)
     refuse_overwrite([target], overwrite)
-    files.dialect.check_reading(files.content, numbers_of(files.content), source)
+    try:
+        files.dialect.check_reading(files.content, numbers_of(files.content), source)
+    except InputError as error:
+        warn(f"{error} The upgraded file has that fault too.")
     paths, copies = {}, {}
     for name, place in files.places.items():
         file = files.sources[place].resolve()

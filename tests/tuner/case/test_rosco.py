@@ -153,7 +153,7 @@ def test_tune_writes_the_users_file_with_only_the_tuned_lines_changed(case, tmp_
         "optimiser": {"max_iterations": 1, "variables": ["PC_GS_KI.factor"]},
         "limits.rotor_speed_ratio": 1.2,
     }
-    with pytest.raises(InputError, match=r"would replace DISCON\.IN"):
+    with pytest.raises(InputError, match=r"would replace .*, which is an input"):
         tuner.tune(case, out=case.parent, overwrite=True, overrides=overrides)
     result = tuner.tune(case, out=tmp_path / "out", overrides=overrides)
     assert result["validation"]["cost"] < 1 and result["parameters"]["PC_GS_KI.factor"] < 1

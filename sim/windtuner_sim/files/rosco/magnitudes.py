@@ -14,6 +14,7 @@ _TIP_SPEED, _SPECIFIC_POWER = 80.0, 350.0  # [m/s], [W/m^2] of a usual rotor at 
 _SPIKE, _DIP = 30.0, 1 / 400  # times its neighbours in a table, which may well pass close to 0
 # The units that a number may have been meant in, and each one's size in the entry's unit.
 _DEGREES, _DEGREES_A_SECOND = {"degrees": math.radians(1)}, {"deg/s": math.radians(1)}
+_NEVER_NEGATIVE = ("VS_Rt", "VS_Max", "PC_RefSpd", "VS_RefSpd")
 _HERTZ = {"Hz": math.tau}
 
 
@@ -112,6 +113,8 @@ def odd_magnitudes(numbers: Numbers, keys: Collection[str]) -> Iterator[tuple[st
         key, _, position = name.lower().partition(".")
         values = numbers.get(key, ()) if key in keys else ()
         if not any(values := values[int(position) - 1 :][:1] if position else values):
+            continue
+        if name.startswith(_NEVER_NEGATIVE) and min(values) < 0:  # which is refused, and no slip of a unit
             continue
         if (place := _spike(values)) is not None:
             yield (
