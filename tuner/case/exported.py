@@ -7,14 +7,13 @@ from pathlib import Path
 from tuner.case.dialect import Dialect
 from windtuner_sim.common.errors import warn
 from windtuner_sim.files.checksum import MISMATCH, TOLERANCE, check_term
+from windtuner_sim.files.discon import edited
 from windtuner_sim.files.rosco.versions import numbers_of
 
 
 @dataclass(frozen=True)
 class Exported(Dialect):
-    """The file is checked as it is read, since a case may go on to change its numbers."""
-
-    quiet = ("checksum",)
+    """The file is checked as it is read. Its copies have no checksum, since a case may change their numbers."""
 
     def readable(self, content: bytes, path: Path) -> bytes:
         numbers = numbers_of(content)
@@ -22,4 +21,4 @@ class Exported(Dialect):
         finite = (number for each in numbers.values() for number in each if math.isfinite(number))
         if given and abs(sum(map(check_term, finite)) - given) > TOLERANCE:
             warn(f"{path}: checksum {MISMATCH}")
-        return content
+        return edited(content, {"checksum": [0]})

@@ -1,1 +1,1 @@
-"""ROSCO's own files: the versions of DISCON.IN, its upgrade, and the rotor performance table."""
+"""ROSCO's own files: a DISCON.IN's entries, versions and upgrade, and the rotor performance table."""
