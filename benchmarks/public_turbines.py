@@ -33,7 +33,7 @@ _REFUSALS = {
     "no wind turbine's rotor": "MHK is|CompAero is 0",
     "refused: tension legs": "[Tt]ension.leg|CompMooring is 2",
     "refused: flexible hull": "flexible hull",
-    "refused: not AeroDyn 15": "AeroDyn 14|CompAero is",
+    "refused: not AeroDyn": "CompAero is",
     "lacks a file": "no such file",
     "lacks a rating": r"controller\.(rated_|min_speed)",
     "lacks other data": "",

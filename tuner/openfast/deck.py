@@ -32,6 +32,8 @@ class Deck:
             self.main.refuse("CompElast", "but verify reads ElastoDyn's blade loads. Set it to 1")
         if self.main.integer("CompAero") == 0:
             self.main.refuse("CompAero", "so no wind drives the rotor. Set it to 2")
+        if self.main.integer("CompAero") != 2:
+            self.main.refuse("CompAero", "but verify needs AeroDyn 15. Convert the deck, and set it to 2")
         # Before OpenFAST 4, the waves are in HydroDyn's file.
         self.sea_key = "SeaStFile" if self.main.integer("CompSeaSt", 0) else "HydroFile"
         self.hydrodyn = (

@@ -224,7 +224,8 @@ def test_older_formats_are_named(deck):
     with pytest.raises(InputError, match="CompAero is 1, which means AeroDyn 14"):
         read_turbine(deck.fst)
     deck[AD].write_text("A title\nBEDDOES StallMod - Dynamic stall\n")
-    with pytest.raises(InputError, match="a file of AeroDyn 14"):
+    deck.set(".fst", {"CompAero": 2})
+    with pytest.raises(InputError, match=r"a file of AeroDyn 14\. Set it to 1"):
         read_turbine(deck.fst)
     deck.fst.write_text("----\nA title\n1 ADAMSPrep - ADAMS preprocessor mode\n3 NumBl - Blades\n")
     with pytest.raises(InputError, match="FAST 7"):

@@ -297,3 +297,11 @@ def test_a_frame_of_one_leg_is_the_monopile(quick_pile):
         _transfer(own := offshore(each), 64, 1.0, 0.0)[8, 4] * own.wave_units[0] for each in (frame, beam)
     ]
     assert loads[0] == pytest.approx(loads[1], rel=0.04)
+
+
+def test_the_first_names_of_the_potential_flow_keys_are_read(quick_spar):
+    today, _ = read_with_warnings(quick_spar.fst)
+    quick_spar.sub("HydroDyn.dat", r"^ *1 +PotMod\b", "TRUE HasWAMIT")
+    quick_spar.sub("HydroDyn.dat", r"(?<=\s)PotFile(?= +-)", "WAMITFile")
+    older, warned = read_with_warnings(quick_spar.fst)
+    assert older.platform == today.platform and "HasWAMIT" not in str(warned)

@@ -7,6 +7,7 @@ from typing import Any
 from windtuner_sim.common.errors import InputError
 from windtuner_sim.common.physics import BLADES
 from windtuner_sim.files.deck.aerodyn import read_aerodynamics
+from windtuner_sim.files.deck.aerodyn14 import is_aerodyn14, read_aerodyn14
 from windtuner_sim.files.deck.blocks import Reading
 from windtuner_sim.files.deck.elastodyn import read_structure, rigid_parts, yaw_inertia
 from windtuner_sim.files.deck.keys import name_differences
@@ -26,7 +27,10 @@ def read_deck(path: Path, changes: Mapping[str, Any], source: object) -> Turbine
     draft = {"name": path.stem, **read_structure(elastodyn, fst, reading)}
     draft["drivetrain"]["generator_efficiency"] = attempt(lambda: generator_efficiency(servodyn, reading))
     draft |= read_control(servodyn, elastodyn, fst, reading)
-    draft |= read_aerodynamics(aerodyn, fst, draft, reading)
+    if is_aerodyn14(aerodyn):
+        draft |= read_aerodyn14(reading.note("AeroDyn 14", aerodyn), draft, reading)
+    else:
+        draft |= read_aerodynamics(reading.note("AeroDyn", aerodyn), fst, draft, reading)
     draft |= read_foundation(fst, elastodyn, reading)
     if "platform" in draft:  # nothing else yaws
         draft["nacelle"]["yaw_inertia"] = attempt(lambda: yaw_inertia(elastodyn))
@@ -43,7 +47,7 @@ def _check_scope(fst: KeywordFile) -> None:
     if "EDFile" not in fst and ("ADAMSPrep" in fst or "AnalMode" in fst):
         raise InputError(
             f"{fst.path} is a deck of FAST 7 or older, which windtuner does not read. Convert it to FAST 8 "
-            "or OpenFAST with AeroDyn 15, or write the turbine in windtuner's own format."
+            "or OpenFAST, or write the turbine in windtuner's own format."
         )
     if fst.integer("NRotors", 1) != 1:
         fst.refuse("NRotors", "but the model has one rotor")
@@ -65,7 +69,7 @@ def _modules(fst: KeywordFile, reading: Reading) -> tuple[KeywordFile, KeywordFi
         raise InputError("\n".join(file.problem for file in files if isinstance(file, Lacking)))
     # The case's wind replaces InflowWind's, so that file may be absent.
     inflow = attempt(lambda: fst.open("InflowFile") if fst.integer("CompInflow") == 1 else None)
-    for kind, file in {"AeroDyn": aerodyn, "ServoDyn": servodyn, "InflowWind": inflow}.items():
+    for kind, file in {"ServoDyn": servodyn, "InflowWind": inflow}.items():
         if isinstance(file, KeywordFile):
             reading.note(kind, file)
     return elastodyn, aerodyn, servodyn
@@ -73,13 +77,10 @@ def _modules(fst: KeywordFile, reading: Reading) -> tuple[KeywordFile, KeywordFi
 
 def _check_aerodynamics(fst: KeywordFile, file: KeywordFile | Lacking) -> None:
     module = fst.integer("CompAero")
-    if isinstance(file, KeywordFile) and "StallMod" in file:
-        fst.refuse(
-            "AeroFile",
-            "a file of AeroDyn 14, which windtuner does not read. Write its blade and airfoils as "
-            "AeroDyn 15's files, name the main one here, and set CompAero to 2",
-        )
-    if module == 2:
+    is_old = isinstance(file, KeywordFile) and is_aerodyn14(file)
+    if is_old and module == 2:
+        fst.refuse("CompAero", "which means AeroDyn 15, but AeroFile is a file of AeroDyn 14. Set it to 1")
+    if module == 2 or (module == 1 and "CompSeaSt" not in fst and (is_old or isinstance(file, Lacking))):
         return
     # Version 4, which brought SeaState, gave AeroDyn 14's number to AeroDisk.
     names = {0: "no aerodynamics", 1: "AeroDisk" if "CompSeaSt" in fst else "AeroDyn 14"}

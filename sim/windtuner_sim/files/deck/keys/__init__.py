@@ -19,6 +19,7 @@ TABLES = {
     "blade": elastodyn.BLADE,
     "tower": elastodyn.TOWER,
     "AeroDyn": aerodyn.AERODYN,
+    "AeroDyn 14": aerodyn.AERODYN_14,
     "blade shape": aerodyn.BLADE_SHAPE,
     "airfoil": aerodyn.AIRFOIL,
     "ServoDyn": servodyn.SERVODYN,

@@ -1,4 +1,4 @@
-"""The keys of AeroDyn 15's main file, blade file and airfoil files."""
+"""The keys of AeroDyn 15's main file, blade file and airfoil files, and of AeroDyn 14's main file."""
 
 import math
 
@@ -112,4 +112,19 @@ AIRFOIL = KeyTable(
         Named("filtCutOff", _LAG, one_of(0.5, 20), _polar_lags),  # the defaults since version 2.4, and before
         Named("InclUAdata", "an airfoil whose lift does not lag", one_of(1), _polar_lags),
     ),
+)
+AERODYN_14 = KeyTable(
+    honoured="""
+        StallMod UseCm InfModel IndModel TLModel HLModel AirDens NumFoil FoilNm BldNodes
+        RNodes AeroTwst DRNodes Chord NFoil""",
+    no_effect={
+        "OpenFAST's solver and output": "AToler DTAero PrnElm",
+        "AeroDyn 14 does not use it": "KinVisc SysUnits WindFile HH",
+        "they serve the tower's effects, which are named": "ShadHWid T_Shad_Refpt TwrFile",
+    },
+    named=(
+        Named("TwrShad TwrShadow TwrPotent", "the tower's effect on the wind"),
+        Named("CalcTwrAero", "the wind's drag on the tower"),
+    ),
+    columns=("BldNodes", "RNodes"),
 )

@@ -77,7 +77,7 @@ BLADE = KeyTable(
     honoured="""
         NBlInpSt BldFlDmp(1) BldEdDmp(1) FlStTunr() AdjBlMs AdjFlSt AdjEdSt BldFl1Sh() BldFl2Sh() BldEdgSh()
         BlFract StrcTwst BMassDen FlpStff EdgStff""",
-    no_effect={"ElastoDyn uses it only with AeroDyn 14": "PitchAxis"},
+    no_effect={"it serves only AeroDyn 14's pitching moment, which is named": "PitchAxis"},
     named=(
         Named(
             "BldFlDmp(2)",

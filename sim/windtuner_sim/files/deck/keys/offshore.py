@@ -20,7 +20,7 @@ def _has_members(deck: Switches) -> object:
 
 
 def _has_potential_flow(deck: Switches) -> object:
-    return floats(deck) and deck["PotMod"]
+    return floats(deck) and (deck["PotMod"] or deck["HasWAMIT"])
 
 
 def _is_one_beam(deck: Switches) -> object:
@@ -29,7 +29,7 @@ def _is_one_beam(deck: Switches) -> object:
 
 def _has_no_members_buoyancy(deck: Switches) -> object:
     members = table_rows(deck.file, MEMBERS)
-    in_potential_flow = deck["PotMod"] and all(row.number("PropPot") for row in members)
+    in_potential_flow = (deck["PotMod"] or deck["HasWAMIT"]) and all(row.number("PropPot") for row in members)
     return members and (in_potential_flow or not floats(deck))
 
 
@@ -77,7 +77,7 @@ HYDRODYN = KeyTable(
         PtfmVol0 PtfmCOBxt PtfmCOByt NewmanApp DiffQTF AddF0 AddCLin AddBLin AddBQuad NAxCoef NJoints
         NPropSets NPropSetsCyl NCoefDpth NCoefDpthCyl NCoefMembers NCoefMembersCyl NMembers NFillGroups
         AxCoefID AxCd AxCa AxCp JointID Jointxi Jointyi Jointzi JointAxID PropSetID PropD PropThck Dpth
-        MemberID MJointID() MPropSetID() MSecGeom MCoefMod MHstLMod PropPot
+        MemberID MJointID() MPropSetID() MSecGeom MCoefMod MHstLMod PropPot HasWAMIT WAMITFile
         {_coefficients("Cd Ca Cp AxCa AxCp")}""",
     no_effect={
         **SEASTATE.no_effect,

@@ -178,3 +178,8 @@ def drag_members(file: KeywordFile, cylinders: list[Cylinder]) -> dict[str, dict
                 "end_drag_areas": areas,
             }
     return members
+
+
+def potential_model(file: KeywordFile) -> int:
+    """Return PotMod, which up to FAST 8.10 was the flag HasWAMIT."""
+    return int(file.flag("HasWAMIT")) if "HasWAMIT" in file else file.integer("PotMod")

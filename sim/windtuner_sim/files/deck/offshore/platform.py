@@ -11,6 +11,7 @@ from windtuner_sim.files.deck.offshore.hydrodyn import (
     diffraction_diameter,
     drag_members,
     has_constant_hydrostatics,
+    potential_model,
     read_cylinders,
 )
 from windtuner_sim.files.deck.offshore.strip_theory import no_hull, with_members
@@ -74,7 +75,7 @@ def _added_terms(hydrodyn: KeywordFile, masses: Array, places: Array) -> dict[st
 
     In the others the ballast's weight gives no stiffness, which it does as part of the platform's mass.
     """
-    if "NBody" in hydrodyn and not hydrodyn.integer("PotMod"):
+    if "NBody" in hydrodyn and not potential_model(hydrodyn):
         return {}
     added = {name: hydrodyn.array(key, 6 if name == "added_load" else 36) for name, key in _ADDED.items()}
     if has_constant_hydrostatics(hydrodyn) and len(masses):
@@ -84,12 +85,13 @@ def _added_terms(hydrodyn: KeywordFile, masses: Array, places: Array) -> dict[st
 
 
 def _potential_flow(hydrodyn: KeywordFile, density: float) -> dict[str, Any]:
-    if (model := hydrodyn.integer("PotMod")) == 0:
+    if (model := potential_model(hydrodyn)) == 0:
         return no_hull()
     if model != 1:
         hydrodyn.refuse("PotMod", "but the model takes potential flow from WAMIT files only, with PotMod 1")
     _check_scope(hydrodyn)
-    wamit = WamitFiles(hydrodyn.file("PotFile"), hydrodyn.positive("WAMITULEN"), density)
+    stem = hydrodyn.file("WAMITFile" if "WAMITFile" in hydrodyn else "PotFile")
+    wamit = WamitFiles(stem, hydrodyn.positive("WAMITULEN"), density)
     return {
         "volume": hydrodyn.number("PtfmVol0", low=0),
         "centre_of_buoyancy": [hydrodyn.number("PtfmCOBxt"), hydrodyn.number("PtfmCOByt")],
@@ -111,7 +113,7 @@ def read_platform(
     """Return the draft of the `platform` block."""
     cylinders, hull = read_cylinders(hydrodyn, water["density"]), _potential_flow(hydrodyn, water["density"])
     # Without potential flow, HydroDyn ignores PropPot.
-    outside = [each for each in cylinders if not (each.row.number("PropPot") and hydrodyn.integer("PotMod"))]
+    outside = [each for each in cylinders if not (each.row.number("PropPot") and potential_model(hydrodyn))]
     ballast = _ballast(cylinders)
     values = {
         **_mass(elastodyn, *ballast),

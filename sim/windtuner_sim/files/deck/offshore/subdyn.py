@@ -17,7 +17,12 @@ from windtuner_sim.files.deck.offshore.columns import (
     table_rows,
 )
 from windtuner_sim.files.deck.offshore.frame import read_frame
-from windtuner_sim.files.deck.offshore.hydrodyn import Cylinder, diffraction_diameter, read_cylinders
+from windtuner_sim.files.deck.offshore.hydrodyn import (
+    Cylinder,
+    diffraction_diameter,
+    potential_model,
+    read_cylinders,
+)
 from windtuner_sim.files.deck.offshore.rows import Row, by_number
 from windtuner_sim.files.deck.offshore.tubes import held, soil_stiffness, tube_at
 from windtuner_sim.files.draft import Sourced
@@ -193,7 +198,7 @@ def read_monopile(
     joints, reactions = by_number(table_rows(file, NODES)), table_rows(file, REACTIONS)
     if not reactions:
         file.refuse("NReact", "so the substructure floats, but the model has no flexible hull")
-    if hydrodyn.integer("PotMod"):
+    if potential_model(hydrodyn):
         hydrodyn.refuse("PotMod", "but the model's fixed substructure has Morison's loads only")
     if not (cylinders := read_cylinders(hydrodyn, water["density"])):
         hydrodyn.refuse("NMembers", "so the waves load nothing. Add the substructure's members")
