@@ -13,7 +13,7 @@ from windtuner_sim.files.rosco.versions import numbers_of
 
 @dataclass(frozen=True)
 class Exported(Dialect):
-    """The file is checked as it is read. Its copies have no checksum, since a case may change their numbers."""
+    """The file is checked as it is read. Copies have no checksum, since a case may change them."""
 
     def readable(self, content: bytes, path: Path) -> bytes:
         numbers = numbers_of(content)
