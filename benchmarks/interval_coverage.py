@@ -24,28 +24,28 @@ from tuner.plan.designs import design_of
 POOL, SETS, SEEDS, TUNINGS = 400, 1000, (2, 3, 6, 36), 100
 DECK = Path(__file__).parents[2] / "shared/reference/decks/nrel5mw-v4.1"
 LIMITS = {"limits": {"overspeed": 0.15, "tip_deflection_ratio": 1.02, "aep_ratio": 0.999, "blade_max": 2e7}}
+# Each has a case, and the changes to its reference.
 POOLS = {
-    "land": {
-        "turbine": "nrel5mw",
-        "controller": {"pitch_kp": 1.28, "pitch_ki": 0.09, "torque_kp": 6e6, "torque_ki": 1.2e6},
-        "load_cases": {"dlc": {"2.1": {"speeds": [11, 13, 25]}}},
-    },
-    "rosco": {
-        "turbine": "nrel5mw",
-        "reference": {"rosco": str(DECK / "DISCON.IN")},
-        "controller": {
-            "rosco": str(DECK / "DISCON.IN"),
-            "PC_GS_KI.factor": 0.5,
-            "F_LPFCornerFreq": 2.5,
+    "land": (
+        {"turbine": "nrel5mw", "load_cases": {"dlc": {"2.1": {"speeds": [11, 13, 25]}}}},
+        {"pitch_kp": 1.28, "pitch_ki": 0.09, "torque_kp": 6e6, "torque_ki": 1.2e6},
+    ),
+    "rosco": (
+        {
+            "turbine": "nrel5mw",
+            "controller": {"rosco": str(DECK / "DISCON.IN")},
+            "wind": {"speeds": [5, 9, 13, 17, 21, 25]},
         },
-        "wind": {"speeds": [5, 9, 13, 17, 21, 25]},
-    },
-    "floater": {
-        "turbine": "nrel5mw-spar",
-        "controller": {"constant_torque": {}, "filter_frequency": 0.5},
-        "wind": {"speeds": [7, 11, 15, 19, 23]},
-        "load_cases": {"dlc": {"2.3": {"speeds": [11.4, 25]}}, "rotor_positions": 1},
-    },
+        {"PC_GS_KI.factor": 0.5, "F_LPFCornerFreq": 2.5},
+    ),
+    "floater": (
+        {
+            "turbine": "nrel5mw-spar",
+            "wind": {"speeds": [7, 11, 15, 19, 23]},
+            "load_cases": {"dlc": {"2.3": {"speeds": [11.4, 25]}}, "rotor_positions": 1},
+        },
+        {"floating_feedback": {}, "filter_frequency": 0.5},
+    ),
 }
 # Short runs make it quick and noisy, and a limit that the optimum rests on makes it retry.
 TUNED = {
@@ -109,7 +109,9 @@ def coverage(case, pool, count, largest_of=None):
 
 def pool_of(case):
     with open_runner(case.exponents) as runner:
-        return evaluator_of(case, runner, range(1, POOL + 1)).pair(design_of(case))
+        pool = evaluator_of(case, runner, range(1, POOL + 1)).pair(design_of(case))
+    assert (pool.runs != pool.reference_runs).any() and not pool.matrix.failure(pool.runs)
+    return pool
 
 
 def show_pool(name, case, pool):
@@ -170,5 +172,6 @@ if __name__ == "__main__":
                 for fresh_seeds in (6, 36):
                     show_tunings(fresh_seeds)
             else:
-                case = tuner.load_case(POOLS[part] | LIMITS)
+                keys, changes = POOLS[part]
+                case = tuner.load_case(keys | LIMITS, {f"controller.{n}": v for n, v in changes.items()})
                 show_pool(part, case, pool_of(case))

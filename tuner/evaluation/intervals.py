@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable, Iterator
 from functools import lru_cache
 
 import numpy as np
-from scipy.special import ndtri, stdtrit
+from scipy.special import stdtrit
 
 from tuner.evaluation.cost import Array, Lifetime, lifetime, with_extremes
 from tuner.evaluation.criteria import Criteria
@@ -92,7 +92,7 @@ def _normal_draws(replicates: int) -> Array:
 
 
 def _ends(
-    criteria: Criteria, pair: Pair, lives: list[Lifetime], deviations: Array, factor: float, confidence: float
+    criteria: Criteria, pair: Pair, lives: list[Lifetime], deviations: Array, factor: float
 ) -> dict[str, Interval]:
     """Return the intervals (eq. U3). `lives` and `deviations` are the design's and then the reference's."""
 
@@ -108,7 +108,7 @@ def _ends(
     variance = np.sum(by_seed**2, axis=1)
     reach = factor * np.maximum(np.sqrt(variance), drawn.std(axis=1))
     skew = np.sum(by_seed**2 * by_seed, axis=1) / np.maximum(variance, 1e-300)
-    shifts = np.array([-drawn.mean(axis=1), (2 * ndtri((1 + confidence) / 2) ** 2 + 1) / 6 * skew])
+    shifts = np.array([-drawn.mean(axis=1), (2 * factor**2 + 1) / 6 * skew])
     lows = values - reach + shifts.clip(max=0).sum(axis=0)
     highs = values + reach + shifts.clip(min=0).sum(axis=0)
     return {
@@ -144,7 +144,7 @@ def intervals(
         """Return the intervals, with the variance of each peak so many times that of its mean."""
         is_peak = np.arange(deviations.shape[-1]) >= len(lives[0].metrics) - len(lives[0].peaks)
         widened = deviations * np.where(is_peak, np.sqrt(peaks_variance), 1)
-        return _ends(criteria, pair, lives, np.concatenate([widened, others], axis=1), factor, confidence)
+        return _ends(criteria, pair, lives, np.concatenate([widened, others], axis=1), factor)
 
     if criteria.largest_of is None:
         return ends(1)
