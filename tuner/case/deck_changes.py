@@ -43,4 +43,4 @@ def warn_of_deck_changes(case: Case, controller: Controller, deck: Path | None =
     with suppress(InputError):  # what is wrong with a deck is its reader's to say
         changes.extend(_changes(KeywordFile(deck, includes=True), switch))
     if changes:
-        warn(f"{deck} cannot run this controller as it stands. In your own deck, {'; '.join(changes)}.")
+        warn(f"{deck}: to run this controller in your own deck, {'; '.join(changes)}.")

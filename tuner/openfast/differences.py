@@ -187,6 +187,10 @@ def _foundation_differences(ours: Turbine, theirs: Turbine, settled: Collection[
         for turbine in (ours, theirs)
     )
     for name in own | other:
+        if (
+            ".axial_" in name and ".lines." in name and not own.get(name)
+        ):  # older files lack these small terms
+            continue
         if name not in settled and not re.match(_WAVE_TABLES, name):
             a, b = (np.array(side.get(name) or (), float) for side in (own, other))
             if a.shape != b.shape or abs(a - b).max(initial=0) > _SAME * abs(a).max(initial=0):

@@ -111,7 +111,9 @@ def lay_out(
             if isinstance(scenario.wind, WindFile):  # known by its wind, wherever the file lies
                 field, start_speed = wind_box(case, scenario)
                 check_box(copy.deck, case.model.turbine, scenario.wind.path, field)
-                identity = cache.digest(field.velocity.tobytes(), field.time_step, field.z[0], field.y[0])
+                identity = cache.digest(
+                    field.velocity.tobytes(), field.time_step, field.mean_speed, field.z[0], field.y[0]
+                )
             name = f"{condition.load_case}_u{condition.speed:g}_s{seed}"
             digest = cache.digest(identity, scenario.window.end, *rotor)[:8]
             box = boxes.setdefault(digest, Path("wind", f"{name}_{digest}.bts"))

@@ -14,7 +14,7 @@ pytestmark = [
     pytest.mark.filterwarnings("ignore::tuner.ModelWarning"),
 ]
 
-NEEDED = r"In your own deck, set Ptch_Cntrl to 1 \(\S+ServoDyn.dat, line \d+\), because IPC_ControlMode"
+NEEDED = r"in your own deck, set Ptch_Cntrl to 1 \(\S+ServoDyn.dat, line \d+\), because IPC_ControlMode"
 
 
 @pytest.fixture
