@@ -80,7 +80,9 @@ def fairleads(deck: Deck, turbine: Turbine) -> list[tuple[str, ...]]:
     """Return each line's channels of the tension at the hull. A mooring that we cannot read has none."""
     if turbine.platform and turbine.water and deck.main.integer("CompMooring", 0) in (_MAP, _MOORDYN):
         with suppress(InputError):
-            return fairlead_channels(deck.main, turbine.water)
+            # MAP's T is the upper end's tension, whichever node the file gives as the fairlead.
+            lines = fairlead_channels(deck.main, turbine.water)
+            return [tuple(name.replace("T_a[", "T[") for name in line) for line in lines]
     return []
 
 
@@ -106,6 +108,6 @@ def with_outputs(deck: Deck, turbine: Turbine) -> dict[Path, str]:
     path = deck.main.file("MooringFile")
     text = read_text(path).rstrip() + "\n"
     if deck.main.integer("CompMooring") == _MAP:
-        return {path: _MAP_LINE.sub(r"\g<0>  tension_fair tension_anch", text)}
+        return {path: _MAP_LINE.sub(r"\g<0>  tension_fair", text)}
     text, count = _MOORDYN_CHANNELS.subn(lambda match: match[1] + names, text, count=1)
     return {path: text if count else f"{text}--- OUTPUTS ---\n{names}END\n--- end of the file ---\n"}

@@ -129,12 +129,13 @@ def test_a_line_from_fairlead_to_anchor_gives_the_fairleads_tension(both, spar):
 def test_a_gust_reaches_a_drifted_floater_on_time(both, spar, edit, tmp_path):
     """The spar lies 20 m downwind, which the wind takes 1.4 s to cover."""
     edit(spar, CompMooring=1, MooringFile="Spar_MAP.dat")
+    case = {"turbine": "nrel5mw-spar"}
     wind = tmp_path / "step.wnd"
     wind.write_text("".join(f"{t} {u} 0 0 0 0 0 0\n" for t, u in [(0, 14), (3, 14), (3.2, 20), (99, 20)]))
     overrides = {"wind.files": [str(wind)], "wind.start_up": 2, "wind.duration": 2.5}
-    assert_floats_alike(*both("nrel5mw-spar", spar, overrides))
+    assert_floats_alike(*both(case, spar, overrides))
     (output,) = tmp_path.glob("out/runs/*/run.outb")
-    for run in (tuner.read_series(output), tuner.simulate("nrel5mw-spar", wind=wind, overrides=overrides)):
+    for run in (tuner.read_series(output), tuner.simulate(case, wind=wind, overrides=overrides)):
         before, after = np.interp([3, 3.6], run.time, sum(run[f"RootMyb{blade}"] for blade in "123"))
         assert after > 1.4 * before
 
