@@ -1,6 +1,6 @@
 """How often the 95 % intervals cover the truth: `python benchmarks/interval_coverage.py [PART ...]`.
 
-The parts are the names of POOLS, and `tunings`. A pool is many seeds of real runs, and its own value is the
+The parts are the names of POOLS, `combined` and `tunings`. A pool is many seeds of real runs, and its own value is the
 truth. Sets of seeds are drawn from it at random, for each wind speed apart.
 """
 
@@ -14,6 +14,7 @@ from pathlib import Path
 import numpy as np
 
 import tuner
+from tuner.evaluation.control_variate import combine
 from tuner.evaluation.dispatch import open_runner
 from tuner.evaluation.intervals import intervals
 from tuner.evaluation.run_matrix import Pair
@@ -107,6 +108,11 @@ def coverage(case, pool, count, largest_of=None):
     return {name: np.mean(own) for name, own in covered.items()}
 
 
+def case_of(name):
+    keys, changes = POOLS[name]
+    return tuner.load_case(keys | LIMITS, {f"controller.{key}": value for key, value in changes.items()})
+
+
 def pool_of(case):
     with open_runner(case.exponents) as runner:
         pool = evaluator_of(case, runner, range(1, POOL + 1)).pair(design_of(case))
@@ -128,6 +134,26 @@ def show_pool(name, case, pool):
     for row, cells in rows.items():
         least = (f"{100 * min(each.values()):.1f} ({min(each, key=each.get)})" for each in cells)
         print(f"| {row} | {' | '.join(least)} |", flush=True)
+
+
+def show_combined():
+    """Judge `verify`'s combined estimate. Our model with other aerodynamics stands in for OpenFAST."""
+    other = {"minnema_pierce_polars": True, "dynamic_inflow": False}
+    case = case_of("rosco")
+    theirs, ours = pool_of(tuner.load_case(case, {"turbine_changes.aerodynamics": other})), pool_of(case)
+    criteria = criteria_of(case)
+    truth, many = score_pair(criteria, theirs), ours.matrix.thinned([36] * len(ours.matrix.conditions))
+    for count in (1, 2, 3, 6):
+        few, covered = many.thinned([count] * len(many.conditions)), []
+        for number in range(SETS // 4):
+            alike = (drawn(pool, few, np.random.default_rng([count, number])) for pool in (theirs, ours))
+            found = combine(criteria, *alike, drawn(ours, many, np.random.default_rng(number)))
+            parts = (covers(found["components"][n]["interval"], cost) for n, cost in truth.components.items())
+            covered.append([covers(found["interval"], truth.cost), *parts])
+        cost, *parts = 100 * np.mean(covered, axis=0)
+        print(
+            f"Combined from {count} seeds: {cost:.1f} % for the cost, {min(parts):.1f} % for its worst part"
+        )
 
 
 def show_tunings(fresh_seeds):
@@ -167,11 +193,11 @@ if __name__ == "__main__":
     warnings.simplefilter("ignore")
     with tempfile.TemporaryDirectory() as cache:
         os.environ.setdefault("WINDTUNER_CACHE", cache)
-        for part in sys.argv[1:] or [*POOLS, "tunings"]:
+        for part in sys.argv[1:] or [*POOLS, "combined", "tunings"]:
             if part == "tunings":
                 for fresh_seeds in (6, 36):
                     show_tunings(fresh_seeds)
+            elif part == "combined":
+                show_combined()
             else:
-                keys, changes = POOLS[part]
-                case = tuner.load_case(keys | LIMITS, {f"controller.{n}": v for n, v in changes.items()})
-                show_pool(part, case, pool_of(case))
+                show_pool(part, case := case_of(part), pool_of(case))

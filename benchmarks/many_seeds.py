@@ -18,6 +18,7 @@ from reference_runs import DATA, figures
 import tuner
 from tuner.evaluation.control_variate import combine
 from tuner.evaluation.dispatch import open_runner
+from tuner.evaluation.intervals import student_factor
 from tuner.evaluation.run_matrix import Pair
 from tuner.evaluation.scores import score_pair
 from tuner.plan.conditions import fresh_seeds
@@ -69,11 +70,17 @@ def openfast_runs(matrix):
     return Pair(matrix, *runs)
 
 
-def _draws(matrix):
-    """Return the matrix and the runs [resample, run] of a bootstrap that draws 5 of each speed's 6 seeds."""
-    seeds = np.random.default_rng(0).integers(SEEDS, size=(4000, len(matrix.conditions), SEEDS - 1))
-    starts = np.array([[own.start] for own in matrix.places.values()])
-    return matrix.thinned([SEEDS - 1] * len(starts)), (starts + seeds).reshape(len(seeds), -1)
+def _left_out(matrix):
+    """Return the matrix and the runs [replicate, run] of a jackknife that leaves out each seed in turn."""
+    runs = np.arange(len(matrix.runs))
+    picks = np.array([runs[runs % SEEDS != seed] for seed in range(SEEDS)])
+    return matrix.thinned([SEEDS - 1] * len(matrix.conditions)), picks
+
+
+def _with_interval(whole, replicates):
+    """Return a value and Student's 95 % interval of it, in %."""
+    reach = student_factor(SEEDS - 1) * np.sqrt(SEEDS - 1) * np.std(replicates)
+    return 100 * whole, 100 * (whole - reach), 100 * (whole + reach)
 
 
 def errors(case, theirs, ours):
@@ -88,8 +95,8 @@ def errors(case, theirs, ours):
         costs = {"cost in OpenFAST": b.cost - 1, "cost in windtuner": a.cost - 1, "cost": a.cost - b.cost}
         return ratios | costs | {f"{n} cost": a.components[n] - b.components[n] for n in a.components}
 
-    whole, resampled = found(ours.matrix, slice(None)), found(*_draws(ours.matrix))
-    return {n: (100 * whole[n], *np.percentile(100 * resampled[n], [2.5, 97.5])) for n in whole}
+    whole, replicates = found(ours.matrix, slice(None)), found(*_left_out(ours.matrix))
+    return {n: _with_interval(whole[n], replicates[n]) for n in whole}
 
 
 def errors_by_direction(case, matrix):
@@ -102,8 +109,8 @@ def errors_by_direction(case, matrix):
         pair = np.array([[run[name] for run in runs], _column("reference", name)])
         damage = weights * pair**m
         whole = np.divide(*damage.sum(axis=-1)) ** (1 / m) - 1
-        resampled = np.divide(*damage[:, _draws(matrix)[1]].sum(axis=-1)) ** (1 / m) - 1
-        found[name] = 100 * whole, *np.percentile(100 * resampled, [2.5, 97.5])
+        replicates = np.divide(*damage[:, _left_out(matrix)[1]].sum(axis=-1)) ** (1 / m) - 1
+        found[name] = _with_interval(whole, replicates)
         found[name] += (100 * (np.divide(*pair) - 1).reshape(-1, SEEDS),)
     return found
 

@@ -80,9 +80,7 @@ def fairleads(deck: Deck, turbine: Turbine) -> list[tuple[str, ...]]:
     """Return each line's channels of the tension at the hull. A mooring that we cannot read has none."""
     if turbine.platform and turbine.water and deck.main.integer("CompMooring", 0) in (_MAP, _MOORDYN):
         with suppress(InputError):
-            # MAP's T is the upper end's tension, whichever node the file gives as the fairlead.
-            lines = fairlead_channels(deck.main, turbine.water)
-            return [tuple(name.replace("T_a[", "T[") for name in line) for line in lines]
+            return fairlead_channels(deck.main, turbine.water)
     return []
 
 

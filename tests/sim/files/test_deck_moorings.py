@@ -57,7 +57,7 @@ def test_the_order_and_the_direction_of_the_lines_do_not_matter(file):
     ("layout", "program", "channels"),
     [
         (([ANCHOR, FAIRLEAD], [("chain", 2, 1, 902.2)]), "MoorDyn 2", ["AnchTen1", "AnchTen2", "AnchTen3"]),
-        (([ANCHOR, FAIRLEAD], [("chain", 2, 1, 902.2)]), "MAP", ["T_a[1]", "T_a[2]", "T_a[3]"]),
+        (([ANCHOR, FAIRLEAD], [("chain", 2, 1, 902.2)]), "MAP", ["T[1]", "T[2]", "T[3]"]),
         ("halves", "MoorDyn 1", ["FairTen2", "FairTen4", "FairTen6"]),
         ("bridle", "MAP", ["T[2] T[3]", "T[5] T[6]", "T[8] T[9]"]),
     ],
@@ -65,6 +65,12 @@ def test_the_order_and_the_direction_of_the_lines_do_not_matter(file):
 def test_a_lines_channels_are_those_at_the_hull(file, layout, program, channels):
     file.write(mooring_text(layout, program), program)
     assert [" ".join(names) for names in fairlead_channels(file.fst(), file.water)] == channels
+
+
+@pytest.mark.parametrize(("program", "is_named"), [("MAP", True), ("MoorDyn 2", False)])
+def test_a_line_that_map_would_take_upside_down_is_named(file, program, is_named):
+    file.write(mooring_text(([ANCHOR, FAIRLEAD], [("chain", 2, 1, 902.2)]), program), program)
+    assert ("Swap the two" in file.named()) == is_named
 
 
 def test_points_on_a_coupled_body_are_fairleads(file):

@@ -224,7 +224,13 @@ def _line(
             "fairlead. Check UnstrLen and the points, all in m"
         )
     validate(MooringLine, draft, row.place)
-    return _Line(draft, [_top(run) for run in legs or [trunk]])
+    tops = [_top(run) for run in legs or [trunk]]
+    if is_map and not all(is_b for _, is_b in tops):
+        omissions.major.append(
+            f"{row.place}: MAP takes a line's second node for its fairlead, but here the first is on the "
+            "hull, so OpenFAST puts a wrong force on it. The model takes it as meant. Swap the two."
+        )
+    return _Line(draft, tops)
 
 
 def _turned(draft: Mapping[str, Any], turn: complex) -> dict[str, Any]:
@@ -302,8 +308,8 @@ def read_lines(fst: KeywordFile, water: Mapping[str, float], omissions: Omission
 def fairlead_channels(fst: KeywordFile, water: Water) -> list[tuple[str, ...]]:
     """Return, for each of the model's lines, OpenFAST's channels of the tension at its fairleads.
 
-    OpenFAST calls a line's end B its fairlead, whichever end is on the hull.
+    MoorDyn calls a line's end B its fairlead, whichever end is on the hull. MAP's T is the upper end's.
     """
-    names = ("T_a[{}]", "T[{}]") if fst.integer("CompMooring", 0) == _MAP else ("AnchTen{}", "FairTen{}")
+    names = ("T[{}]", "T[{}]") if fst.integer("CompMooring", 0) == _MAP else ("AnchTen{}", "FairTen{}")
     lines = _read(fst, water.depth, water.density, Omissions())
     return [tuple(names[is_b].format(number) for number, is_b in line.tops) for line in lines]
