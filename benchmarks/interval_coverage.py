@@ -1,7 +1,7 @@
 """How often the 95 % intervals cover the truth: `python benchmarks/interval_coverage.py [PART ...]`.
 
-The parts are the names of POOLS, `combined` and `tunings`. A pool is many seeds of real runs, and its own value is the
-truth. Sets of seeds are drawn from it at random, for each wind speed apart.
+The parts are the names of POOLS, `combined` and `tunings`. A pool is many seeds of real runs, and its own
+value is the truth. Sets of seeds are drawn from it at random, for each wind speed apart.
 """
 
 import os

@@ -91,6 +91,14 @@ def _normal_draws(replicates: int) -> Array:
     return np.vstack([half, -half])
 
 
+def _disturbances(criteria: Criteria, matrix: RunMatrix, life: Lifetime, disturbed: Disturbed) -> Array:
+    """Return the like of a jackknife's deviations [side, draw, number] for the design's uncertain runs."""
+    generator = np.random.default_rng(0)
+    versions = (disturbed(generator, rows.stop - rows.start) for rows in _chunks(_DRAWS, matrix))
+    errors = np.vstack([_flat(lifetime(criteria, matrix, runs)) for runs in versions]) - _flat(life)
+    return np.array([errors, np.zeros_like(errors)]) / math.sqrt(_DRAWS)
+
+
 def _ends(
     criteria: Criteria, pair: Pair, lives: list[Lifetime], deviations: Array, factor: float
 ) -> dict[str, Interval]:
@@ -130,24 +138,22 @@ def intervals(
     lives, jackknife = [lifetime(criteria, matrix, runs) for runs in sides], _Jackknife(matrix)
     seeds = np.array(jackknife.seeds)[:, None]
     factor = float(student_factor(matrix.fewest_seeds - 1, confidence))
-    # A sample cannot show how far beyond it the largest may lie, so the scatter is always that of the mean.
-    deviations = np.array([jackknife.deviations(criteria._replace(largest_of=None), runs) for runs in sides])
-    deviations *= student_factor(seeds - 1, confidence) / factor
-    others = np.zeros((2, _DRAWS if disturbed else 0, deviations.shape[-1]))
+    weights = student_factor(seeds - 1, confidence) / factor
+    own = weights * np.array([jackknife.deviations(criteria, runs) for runs in sides])
     if disturbed:
-        generator = np.random.default_rng(0)
-        for rows in _chunks(_DRAWS, matrix):
-            life = lifetime(criteria, matrix, disturbed(generator, rows.stop - rows.start))
-            others[0, rows] = (_flat(life) - _flat(lives[0])) / math.sqrt(_DRAWS)
-
-    def ends(peaks_variance: Array | int) -> dict[str, Interval]:
-        """Return the intervals, with the variance of each peak so many times that of its mean."""
-        is_peak = np.arange(deviations.shape[-1]) >= len(lives[0].metrics) - len(lives[0].peaks)
-        widened = deviations * np.where(is_peak, np.sqrt(peaks_variance), 1)
-        return _ends(criteria, pair, lives, np.concatenate([widened, others], axis=1), factor)
-
+        own = np.concatenate([own, _disturbances(criteria, matrix, lives[0], disturbed)], axis=1)
     if criteria.largest_of is None:
-        return ends(1)
-    largest_of = np.minimum(criteria.largest_of, seeds)  # eq. U4
-    costs = {name: own for name, own in ends(2 * largest_of).items() if name.endswith(("cost", "lcoe"))}
-    return ends(seeds + largest_of) | costs
+        return _ends(criteria, pair, lives, own, factor)
+
+    # A sample cannot show how far beyond its largest the next may lie, so the seeds' scatter is added.
+    of_means = criteria._replace(largest_of=None)
+    scatter = weights * np.array([jackknife.deviations(of_means, runs) for runs in sides])
+    first_peak = len(lives[0].metrics) - len(lives[0].peaks)
+    scatter[..., :first_peak] = 0
+    own[..., first_peak:] *= math.sqrt(2)  # the next set of seeds has an error too
+    largest_of = np.minimum(criteria.largest_of, seeds)
+    of_limits, of_costs = (
+        _ends(criteria, pair, lives, np.concatenate([own, scatter * np.sqrt(times)], axis=1), factor)
+        for times in (seeds + largest_of, 2 * largest_of)  # eq. U4
+    )
+    return of_limits | {name: each for name, each in of_costs.items() if name.endswith(("cost", "lcoe"))}
