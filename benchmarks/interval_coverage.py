@@ -48,12 +48,14 @@ POOLS = {
         {"floating_feedback": {}, "filter_frequency": 0.5},
     ),
 }
-# Short runs make it quick and noisy, and a limit that the optimum rests on makes it retry.
+# Short runs make it quick and noisy. The reference is poor, so there is a gain to claim, and the optimum rests
+# on the limit of the pitch duty, so some tunings retry.
 TUNED = {
     "turbine": "nrel5mw",
-    "wind": {"speeds": [11, 15, 21], "seeds": 2, "start_up": 30, "duration": 120},
-    "optimiser": {"variables": ["pitch_kp", "pitch_ki"], "max_iterations": 3},
-    "limits": {"rotor_speed_ratio": 1.01},
+    "controller": {"pitch_kp": 0.5, "pitch_ki": 0.3},
+    "wind": {"speeds": [13, 17, 21], "seeds": 2, "start_up": 30, "duration": 120, "grid_points": 7},
+    "optimiser": {"variables": ["pitch_kp", "pitch_ki"], "max_iterations": 2},
+    "limits": {"adc_ratio": 1.0, "rotor_speed_ratio": 1.02, "tip_deflection_ratio": 1.05},
 }
 
 
