@@ -48,8 +48,8 @@ POOLS = {
         {"floating_feedback": {}, "filter_frequency": 0.5},
     ),
 }
-# Short runs make it quick and noisy. The reference is poor, so there is a gain to claim, and the optimum rests
-# on the limit of the pitch duty, so some tunings retry.
+# Short runs make it quick and noisy. The reference is poor, so there is a gain to claim, and the limits are
+# near enough to make some tunings retry.
 TUNED = {
     "turbine": "nrel5mw",
     "controller": {"pitch_kp": 0.5, "pitch_ki": 0.3},

@@ -119,7 +119,7 @@ class Attempts:
             self.outcomes.append(outcome := Outcome(point, room, optimum, fresh, runs, last, conflict))
             if (fresh["holds"] and fresh["proven"]) or not (optimum["feasible"] and fresh["stable"]):
                 break
-            if fresh["holds"] or (fresh["limits"] and not fresh["feasible"]):
+            if fresh["holds"] or not all(limit["met"] for limit in fresh["limits"].values()):
                 room = room | corrected_room(optimum["limits"], fresh)
             elif seeds == problem.most_seeds or outcome.objective > 1 - self._settings.tolerance:
                 break  # there are no more seeds, or there is no gain to prove

@@ -7,7 +7,7 @@ import pytest
 from support import PLAIN
 
 import tuner
-from tuner.display.text.verdicts import evaluation_verdict
+from tuner.display.text.verdicts import evaluation_verdict, tuning_verdict
 from tuner.evaluation.lifetime_metrics import LIFETIME, lifetime_metrics
 from tuner.evaluation.run_matrix import Pair
 from tuner.evaluation.summary import summarise
@@ -124,3 +124,13 @@ def test_each_objective_pulls_its_own_way():
 def test_an_unknown_objective_gets_a_suggestion():
     with pytest.raises(tuner.InputError, match=r"optimiser\.objective.*tower_del"):
         tuner.load_case(PLAIN, {"optimiser.objective": "tower_dell"})
+
+
+@pytest.mark.parametrize(("own", "cause"), [(0.98, "was luck"), (3.4, "found nothing better")])
+def test_a_clear_loss_is_called_one(own, cause):
+    fresh = summary_of({}, adc=40) | {"stable": True, "holds": False, "confidence": 1 - 0.05 / 3}
+    findings = dict.fromkeys(("robustness", "reference_robustness", "as_in_deck")) | {"limit_cycles": []}
+    findings |= {"feasible": True, "objective": {"name": "cost", "ratio": own}, "validation": fresh}
+    verdict = tuning_verdict(findings)
+    assert "worse than the reference" in verdict and cause in verdict and "rule out" not in verdict
+    assert "allowing for up to 3 attempts" in verdict

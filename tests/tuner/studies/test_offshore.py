@@ -96,6 +96,7 @@ def test_a_run_starts_at_its_mean_offset():
 def test_a_floaters_metrics_are_limits_and_its_result_opens_again(tmp_path):
     overrides = SHORT | {
         "controller.floating_feedback": {},
+        "wind.seeds": 16,
         "limits.platform_pitch_max": "3 deg",
         "limits.tension_max": "5 MN",
     }

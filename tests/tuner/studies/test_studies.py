@@ -149,7 +149,7 @@ def test_the_step_study_gives_the_slope_between_two_evaluations():
 
 @pytest.mark.slow
 def test_the_study_draws_every_plot_and_assesses_every_claim(tmp_path):
-    result = tuner.reproduce(seeds=2, overrides=QUICK | {"optimiser.max_iterations": 2}, out=tmp_path)
+    result = tuner.reproduce(seeds=3, overrides=QUICK | {"optimiser.max_iterations": 2}, out=tmp_path)
     verdicts = {claim["claim"]: claim["verdict"] for claim in result["claims"]}
     assert verdicts["a high pitch_kp raises the pitch cost"] == "agrees"
     assert (

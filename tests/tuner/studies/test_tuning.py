@@ -79,7 +79,7 @@ def test_a_result_that_does_not_hold_is_tried_again_on_new_seeds():
 
 
 @pytest.mark.slow
-def test_a_limit_that_breaks_on_fresh_seeds_is_tightened():
+def test_a_limit_that_is_missed_on_fresh_seeds_is_tightened():
     # Only pitch duty counts, so the gain falls until the limit stops it; and the seed is a mild one.
     overrides = QUICK | {"wind.seeds": 1, "validation.seeds": 48, "validation.retries": 1}
     overrides |= {
@@ -92,7 +92,7 @@ def test_a_limit_that_breaks_on_fresh_seeds_is_tightened():
     )
     result = tuner.tune(PLAIN, overrides=overrides | {"limits.rotor_speed": peak, "wind.first_seed": seed})
     first, second = result["attempts"]
-    assert not first["validation"]["feasible"] and second["margins"]["rotor_speed"] > 0
+    assert not first["validation"]["proven"] and second["margins"]["rotor_speed"] > 0
     assert second["cost"] > first["cost"]
     assert result["max_rotor_speed"] <= peak / (1 + second["margins"]["rotor_speed"])
 

@@ -178,13 +178,13 @@ def tuning_verdict(summary: TuningFindings) -> str:
         return f"The tuning does not hold, since it is not stable. {stability} {advice} {finding}"
     if _equals_reference(fresh):
         same = "The best design found is the reference, or behaves exactly like it."
-        return f"No gain is proven. {same} {stability}"
+        return f"No gain is proven. {same} {_proof(fresh['limits'])} {stability}"
     if _is_loss(fresh):
         loss = "No gain is proven: the tuning is worse than the reference."
         return f"{loss} {finding} {_cause_of_loss(summary)} {given_up(fresh)} {stability}"
     if not fresh["holds"]:
         doubt = "That interval does not rule out a loss."
-        return f"No gain is proven. {finding} {doubt} {given_up(fresh)} {stability}"
+        return f"No gain is proven. {finding} {doubt} {given_up(fresh)} {_proof(fresh['limits'])} {stability}"
     return f"The tuning holds. {finding} {given_up(fresh)} {_proof(fresh['limits'])} {stability}"
 
 
