@@ -56,23 +56,26 @@ class _ShiftError:
 
     A condition may have a single seed, which shows no scatter. So the scatter of the two programs'
     disagreement is taken to be, in every one, the same multiple of the scatter of our own change from seed
-    to seed. That multiple is measured for each metric, over all conditions together.
+    to seed. That multiple is measured for each metric, over all conditions together. A condition whose own
+    seeds disagree by more than that keeps its own multiple.
     """
 
     def __init__(self, few: RunMatrix, errors: Array, many: Pair) -> None:
         changes, disagreements = -np.diff(_values(many), axis=0)[0], -np.diff(errors, axis=0)[0]
         self._shape = changes.shape
-        self._conditions: list[tuple[slice, int, Array]] = []
+        self._conditions: list[tuple[slice, int, Array, Array]] = []
         found, expected, expected_squares = np.zeros((3, len(_NAMES)))
         for paired, own in zip(few.conditions, many.matrix.places.values(), strict=True):
             if not paired.is_seeded:
                 continue
             change, seen = _by_seed(changes[own], paired), _by_seed(disagreements[few.places[paired]], paired)
             scatter = change - change.mean(axis=0)
-            self._conditions.append((own, paired.samples, scatter))
             # A single seed's whole disagreement counts as scatter, which errs on the wide side.
-            found += np.sum((seen - seen.mean(axis=0) * (paired.samples > 1)) ** 2, axis=0).mean(axis=0)
+            squares = np.sum((seen - seen.mean(axis=0) * (paired.samples > 1)) ** 2, axis=0).mean(axis=0)
             spare, variance = max(paired.samples - 1, 1), scatter.var(axis=0).mean(axis=0)
+            own_multiple = np.sqrt(squares / np.where(variance > 0, spare * variance, np.inf))
+            self._conditions.append((own, paired.samples, scatter, own_multiple))
+            found += squares
             expected += spare * variance
             expected_squares += spare * variance**2
         varies = expected_squares > 0
@@ -84,9 +87,9 @@ class _ShiftError:
     def draw(self, generator: np.random.Generator, count: int) -> Array:
         """Return errors [draw, run, metric]."""
         errors = np.zeros((count, *self._shape))
-        for runs, seeds, scatter in self._conditions:
+        for runs, seeds, scatter, own_multiple in self._conditions:
             mean = scatter[generator.integers(len(scatter), size=(count, seeds))].mean(axis=1)
-            errors[:, runs] = np.tile(mean * self._multiple, (len(scatter), 1))
+            errors[:, runs] = np.tile(mean * np.maximum(self._multiple, own_multiple), (len(scatter), 1))
         return errors
 
 

@@ -86,6 +86,17 @@ def test_the_interval_holds_the_true_change(case, seeds):
     assert np.median(widths) < 0.08 / seeds
 
 
+def test_a_wind_speed_at_which_the_programs_disagree_most_keeps_its_own_scatter(case):
+    """All disagreement is at 9 m/s, so the pitch cost has at least the standard error of that mean, weighted."""
+    few, many = (build_run_matrix(case, range(count)) for count in (6, 36))
+    own = np.repeat([0, 0.03, 0, 0, 0, 0], 6) * np.resize([-1, 1], 36)
+    ours, ours_on_many = pair(few, np.ones(36), 1), pair(many, np.ones(216), np.resize([0.999, 1.001], 216))
+    weight = score_pair(criteria_of(case), pair(few, np.ones(36), 1 + (own != 0))).components["pitch"] - 1
+    found = combine(criteria_of(case), pair(few, np.ones(36), 1 + own), ours, ours_on_many)
+    low, high = found["components"]["pitch"]["interval"]
+    assert 1 < (high - low) / 2 / (2.18 * weight * 0.03 / np.sqrt(5)) < 1.3
+
+
 def test_seeds_go_to_the_wind_speeds_that_may_set_a_maximum(case):
     matrix = build_run_matrix(case, range(24))
     peaks = np.repeat([1, 7, 10, 9.9, 9, 1], 24) + np.tile([-1.0, 1.0], 72)  # a deviation of 1
