@@ -87,7 +87,7 @@ def test_the_interval_holds_the_true_change(case, seeds):
 
 
 def test_a_wind_speed_at_which_the_programs_disagree_most_keeps_its_own_scatter(case):
-    """All disagreement is at 9 m/s, so the pitch cost has at least the standard error of that mean, weighted."""
+    """All disagreement is at 9 m/s, so the pitch cost has at least that mean's standard error, weighted."""
     few, many = (build_run_matrix(case, range(count)) for count in (6, 36))
     own = np.repeat([0, 0.03, 0, 0, 0, 0], 6) * np.resize([-1, 1], 36)
     ours, ours_on_many = pair(few, np.ones(36), 1), pair(many, np.ones(216), np.resize([0.999, 1.001], 216))
