@@ -297,6 +297,11 @@ def test_a_frame_of_one_leg_is_the_monopile(quick_pile):
         _transfer(own := offshore(each), 64, 1.0, 0.0)[8, 4] * own.wave_units[0] for each in (frame, beam)
     ]
     assert loads[0] == pytest.approx(loads[1], rel=0.04)
+    # The unit-load theorem gives a cantilever's flexibility. This pile has members of 1 mm between its cans.
+    heights = np.linspace(-30, 15, 4501)
+    bending = np.interp(heights, beam.monopile.height, beam.monopile.stiffness)
+    flexibility = [[np.mean((15 - heights) ** (i + j) / bending) * 45 for j in (1, 0)] for i in (1, 0)]
+    assert frame.monopile.frame.top.lateral == pytest.approx(np.linalg.inv(flexibility)[0, 0], rel=2e-3)
 
 
 def test_the_first_names_of_the_potential_flow_keys_are_read(quick_spar):

@@ -26,6 +26,7 @@ _STATIONS = 41
 _MOST_JOINTS = 400
 _SHARES = (np.arange(100) + 0.5) / 100  # of a member's length, at which it is summed
 _TIMOSHENKO = 3  # FEMMod
+_STUB = 0.02  # of its radius of gyration, the length below which a member only joins two others
 
 
 def _beam_stiffness(tube: Tube, span: Array, has_shear: bool) -> Array:
@@ -34,6 +35,8 @@ def _beam_stiffness(tube: Tube, span: Array, has_shear: bool) -> Array:
     axis = span / length
     along, turn = np.outer(axis, axis), np.cross(np.eye(3), axis)
     across, bending = np.eye(3) - along, tube.young * tube.inertia
+    # Without shear a stub is so stiff that its rounding errors would exceed the whole frame's stiffness.
+    has_shear |= length < _STUB * math.sqrt(tube.inertia / tube.area)
     sideways = length**3 / (3 * bending) + has_shear * length / (tube.shear * tube.shear_area)
     coupling = length**2 / (2 * bending) * turn
     # The flexibility of its end, with its start clamped.
