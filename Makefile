@@ -1,8 +1,9 @@
 VENV ?= .venv
 
 .PHONY: test docs
+# The tests already use every core, so the idle threads of NumPy's BLAS would only spin in their way.
 test: $(VENV)/.test
-	$(VENV)/bin/pytest --numprocesses auto --maxprocesses 4
+	OPENBLAS_NUM_THREADS=1 $(VENV)/bin/pytest --numprocesses auto --maxprocesses 4
 
 docs: $(VENV)/.docs
 	$(VENV)/bin/sphinx-build -W --keep-going -q docs docs/_build
