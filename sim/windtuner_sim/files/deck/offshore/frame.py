@@ -35,7 +35,7 @@ def _beam_stiffness(tube: Tube, span: Array, has_shear: bool) -> Array:
     axis = span / length
     along, turn = np.outer(axis, axis), np.cross(np.eye(3), axis)
     across, bending = np.eye(3) - along, tube.young * tube.inertia
-    # Without shear a stub is so stiff that its rounding errors would exceed the whole frame's stiffness.
+    # Without shear a stub is so stiff that its rounding errors change the frame's stiffness by percents.
     has_shear |= length < _STUB * math.sqrt(tube.inertia / tube.area)
     sideways = length**3 / (3 * bending) + has_shear * length / (tube.shear * tube.shear_area)
     coupling = length**2 / (2 * bending) * turn
