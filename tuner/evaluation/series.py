@@ -72,7 +72,7 @@ def run_series(design: Design, run: Run, states: Collection[str] = ()) -> TimeSe
             outcome = simulator.sample(tuning, scenario)
     else:
         outcome = Simulator(model).sample(tuning, scenario)
-    turbine = series_of(outcome.samples, model.time_step, model.layout.foundation)
+    turbine = series_of(outcome.samples, model.time_step, model.layout)
     own = controller_channels(outcome.trace, tuning.law.state.names(), model.turbine.drivetrain.gear_ratio)
     shown = {name: own[name] for name in (*DEMANDS, *(STATE + name for name in states))}
     series = TimeSeries(turbine.time, {**turbine, **shown}, turbine.units | DEMANDS)

@@ -11,7 +11,7 @@ from pydantic import BaseModel, ValidationError
 from windtuner_sim.common.errors import InputError, warn
 from windtuner_sim.common.schema import nested_block, overridden, validate
 from windtuner_sim.files.soundness import sound
-from windtuner_sim.turbine.data import Turbine
+from windtuner_sim.turbine.data import Flexibility, Turbine
 from windtuner_sim.turbine.mode_shapes import unsuited_shapes
 
 T = TypeVar("T")
@@ -52,6 +52,13 @@ class Sourced(dict[str, Any]):
 class _Fault(NamedTuple):
     key: str  # dotted, of the value to give; empty where no single value is at fault
     problem: str
+
+
+def wants_torsion(changes: Mapping[str, Any], default: bool) -> bool:
+    """Return whether the blades will twist once the case has made its changes."""
+    with suppress(KeyError, ValidationError):  # a bad value is reported with the others
+        return Flexibility.model_validate({"torsion": changes["flexibility.torsion"]}).torsion
+    return default
 
 
 def _lacking(data: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Lacking]]:

@@ -98,9 +98,12 @@ def _induce(model: Constants, plant: Plant, count: int, induction: Table, settli
     for b in range(3):
         blade = plant.blades[b]
         row, row_fraction = split((blade.pitch - PITCH_START) * (1 / PITCH_STEP), PITCH_STEPS)
-        rows = skip(induction, row, RATIO_STEPS + 1)
         for e in range(count):
             element, flow = model.elements[e], blade.elements[e]
+            if len(blade.sections):  # to the wake, twist is pitch
+                angle = blade.pitch + blade.sections[e].twist
+                row, row_fraction = split((angle - PITCH_START) * (1 / PITCH_STEP), PITCH_STEPS)
+            rows = skip(induction, row, RATIO_STEPS + 1)
             column, fraction = split(flow.lookup, RATIO_STEPS)
             cell = skip(skip(rows, e, (PITCH_STEPS + 1) * (RATIO_STEPS + 1)), column, 1)
             axial, tangential = bilinear(cell, fraction, RATIO_STEPS + 1, row_fraction)
@@ -130,6 +133,8 @@ def _attack(model: Constants, plant: Plant, count: int, settling: bool) -> None:
             speed = sqrt(flow.normal * flow.normal + flow.along * flow.along)
             inflow = 2 * arctan(clip(flow.normal / (speed + abs(flow.along)), -1.0, 1.0))
             attack, before = inflow - element.twist - blade.pitch, flow.attack
+            if len(blade.sections):
+                attack -= blade.sections[e].twist
             if any_lane(flow.along < 0):  # the flow comes from the trailing edge's side of the rotor plane
                 reverse = _wrapped(attack + math.pi - 2 * inflow)
                 attack = where(flow.along < 0, reverse, attack)
@@ -165,6 +170,11 @@ def _load(model: Constants, plant: Plant, count: int, polars: Table) -> None:
             moment_normal += normal * element.radius
             moment_along += along * element.radius
             out, ahead = cosine * normal + sine * along, cosine * along - sine * normal
+            if len(blade.sections):  # eq. R4
+                moment, _ = linear(skip(skip(polars, count + e, POLAR_STEPS + 1), column, 1), fraction)
+                section = blade.sections[e]
+                section.out, section.ahead = out, ahead
+                section.torque = -model.rod[0].sections[e].chord * scale * flow.speed * moment
             for k in range(len(blade.modes)):
                 shape, state = element.shapes[k], blade.modes[k]
                 state.force = state.force + out * shape.normal + ahead * shape.along

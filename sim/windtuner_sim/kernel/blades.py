@@ -5,6 +5,7 @@ from windtuner_sim.common.physics import GRAVITY
 from windtuner_sim.kernel.constants import Constants, Pair
 from windtuner_sim.kernel.motions import PITCH
 from windtuner_sim.kernel.state import BladeState, HubLoad, Plant, Turned
+from windtuner_sim.kernel.torsion import set_body_loads, twist_blade
 
 
 def _turn(blade: BladeState, vector: Pair, turned: Turned) -> None:
@@ -76,6 +77,8 @@ def load_blade(model: Constants, plant: Plant, blade: BladeState) -> None:
         centrifugal = model.sin_cone * model.cos_cone * second.normal + in_plane_mass * state.position
         for other in range(len(blade.modes)):
             centrifugal -= mode.centrifugal_stiffness[other] * blade.modes[other].position
+        if len(model.rod):
+            centrifugal += model.rod[0].straightening[k]  # eq. R8
         stiffness = mode.stiffness + blade.outward_gravity * mode.gravity_stiffness
         weight = first.normal * blade.gravity.normal + first.along * blade.gravity.along
         resistance = stiffness * state.position + mode.damping * state.rate
@@ -112,7 +115,7 @@ def eliminate_blade(model: Constants, plant: Plant, blade: BladeState) -> None:
 def accelerate_blade(model: Constants, plant: Plant, blade: BladeState) -> None:
     """Find the modal accelerations (eq. B3), root moments (eq. L1) and tip deflection (eq. L4).
 
-    The modes' inertia is added to the hub's loads (eq. B6).
+    The modes' inertia is added to the hub's loads (eq. B6). A blade that twists gets its next twist.
     """
     spin_squared, hub_radius = plant.rotor.rate * plant.rotor.rate, model.hub_radius
     # The rigid blade's acceleration less gravity: at the apex, and its growth with radius.
@@ -142,6 +145,16 @@ def accelerate_blade(model: Constants, plant: Plant, blade: BladeState) -> None:
         root_normal -= state.position * (spin_squared * second.normal + blade.outward_gravity * first.normal)
         root_along -= state.position * (spin_squared * hub_radius + blade.outward_gravity) * first.along
         tip += state.position * (blade.cos_pitch * mode.tip.normal - blade.sin_pitch * mode.tip.along)
+    if len(model.rod):
+        set_body_loads(model, plant, blade, normal, along, tilt, turning)
+        twist_blade(model, blade)
+        # Eq. R8: the unloaded blade's curve counts as a deflection does.
+        sine, cosine = blade.sin_pitch, blade.cos_pitch
+        curve, weighted = model.rod[0].first_moment, model.rod[0].second_moment
+        root_normal -= spin_squared * (cosine * weighted.normal - sine * weighted.along)
+        root_normal -= blade.outward_gravity * (cosine * curve.normal - sine * curve.along)
+        pull = spin_squared * hub_radius + blade.outward_gravity
+        root_along -= pull * (sine * curve.normal + cosine * curve.along)
     blade.root_moment.normal = root_normal + moment_normal - hub_radius * (blade.force.normal + force_normal)
     blade.root_moment.along = root_along + moment_along - hub_radius * (blade.force.along + force_along)
     blade.tip_deflection = tip

@@ -8,8 +8,8 @@ import itertools
 from collections.abc import Callable
 from typing import NamedTuple
 
-from windtuner_sim.kernel import outputs, support
-from windtuner_sim.kernel.dofs import Foundation
+from windtuner_sim.kernel import outputs, support, torsion
+from windtuner_sim.kernel.dofs import Foundation, Layout
 from windtuner_sim.kernel.motions import HEAVE, PITCH, ROLL, SURGE, SWAY, YAW
 from windtuner_sim.kernel.offshore import outputs as offshore
 
@@ -48,6 +48,11 @@ class Channel(NamedTuple):
     formula: Callable[..., float]  # of (model, plant), and the blade if there is one. It returns SI
     wohler: float | None = None  # the usual Wöhler exponent of what a load acts on
     on: Foundation = Foundation.ANY  # the turbines that have it
+    of_torsion: bool = False  # only blades that twist have it
+
+    def is_in(self, layout: Layout) -> bool:
+        """Return whether a turbine of this layout has the channel."""
+        return layout.foundation in self.on and (layout.sections > 0 or not self.of_torsion)
 
     @property
     def of_blades(self) -> bool:
@@ -118,6 +123,8 @@ _ROWS = (
     Channel(
         "ReactMXYss", "N*m", Resultant("ReactMXss", "ReactMYss"), offshore.seabed_resultant, _STEEL, _ON_PILE
     ),
+    Channel("TipRDzb{}", "deg", ELASTODYN, torsion.tip_twist, of_torsion=True),
+    Channel("RootMzb{}", "kN-m", ELASTODYN, torsion.pitching_moment, _COMPOSITE, of_torsion=True),
 )
 CHANNELS = {channel.name: channel for channel in _ROWS}
 

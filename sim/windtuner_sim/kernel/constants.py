@@ -6,7 +6,7 @@ A unit "per coordinate" is given for a coordinate in metres, as those of tower a
 from typing import Annotated
 
 from windtuner_controllers.fields import SharedFields
-from windtuner_sim.kernel.dofs import BLADE_MODES, DEMAND_LAGS, SUPPORT, WATER
+from windtuner_sim.kernel.dofs import BLADE_MODES, BODY_LOADS, DEMAND_LAGS, ROD, SECTIONS, SUPPORT, WATER
 from windtuner_sim.kernel.water_constants import Water
 
 MAX_ELEMENTS = 20
@@ -56,6 +56,39 @@ class BladeMode(SharedFields):
     first_moment: Pair  # s = ∫ μ φ [kg]
     second_moment: Pair  # i = ∫ μ r φ [kg m]
     tip: Pair  # φ(R) [m/m]
+
+
+class RodAnswer(SharedFields):
+    """How a twist or a torque answers each load on a blade (eq. R4)."""
+
+    out: Annotated[list[float], SECTIONS]  # per force on each element, out of the plane [rad/N or m]
+    ahead: Annotated[list[float], SECTIONS]  # and ahead in it [rad/N or m]
+    torque: Annotated[list[float], SECTIONS]  # per torque on each element [rad/(N m) or -]
+    body: Annotated[list[float], BODY_LOADS]  # [rad or N m, per the body load's unit]
+
+
+class RodSection(SharedFields):
+    """A blade element as a part of the rod."""
+
+    chord: float  # c [m]
+    twist: RodAnswer
+    arms: Annotated[list[float], SECTIONS]  # its bending moment per force on each element [m]
+    body_bending: Annotated[list[Pair], BODY_LOADS]  # [N m, per the body load's unit]
+    cos_axis: float  # of the angle of its principal axes [-]
+    sin_axis: float  # [-]
+    softness: float  # Δr (1/EI_f − 1/EI_e) [1/(N m)]
+    turn: Pair  # Δu₀′: the change of the unloaded blade's slope along it [rad]
+
+
+class Rod(SharedFields):
+    """The blade as a rod that twists."""
+
+    sections: Annotated[list[RodSection], SECTIONS]
+    tip_twist: RodAnswer
+    root_torque: RodAnswer
+    first_moment: Pair  # s₀ = ∫ μ u₀, of the unloaded blade's centres of mass [kg m]
+    second_moment: Pair  # i₀ = ∫ μ r u₀ [kg m^2]
+    straightening: Annotated[list[float], BLADE_MODES]  # the modal force of eq. R8, per Ω² [kg m]
 
 
 class HubMotion(SharedFields):
@@ -120,6 +153,7 @@ class Constants(SharedFields):
     root_first_moment: float  # S_h = ∫ μ (r − r_h) of a blade [kg m]
     root_second_moment: float  # I_h = ∫ μ r (r − r_h) [kg m^2]
     blade_modes: Annotated[list[BladeMode], BLADE_MODES]
+    rod: Annotated[list[Rod], ROD]
 
     support: Annotated[list[SupportCoordinate], SUPPORT]
     about_base_x: HubMotion  # per radian of a rigid turn about the base, which gives the moments there

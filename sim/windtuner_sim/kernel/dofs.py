@@ -75,6 +75,19 @@ STRIPS = Length("strips")
 LINES = Length("lines")
 BRIDLES = Length("bridles")  # one item for each of the first lines
 LEGS = Length("legs")
+ROD = Length("rod")  # one item if the blades twist
+SECTIONS = Length("sections")  # and then one for each blade element
+BODY_LOADS = Length("body_loads")
+
+# The places of the body loads on a blade that twists (eq. R5). The first two are pairs. From the last on,
+# each mode has its acceleration, and then its deflection times Ω².
+APEX_ACCELERATION, ACCELERATION_GROWTH, SPIN_SQUARED, MODAL_LOADS = 0, 2, 4, 5
+
+
+def body_load_count(modes: int) -> int:
+    """Return the number of body loads on a blade with this many modes."""
+    return MODAL_LOADS + 2 * modes
+
 
 F = TypeVar("F", bound=Fields)
 
@@ -93,6 +106,7 @@ class Layout(NamedTuple):
     lines: int = 0  # of the mooring
     bridles: int = 0  # the lines that end in one
     legs: int = 0  # of each bridle
+    sections: int = 0  # at which each blade twists: its elements, or none
 
     def sized(self, record: type[F]) -> type[F]:
         """Return the record with room for this layout."""
@@ -109,6 +123,9 @@ class Layout(NamedTuple):
             lines=self.lines,
             bridles=self.bridles,
             legs=self.legs,
+            rod=int(self.sections > 0),
+            sections=self.sections,
+            body_loads=body_load_count(len(self.blade)) if self.sections else 0,
         )
 
     def places(self) -> dict[str, DegreeOfFreedom]:

@@ -90,7 +90,7 @@ def time_loop(law: Law, layout: Layout) -> Callable[..., int]:
     """Return the entry point that runs `law` on a turbine of this layout, for `compiler.native`."""
     start_law, step_law, floats = law.start, law.step, layout.foundation is Foundation.FLOATER
     probe = law.probe
-    count, keep_sample = counter(layout.foundation), sampler(layout.foundation)
+    count, keep_sample = counter(layout.foundation), sampler(layout)
     load_water, wave_row_length = water_kernel(layout), 2 * wave_pairs(len(layout.support), layout.strips)
     demands, trace_length = Commands.size, Commands.size + law.state.size
 

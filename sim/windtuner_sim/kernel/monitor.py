@@ -14,7 +14,7 @@ from windtuner_sim.compiler.assembly import assembled
 from windtuner_sim.compiler.memory import Doubles, write_own
 from windtuner_sim.kernel.channels import CHANNELS, WRITTEN, Channel
 from windtuner_sim.kernel.constants import Constants
-from windtuner_sim.kernel.dofs import Foundation
+from windtuner_sim.kernel.dofs import Foundation, Layout
 from windtuner_sim.kernel.metrics import METRICS, Statistic
 from windtuner_sim.kernel.motions import PITCH, ROLL
 from windtuner_sim.kernel.state import Plant
@@ -149,12 +149,12 @@ def counter(foundation: Foundation) -> Callable[..., None]:
 
 
 @functools.cache
-def sampler(foundation: Foundation) -> Callable[..., None]:
+def sampler(layout: Layout) -> Callable[..., None]:
     """Return the kernel that copies this instant into a `Sample`."""
     lines = [
         f"sample.values[{place}] = {_call(channel, channel.names.index(name))}"
         for place, (name, channel) in enumerate(WRITTEN.items())
-        if foundation in channel.on
+        if channel.is_in(layout)
     ]
     return assembled("keep_sample(model, plant, sample)", lines, _FORMULAS)
 

@@ -11,12 +11,14 @@ from windtuner_controllers.fields import Fields
 from windtuner_sim.kernel.constants import MAX_ELEMENTS
 from windtuner_sim.kernel.dofs import (
     BLADE_MODES,
+    BODY_LOADS,
     BRIDLES,
     COUPLED,
     DEMAND_LAGS,
     HULL,
     LINES,
     RADIATION_MODES,
+    SECTIONS,
     SUPPORT,
     WATER,
 )
@@ -50,6 +52,15 @@ class ElementState(Fields):
     facing: float  # f: the cosine of the local cone angle, over that of the unbent blade [-]
     speed: float  # V [m/s]
     lookup: float  # position in the table that the next stage reads [-]
+
+
+class SectionState(Fields):
+    """The twist of a blade element, and its loads in the axes of a blade at zero pitch."""
+
+    twist: Annotated[float, Carried(0.005)]  # ε, towards feather [rad]
+    out: float  # [N]
+    ahead: float  # [N]
+    torque: float  # towards feather [N m]
 
 
 class Turned(Fields):
@@ -122,6 +133,8 @@ class BladeState(Fields):
     root_moment: RootMoment
     tip_deflection: float  # normal [m]
     elements: Annotated[list[ElementState], MAX_ELEMENTS]
+    sections: Annotated[list[SectionState], SECTIONS]
+    body_loads: Annotated[list[float], BODY_LOADS]  # b of eq. R5 [m/s^2, or 1/s^2]
 
 
 class BaseMotion(Fields):

@@ -39,6 +39,8 @@ def _owner(state: str) -> str:
         return first
     if (motion := rest.split(".")[1]) in _BLADE:
         return motion + (_CYCLIC if is_cyclic(state) else _COLLECTIVE)
+    if motion == "sections":
+        return "blade twist"
     return "pitch actuator" if "pitch" in rest else "aerodynamic lag"
 
 

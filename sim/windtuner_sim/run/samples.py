@@ -9,7 +9,7 @@ from windtuner_controllers.interface import Commands
 from windtuner_sim.common.physics import RPM
 from windtuner_sim.common.series import TimeSeries
 from windtuner_sim.kernel.channels import WRITTEN
-from windtuner_sim.kernel.dofs import Foundation
+from windtuner_sim.kernel.dofs import Layout
 
 Samples = NDArray[np.floating]  # [run, channel, step], in SI units and in the order of WRITTEN
 
@@ -31,9 +31,9 @@ def sampled(samples: Samples, name: str) -> NDArray[np.float64]:
     return samples[:, list(WRITTEN).index(name)].astype(np.float64)
 
 
-def series_of(samples: Samples, dt: float, foundation: Foundation) -> TimeSeries:
+def series_of(samples: Samples, dt: float, layout: Layout) -> TimeSeries:
     """Return the first run's time series."""
-    units = {name: channel.unit for name, channel in WRITTEN.items() if foundation in channel.on}
+    units = {name: channel.unit for name, channel in WRITTEN.items() if channel.is_in(layout)}
     values = {name: sampled(samples, name)[0] * PER_SI_UNIT[unit] for name, unit in units.items()}
     return TimeSeries(np.round(np.arange(samples.shape[-1]) * dt, 9), values, units)
 

@@ -29,11 +29,17 @@ class Element:
     lift: Array
     drag: Array
     cone: float = 0.0  # local: precone plus the slope of the prebend, positive upwind
+    moment: Array | None = None  # the pitching moment's coefficient, on a blade that twists
 
     def polar(self, alpha: Array) -> tuple[Array, Array]:
         """Return the lift and drag coefficients at any angle of attack [rad]."""
         wrapped = (alpha + np.pi) % (2 * np.pi) - np.pi
         return np.interp(wrapped, self.alpha, self.lift), np.interp(wrapped, self.alpha, self.drag)
+
+    def pitching_moment(self, alpha: Array) -> Array:
+        """Return the pitching moment's coefficient at any angle of attack [rad]."""
+        assert self.moment is not None
+        return np.interp((alpha + np.pi) % (2 * np.pi) - np.pi, self.alpha, self.moment)
 
 
 @dataclass(frozen=True)

@@ -31,6 +31,11 @@ def _polar(turbine: Turbine, station: int, for_loads: bool) -> tuple[NDArray[np.
     return steady_polar(_ANGLES, lift, drag, airfoil.unsteady, min(share * tip_speed / SPEED_OF_SOUND, 0.9))
 
 
+def _moment(turbine: Turbine, station: int) -> NDArray[np.float64]:
+    airfoil = turbine.airfoils[turbine.blade_shape.airfoil[station]]
+    return np.interp(np.degrees(_ANGLES), airfoil.alpha_deg, airfoil.moment or np.zeros(len(airfoil.lift)))
+
+
 def rotor(turbine: Turbine, elements: int, for_loads: bool = False) -> Rotor:
     """Return the rotor with its elements at Gauss-Legendre points, so that a handful integrate the loads.
 
@@ -44,6 +49,8 @@ def rotor(turbine: Turbine, elements: int, for_loads: bool = False) -> Rotor:
     spans, widths = (nodes + 1) / 2 * length, weights / 2 * length
     polars = [_polar(turbine, station, for_loads) for station in range(len(stations))]
     lifts, drags = np.swapaxes(polars, 0, 1)
+    twists = turbine.flexibility.torsion
+    moments = np.array([_moment(turbine, station) for station in range(len(stations)) if twists])
     prebend_slope = np.gradient(shape.prebend or np.zeros(len(stations)), stations)
     strips = []
     for span, width, end in zip(spans, widths, np.cumsum(widths), strict=True):
@@ -54,9 +61,8 @@ def rotor(turbine: Turbine, elements: int, for_loads: bool = False) -> Rotor:
             np.interp(span, stations, v) for v in (shape.chord, shape.twist_deg, prebend_slope)
         )
         polar = _ANGLES, shares @ lifts, shares @ drags
-        strips.append(
-            Element(hub.radius + span, width, chord, np.radians(twist), *polar, hub.cone - np.arctan(slope))
-        )
+        cone, moment = hub.cone - np.arctan(slope), shares @ moments if twists else None
+        strips.append(Element(hub.radius + span, width, chord, np.radians(twist), *polar, cone, moment))
     return Rotor(
         BLADES, hub.radius, turbine.tip_radius, tuple(strips), turbine.aerodynamics, hub.cone, hub.tilt
     )

@@ -5,6 +5,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
+MAX_STATIONS = 1000
+
 
 def check_columns(block: object, most_rows: int, **bounds: tuple[float, float] | None) -> None:
     """Check that the named columns are equally long and within their bounds, and that the first rises."""

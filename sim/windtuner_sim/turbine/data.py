@@ -26,11 +26,11 @@ from windtuner_sim.common.units import (
     Watts,
 )
 from windtuner_sim.kernel.dofs import Foundation
-from windtuner_sim.turbine.checks import check_angle, check_columns, check_shapes
+from windtuner_sim.turbine.checks import MAX_STATIONS, check_angle, check_columns, check_shapes
 from windtuner_sim.turbine.foundation_data import Column, Monopile, Platform, Water
+from windtuner_sim.turbine.torsion_data import BladeTorsion
 
 FORMAT_VERSION = 4  # each version only adds keys, so an older file reads as it is
-MAX_STATIONS = 1000
 SAMPLE_TIMES = 0.002, 0.05  # [s] a shorter one changes no margin, and a longer one is a `demand_delay`
 
 Polynomial = tuple[float, float, float, float, float]  # coefficients of x² to x⁶, for x from 0 to 1
@@ -59,12 +59,14 @@ class Airfoil(Block):
     """Lift coefficient."""
     drag: Column
     """Drag coefficient."""
+    moment: Column | None = None
+    """Pitching-moment coefficient about the aerodynamic centre, positive nose up. Only torsion uses it."""
     unsteady: UnsteadyConstants | None = None
     """Without them, the polar is always taken as it stands."""
 
     @model_validator(mode="after")
     def _check(self) -> Self:
-        check_columns(self, 5000, alpha_deg=(-181, 181), lift=(-10, 10), drag=(-0.1, 10))
+        check_columns(self, 5000, alpha_deg=(-181, 181), lift=(-10, 10), drag=(-0.1, 10), moment=(-5, 5))
         if self.alpha_deg[0] > -179 or self.alpha_deg[-1] < 179:
             raise ValueError(
                 f"alpha_deg runs from {self.alpha_deg[0]:g} to {self.alpha_deg[-1]:g}. "
@@ -85,7 +87,9 @@ class BladeShape(Block):
     twist_deg: Column
     """Aerodynamic twist, positive towards feather."""
     prebend: Column | None = None
-    """Offset from the pitch axis [m], positive downwind."""
+    """The aerodynamic centre's offset from the pitch axis [m], positive downwind."""
+    sweep: Column | None = None
+    """The same, positive aft, against the rotation. Only torsion uses it."""
     airfoil: tuple[str, ...]
     """The name of each station's entry in `airfoils`."""
 
@@ -98,6 +102,7 @@ class BladeShape(Block):
             chord=(0, 50),
             twist_deg=_TWIST,
             prebend=(-50, 50),
+            sweep=(-50, 50),
             airfoil=None,
         )
         if self.span[0] > 0.02 * self.span[-1]:
@@ -120,6 +125,10 @@ class BladeStructure(Block):
     """Bending stiffness about the stiff principal axis [N m^2]."""
     twist_deg: Column
     """Twist of the principal axes, positive towards feather."""
+    flap_shear_stiffness: Column | None = None
+    """Shear stiffness GA in the flapwise direction [N]. Without it, shear does not deflect the blade."""
+    edge_shear_stiffness: Column | None = None
+    """The same, edgewise."""
     flap_damping: Number = Field(0.005, ge=0, lt=1)
     """Structural damping ratio of both flap modes."""
     edge_damping: Number = Field(0.005, ge=0, lt=1)
@@ -137,7 +146,9 @@ class BladeStructure(Block):
 
     @model_validator(mode="after")
     def _check(self) -> Self:
-        stiffness = {"flap_stiffness": _STIFFNESS, "edge_stiffness": _STIFFNESS}
+        stiffness = {
+            f"{way}{kind}_stiffness": _STIFFNESS for kind in ("", "_shear") for way in ("flap", "edge")
+        }
         check_columns(self, MAX_STATIONS, span=(0, 500), mass=_MASS, **stiffness, twist_deg=_TWIST)
         if self.span[0] != 0 or self.span[-1] < 1.5:
             raise ValueError(
@@ -146,6 +157,14 @@ class BladeStructure(Block):
             )
         if bool(self.flap_shapes) != bool(self.edge_shape):
             raise ValueError("flap_shapes and edge_shape go together. Give both or neither")
+        if bool(self.flap_shear_stiffness) != bool(self.edge_shear_stiffness):
+            raise ValueError(
+                "flap_shear_stiffness and edge_shear_stiffness go together. Give both or neither"
+            )
+        if self.flap_shapes and self.flap_shear_stiffness:
+            raise ValueError(
+                "ElastoDyn's shapes have no shear. Leave out the shapes or the shear stiffnesses"
+            )
         check_shapes("flap_shapes", self.flap_shapes)
         check_shapes("edge_shape", [self.edge_shape] if self.edge_shape else None)
         return self
@@ -358,6 +377,8 @@ class Flexibility(Block):
     """Second flapwise blade mode."""
     edge: bool = True
     """First edgewise blade mode."""
+    torsion: bool = False
+    """The blades twist under their loads. It needs `blade_torsion`, and is on in a deck with BeamDyn."""
     fore_aft: bool = True
     """The fore-aft tower modes."""
     side_side: bool = True
@@ -386,6 +407,8 @@ class Turbine(Block):
     tower_shape: TowerShape | None = None
     """Leave it out for a tower that the wind does not meet."""
     blade_structure: BladeStructure
+    blade_torsion: BladeTorsion | None = None
+    """It counts only with `flexibility.torsion`."""
     blade_shape: BladeShape
     airfoils: dict[str, Airfoil] = Field(min_length=1, max_length=MAX_STATIONS)
     """Polars by name."""
@@ -407,6 +430,23 @@ class Turbine(Block):
                     f"monopile.height runs from {ends[0]:g} to {ends[-1]:g} m, expected from the seabed at "
                     f"{wanted[0]:g} m to the tower's base at {wanted[1]:g} m"
                 )
+        return self
+
+    @model_validator(mode="after")
+    def _check_torsion(self) -> Self:
+        if not self.flexibility.torsion:
+            return self
+        if not self.blade_torsion:
+            raise ValueError(
+                "flexibility.torsion is true, but the turbine has no blade_torsion. Add at least its span "
+                "and stiffness, or leave the torsion off"
+            )
+        end, length = self.blade_torsion.span[-1], self.blade_structure.span[-1]
+        if abs(end - length) > 0.02 * length:
+            raise ValueError(
+                f"blade_torsion ends at a span of {end:g} m, but blade_structure at {length:g} m. "
+                "Make them agree"
+            )
         return self
 
     @property

@@ -1,7 +1,8 @@
 """Modal reduction: the first bending modes of blade and tower, from their distributed properties (eq. B1).
 
 Each is a clamped Euler-Bernoulli beam whose unknowns are the curvatures of short segments. That makes the
-stiffness matrix diagonal, also for a twisted blade, and the displacement a double integral.
+stiffness matrix diagonal, also for a twisted blade, and the displacement a double integral. A blade with
+shear stiffnesses also has each segment's shear strains as unknowns.
 """
 
 from collections.abc import Sequence
@@ -13,7 +14,7 @@ from scipy.linalg import block_diag
 
 from windtuner_sim.common.physics import BLADES, GRAVITY
 from windtuner_sim.kernel.dofs import EDGE, FLAP, SECOND_FLAP, DegreeOfFreedom
-from windtuner_sim.turbine.data import Polynomial, Turbine
+from windtuner_sim.turbine.data import BladeStructure, Polynomial, Turbine
 
 Array = NDArray[np.float64]
 
@@ -41,6 +42,11 @@ class _Beam:
         """Return the displacement and the slope at `points` for a unit curvature in each segment."""
         beyond = np.maximum(np.asarray(points)[:, None] - np.arange(_SEGMENTS + 1) * self.width, 0)
         return -np.diff(beyond**2 / 2), -np.diff(beyond)
+
+    def shear_shapes(self, points: ArrayLike) -> tuple[Array, Array]:
+        """Return the same for a unit shear strain in each segment."""
+        is_beyond = np.asarray(points)[:, None] > np.arange(_SEGMENTS + 1) * self.width
+        return self.shapes(points)[1], -np.diff(is_beyond.astype(float))
 
     def geometric_stiffness(self, axial_loads: Array, slope_products: Array) -> float:
         """Return ∫ N φi' φj' for the tension N that outward loads on the mass points cause."""
@@ -93,26 +99,41 @@ class Blade:
 
 def reduce_blade(turbine: Turbine, radii: ArrayLike = ()) -> Blade:
     """Return the blade, with its mode shapes sampled at `radii` from the apex."""
-    data = turbine.blade_structure
+    return reduce_beam(turbine.blade_structure, turbine.hub.radius, radii)
+
+
+def moving_modes(turbine: Turbine, blade: Blade) -> dict[DegreeOfFreedom, BladeMode]:
+    """Return those of a blade's modes that are not rigid."""
+    moves = turbine.flexibility
+    switches = {FLAP: moves.flap, EDGE: moves.edge, SECOND_FLAP: moves.second_flap}
+    return {dof: mode for dof, mode in blade.modes.items() if switches[dof]}
+
+
+def reduce_beam(data: BladeStructure, hub_radius: float, radii: ArrayLike = ()) -> Blade:
+    """Return the same for a blade that is not yet part of a turbine."""
     beam = _Beam(data.span, data.mass, data.tip_mass)
-    radius, twist = turbine.hub.radius + beam.points, np.radians(beam.average(data.twist_deg))
+    radius, twist = hub_radius + beam.points, np.radians(beam.average(data.twist_deg))
     # Rows: the two components. Columns: curvatures about the soft axis, then about the stiff one.
     directions = np.block([[np.cos(twist), -np.sin(twist)], [np.sin(twist), np.cos(twist)]])
-    stiffness = np.append(beam.average(data.flap_stiffness, -1), beam.average(data.edge_stiffness, -1))
-    stiffness *= beam.width
+    columns, strains = [data.flap_stiffness, data.edge_stiffness], [beam.shapes]
+    if data.flap_shear_stiffness and data.edge_shear_stiffness:  # the shear strains follow the curvatures
+        columns += [data.flap_shear_stiffness, data.edge_shear_stiffness]
+        strains.append(beam.shear_shapes)
+    stiffness = np.concatenate([beam.average(column, -1) for column in columns]) * beam.width
 
     def shapes(points: ArrayLike) -> list[Array]:
-        return [np.tile(unit, 2)[:, None, :] * directions for unit in beam.shapes(points)]
+        by_strain = [[np.tile(unit, 2)[:, None, :] * directions for unit in own(points)] for own in strains]
+        return list(np.concatenate(by_strain, axis=-1))
 
     displacements, slopes = shapes(beam.points)
-    element_displacements, element_slopes = shapes(np.asarray(radii) - turbine.hub.radius)
-    weighted = (displacements * np.sqrt(beam.masses)[:, None, None]).reshape(-1, 2 * _SEGMENTS)
+    element_displacements, element_slopes = shapes(np.asarray(radii) - hub_radius)
+    weighted = (displacements * np.sqrt(beam.masses)[:, None, None]).reshape(-1, len(stiffness))
     basis = None
     if data.flap_shapes and data.edge_shape:
         basis = block_diag(_curvatures(data.flap_shapes), _curvatures([data.edge_shape]))
     vectors = _eigenvectors(weighted.T @ weighted, stiffness, basis)
     energy = vectors**2 * stiffness
-    edgewise = energy[:, _SEGMENTS:].sum(axis=1) / energy.sum(axis=1)
+    edgewise = energy[:, np.arange(len(stiffness)) // _SEGMENTS % 2 == 1].sum(axis=1) / energy.sum(axis=1)
     edge = int(np.argmax(edgewise[:3] > min(0.5, edgewise[:3].max() - 1e-9)))
     flap, second_flap = (index for index in range(3) if index != edge)
     vectors[[flap, second_flap]] /= (vectors[[flap, second_flap]] @ displacements[-1, 0])[:, None]

@@ -19,15 +19,18 @@ from windtuner_sim.turbine.offshore.mean_offset import MeanOffset
 from windtuner_sim.turbine.offshore.reduced import Offshore
 from windtuner_sim.turbine.rotor import (
     induction_table,
-    moving_modes,
     polar_table,
+    rigid_surfaces,
     set_elements,
+    set_rod,
     set_rotor,
-    surface_table,
+    twisted_surfaces,
 )
 from windtuner_sim.turbine.steady import Surfaces
 from windtuner_sim.turbine.support import hub_motion, reduce_support, set_support
 from windtuner_sim.turbine.time_step import collective_frequencies, corrected_mass, set_time_step
+from windtuner_sim.turbine.torsion import reduce_rod
+from windtuner_sim.turbine.twisted_rotor import TwistedRotor
 
 _SMALL_TILT = 0.05  # [rad]
 _USUAL_SAMPLE_TIME = 0.01  # [s]
@@ -135,13 +138,14 @@ def _build(turbine_json: str, elements: int, time_step: float | None) -> Model:
     bridles = offshore.body.mooring.bridles if offshore and isinstance(offshore.body, Floater) else []
     layout = dofs.Layout(
         support.coordinates.names,
-        tuple(moving_modes(turbine, reduced)),
+        tuple(modal.moving_modes(turbine, reduced)),
         lags,
         turbine.foundation,
         strips=len(offshore.body.strips) if offshore else 0,
         lines=len(offshore.mooring_table) if offshore else 0,
         bridles=len(bridles),
         legs=len(bridles[0].legs) if bridles else 0,
+        sections=elements if turbine.flexibility.torsion else 0,
     )
     constants = layout.sized(Constants)().update(
         generator_inertia=drivetrain.generator_inertia,
@@ -153,6 +157,12 @@ def _build(turbine_json: str, elements: int, time_step: float | None) -> Model:
     set_support(constants, turbine, support)
     set_time_step(constants, turbine, reduced, time_step)
     set_elements(constants, turbine, rotor, reduced, polar_unit)
+    induction = induction_table(turbine, rotor)
+    if turbine.flexibility.torsion:
+        set_rod(constants, rotor, rod := reduce_rod(turbine, elements))
+        surfaces = twisted_surfaces(turbine, TwistedRotor(turbine, rotor, reduced, rod, induction))
+    else:
+        surfaces = rigid_surfaces(turbine, rotor)
     if offshore:
         skews = bem.wake_skew(rotor, np.array([[1.0, 1.0], [0, 0], [0, _SMALL_TILT]]))[0]
         offshore.fill(
@@ -167,9 +177,9 @@ def _build(turbine_json: str, elements: int, time_step: float | None) -> Model:
         rotor=rotor,
         layout=layout,
         constants=constants,
-        induction=induction_table(turbine, rotor),
+        induction=induction,
         polars=polars,
-        surfaces=Surfaces(rotor, surface_table(turbine, rotor)),
+        surfaces=surfaces,
         tower_heights=support.heights,
         tower_weights=support.drag_moments / (support.drag_moments.sum() or 1),
         tower_frequency=(support.frequency(dofs.FORE_AFT) if offshore else None)

@@ -20,6 +20,7 @@ from windtuner_sim.turbine.data import (
     Turbine,
 )
 from windtuner_sim.turbine.foundation_data import MOTIONS, Column, Monopile, Platform
+from windtuner_sim.turbine.torsion_data import BladeTorsion
 
 _OUT_OF_LINE = 100.0  # the factor from both neighbours that makes a value stand out
 
@@ -34,7 +35,7 @@ class Oddity(NamedTuple):
     problem: str  # reads on from the key
 
 
-def _out_of_line(column: Column, tapers: bool = False) -> Iterator[str]:
+def out_of_line(column: Column, tapers: bool = False) -> Iterator[str]:
     """Yield the first value that is far from its neighbours. With `tapers`, the ends may be far smaller."""
     values = np.array(column)
     beside = np.array([np.r_[values[1], values[:-1]], np.r_[values[1:], values[-2]]])
@@ -57,11 +58,11 @@ def _beam(beam: BladeStructure | TowerStructure, turbine: Turbine) -> Checks:
     stations = np.array(beam.span if isinstance(beam, BladeStructure) else beam.height)
     length, mass = stations[-1] - stations[0], float(np.trapezoid(beam.mass, stations))
     low, high = np.array((0.03, 20) if is_blade else (0.2, 3000)) * turbine.tip_radius**2.5
-    yield "mass", _out_of_line(beam.mass, is_blade)
+    yield "mass", out_of_line(beam.mass, is_blade)
     yield "mass", _outside("a whole mass", mass, low, high, " kg")
     for way in ("flap", "edge") if is_blade else ("fore_aft", "side_side"):
         stiffness = getattr(beam, key := f"{way}_stiffness")
-        yield key, _out_of_line(stiffness, is_blade)
+        yield key, out_of_line(stiffness, is_blade)
         if is_blade:
             rises = np.divide(stiffness[1:], stiffness[:-1])[stations[1:] > length / 2]
             yield key, _outside("a rise between two outer stations", rises.max(), 0, 8)
@@ -73,10 +74,24 @@ def _beam(beam: BladeStructure | TowerStructure, turbine: Turbine) -> Checks:
         yield f"{way}_damping", _outside("a damping ratio", getattr(beam, f"{way}_damping"), 2e-4, 0.5)
 
 
+def _rod(rod: BladeTorsion, turbine: Turbine) -> Checks:
+    beam, chord = turbine.blade_structure, max(turbine.blade_shape.chord)
+    ratio = np.median(rod.stiffness / np.interp(rod.span, beam.span, beam.flap_stiffness))
+    yield "stiffness", out_of_line(rod.stiffness, tapers=True)
+    yield "stiffness", _outside("a usual ratio to the flapwise stiffness", float(ratio), 0.01, 10)
+    for key, column in rod:
+        if column and key in ("prebend", "sweep"):
+            yield key, _outside("an offset", max(column, key=abs), 0, rod.span[-1] / 5, " m")
+        elif column and "centre" in key:
+            yield key, _outside("an offset", max(column, key=abs), 0, chord, " m")
+
+
 def _polar(polar: Airfoil) -> Checks:
-    yield "lift", _out_of_line(polar.lift, tapers=True)
-    yield "drag", _out_of_line(polar.drag, tapers=True)
+    yield "lift", out_of_line(polar.lift, tapers=True)
+    yield "drag", out_of_line(polar.drag, tapers=True)
     yield "drag", _outside("a greatest drag", max(polar.drag), 0.05, 10)
+    if polar.moment:
+        yield "moment", _outside("a greatest moment", max(polar.moment, key=abs), 0, 1.5)
     if max(polar.drag) > 2 * min(polar.drag):  # it is no cylinder
         yield "lift", _outside("a greatest lift", max(polar.lift), 0.01, 10)
 
@@ -115,9 +130,9 @@ def _hull(hull: Platform, density: float) -> Checks:
 
 
 def _blade_shape(shape: BladeShape, radius: float) -> Checks:
-    for key in ("chord", "twist_deg", "prebend"):
+    for key in ("chord", "twist_deg", "prebend", "sweep"):
         if column := getattr(shape, key):
-            yield key, _out_of_line(column, tapers=True)
+            yield key, out_of_line(column, tapers=True)
     yield "chord", _outside("a greatest chord", max(shape.chord), radius / 200, radius / 2, " m")
 
 
@@ -144,9 +159,11 @@ def oddities(turbine: Turbine) -> Iterator[Oddity]:
         ("drivetrain",): _shaft(turbine.drivetrain, radius),
     }
     if tower := turbine.tower_shape:
-        found["tower_shape",] = ((key, _out_of_line(getattr(tower, key))) for key in ("diameter", "drag"))
+        found["tower_shape",] = ((key, out_of_line(getattr(tower, key))) for key in ("diameter", "drag"))
     for name, polar in turbine.airfoils.items():
         found["airfoils", name] = _polar(polar)
+    if turbine.blade_torsion and turbine.flexibility.torsion:
+        found["blade_torsion",] = _rod(turbine.blade_torsion, turbine)
     if turbine.monopile:
         found["monopile",] = _pile(turbine.monopile)
     if turbine.platform and turbine.water:

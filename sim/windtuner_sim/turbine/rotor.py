@@ -9,16 +9,10 @@ from numpy.typing import NDArray
 from windtuner_sim.common import cache
 from windtuner_sim.common.physics import BLADES
 from windtuner_sim.kernel import dofs, tables
-from windtuner_sim.kernel.constants import Constants
-from windtuner_sim.turbine import bem, blade, data, modal, steady
+from windtuner_sim.kernel.constants import Constants, RodAnswer
+from windtuner_sim.turbine import bem, blade, data, modal, steady, torsion, twisted_rotor
 from windtuner_sim.turbine.data import Turbine
-
-
-def moving_modes(turbine: Turbine, reduced: modal.Blade) -> dict[dofs.DegreeOfFreedom, modal.BladeMode]:
-    """Return those of a blade's modes that are not rigid."""
-    moves = turbine.flexibility
-    switches = {dofs.FLAP: moves.flap, dofs.EDGE: moves.edge, dofs.SECOND_FLAP: moves.second_flap}
-    return {dof: mode for dof, mode in reduced.modes.items() if switches[dof]}
+from windtuner_sim.turbine.modal import moving_modes
 
 
 def _pair(vector: NDArray[np.float64]) -> dict[str, float]:
@@ -87,9 +81,43 @@ def set_elements(
             shape.update(**_pair(mode.shape[index]), slope=0.0 if dof is dofs.EDGE else mode.slope[index, 0])
 
 
+def set_rod(constants: Constants, rotor: bem.Rotor, rod: torsion.Rod) -> None:
+    """Fill in the constants of eq. R4 to R8."""
+
+    def set_answer(record: RodAnswer, answer: torsion.Answer, row: int) -> None:
+        out, ahead = answer.by_force[row]
+        record.update(out=out, ahead=ahead, torque=answer.by_torque[row], body=answer.by_body[row])
+
+    (record,) = constants.rod
+    record.update(
+        first_moment=_pair(rod.first_moment),
+        second_moment=_pair(rod.second_moment),
+        straightening=rod.straightening,
+    )
+    set_answer(record.tip_twist, rod.twist, -1)
+    set_answer(record.root_torque, rod.root_torque, 0)
+    for index, (section, element) in enumerate(zip(record.sections, rotor.elements, strict=True)):
+        set_answer(section.twist, rod.twist, index)
+        section.update(
+            chord=element.chord,
+            arms=rod.arms[index],
+            cos_axis=math.cos(rod.principal_angle[index]),
+            sin_axis=math.sin(rod.principal_angle[index]),
+            softness=rod.softness[index],
+            turn=_pair(rod.turn[index]),
+        )
+        for pair, bending in zip(section.body_bending, rod.body_bending[index].T, strict=True):
+            pair.update(**_pair(bending))
+
+
 def polar_table(rotor: bem.Rotor) -> tuple[NDArray[np.int16], float]:
-    """Return the table [element, angle of attack, (lift, drag)], and the coefficient that 1 stands for."""
-    polars = np.array([[element.lift, element.drag] for element in rotor.elements]).transpose(0, 2, 1)
+    """Return the table [element, angle of attack, (lift, drag)], and the coefficient that 1 stands for.
+
+    On blades that twist, a second row for each element follows, whose pairs are (pitching moment, 0).
+    """
+    rows = [[element.lift, element.drag] for element in rotor.elements]
+    rows += [[each.moment, 0 * each.moment] for each in rotor.elements if each.moment is not None]
+    polars = np.array(rows).transpose(0, 2, 1)
     unit = float(np.abs(polars).max() / np.iinfo(np.int16).max)
     return np.ascontiguousarray(np.rint(polars / unit), np.int16), unit
 
@@ -106,12 +134,21 @@ def induction_table(turbine: Turbine, rotor: bem.Rotor) -> NDArray[np.int16]:
     return np.frombuffer(cache.remember("induction", _key(turbine, rotor), solved), np.int16)
 
 
-def surface_table(turbine: Turbine, rotor: bem.Rotor) -> NDArray[np.float64]:
-    """Return `steady.coefficient_table`, flat."""
+def rigid_surfaces(turbine: Turbine, rotor: bem.Rotor) -> steady.Surfaces:
+    """Return Cp and Ct of blades that do not twist."""
     stored = cache.remember(
         "surfaces", _key(turbine, rotor), lambda: steady.coefficient_table(rotor).tobytes()
     )
-    return np.frombuffer(stored, np.float64)
+    return steady.Surfaces(rotor, np.frombuffer(stored, np.float64))
+
+
+def twisted_surfaces(turbine: Turbine, twisted: twisted_rotor.TwistedRotor) -> steady.Surfaces:
+    """Return Cp and Ct of blades that twist."""
+    structure = turbine.model_dump_json(include={"blade_structure", "blade_torsion", "flexibility"})
+    sources = cache.source_digest(modal, torsion, twisted_rotor)
+    key = cache.digest(_key(turbine, twisted.rotor), structure, sources)
+    stored = cache.remember("surfaces", key, lambda: twisted_rotor.coefficient_table(twisted).tobytes())
+    return twisted_rotor.TwistedSurfaces(twisted, np.frombuffer(stored, np.float64))
 
 
 def _key(turbine: Turbine, rotor: bem.Rotor) -> str:

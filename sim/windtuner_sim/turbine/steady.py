@@ -1,9 +1,9 @@
-"""The rigid rotor in steady wind: Cp and Ct surfaces, and the operating points that a controller holds."""
+"""The rotor in steady wind: Cp and Ct surfaces, and the operating points that a controller holds."""
 
 import functools
 import math
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -15,8 +15,10 @@ from windtuner_sim.turbine.data import Rating
 
 Array = NDArray[np.float64]
 
-_RATIOS = np.concatenate([np.arange(0.5, 14, 0.5), np.arange(14, 31, 2.0)])
-_PITCHES = np.radians(np.concatenate([np.arange(-10, 30, 1.0), np.arange(30, 91, 2.5)]))
+RATIOS = np.concatenate([np.arange(0.5, 14, 0.5), np.arange(14, 31, 2.0)])
+PITCHES = np.radians(np.concatenate([np.arange(-10, 30, 1.0), np.arange(30, 91, 2.5)]))
+_POWER, _THRUST = range(2)
+_PARTIAL_LOAD_WIND = 8.0  # [m/s] in which the best tip-speed ratio of blades that twist is found
 
 
 class Regulation(NamedTuple):
@@ -39,40 +41,52 @@ class OperatingPoints(NamedTuple):
 
 def coefficient_table(rotor: bem.Rotor) -> Array:
     """Return the values that `Surfaces` passes through: [(Cp, Ct), tip-speed ratio, pitch]."""
-    return np.array(bem.coefficients(rotor, _RATIOS[:, None], _PITCHES))
+    return np.array(bem.coefficients(rotor, RATIOS[:, None], PITCHES))
 
 
 class Surfaces:
     """Cp and Ct over tip-speed ratio and pitch, as smooth splines."""
 
     def __init__(self, rotor: bem.Rotor, table: Array) -> None:
-        self._rotor, self.radius = rotor, rotor.tip_radius
+        self._rotor, self._table, self.radius = rotor, table, rotor.tip_radius
         self._half_density_area = rotor.options.air_density / 2 * math.pi * self.radius**2
-        power, thrust = table.reshape(2, len(_RATIOS), len(_PITCHES))
-        self._power = RectBivariateSpline(_RATIOS, _PITCHES, power)
-        self._thrust = RectBivariateSpline(_RATIOS, _PITCHES, thrust)
+
+    @functools.cached_property
+    def _splines(self) -> list[Any]:
+        tables = self._table.reshape(2, len(RATIOS), len(PITCHES))
+        return [RectBivariateSpline(RATIOS, PITCHES, values) for values in tables]
+
+    def _coefficient(self, which: int, wind: ArrayLike, ratio: Array, pitch: ArrayLike) -> Array:
+        """Return Cp or Ct. A rigid rotor's do not depend on the wind."""
+        return np.asarray(self._splines[which].ev(ratio, pitch))
+
+    def _sudden_torque(self, wind: Array, speed: Array, pitch: Array, sudden_pitch: float) -> Array:
+        power = bem.coefficients(self._rotor, speed * self.radius / wind, pitch, sudden_pitch)[_POWER]
+        return self._half_density_area * wind**3 / speed * power
 
     def torque(self, wind: ArrayLike, speed: ArrayLike, pitch: ArrayLike) -> Array:
         """Return the aerodynamic torque [N m]."""
-        ratio = np.maximum(np.multiply(speed, self.radius) / wind, _RATIOS[0])
-        return self._half_density_area * self.radius * np.square(wind) * self._power.ev(ratio, pitch) / ratio
+        ratio = np.maximum(np.multiply(speed, self.radius) / wind, RATIOS[0])
+        power = self._coefficient(_POWER, wind, ratio, pitch)
+        return self._half_density_area * self.radius * np.square(wind) * power / ratio
 
     def thrust(self, wind: ArrayLike, speed: ArrayLike, pitch: ArrayLike) -> Array:
         """Return the aerodynamic thrust [N]."""
         ratio = np.multiply(speed, self.radius) / wind
-        return self._half_density_area * np.square(wind) * self._thrust.ev(ratio, pitch)
+        return self._half_density_area * np.square(wind) * self._coefficient(_THRUST, wind, ratio, pitch)
 
     def pitch_sensitivity(self, wind: Array, speed: Array, pitch: Array) -> Array:
         """Return ∂Q/∂β [N m/rad] with the wake frozen, as it is over the pitch loop's time scale."""
-        ratio, nudge = speed * self.radius / wind, 0.01
-        more, less = (bem.coefficients(self._rotor, ratio, pitch, sign * nudge)[0] for sign in (1, -1))
-        return self._half_density_area * wind**3 / speed * (more - less) / (2 * nudge)
+        nudge = 0.01
+        more, less = (self._sudden_torque(wind, speed, pitch, sign * nudge) for sign in (1, -1))
+        return (more - less) / (2 * nudge)
 
     def optimum(self, pitch: float) -> tuple[float, float]:
         """Return the best tip-speed ratio at this pitch, and the k of Q = k Ω² that holds it."""
         ratios = np.arange(2, 14, 0.01)
-        best = float(ratios[np.argmax(self._power.ev(ratios, pitch))])
-        return best, float(self.torque(self.radius / best, 1.0, pitch))
+        power = self._coefficient(_POWER, _PARTIAL_LOAD_WIND, ratios, pitch)
+        best = float(ratios[np.argmax(power)])
+        return best, float(self._half_density_area * (self.radius / best) ** 3 * power.max())
 
 
 def _falling_root(function: Callable[[Array], Array], low: Array, high: Array) -> Array:
@@ -111,7 +125,7 @@ def own_operating_points(
     # In high wind a blade at fine pitch stalls, so the search starts from the pitch of greatest torque.
     trials = fine + np.radians(np.arange(40))[:, None]
     strongest = trials[np.argmax(torque(speed, trials), axis=0), np.arange(len(wind))]
-    pitch = _falling_root(lambda b: torque(speed, b) - power / speed, strongest, _PITCHES[-1] * one)
+    pitch = _falling_root(lambda b: torque(speed, b) - power / speed, strongest, PITCHES[-1] * one)
     pitch = np.where(torque(speed, strongest) > power / speed, pitch, fine)
     return OperatingPoints(speed, pitch, np.clip(torque(speed, pitch), 0, power / speed))
 

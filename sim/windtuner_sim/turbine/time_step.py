@@ -12,7 +12,7 @@ from windtuner_sim.common.physics import BLADES
 from windtuner_sim.kernel.constants import Constants
 from windtuner_sim.turbine import modal
 from windtuner_sim.turbine.data import Actuator, Turbine
-from windtuner_sim.turbine.rotor import moving_modes
+from windtuner_sim.turbine.modal import moving_modes
 
 _TIME_STEPS = (0.05, 0.04, 0.025, 0.02, 0.0125, 0.01, 0.005)
 _MAX_PHASE_PER_STEP = 1.5  # [rad] of the fastest mode; the scheme is stable up to √6

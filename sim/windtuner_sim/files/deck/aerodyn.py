@@ -36,12 +36,13 @@ def read_aerodynamics(
     if isinstance(blade, Lacking):
         return {"aerodynamics": options, "tower_shape": tower, "blade_shape": blade, "airfoils": blade}
     names = {"span": "BlSpn", "chord": "BlChord", "twist_deg": "BlTwist", "prebend": "BlCrvAC"}
-    shape = _table(blade, "NumBlNds", names)
+    shape = _table(blade, "NumBlNds", names | ({"sweep": "BlSwpAC"} if reading.twists else {}))
     found = attempt(lambda: read_airfoils(file, blade, fst, draft, reading))
     shape["airfoil"], polars = (found, found) if isinstance(found, Lacking) else found
     reading.omissions.leave_out(
         {
-            "the blade's sweep (BlSwpAC)": attempt(lambda: any(blade.columns("NumBlNds", "BlSwpAC")[0])),
+            "the blade's sweep (BlSwpAC)": not reading.twists
+            and attempt(lambda: any(blade.columns("NumBlNds", "BlSwpAC")[0])),
             "a curve angle other than the prebend's slope (BlCrvAng)": attempt(lambda: _curves_apart(blade)),
         }
     )

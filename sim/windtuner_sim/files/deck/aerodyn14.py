@@ -11,7 +11,7 @@ from windtuner_sim.files.deck.blocks import Reading, drafted
 from windtuner_sim.files.deck.keywords import KeywordFile
 from windtuner_sim.files.deck.offshore.rows import read_row
 from windtuner_sim.files.draft import Lacking, Sourced, attempt
-from windtuner_sim.turbine.data import MAX_STATIONS
+from windtuner_sim.turbine.checks import MAX_STATIONS
 
 _CHOICES = {
     "StallMod": ("BEDDOES", "STEADY"),

@@ -13,10 +13,11 @@ from windtuner_sim.common.physics import USUAL_TIP_SPEED
 from windtuner_sim.files.deck.blocks import Reading
 from windtuner_sim.files.deck.keywords import KeywordFile
 from windtuner_sim.files.draft import Lacking, Sourced, attempt
-from windtuner_sim.turbine.data import MAX_STATIONS, Airfoil, UnsteadyConstants
+from windtuner_sim.turbine.checks import MAX_STATIONS
+from windtuner_sim.turbine.data import Airfoil, UnsteadyConstants
 
 _FIRST_TABLE, _BY_REYNOLDS_NUMBER = 1, 2  # values of AFTabMod; 3 chooses by a control, such as a flap's angle
-_NAMES = {"alpha_deg": "Alpha", "lift": "Cl", "drag": "Cd"}
+_NAMES = {"alpha_deg": "Alpha", "lift": "Cl", "drag": "Cd", "moment": "Cm"}
 _UNSTEADY_NAMES = {"zero_lift_angle_deg": "alpha0", "normal_slope": "C_nalpha", "zero_lift_drag": "Cd0"}
 _AXIAL_FLOW = 0.1  # through the rotor at rated wind, over the tip's speed
 
@@ -63,7 +64,7 @@ def _airfoil(main: KeywordFile, position: int, reynolds: Callable[[], float], re
     if count > len(tables):
         file.refuse("NumTabs", f"but NumAlf heads {len(tables)}. Make them agree")
     if count == 1:
-        return _polar(reading.note("airfoil", tables[0]), main)
+        return _polar(reading.note("airfoil", tables[0]), main, reading)
     if mode == _BY_REYNOLDS_NUMBER:
         key, wanted = "Re", math.log(reynolds())
         places = [math.log(table.positive(key)) for table in tables[:count]]
@@ -81,17 +82,19 @@ def _airfoil(main: KeywordFile, position: int, reynolds: Callable[[], float], re
     pair = [tables[int(index)], *([tables[int(index) + 1]] if share else [])]
     for table in dict.fromkeys([tables[0], *pair]):  # the first also has the file's heading
         reading.note("airfoil", table)
-    polars = [_polar(table, main) for table in pair]
+    polars = [_polar(table, main, reading) for table in pair]
     return _blend(polars[0], polars[1], share) if share else polars[0]
 
 
-def _polar(table: KeywordFile, main: KeywordFile) -> Sourced:
+def _polar(table: KeywordFile, main: KeywordFile, reading: Reading) -> Sourced:
     places = {name: main.integer(f"InCol_{name}", low=1) - 1 for name in ("Alfa", "Cl", "Cd")}
-    alpha, lift, drag = table.numbered_columns("NumAlf", places)
-    if len(set(lift)) == len(set(drag)) == 1:  # a constant table holds at every angle
-        alpha, lift, drag = [-180, 180], lift[:1] * 2, drag[:1] * 2
-    values = {"alpha_deg": alpha, "lift": lift, "drag": drag, "unsteady": _unsteady_constants(table)}
-    return Sourced(table.path, _NAMES, values)
+    if reading.twists and main.flag("UseBlCm") and (column := main.integer("InCol_Cm", low=0)):
+        places["Cm"] = column - 1
+    alpha, *columns = table.numbered_columns("NumAlf", places)
+    if all(len(set(column)) == 1 for column in columns):  # a constant table holds at every angle
+        alpha, columns = [-180, 180], [column[:1] * 2 for column in columns]
+    values = dict(zip(_NAMES, (alpha, *columns), strict=False))
+    return Sourced(table.path, _NAMES, values | {"unsteady": _unsteady_constants(table)})
 
 
 def _unsteady_constants(table: KeywordFile) -> UnsteadyConstants | None:
@@ -108,7 +111,7 @@ def _blend(lower: Sourced, upper: Sourced, share: float) -> Sourced:
         polar.checked(Airfoil, polar)
     alpha = np.unique(np.round([*lower["alpha_deg"], *upper["alpha_deg"]], 6))
     values = {"alpha_deg": alpha.tolist(), "unsteady": (lower, upper)[round(share)]["unsteady"]}
-    for name in ("lift", "drag"):
+    for name in {"lift", "drag", "moment"} & lower.keys():
         low, high = (np.interp(alpha, polar["alpha_deg"], polar[name]) for polar in (lower, upper))
         values[name] = (low + share * (high - low)).tolist()
     return Sourced(lower.path, _NAMES, values)

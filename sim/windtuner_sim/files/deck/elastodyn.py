@@ -1,14 +1,15 @@
-"""The structure, from ElastoDyn's three files."""
+"""The structure, from ElastoDyn's three files, and BeamDyn's where the blades twist."""
 
 from collections.abc import Collection
 from functools import partial
 from typing import Any
 
 from windtuner_sim.common.units import Metres, Number
+from windtuner_sim.files.deck.beamdyn import read_blade
 from windtuner_sim.files.deck.blocks import Reading, blade_file, drafted
 from windtuner_sim.files.deck.key_map import BLADE, BLADE_COLUMNS, ELASTODYN, TOWER, TOWER_COLUMNS
 from windtuner_sim.files.deck.keywords import KeywordFile
-from windtuner_sim.files.draft import Sourced, attempt
+from windtuner_sim.files.draft import Lacking, Sourced, attempt
 from windtuner_sim.turbine.data import Turbine
 
 _DOFS = ELASTODYN["flexibility"]
@@ -18,20 +19,41 @@ _LEAST_INERTIA = 1e-3  # [kg m^2] that a turbine may have
 def read_structure(file: KeywordFile, fst: KeywordFile, reading: Reading) -> dict[str, Any]:
     """Return the drafts of the turbine's structural blocks, by name."""
     flexibility = drafted(file, _DOFS)
+    flexibility["torsion"] = reading.twists
     if fst.integer("CompElast") == 2:
-        reading.omissions.major.append(
-            "BeamDyn (CompElast 2) is left out, and with it blade torsion and large deflections. "
-            "The blades bend as ElastoDyn's blade file says, so check that it is up to date."
-        )
         flexibility |= dict.fromkeys(("flap", "second_flap", "edge"), True)  # BeamDyn ignores these switches
     return {
         "hub": drafted(file, ELASTODYN["hub"]),
         "nacelle": drafted(file, ELASTODYN["nacelle"]),
         "drivetrain": _drivetrain(file, reading),
         "flexibility": flexibility,
-        "blade_structure": attempt(lambda: _blade(file, reading)),
+        **_blade_blocks(file, fst, reading),
         "tower_structure": attempt(lambda: _tower(file, reading)),
     }
+
+
+def _blade_blocks(file: KeywordFile, fst: KeywordFile, reading: Reading) -> dict[str, Any]:
+    """A blade that twists is BeamDyn's, and one that does not is ElastoDyn's, whatever CompElast says."""
+    if not reading.twists:
+        if fst.integer("CompElast") == 2:
+            reading.omissions.major.append(
+                "the deck's blades are BeamDyn's (CompElast 2), but the case turns their torsion off. They "
+                "bend as ElastoDyn's blade file says, so check that it is up to date."
+            )
+        return {"blade_structure": attempt(lambda: _blade(file, reading))}
+    if "blade_torsion.stiffness" in reading.changes and fst.integer("CompElast") == 1:
+        return {"blade_structure": attempt(lambda: _blade(file, reading))}  # the case brings the rod
+    blocks = attempt(lambda: read_blade(fst, reading))
+    if isinstance(blocks, Lacking):
+        remedy = "To take ElastoDyn's blade, which does not twist, set turbine_changes.flexibility.torsion to false."
+        return dict.fromkeys(("blade_structure", "blade_torsion"), Lacking(f"{blocks.problem} {remedy}"))
+    reading.omissions.leave_out(
+        {
+            "the torsion's own vibration, and so flutter": True,
+            "the tip's mass, as BeamDyn does (TipMass)": attempt(lambda: file.number("TipMass(1)")),
+        }
+    )
+    return dict(zip(("blade_structure", "blade_torsion"), blocks, strict=True))
 
 
 def gear_ratio(file: KeywordFile, reading: Reading) -> float:

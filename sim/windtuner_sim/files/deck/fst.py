@@ -14,7 +14,7 @@ from windtuner_sim.files.deck.keys import name_differences
 from windtuner_sim.files.deck.keywords import KeywordFile
 from windtuner_sim.files.deck.offshore.foundation import read_foundation
 from windtuner_sim.files.deck.servodyn import generator_efficiency, read_control
-from windtuner_sim.files.draft import Lacking, attempt, completed
+from windtuner_sim.files.draft import Lacking, attempt, completed, wants_torsion
 from windtuner_sim.turbine.data import Turbine
 
 
@@ -23,6 +23,7 @@ def read_deck(path: Path, changes: Mapping[str, Any], source: object) -> Turbine
     reading = Reading(changes)
     fst = reading.note("main", KeywordFile(path, includes=True))
     _check_scope(fst)
+    reading.twists = wants_torsion(changes, fst.integer("CompElast") == 2)
     elastodyn, aerodyn, servodyn = _modules(fst, reading)
     draft = {"name": path.stem, **read_structure(elastodyn, fst, reading)}
     draft["drivetrain"]["generator_efficiency"] = attempt(lambda: generator_efficiency(servodyn, reading))

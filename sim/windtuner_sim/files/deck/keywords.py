@@ -321,7 +321,7 @@ class KeywordFile:
         header = [word.lower() for word in heading]
         if missing := [name for name in names if name.lower() not in header]:
             self._fail(index, f"the table has no column {missing[0]}. Check its heading")
-        return self._read(count_key, index + 1, {name: header.index(name.lower()) for name in names})
+        return self.table_at(count_key, index + 1, {name: header.index(name.lower()) for name in names})
 
     def column_names(self, count_key: str, name: str) -> list[str]:
         """Return the heading of the table that `count_key` counts, which has the column `name`."""
@@ -338,9 +338,17 @@ class KeywordFile:
 
     def numbered_columns(self, count_key: str, places: dict[str, int]) -> list[list[float]]:
         """Return columns, by name and place from 0, of the table just below the first `count_key`."""
-        return self._read(count_key, self.index(count_key, repeats=True) + 1, places)
+        return self.table_at(count_key, self.index(count_key, repeats=True) + 1, places)
 
-    def _read(self, count_key: str, start: int, places: dict[str, int]) -> list[list[float]]:
+    def row(self, index: int) -> list[float]:
+        """Return the numbers of a line without a key."""
+        words = self.lines[index].values
+        if not all(is_number(word) and abs(to_float(word)) < 1e30 for word in words):
+            self._fail(index, "expected only numbers")
+        return [to_float(word) for word in words]
+
+    def table_at(self, count_key: str, start: int, places: dict[str, int]) -> list[list[float]]:
+        """Return columns, by name and place from 0, of the table that begins at the line `start`."""
         table: list[list[float]] = [[] for _ in places]
         rows = self.row_indices(count_key, start)
         usual = statistics.mode(len(self.lines[index].values) for index in rows)

@@ -9,7 +9,8 @@ from scipy.interpolate import PchipInterpolator
 from windtuner_sim.common.errors import InputError
 from windtuner_sim.files.omissions import Omissions
 from windtuner_sim.files.windio.node import Array, Curve, Node, common_grid
-from windtuner_sim.turbine.data import MAX_STATIONS, BladeStructure
+from windtuner_sim.turbine.checks import MAX_STATIONS
+from windtuner_sim.turbine.data import BladeStructure
 
 
 @dataclass(frozen=True)

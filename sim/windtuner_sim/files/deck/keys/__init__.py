@@ -6,7 +6,7 @@ The tables follow the readers in the source of FAST 8.16 and of OpenFAST 1.0 to 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 
-from windtuner_sim.files.deck.keys import aerodyn, elastodyn, inflowwind, main, offshore, servodyn
+from windtuner_sim.files.deck.keys import aerodyn, beamdyn, elastodyn, inflowwind, main, offshore, servodyn
 from windtuner_sim.files.deck.keys.table import KeyTable, Named, Switches, lists
 from windtuner_sim.files.deck.keywords import KeywordFile, as_number, is_number, plain
 from windtuner_sim.files.draft import attempt
@@ -18,6 +18,8 @@ TABLES = {
     "ElastoDyn": elastodyn.ELASTODYN,
     "blade": elastodyn.BLADE,
     "tower": elastodyn.TOWER,
+    "BeamDyn": beamdyn.BEAMDYN,
+    "BeamDyn blade": beamdyn.BLADE,
     "AeroDyn": aerodyn.AERODYN,
     "AeroDyn 14": aerodyn.AERODYN_14,
     "blade shape": aerodyn.BLADE_SHAPE,

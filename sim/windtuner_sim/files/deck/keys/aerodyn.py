@@ -26,7 +26,7 @@ def _polar_lags(deck: Switches) -> bool:
 AERODYN = KeyTable(
     honoured="""
         AFAeroMod AirDens KinVisc TwrAero SkewRedistr_Mod TipLoss HubLoss TanInd AIDrag TIDrag UAStartRad
-        UAEndRad AFTabMod InCol_Alfa InCol_Cl InCol_Cd NumAFfiles AFNames ADBlFile()
+        UAEndRad AFTabMod InCol_Alfa InCol_Cl InCol_Cd InCol_Cm NumAFfiles AFNames ADBlFile()
         NumTwrNds TwrElev TwrDiam TwrCd""",
     no_effect={
         "OpenFAST's solver": "DTAero IndToler MaxIter IntegrationMethod",
@@ -37,7 +37,7 @@ AERODYN = KeyTable(
             CavitCheck CavityCheck Patm Pvap FluidDepth InCol_Cpmin VolHub HubCenBx VolNac NacCenB
             TwrCb TwrCp TwrCa""",
         "they serve an effect whose own switch is named": """
-            SpdSound FLookup InCol_Cm tau1_const OLAFInputFileName FVWFile SectAvgWeighting SectAvgNPoints
+            SpdSound FLookup tau1_const OLAFInputFileName FVWFile SectAvgWeighting SectAvgNPoints
             SectAvgPsiBwd SectAvgPsiFwd NacArea NacCd NacDragAC TFinFile TwrTI""",
     },
     named=(
@@ -56,7 +56,9 @@ AERODYN = KeyTable(
         Named("WakeMod", "the polar BEM formulation", lambda mode, _: mode < 10),
         Named("BEM_Mod", "the polar BEM formulation", lambda mode, _: mode < 2),
         Named("UA_Mod UAMod", "dynamic stall", when=lambda deck: deck["AFAeroMod"] != 1),
-        Named("UseBlCm", "the airfoils' pitching moment"),
+        Named(
+            "UseBlCm", "the airfoils' pitching moment", when=lambda deck: not deck.turbine.flexibility.torsion
+        ),
         Named("TwrShadow", "the tower's shadow"),
         Named("TwrPotent", "Bak's correction of the flow at the tower", one_of(0, 1)),
         Named(
@@ -98,7 +100,7 @@ AIRFOIL = KeyTable(
     honoured="NumTabs Re UserProp Ctrl NumAlf alpha0 C_nalpha Cd0",
     no_effect={
         "the section's outline, for pictures and noise": "NonDimArea NumCoords BL_file",
-        "they serve dynamic stall or the pitching moment, which are named": """
+        "they serve dynamic stall, which is named": """
             RelThickness alpha1 alpha2 alphaUpper alphaLower eta_e C_lalpha T_f0 T_V0 T_p T_VL
             b5 A5 S1 S2 S3 S4 Cn1 Cn2 St_sh Cm0 k0 k1 k2 k3 k1_hat x_cp_bar UACutout_delta""",
     },

@@ -16,7 +16,7 @@ TIDE_ROW = Named(
 MAIN = KeyTable(
     honoured="""
         DT NRotors MHK CompElast CompAero CompServo CompHydro CompSub CompMooring CompIce CompSoil
-        AirDens KinVisc EDFile InflowFile AeroFile ServoFile
+        AirDens KinVisc EDFile BDBldFile() InflowFile AeroFile ServoFile
         CompSeaSt WtrDens WtrDpth SeaStFile HydroFile SubFile MooringFile""",
     no_effect={
         "the case sets the runs and their wind": "TMax CompInflow",
@@ -27,7 +27,7 @@ MAIN = KeyTable(
         "OpenFAST's linearisation": """
             Linearize CalcSteady TrimCase TrimTol TrimGain Twr_Kdmp Bld_Kdmp NLinTimes LinTimes LinInputs
             LinOutputs LinOutJac LinOutMod""",
-        "they serve a module whose own switch is named or refused": "Patm Pvap BDBldFile() IceFile SoilFile",
+        "they serve a module whose own switch is named or refused": "Patm Pvap IceFile SoilFile",
         "they serve dynamic stall, which is named": "SpdSound",
     },
     named=(
