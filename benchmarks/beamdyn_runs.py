@@ -40,7 +40,7 @@ def run(folder, name, torsion=True):
     overrides["turbine_changes.flexibility.torsion"] = torsion
     if seed:
         return tuner.simulate(case, wind=folder / "offshore" / f"iea15_{speed}_s1.bts", overrides=overrides)
-    return tuner.simulate(case, wind=f"steady:{int(speed[1:])}", overrides=overrides | {"wind.shear": 0})
+    return tuner.simulate(case, steady=float(speed[1:]), overrides=overrides)
 
 
 def figures(series):
@@ -99,9 +99,9 @@ def steady_state(wind, turbine="iea22mw"):
     case = {
         "turbine": turbine,
         "turbine_changes": changes,
-        "wind": {"shear": 0, "start_up": 90, "duration": 34},
+        "wind": {"start_up": 90, "duration": 34},
     }
-    series = tuner.simulate(case, wind=f"steady:{wind}")
+    series = tuner.simulate(case, steady=wind)
     pitch, thrust, twist = (
         series[n][series.time > 90].mean() for n in ("BldPitch1", "RtAeroFxh", "TipRDzb1")
     )
@@ -119,9 +119,7 @@ def main():
         for name, row in found.items():
             cells = [f"{value:+.{2 if key == 'pitch_mean' else 1}f}" for key, value in row.items()]
             print(f"| `{name}` | {' | '.join(cells)} |")
-    print(
-        "\n| Wind | Pitch | Error | Error of the thrust | Tip's twist | Published |\n|---|---|---|---|---|---|"
-    )
+    print("\n| Wind | Pitch | Error | Thrust's error | Tip's twist | Published |\n|---|---|---|---|---|---|")
     for wind, expected in published_steady_states().items():
         pitch, thrust, twist = steady_state(wind)
         print(

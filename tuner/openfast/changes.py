@@ -1,6 +1,7 @@
 """The values that make a deck the case's turbine, written only where the deck has others."""
 
 import math
+from collections.abc import Collection
 from contextlib import suppress
 from operator import attrgetter
 from typing import Any
@@ -8,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from tuner.case.case import Case, site_tables
+from tuner.openfast import beamdyn
 from tuner.openfast.deck import EACH_BLADE, Deck
 from tuner.openfast.offshore import without_drift
 from tuner.openfast.pitch_path import PitchPath
@@ -29,6 +31,12 @@ _FREE_WAKE = 3
 _ROOT = 0.2  # of the radius
 # The model damps a second mode as the first, so a change of the first is a change of both.
 _SECOND_MODES = {"BldFlDmp(1)": "BldFlDmp(2)", "TwrFADmp(1)": "TwrFADmp(2)"}
+_NOT_IN_BEAMDYN = (
+    "flexibility.flap",
+    "flexibility.second_flap",
+    "flexibility.edge",
+    "blade_structure.tip_mass",
+)
 
 
 def _holds(file: KeywordFile, key: str, value: bool | float) -> bool:
@@ -62,9 +70,17 @@ class Changes:
         if key in _SECOND_MODES:
             self.put(file, _SECOND_MODES[key], value)
 
-    def put_all(self, file: KeywordFile, table: dict[str, dict[str, Key]], turbine: Turbine) -> None:
+    def put_all(
+        self,
+        file: KeywordFile,
+        table: dict[str, dict[str, Key]],
+        turbine: Turbine,
+        skipped: Collection[str] = (),
+    ) -> None:
         """Give each key of one of `key_map`'s tables the turbine's value."""
         for name, key in flattened(table):
+            if name in skipped:
+                continue
             for numbered in dict.fromkeys(key.key.format(blade) for blade in EACH_BLADE):
                 self.put(file, numbered, key.written(attrgetter(name)(turbine)), name)
 
@@ -73,7 +89,7 @@ def case_changes(deck: Deck, case: Case, theirs: Turbine | None, pitch: PitchPat
     """Return what to write into the deck's copy. `theirs` is the deck's turbine, if it could be read."""
     changes, model, ours = Changes(), case.model, case.model.turbine
     _foundation(changes, deck, case)
-    _structure(changes, deck.elastodyn, ours)
+    _structure(changes, deck, ours)
     _drivetrain(changes, deck.elastodyn, model)
     for blade in deck.blades:
         changes.put_all(blade, key_map.BLADE, ours)
@@ -90,8 +106,11 @@ def case_changes(deck: Deck, case: Case, theirs: Turbine | None, pitch: PitchPat
     return changes
 
 
-def _structure(changes: Changes, file: KeywordFile, turbine: Turbine) -> None:
-    changes.put_all(file, key_map.ELASTODYN, turbine)
+def _structure(changes: Changes, deck: Deck, turbine: Turbine) -> None:
+    file = deck.elastodyn
+    changes.put_all(file, key_map.ELASTODYN, turbine, _NOT_IN_BEAMDYN if deck.beamdyn else ())
+    for blade in deck.beamdyn:
+        changes.values[blade] = {"OutList": beamdyn.OUTPUTS}
     blade_length = file.number("TipRad") - file.number("HubRad", turbine.hub.radius)
     changes.put(file, "TipRad", turbine.hub.radius + blade_length)
     for second, moves in {

@@ -28,8 +28,10 @@ class Deck:
         self.main = KeywordFile(path)
         self.modules = {key: self.main.open(key) for key in MODULES}
         self.elastodyn, self.servodyn = self.modules["EDFile"], self.modules["ServoFile"]
-        if self.main.integer("CompElast") != 1:
-            self.main.refuse("CompElast", "but verify reads ElastoDyn's blade loads. Set it to 1")
+        if self.main.integer("CompElast") not in (1, 2):
+            self.main.refuse(
+                "CompElast", "but verify needs the blades of ElastoDyn or BeamDyn. Set it to 1 or 2"
+            )
         if self.main.integer("CompAero") == 0:
             self.main.refuse("CompAero", "so no wind drives the rotor. Set it to 2")
         if self.main.integer("CompAero") != 2:
@@ -49,4 +51,9 @@ class Deck:
         self.time_step = self.main.positive("DT", high=1)  # [s]
         self.aerodyn = next(iter(distinct_files(self.main, "AeroFile")), None)
         self.tower = next(iter(distinct_files(self.elastodyn, "TwrFile")), None)
+        # Each is empty unless the blades are that module's.
         self.blades = distinct_files(self.elastodyn, *(f"BldFile{blade}" for blade in EACH_BLADE))
+        self.beamdyn: list[KeywordFile] = []
+        if self.main.integer("CompElast") == 2:
+            named = (self.main.open(f"BDBldFile{blade}") for blade in EACH_BLADE)
+            self.blades, self.beamdyn = [], list({file.path.resolve(): file for file in named}.values())

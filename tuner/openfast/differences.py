@@ -28,12 +28,23 @@ Array = NDArray[np.float64]
 
 _OTHER_ROTOR, _OTHER_TOWER = 0.01, 0.02  # shares of a size, beyond which the deck is another turbine's
 _SAME, _SAME_COLUMN = 1e-3, 0.01  # relative
-_MARGINS = {"twist_deg": (0.1, "deg"), "prebend": (0.05, "m")}  # of columns that pass through zero
-_POLAR_MARGINS = {"lift": 0.01, "drag": 0.002}
+_OFFSETS = (
+    "prebend",
+    "sweep",
+    *(f"{of}_centre_{way}" for of in ("shear", "mass") for way in ("downwind", "aft")),
+)
+# Of columns that pass through zero, and that are zero if they are left out.
+_MARGINS = {
+    "twist_deg": (0.1, " deg"),
+    **dict.fromkeys(_OFFSETS, (0.05, " m")),
+    **dict.fromkeys(("flap_coupling", "edge_coupling"), (0.01, "")),
+}
+_POLAR_MARGINS = {"lift": 0.01, "drag": 0.002, "moment": 0.005}
 _ANGLES_DEG = np.linspace(-10, 25, 71)  # of attack, in operation
 _SHARES = (np.arange(199) + 0.5) / 199  # of a beam's length; off the round numbers, where tables have steps
 _STATIONS = {
     "blade_structure": "span",
+    "blade_torsion": "span",
     "blade_shape": "span",
     "tower_structure": "height",
     "tower_shape": "height",
@@ -117,6 +128,11 @@ def name_differences(deck: Deck, ours: Turbine, theirs: Turbine | None, settled:
             f"{deck.main.path}: OpenFAST runs the deck's values, and windtuner the case's, of "
             f"{'; '.join(found)}. To compare like with like, make the deck the case's turbine."
         )
+    if ours.flexibility.torsion and not deck.beamdyn:
+        warn(
+            f"{deck.main.path}: the case's blades twist, but OpenFAST runs ElastoDyn's, which do not. That is "
+            "another plant. Give a deck with BeamDyn (CompElast 2)."
+        )
     if extras := list(_extras(deck, ours)):
         warn(
             f"{deck.main.path}: OpenFAST runs with {', '.join(extras)}, and windtuner without. "
@@ -143,7 +159,11 @@ def _extras(deck: Deck, ours: Turbine) -> Iterator[str]:
         yield "furling (Furling)"
     if deck.tower and deck.tower.integer("NTwCMass", 0) > 0:
         yield "point masses on the tower (NTwCMass)"
-    if _unlike(deck.blades):
+    if deck.beamdyn and not ours.flexibility.torsion:
+        yield "blades that twist (CompElast 2)"
+    if any(file.flag("UsePitchAct", False) for file in deck.beamdyn):
+        yield "BeamDyn's pitch actuator (UsePitchAct)"
+    if _unlike(deck.blades) or _unlike(deck.beamdyn):
         yield "blades of unlike structure (BldFile)"
     if deck.aerodyn:
         if _unlike(distinct_files(deck.aerodyn, *(f"ADBlFile{blade}" for blade in EACH_BLADE))):
@@ -158,14 +178,22 @@ def _unlike(files: list[KeywordFile]) -> bool:
 
 def _differences(ours: Turbine, theirs: Turbine, settled: Collection[str]) -> Iterator[str]:
     """Compare every key that is not settled, so that one without a deck key is never missed."""
-    own, other = (
-        dict(flattened(turbine.model_dump(exclude=_APART | _FOUNDATION))) for turbine in (ours, theirs)
-    )
+    twist = ours.flexibility.torsion, theirs.flexibility.torsion
+    apart = _APART | _FOUNDATION | ({"blade_torsion"} if not all(twist) else set())
+    if any(twist) and not all(twist):  # that the blades are others is a warning of its own
+        apart.add("blade_structure")
+    settled = {
+        *settled,
+        "blade_shape.airfoil",
+        "flexibility.torsion",
+        *(() if all(twist) else ["blade_shape.sweep"]),
+    }
+    own, other = (dict(flattened(turbine.model_dump(exclude=apart))) for turbine in (ours, theirs))
     for name, value in own.items():
         block, _, key = name.partition(".")
-        if name in settled or name == "blade_shape.airfoil":
+        if name in settled:
             continue
-        if key == "prebend":
+        if key in _MARGINS and (name != "blade_torsion.prebend" or value):
             own[name], other[name] = (
                 side[name] or [0.0] * len(side[f"{block}.span"]) for side in (own, other)
             )
@@ -175,6 +203,8 @@ def _differences(ours: Turbine, theirs: Turbine, settled: Collection[str]) -> It
             yield f"{name} ({difference})"
     yield from _foundation_differences(ours, theirs, settled)
     for coefficient, margin in _POLAR_MARGINS.items():
+        if coefficient == "moment" and not all(twist):
+            continue
         if (gap := np.abs(_polars(ours, coefficient) - _polars(theirs, coefficient)).max()) > margin:
             yield f"the airfoils' {coefficient} coefficients (up to {gap:.2g} apart)"
 
@@ -215,7 +245,7 @@ def _difference(name: str, own: dict[str, Any], other: dict[str, Any]) -> str | 
     ours, theirs = (_along(side[f"{block}.{_STATIONS[block]}"], side[name]) for side in (own, other))
     if key in _MARGINS:
         gap, (margin, unit) = np.abs(ours - theirs).max(), _MARGINS[key]
-        return f"up to {gap:.2g} {unit} apart" if gap > margin else None
+        return f"up to {gap:.2g}{unit} apart" if gap > margin else None
     gap = (np.abs(ours - theirs) / np.maximum(np.maximum(ours, theirs), 1e-9)).max()
     return f"up to {100 * gap:.0f} % apart" if gap > _SAME_COLUMN else None
 
@@ -230,5 +260,6 @@ def _along(stations: tuple[float, ...], values: ArrayLike) -> Array:
 def _polars(turbine: Turbine, coefficient: str) -> Array:
     """Return [angle of attack, share of the span]."""
     foils = [turbine.airfoils[name] for name in turbine.blade_shape.airfoil]
-    table = np.array([np.interp(_ANGLES_DEG, foil.alpha_deg, getattr(foil, coefficient)) for foil in foils])
+    columns = [getattr(foil, coefficient) or np.zeros(len(foil.alpha_deg)) for foil in foils]
+    table = np.array([np.interp(_ANGLES_DEG, f.alpha_deg, c) for f, c in zip(foils, columns, strict=True)])
     return np.array([_along(turbine.blade_shape.span, row) for row in table.T])

@@ -140,7 +140,7 @@ def input_files(
     return {MAIN_NAME: main, **waves} | {
         name: copy.for_run(
             deck.modules[key],
-            {**required[key], "OutList": out_list(key, model.layout.foundation)},
+            {**required[key], "OutList": out_list(key, model.layout.foundation, bool(deck.beamdyn))},
             optional[key],
         )
         for key, name in MODULES.items()

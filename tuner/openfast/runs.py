@@ -11,6 +11,7 @@ import numpy as np
 
 from tuner.case.case import Case
 from tuner.evaluation.run_matrix import RunMatrix
+from tuner.openfast.beamdyn import with_blade_channels
 from tuner.openfast.deck_copy import DeckCopy
 from tuner.openfast.differences import check_box
 from tuner.openfast.inputs import MAIN_NAME, input_files, wind_box
@@ -28,8 +29,8 @@ from windtuner_sim.files.bts import write_bts
 from windtuner_sim.files.elevation import elevation_text
 from windtuner_sim.files.series import read_series
 from windtuner_sim.files.wind_file import WindFile
-from windtuner_sim.kernel.dofs import Foundation
 from windtuner_sim.run.scenario import Scenario
+from windtuner_sim.turbine.model import Model
 
 LOG_NAME, JOBS_NAME = "openfast.log", "jobs.txt"
 
@@ -50,7 +51,7 @@ class Run:
     copy: DeckCopy
     control: Servo
     scenario: Scenario
-    foundation: Foundation
+    model: Model
     fairleads: list[tuple[str, ...]]  # OpenFAST's channels of each line's tension at the hull
     wind_path: Path
     waves_path: Path
@@ -71,7 +72,11 @@ class Run:
         try:
             with collecting_inputs(alone=True):  # it is the command's own output
                 series = read_series(self.folder / _OUTPUT_NAME)
-            finite = all(np.isfinite(series[name]).all() for name in required_channels(self.foundation))
+            if self.copy.deck.beamdyn:
+                series = with_blade_channels(series, self.model.constants)
+            finite = all(
+                np.isfinite(series[name]).all() for name in required_channels(self.model.layout.foundation)
+            )
         except InputError:
             return None
         time = series.time
@@ -137,7 +142,7 @@ def lay_out(
                         own,
                         control,
                         scenario,
-                        case.model.layout.foundation,
+                        case.model,
                         lines,
                         out / box,
                         out / f"{waves}.Elev",

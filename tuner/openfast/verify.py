@@ -132,7 +132,9 @@ def _collect(case: Case, runs: list[Run]) -> dict[Run, RunMetrics]:
     rate = case.model.turbine.actuator.max_rate
     ready = (run for run in runs if run.stored_stamp() == run.stamp)
     return {
-        run: metrics_of_series(series, run.scenario.window, case.exponents, rate, run.foundation)
+        run: metrics_of_series(
+            series, run.scenario.window, case.exponents, rate, case.model.layout.foundation
+        )
         for run in ready
         if (series := run.series())
     }

@@ -1,7 +1,7 @@
 """A blade's 6 × 6 sections, as BeamDyn and windIO give them, turned into a beam that bends and twists.
 
-A section's x axis is flapwise, y points to the trailing edge and z to the tip. Its matrices go from the strains
-(shear x, shear y, extension, curvature about x, y and z) to the loads, at the blade's reference axis.
+A section's x axis is flapwise, y points to the trailing edge and z to the tip. Its matrices go from the
+strains (shear x, shear y, extension, curvature about x, y and z) to the loads on the reference axis.
 Source: Hodges, Nonlinear Composite Beam Theory (2006), for the shear centre and the classical stiffnesses.
 """
 

@@ -71,19 +71,27 @@ def hub_resultant(model: Constants, plant: Plant) -> float:
     return sqrt(nod * nod + yaw * yaw)
 
 
+def tip_clearance(model: Constants, normal: float, ahead: float, sine: float, cosine: float) -> float:
+    """Return a tip's distance from the tower's axis, or from its top once above that [m] (eq. L4).
+
+    The tip is deflected by `normal` and `ahead` [m], at an azimuth of this sine and cosine.
+    """
+    axial = normal * model.cos_cone - model.tip_radius * model.sin_cone - model.overhang
+    radial = normal * model.sin_cone + model.tip_radius * model.cos_cone
+    upward = radial * cosine - ahead * sine
+    sideways = -radial * sine - ahead * cosine
+    downwind = axial * model.cos_tilt + upward * model.sin_tilt
+    above = maximum(model.shaft_height - axial * model.sin_tilt + upward * model.cos_tilt, 0.0)
+    return sqrt(downwind * downwind + sideways * sideways + above * above)
+
+
 def tower_clearance(model: Constants, plant: Plant, blade: BladeState) -> float:
-    """Return the tip's distance from the tower's axis, or from its top once above that [m] (eq. L4)."""
+    """Return the clearance of this blade's tip [m] (eq. L4)."""
     ahead = 0.0  # the tip's deflection along the rotation
     for k in range(len(blade.modes)):
         tip = model.blade_modes[k].tip
         ahead += blade.modes[k].position * (blade.sin_pitch * tip.normal + blade.cos_pitch * tip.along)
-    axial = blade.tip_deflection * model.cos_cone - model.tip_radius * model.sin_cone - model.overhang
-    radial = blade.tip_deflection * model.sin_cone + model.tip_radius * model.cos_cone
-    upward = radial * blade.cos_azimuth - ahead * blade.sin_azimuth
-    sideways = -radial * blade.sin_azimuth - ahead * blade.cos_azimuth
-    downwind = axial * model.cos_tilt + upward * model.sin_tilt
-    above = maximum(model.shaft_height - axial * model.sin_tilt + upward * model.cos_tilt, 0.0)
-    return sqrt(downwind * downwind + sideways * sideways + above * above)
+    return tip_clearance(model, blade.tip_deflection, ahead, blade.sin_azimuth, blade.cos_azimuth)
 
 
 def nacelle_acceleration(model: Constants, plant: Plant) -> float:

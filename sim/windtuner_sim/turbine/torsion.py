@@ -123,21 +123,24 @@ def _spread(cells: _Cells, elements: int) -> Array:
     return shares / shares.sum(axis=1, keepdims=True)
 
 
-def _body_loads(cells: _Cells, modes: Sequence[modal.BladeMode]) -> tuple[Array, Array]:
-    """Return the force and the pull on each cell, for a unit of each body load (eq. R5)."""
+def _body_loads(cells: _Cells, modes: Sequence[modal.BladeMode]) -> tuple[Array, Array, Array, Array]:
+    """Return the arguments of `_Cells.under` for a unit of each body load (eq. R5)."""
     count, pull = dofs.body_load_count(len(modes)), cells.mass * cells.radius
     forces, pulls = np.zeros((count, 2, _CELLS)), np.zeros((count, 1, _CELLS))
+    torques, offsets = np.zeros((count, _CELLS)), np.tile(cells.mass_centre, (count, 1, 1))
     for way in range(2):
         forces[dofs.APEX_ACCELERATION + way, way] = -cells.mass
         forces[dofs.ACCELERATION_GROWTH + way, way] = -pull
     pulls[dofs.SPIN_SQUARED] = pull
     for k, mode in enumerate(modes):
-        forces[dofs.MODAL_LOADS + 2 * k] = -cells.mass * mode.shape.T
-        # The tension in a bent blade acts as a force across it, which is the change of tension × slope.
-        across = _outboard(pull) * mode.slope.T
-        at_edges = np.hstack([across[:, :1], (across[:, 1:] + across[:, :-1]) / 2, np.zeros((2, 1))])
-        forces[dofs.MODAL_LOADS + 2 * k + 1] = np.diff(at_edges)
-    return forces, pulls
+        accelerating, spinning = dofs.MODAL_LOADS + 2 * k, dofs.MODAL_LOADS + 2 * k + 1
+        forces[accelerating] = -cells.mass * mode.shape.T
+        # The terms of eq. R1 and R2 in the mode's slope, as a force on the axis and a torque.
+        shear = -mode.slope.T * _outboard(pull)
+        at_edges = np.hstack([shear[:, :1], (shear[:, 1:] + shear[:, :-1]) / 2, np.zeros((2, 1))])
+        forces[spinning], offsets[spinning] = -np.diff(at_edges), 0.0
+        torques[spinning] = _cross(cells.mass_centre, -mode.slope.T * pull)
+    return forces, torques, offsets, pulls
 
 
 def reduce_rod(turbine: Turbine, elements: int) -> Rod:
@@ -153,13 +156,9 @@ def reduce_rod(turbine: Turbine, elements: int) -> Rod:
 
     shares, nothing, no_offset = _spread(cells, elements), np.zeros((1, 1, _CELLS)), np.zeros((2, _CELLS))
     unit_forces = (np.eye(2)[:, None, :, None] * shares[:, None, :]).reshape(-1, 2, _CELLS)
-    forces, pulls = _body_loads(cells, modes)
-    # The tension's force on the bent blade acts on the axis, and every other body load at the centre of mass.
-    is_of_mass = np.ones(len(forces))
-    is_of_mass[dofs.MODAL_LOADS + 1 :: 2] = 0
     by_force = cells.under(unit_forces, nothing[0], cells.aerodynamic_centre, nothing)
     by_torque = cells.under(np.zeros((elements, 2, _CELLS)), shares, no_offset, nothing)
-    by_body = cells.under(forces, nothing[0], is_of_mass[:, None, None] * cells.mass_centre, pulls)
+    by_body = cells.under(*_body_loads(cells, modes))
 
     def answer(to_force: Array, to_torque: Array, to_body: Array) -> Answer:
         return Answer(to_force.T.reshape(-1, 2, elements), to_torque.T, to_body.T)

@@ -45,7 +45,7 @@ def _blade_blocks(file: KeywordFile, fst: KeywordFile, reading: Reading) -> dict
         return {"blade_structure": attempt(lambda: _blade(file, reading))}  # the case brings the rod
     blocks = attempt(lambda: read_blade(fst, reading))
     if isinstance(blocks, Lacking):
-        remedy = "To take ElastoDyn's blade, which does not twist, set turbine_changes.flexibility.torsion to false."
+        remedy = "For ElastoDyn's blade, without twist, set turbine_changes.flexibility.torsion to false."
         return dict.fromkeys(("blade_structure", "blade_torsion"), Lacking(f"{blocks.problem} {remedy}"))
     reading.omissions.leave_out(
         {
