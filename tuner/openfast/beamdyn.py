@@ -1,5 +1,6 @@
 """BeamDyn's outputs under ElastoDyn's names, which ElastoDyn does not write for BeamDyn's blades."""
 
+import functools
 import math
 
 import numpy as np
@@ -21,6 +22,7 @@ REPLACED = {
 def with_blade_channels(series: TimeSeries, model: Constants) -> TimeSeries:
     """Return OpenFAST's output with the `REPLACED` channels of each blade."""
     values, units = dict(series), dict(series.units)
+    clearance = np.vectorize(functools.partial(tip_clearance, model))
     for blade in (1, 2, 3):
         *moments, flapwise, aft, twist = (series[f"B{blade}{name}"] for name in OUTPUTS)
         pitch = np.radians(series[f"BldPitch{blade}"])
@@ -30,7 +32,7 @@ def with_blade_channels(series: TimeSeries, model: Constants) -> TimeSeries:
         found = (
             *(moment / 1e3 for moment in moments),
             normal,
-            tip_clearance(model, normal, ahead, np.sin(azimuth), np.cos(azimuth)),
+            clearance(normal, ahead, np.sin(azimuth), np.cos(azimuth)),
             np.degrees(4 * np.arctan(twist / 4)),  # from a Wiener-Milenkovic parameter
         )
         for (name, unit), channel in zip(REPLACED.items(), found, strict=True):

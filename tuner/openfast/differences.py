@@ -130,8 +130,8 @@ def name_differences(deck: Deck, ours: Turbine, theirs: Turbine | None, settled:
         )
     if ours.flexibility.torsion and not deck.beamdyn:
         warn(
-            f"{deck.main.path}: the case's blades twist, but OpenFAST runs ElastoDyn's, which do not. That is "
-            "another plant. Give a deck with BeamDyn (CompElast 2)."
+            f"{deck.main.path}: the case's blades twist, but OpenFAST runs ElastoDyn's, which do not. "
+            "That is another plant. Give a deck with BeamDyn (CompElast 2)."
         )
     if extras := list(_extras(deck, ours)):
         warn(

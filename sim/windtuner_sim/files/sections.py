@@ -52,7 +52,7 @@ def stiffness_fault(matrix: Array) -> str | None:
     return None
 
 
-def _turned(x: Array, y: Array, angle: Array) -> tuple[Array, Array]:
+def in_blade_axes(x: Array, y: Array, angle: Array) -> tuple[Array, Array]:
     """Return an offset in a section's axes as (downwind, aft) at zero pitch."""
     cosine, sine = np.cos(angle), np.sin(angle)
     return cosine * x + sine * y, cosine * y - sine * x
@@ -90,5 +90,5 @@ def twisting_blade(sections: Sections) -> tuple[dict[str, Any], dict[str, Any]]:
     }
     centres = {"shear": (-by_load[1] * torsional, by_load[0] * torsional), "mass": sections.mass_centre}
     for name, (x, y) in centres.items():
-        rod[f"{name}_centre_downwind"], rod[f"{name}_centre_aft"] = _turned(x, y, twist)
+        rod[f"{name}_centre_downwind"], rod[f"{name}_centre_aft"] = in_blade_axes(x, y, twist)
     return {k: v.tolist() for k, v in structure.items()}, {k: v.tolist() for k, v in rod.items()}

@@ -8,6 +8,7 @@ from scipy.interpolate import PchipInterpolator
 
 from windtuner_sim.common.errors import InputError
 from windtuner_sim.files.omissions import Omissions
+from windtuner_sim.files.sections import in_blade_axes, principal_axes
 from windtuner_sim.files.windio.node import Array, Curve, Node, common_grid
 from windtuner_sim.turbine.checks import MAX_STATIONS
 from windtuner_sim.turbine.data import BladeStructure
@@ -19,10 +20,11 @@ class _Section:
 
     thickness: float
     position: float | None
-    polars: list[tuple[float, Curve, Curve]]
+    polars: list[tuple[float, dict[str, Curve]]]  # each has its curves by our names
+    aerodynamic_centre: float  # as a share of the chord, from the leading edge
 
 
-def read_shape(blade: Node, library: Node, omissions: Omissions) -> dict[str, Any]:
+def read_shape(blade: Node, library: Node, omissions: Omissions, twists: bool) -> dict[str, Any]:
     """Return `blade_shape` and `airfoils`, which holds a blend for each station."""
     blade.require("outer_shape.chord", "outer_shape.twist", "outer_shape.airfoils", "reference_axis")
     outer, axis = blade["outer_shape"], blade["reference_axis"]
@@ -30,7 +32,7 @@ def read_shape(blade: Node, library: Node, omissions: Omissions) -> dict[str, An
     entries = outer["airfoils"].entries()
     if len(entries) > 200:
         outer["airfoils"].refuse("expected at most 200 entries")
-    sections = [_section(entry, library, omissions) for entry in entries]
+    sections = [_section(entry, library, omissions, twists) for entry in entries]
     if outer["rthick"]:
         thickness = outer["rthick"].distribution()
         if not 0.02 <= thickness.values.min() <= thickness.values.max() <= 2:
@@ -51,22 +53,39 @@ def read_shape(blade: Node, library: Node, omissions: Omissions) -> dict[str, An
         grid = np.linspace(0, 1, MAX_STATIONS // 4)
     omissions.leave_out(
         {
-            "the blade's sweep": axis["y"] and axis["y"].curve().values.any(),
+            "the blade's sweep": not twists and axis["y"] and axis["y"].curve().values.any(),
             "the blade's flaps": blade["aerodynamic_control"].value,
         }
     )
-    airfoils = {
-        f"station_{index}": _blend(_shares(sections, position, value))
-        for index, (position, value) in enumerate(zip(grid, thickness(grid), strict=True))
-    }
+    blends = [_shares(sections, *place) for place in zip(grid, thickness(grid), strict=True)]
+    airfoils = {f"station_{index}": _blend(shares) for index, shares in enumerate(blends)}
     shape = {
-        "span": _span(axis, grid),
+        "span": span_of(axis, grid),
         "chord": chord(grid).tolist(),
         "twist_deg": twist(grid).tolist(),
         "prebend": axis["x"].distribution()(grid).tolist(),
         "airfoil": list(airfoils),
     }
+    if twists:
+        shares = [sum(share * section.aerodynamic_centre for share, section in blend) for blend in blends]
+        shape |= _aerodynamic_centres(blade, grid, np.array(shares))
     return {"blade_shape": shape, "airfoils": airfoils}
+
+
+def _aerodynamic_centres(blade: Node, grid: Array, chord_shares: Array) -> dict[str, list[float]]:
+    """Return the `prebend` and the `sweep` of the points that lie at these shares of the chord."""
+    outer, axis = blade["outer_shape"], blade["reference_axis"]
+    chord, twist = outer["chord"].distribution()(grid), np.radians(outer["twist"].distribution()(grid))
+    if outer["pitch_axis"] and not outer["section_offset_y"]:  # as in windIO 1
+        aft = (chord_shares - outer["pitch_axis"].distribution()(grid)) * chord
+    else:
+        outer.require("section_offset_y")
+        aft = chord_shares * chord - outer["section_offset_y"].distribution()(grid)
+    flapwise, sweep = (
+        node.distribution()(grid) if node else 0 * grid for node in (outer["section_offset_x"], axis["y"])
+    )
+    downwind, aft = in_blade_axes(flapwise, aft, twist)
+    return {"prebend": (axis["x"].distribution()(grid) + downwind).tolist(), "sweep": (sweep + aft).tolist()}
 
 
 def _thickness(entries: list[Node], sections: list[_Section], grid: Array) -> Curve:
@@ -81,12 +100,12 @@ def _thickness(entries: list[Node], sections: list[_Section], grid: Array) -> Cu
     return Curve(grid, PchipInterpolator(knots, known)(np.clip(grid, knots[0], knots[-1])).round(9))
 
 
-def _span(axis: Node, grid: Array) -> list[float]:
+def span_of(axis: Node, grid: Array) -> list[float]:
     along = axis["z"].distribution()(grid)
     return list((along - along[0]).tolist())
 
 
-def _section(entry: Node, library: Node, omissions: Omissions) -> _Section:
+def _section(entry: Node, library: Node, omissions: Omissions, twists: bool) -> _Section:
     airfoil = library.named(entry["name"])
     offered = airfoil["polars"].entries()
     tags = [str(polar["configuration"].value) for polar in offered]
@@ -106,13 +125,15 @@ def _section(entry: Node, library: Node, omissions: Omissions) -> _Section:
     for weight, polar in zip(weights, sets, strict=True):
         first, *others = polar["re_sets"].entries()
         omissions.leave_out({"all but each polar's first Reynolds number": others})
-        lift, drag = first["cl"].curve(), first["cd"].curve()
-        for name, curve in (("cl", lift), ("cd", drag)):
+        names = {"lift": "cl", "drag": "cd"} | ({"moment": "cm"} if twists else {})
+        curves = {ours: first[name].curve() for ours, name in names.items()}
+        for name, curve in zip(names.values(), curves.values(), strict=True):
             if abs(curve.grid[0] + 180) > 1 or abs(curve.grid[-1] - 180) > 1:
                 first[name]["grid"].refuse("expected angles from -180 to 180 degrees, or -π to π in windIO 1")
-        polars.append((float(weight), lift, drag))
+        polars.append((float(weight), curves))
     position = entry["spanwise_position"].number() if entry["spanwise_position"] else None
-    return _Section(airfoil["rthick"].number(low=0.01, high=2), position, polars)
+    centre = airfoil["aerodynamic_center"].number(0.25, low=0, high=1) if twists else 0.25
+    return _Section(airfoil["rthick"].number(low=0.01, high=2), position, polars, centre)
 
 
 def _shares(sections: list[_Section], position: float, thickness: float) -> list[tuple[float, _Section]]:
@@ -127,13 +148,15 @@ def _shares(sections: list[_Section], position: float, thickness: float) -> list
 
 
 def _blend(shares: list[tuple[float, _Section]]) -> dict[str, list[float]]:
-    parts = [(share * weight, cl, cd) for share, section in shares for weight, cl, cd in section.polars]
-    alpha = np.unique(np.round(np.concatenate([curve.grid for part in parts for curve in part[1:]]), 2))
+    parts = [(share * weight, curves) for share, section in shares for weight, curves in section.polars]
+    grids = [curve.grid for _, curves in parts for curve in curves.values()]
+    alpha = np.unique(np.round(np.concatenate(grids), 2))
     if len(alpha) > 1441:
         alpha = np.linspace(-180, 180, 1441)
-    lift = np.sum([weight * cl(alpha) for weight, cl, _ in parts], axis=0)
-    drag = np.sum([weight * cd(alpha) for weight, _, cd in parts], axis=0)
-    return {"alpha_deg": alpha.tolist(), "lift": lift.round(6).tolist(), "drag": drag.round(6).tolist()}
+    return {"alpha_deg": alpha.tolist()} | {
+        name: np.sum([weight * curves[name](alpha) for weight, curves in parts], axis=0).round(6).tolist()
+        for name in parts[0][1]
+    }
 
 
 def edge_axis(blade: Node) -> int:
@@ -142,8 +165,8 @@ def edge_axis(blade: Node) -> int:
     return 4 if matrix.distribution("K44")(0.7) >= matrix.distribution("K55")(0.7) else 5
 
 
-def read_beam(blade: Node, omissions: Omissions) -> dict[str, Any]:
-    """Return `blade_structure`: bending about the principal axes through each section's elastic centre."""
+def beam_properties(blade: Node, omissions: Omissions) -> Node:
+    """Return the block of the blade's mass and stiffness, which has at least what bending needs."""
     properties = blade["structure.elastic_properties"]
     if not properties:
         raise InputError(
@@ -151,6 +174,13 @@ def read_beam(blade: Node, omissions: Omissions) -> dict[str, Any]:
             "windtuner does not derive them from the layup; WISDEM writes them."
         )
     properties.require("inertia_matrix.mass", "stiffness_matrix.K44", "stiffness_matrix.K55")
+    omissions.leave_out({"the blade's point masses": properties["point_mass"]})
+    return properties
+
+
+def read_beam(blade: Node, omissions: Omissions) -> dict[str, Any]:
+    """Return `blade_structure`: bending about the principal axes through each section's elastic centre."""
+    properties = beam_properties(blade, omissions)
     matrix, mass = properties["stiffness_matrix"], properties["inertia_matrix"].distribution("mass", True)
     grid = common_grid(mass, matrix.distribution("K44", True), matrix.distribution("K55", True))
 
@@ -162,21 +192,17 @@ def read_beam(blade: Node, omissions: Omissions) -> dict[str, Any]:
     edge = term(f"K{e}{e}") - term(f"K3{e}") ** 2 / axial
     flap = term(f"K{f}{f}") - term(f"K3{f}") ** 2 / axial
     cross = term("K45") - term("K34") * term("K35") / axial
-    # Mohr's circle, turned by at most 45°, so that a round root keeps its axes.
-    sign = np.where(edge >= flap, 1, -1)
-    turn = np.arctan2(-2 * cross * sign, np.abs(edge - flap)) / 2
-    mean, radius = (edge + flap) / 2, sign * np.hypot((edge - flap) / 2, cross)
-    omissions.leave_out({"the blade's point masses": properties["point_mass"]})
+    flap, edge, turn = principal_axes(edge, flap, cross)
     omissions.major.append(
-        "blade torsion, shear and their couplings with bending are left out. "
-        "A long, slender blade twists under load, which lowers its real thrust and deflection."
+        "blade torsion, shear and their couplings with bending are left out, though a long, slender blade "
+        "twists under load. To model them, set turbine_changes.flexibility.torsion to true."
     )
     twist = properties["twist"] or blade["outer_shape.twist"]
     return {
-        "span": _span(properties["reference_axis"] or blade["reference_axis"], grid),
+        "span": span_of(properties["reference_axis"] or blade["reference_axis"], grid),
         "mass": mass(grid).tolist(),
-        "flap_stiffness": (mean - radius).tolist(),
-        "edge_stiffness": (mean + radius).tolist(),
+        "flap_stiffness": flap.tolist(),
+        "edge_stiffness": edge.tolist(),
         "twist_deg": (twist.distribution()(grid) + np.degrees(turn)).tolist(),
     }
 

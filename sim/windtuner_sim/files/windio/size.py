@@ -16,8 +16,8 @@ _AGREEMENT = 0.005  # of the stated size
 
 
 def _tables(part: str, values: Values) -> list[dict[str, list[float]]]:
-    tables = [values.draft[f"{part}_{kind}"] for kind in ("structure", "shape")]
-    return [table for table in tables if not isinstance(table, Lacking)]
+    tables = [values.draft.get(f"{part}_{kind}") for kind in ("structure", "torsion", "shape")]
+    return [table for table in tables if table and not isinstance(table, Lacking)]
 
 
 def _stretch(stated: Node, part: str, column: str, end: float, values: Values) -> None:

@@ -1,16 +1,18 @@
 """A turbine from a windIO file."""
 
+import functools
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
 from windtuner_sim.common.physics import BLADES
 from windtuner_sim.common.schema import validate
-from windtuner_sim.files.draft import Lacking, attempt
+from windtuner_sim.files.draft import Lacking, attempt, wants_torsion
 from windtuner_sim.files.omissions import Omissions
 from windtuner_sim.files.windio import control, size, tower, tower_top
 from windtuner_sim.files.windio.blade import edge_axis, read_beam, read_shape
 from windtuner_sim.files.windio.node import Node
+from windtuner_sim.files.windio.torsion import read_twisting_blade
 from windtuner_sim.files.windio.values import Values
 from windtuner_sim.files.windio.versions import normalised
 from windtuner_sim.kernel.dofs import EDGE, FLAP
@@ -36,8 +38,13 @@ def read_windio(data: dict[str, Any], path: Path, changes: Mapping[str, Any], so
     parts, omissions = root["components"], values.omissions
     _check_scope(root, omissions)
     values.draft["name"] = path.stem
-    values.read("blade_structure", lambda: read_beam(parts["blade"], omissions))
-    shape = attempt(lambda: read_shape(parts["blade"], root["airfoils"], omissions))
+    if twists := wants_torsion(values.changes, False):
+        blocks = functools.cache(lambda: read_twisting_blade(parts["blade"], omissions))
+        values.read("blade_structure", lambda: blocks()[0])
+        values.read("blade_torsion", lambda: blocks()[1])
+    else:
+        values.read("blade_structure", lambda: read_beam(parts["blade"], omissions))
+    shape = attempt(lambda: read_shape(parts["blade"], root["airfoils"], omissions, twists))
     values.draft |= dict.fromkeys(("blade_shape", "airfoils"), shape) if isinstance(shape, Lacking) else shape
     values.read("tower_structure", lambda: tower.read_structure(parts["tower"], root["materials"], omissions))
     values.read("tower_shape", lambda: tower.read_outline(parts["tower"]))

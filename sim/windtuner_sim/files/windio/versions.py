@@ -4,6 +4,7 @@ Each part is recognised by its own keys, since windIO's converter leaves those t
 """
 
 import math
+from contextlib import suppress
 from dataclasses import replace
 
 from windtuner_sim.common.physics import RPM
@@ -50,6 +51,16 @@ def _column(matrix: Node, index: int) -> Node:
     )
 
 
+def _per_mass(inertia: Node, term: str, sign: int) -> Node:
+    """Return the offset of the centre of mass that a term of the mass matrix holds."""
+    moments, masses = _column(inertia, _TRIANGLE.index(term)), _column(inertia, 0)
+    with suppress(TypeError, ZeroDivisionError):  # which is reported if the column is read
+        return replace(
+            moments, value=[sign * a / b for a, b in zip(moments.value, masses.value, strict=True)]
+        )
+    return moments
+
+
 def _with_beam(part: Node, first: bool) -> Node:
     """Move the 6×6 matrices of windIO 1. Their axes are those of windIO 2."""
     beam = part["elastic_properties_mb.six_x_six"]
@@ -60,6 +71,8 @@ def _with_beam(part: Node, first: bool) -> Node:
             {
                 "stiffness_matrix": stiffness.holding(terms),
                 "inertia_matrix.mass": _column(inertia, 0),
+                "inertia_matrix.cm_x": _per_mass(inertia, "K26", 1),
+                "inertia_matrix.cm_y": _per_mass(inertia, "K16", -1),
                 "twist": _in_degrees(beam["twist"]),
             }
         )
@@ -101,7 +114,7 @@ def _airfoils(library: Node) -> Node:
     def polar(old: Node) -> Node:
         if not old["c_l"]:
             return old
-        curves = old.holding({"cl": _in_degrees(old["c_l"], "grid"), "cd": _in_degrees(old["c_d"], "grid")})
+        curves = old.holding({f"c{name}": _in_degrees(old[f"c_{name}"], "grid") for name in "ldm"})
         return old.holding({"re_sets": replace(old, value=[curves])})
 
     def airfoil(old: Node) -> Node:
