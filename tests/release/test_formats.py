@@ -80,6 +80,14 @@ def test_a_turbines_segments_and_bridle_open_and_are_written_back(tmp_path):
     assert read_turbine(tmp_path / "copy.yaml") == turbine
 
 
+def test_a_blade_that_twists_opens_and_is_written_back(tmp_path):
+    turbine = read_turbine(FIXTURES / "turbine-v4-torsion.yaml")
+    assert all(column for _, column in turbine.blade_torsion)
+    assert (turbine.airfoils["thin"].moment[1], turbine.blade_shape.sweep[1]) == (-0.1, 0.4)
+    (tmp_path / "copy.yaml").write_text(turbine_text(turbine))
+    assert read_turbine(tmp_path / "copy.yaml") == turbine
+
+
 def test_the_lines_of_an_older_turbine_are_plain_ones_on_the_seabed():
     turbine = read_turbine(FIXTURES / "turbine-v2-platform.yaml")
     assert turbine.format_version == data.FORMAT_VERSION

@@ -1,5 +1,6 @@
 # The IEA 22 MW reference turbine, whose blades twist. NOTICE credits the numbers.
 # The tower is clamped 15 m above the sea, without the monopile, so it is stiffer than the real one.
+# Its wake lags, though that of the published deck does not.
 format_version: 4
 name: iea22mw
 rating:
@@ -23,7 +24,6 @@ nacelle:
   downwind: -5.847043  # m
   height: 4.26479  # m
   yaw_bearing_mass: 28740.99  # kg
-  yaw_inertia: 0  # kg*m**2
   imu_downwind: 0  # m
   imu_height: 0  # m
 drivetrain:
@@ -33,11 +33,10 @@ drivetrain:
   gearbox_efficiency: 1
   generator_efficiency: 0.954
 actuator:
-  frequency: 0.9999864  # Hz
+  frequency: 1  # Hz
   damping: 0.707
   max_rate: 0.03491  # rad/s (2.0002 deg/s)
   demand_delay: 0  # s
-  sample_time: 0.002  # s
   in_simulator: false
 aerodynamics:
   air_density: 1.225  # kg/m**3
@@ -48,7 +47,7 @@ aerodynamics:
   axial_drag: true
   tangential_drag: true
   skewed_wake: true
-  dynamic_inflow: false
+  dynamic_inflow: true
   unsteady_airfoil: true
   unsteady_start: 0.05
   unsteady_end: 1

@@ -124,7 +124,6 @@ def test_default_air_density_is_the_main_files(deck):
 @pytest.mark.parametrize(
     ("file", "changes", "named"),
     [
-        (".fst", {"CompElast": 2}, "BeamDyn.*torsion"),
         (".fst", {"CompHydro": 1}, "waves"),
         (".fst", {"Gravity": 0}, "Gravity"),
         (ED, {"PtfmPDOF": True}, "platform's motion"),

@@ -304,9 +304,14 @@ def windio_1():
         "labels": [each["name"] for each in shape["airfoils"]],
     }
     outline = {"chord": shape["chord"], "rthick": shape["rthick"], "airfoil_position": places}
+    masses = dict.fromkeys(("M11", "M22", "M33"), inertia["mass"])
+    masses |= {
+        "M16": -np.multiply(inertia["mass"], inertia["cm_y"]),
+        "M26": np.multiply(inertia["mass"], inertia["cm_x"]),
+    }
     matrices = {
         "stiff_matrix": triangle(stiffness.pop("grid"), stiffness),
-        "inertia_matrix": triangle(inertia["grid"], dict.fromkeys(("M11", "M22", "M33"), inertia["mass"])),
+        "inertia_matrix": triangle(inertia["grid"], masses),
     }
     body, outside = train["elastic_properties"], tower["outer_shape"]
     parts = {
@@ -390,6 +395,33 @@ def test_windio_1_gives_the_turbine_of_windio_2():
     assert (rating.cut_out, turbine.aerodynamics.air_density) == (24, 1.1)
     assert (turbine.hub.mass, turbine.hub.inertia, turbine.nacelle.yaw_bearing_mass) == (120e3, 1.9e6, 28e3)
     assert "default or first polar" in warned
+
+
+def test_windio_1_gives_the_torsion_of_windio_2():
+    old, new = (
+        read(file, {"flexibility.torsion": True})[0] for file in (windio_1(), data("IEA 22 MW windIO"))
+    )
+    for key, column in new.blade_torsion:
+        assert getattr(old.blade_torsion, key) == pytest.approx(column, abs=1e-6), key
+    assert min(old.airfoils["station_40"].moment) == pytest.approx(
+        min(new.airfoils["station_40"].moment), abs=0.01
+    )
+    tip_chord = old.blade_shape.chord[-1]
+    assert old.blade_shape.sweep[-1] == pytest.approx((0.25 - 0.3) * tip_chord, rel=0.01)
+
+
+@pytest.mark.parametrize(
+    ("key", "said"),
+    [
+        ("structure.elastic_properties.stiffness_matrix.K66", "add the missing .*K66"),
+        ("outer_shape.section_offset_y", "add the missing .*section_offset_y"),
+    ],
+)
+def test_only_torsion_needs_its_data(key, said):
+    file = edited({f"components.blade.{key}": None})
+    assert "set turbine_changes.flexibility.torsion to true" in read(file)[1]
+    with pytest.raises(InputError, match=said):
+        read(file, {"flexibility.torsion": True})
 
 
 def test_errors_name_the_keys_of_windio_1():

@@ -1,4 +1,4 @@
-"""Each kernel cites an equation of docs/theory/model.md, and each field of its records states a unit."""
+"""Each kernel cites an equation of the theory pages, and each field of its records states a unit."""
 
 import ast
 import re
@@ -10,11 +10,11 @@ import windtuner_sim.kernel
 from windtuner_sim.kernel.dofs import DEGREES_OF_FREEDOM
 
 DOCS = Path(__file__).parents[3] / "docs"
-THEORY = (DOCS / "theory/model.md").read_text() + (DOCS / "theory/offshore.md").read_text()
+THEORY = "".join((DOCS / f"theory/{page}.md").read_text() for page in ("model", "torsion", "offshore"))
 EQUATIONS = re.findall(r" {4}\(([A-Z]\d+)\)$", THEORY, re.MULTILINE)
 MODULES = sorted(Path(windtuner_sim.kernel.__file__).parent.rglob("*.py"))
 PHYSICS = "aerodynamics", "blades", "drivetrain", "dynamics", "events", "integration", "outputs", "support"
-PHYSICS += "hydrodynamics", "mooring"
+PHYSICS += "hydrodynamics", "mooring", "torsion"
 
 
 def test_each_equation_has_a_label_of_its_own():

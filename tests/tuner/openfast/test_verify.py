@@ -250,7 +250,7 @@ def test_bad_input_is_named_before_anything_is_written(verify, fake, deck, tmp_p
         ("shared/ed.dat", "97 GBRatio", "1 GBRatio", "GBRatio is 1, but the case's turbine has 97"),
         ("model/servo.dat", "PCMode", "Other", "servo.dat: PCMode is missing"),
         ("model/wind.dat", "END", "", "no OutList that closes"),
-        ("model/main.fst", "1 CompElast", "2 CompElast", "CompElast is 2"),
+        ("model/main.fst", "1 CompElast", "3 CompElast", "CompElast is 3"),
         ("model/main.fst", "0.00625 DT", "0 DT", "DT is 0"),
         ("model/main.fst", "servo.dat", "absent.dat", "ServoFile: .*absent.dat: no such file"),
     ]:
