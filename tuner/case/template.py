@@ -27,7 +27,7 @@ from windtuner_sim.common.output import one_command, refuse_overwrite, write_tex
 from windtuner_sim.common.schema import flattened, nested_block, overridden
 from windtuner_sim.common.units import unit_of
 from windtuner_sim.files.deck.servodyn import deck_rosco
-from windtuner_sim.files.turbine_file import read_turbine
+from windtuner_sim.files.turbine_file import is_windio_with_torsion, read_turbine
 from windtuner_sim.files.yaml_file import read_yaml, yaml_text
 
 _HEADER = """\
@@ -154,7 +154,8 @@ def init(
 
     `source` is a bundled case, another case file, or a turbine: an OpenFAST .fst, a windIO file or one of our
     own. For a turbine, the reference tuning is derived from its data, and the case has the limits of a tuning
-    that can be deployed. With `rosco`, the controller and the reference are the deck's own ROSCO instead.
+    that can be deployed. A windIO blade twists if the file has the data for that.
+    With `rosco`, the controller and the reference are the deck's own ROSCO instead.
     With `full`, the file has every key.
     """
     path, name = Path(out), os.fspath(source)
@@ -167,6 +168,8 @@ def init(
             "Name a DISCON.IN with --set controller.rosco=FILE instead."
         )
     fresh: dict[str, Any] = {"turbine": name}
+    if is_windio_with_torsion(Path(name)):
+        fresh["turbine_changes"] = {"flexibility": {"torsion": True}}
     start = (
         name
         if _is_case(name)

@@ -31,5 +31,7 @@ class Uncertainty(Block):
     """Factors on the shaft's torsional stiffness, unless it is rigid."""
     blade_mass: Factors = (1.05,)
     """Factors on the blades' mass, as from ice or from their manufacture."""
+    blade_torsional_stiffness: Factors = (0.85, 1.15)
+    """Factors on the blades' torsional stiffness, if they twist."""
     combined: bool = True
     """Also a turbine with the densest air, the slowest actuator and the longest delay at once."""

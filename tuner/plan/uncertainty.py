@@ -35,6 +35,10 @@ def uncertain_turbines(block: Uncertainty, turbine: Turbine) -> Iterator[Uncerta
     for factor in block.blade_mass:
         masses = tuple(factor * mass for mass in turbine.blade_structure.mass)
         yield _varied(f"blade mass × {factor:g}", {"blade_structure.mass": masses})
+    for factor in block.blade_torsional_stiffness:
+        if turbine.flexibility.torsion and turbine.blade_torsion:
+            stiffnesses = tuple(factor * own for own in turbine.blade_torsion.stiffness)
+            yield _varied(f"blade torsional stiffness × {factor:g}", {"blade_torsion.stiffness": stiffnesses})
     if block.combined and sum(map(bool, (block.air_density, block.actuator_frequency, block.delay))) > 1:
         densest = {"aerodynamics.air_density": max(block.air_density)} if block.air_density else {}
         lags = min(block.actuator_frequency, default=1.0), max(block.delay, default=0.0)

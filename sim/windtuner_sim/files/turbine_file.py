@@ -50,7 +50,7 @@ def read_turbine(
     if path.suffix.lower() in (".dat", ".in", ".fstf"):
         raise InputError(f"{path} does not describe one whole turbine. Name the deck's .fst file.")
     data = _bundled_keys(path) if path in bundled.values() else read_yaml(path)
-    if "windIO_version" in data or "components" in data:
+    if _is_windio(data):
         from windtuner_sim.files.windio.turbine import read_windio
 
         return read_windio(data, path, changes, source)
@@ -68,6 +68,18 @@ def read_turbine(
         except InputError as slip:  # results hold such files, and they must always open
             warn(str(slip))
     return turbine
+
+
+def _is_windio(data: Mapping[str, Any]) -> bool:
+    return "windIO_version" in data or "components" in data
+
+
+def is_windio_with_torsion(path: Path) -> bool:
+    """Return whether this is a windIO file whose blades can twist. They do only where a case says so."""
+    from windtuner_sim.files.windio.turbine import has_torsion_data
+
+    is_yaml = path.suffix.lower() in (".yaml", ".yml")
+    return is_yaml and _is_windio(data := read_yaml(path)) and has_torsion_data(data, path)
 
 
 @functools.cache

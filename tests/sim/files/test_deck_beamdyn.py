@@ -60,7 +60,7 @@ def test_each_kind_of_damping_is_read(beamdyn):
 
     flap, edge, _ = frequencies(read_turbine(beamdyn.fst))
     assert dampings(damp_type=0) == (0, 0)
-    assert dampings(damp_type=2) == (0.01, 0.02)
+    assert dampings(damp_type=2) == pytest.approx((0.01, 0.02))
     assert dampings(n_modes=1) == pytest.approx((0.01, 0.01 * edge / flap))
 
 
@@ -149,7 +149,7 @@ def test_windio_and_the_bundled_turbine_have_the_decks_rod():
         read_turbine(source, ON)
         for source in (published("IEA 15 MW deck"), published("IEA 15 MW windIO"), "iea15mw")
     )
-    span = np.linspace(2, 115, 40)
+    span = np.linspace(2, 110, 40)  # beyond, the two files have other stations
     for other in others:
         assert frequencies(other)[:2] == pytest.approx(frequencies(deck)[:2], rel=0.07)
         for block, keys in (

@@ -11,6 +11,7 @@ import pytest
 from support import installed, published, read_with_warnings
 from two_descriptions import frequencies
 
+import tuner
 from windtuner_sim.common.errors import InputError, collecting_warnings
 from windtuner_sim.common.schema import flattened, overridden
 from windtuner_sim.files.turbine_file import read_turbine
@@ -422,6 +423,16 @@ def test_only_torsion_needs_its_data(key, said):
     assert "set turbine_changes.flexibility.torsion to true" in read(file)[1]
     with pytest.raises(InputError, match=said):
         read(file, {"flexibility.torsion": True})
+
+
+def test_init_lets_a_blade_twist_that_has_the_data(tmp_path):
+    for file, twists in (
+        (data("NREL 5MW windIO"), True),
+        (edited({"components.blade.outer_shape.section_offset_y": None}), False),
+    ):
+        (tmp_path / "turbine.yaml").write_text(json.dumps(file))
+        case = tuner.load_case(tuner.init(tmp_path / "turbine.yaml", out=tmp_path, overwrite=True))
+        assert case.model.turbine.flexibility.torsion is twists
 
 
 def test_errors_name_the_keys_of_windio_1():

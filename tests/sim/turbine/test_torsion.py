@@ -4,8 +4,11 @@ import math
 
 import numpy as np
 import pytest
+from support import PLAIN
 
 import tuner
+from tuner.case.uncertainty import Uncertainty
+from tuner.plan.uncertainty import uncertain_turbines
 from windtuner_sim.common.errors import InputError
 from windtuner_sim.common.schema import overridden
 from windtuner_sim.files.sections import Sections, twisting_blade
@@ -93,7 +96,7 @@ def test_the_pitching_moment_twists_a_turning_blade_by_its_closed_form():
 @pytest.mark.parametrize(("axis", "way"), [(4, "downwind"), (3, "ahead")])
 @pytest.mark.parametrize("strength", [0.3, -0.15])
 def test_bend_twist_coupling_has_its_closed_form(axis, way, strength):
-    """With M = EI κ + g φ′ and 0 = g κ + GJ φ′, the blade twists by φ′ = −g M/(EI GJ − g²), against the pitch."""
+    """M = EI κ + g φ′ and 0 = g κ + GJ φ′ give φ′ = −g M/(EI GJ − g²), which is against the pitch."""
     matrix = np.diag([1e15, 1e15, 1e15, 3 * EI, EI, GJ])
     bending = matrix[axis, axis]
     coupling = matrix[axis, 5] = matrix[5, axis] = strength * math.sqrt(bending * GJ)
@@ -117,7 +120,8 @@ def test_a_load_across_a_curved_blade_twists_it(column, way):
     curve = {"span": span.tolist(), column: (a * span**2).tolist()}
     shape = {"chord": [CHORD] * 201, "twist_deg": [0] * 201, "airfoil": ["plate"] * 201}
     changes = {"blade_torsion": curve | {"stiffness": [GJ] * 201}, "blade_shape": curve | shape}
-    twist, root = under(Turbine.model_validate(uniform().model_dump() | changes), **{way: LOAD})
+    turbine = Turbine.model_validate(uniform({"hub.overhang": 10}).model_dump() | changes)
+    twist, root = under(turbine, **{way: LOAD})
     assert twist == pytest.approx(LOAD * a * (LENGTH**4 - (LENGTH - SPANS) ** 4) / (12 * GJ), rel=5e-3)
     assert root == pytest.approx(LOAD * a * LENGTH**3 / 3, rel=1e-3)
 
@@ -184,10 +188,21 @@ def test_the_tables_of_cp_and_ct_follow_the_dynamic_pressure():
     assert strong < 0.9 * light
 
 
+def test_a_blade_that_twists_is_also_uncertain_in_its_torsional_stiffness():
+    def varied(name):
+        turbines = uncertain_turbines(Uncertainty(blade_torsional_stiffness=[0.8]), read_turbine(name))
+        return [each.variation for each in turbines if "torsional" in each.variation.name]
+
+    assert not varied("iea15mw")
+    (softer,), nominal = varied("iea22mw"), build_model(read_turbine("iea22mw"))
+    twists = [
+        model.surfaces.twisted.loads(20, 0.74, 0.29).twist[-2] for model in (softer.of(nominal), nominal)
+    ]
+    assert 1.1 < twists[0] / twists[1] < 1.3
+
+
 def test_only_blades_that_twist_have_its_channels_and_need_its_data():
-    assert not {"TipRDzb1", "RootMzb1"} & set(
-        tuner.simulate("nrel5mw", steady=9, overrides={"wind.duration": 1})
-    )
+    assert not {"TipRDzb1", "RootMzb1"} & set(tuner.simulate(PLAIN, steady=9))
     assert not read_turbine("iea15mw").flexibility.torsion
     for name in ("iea15mw", "iea15mw-semi", "iea15mw-monopile"):
         assert read_turbine(name, {"flexibility.torsion": True}).blade_torsion

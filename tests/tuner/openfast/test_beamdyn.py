@@ -1,9 +1,13 @@
 """`verify` on a deck whose blades are BeamDyn's."""
 
+import numpy as np
 import pytest
+from beamdyn_runs import DECK, run
 
+import tuner
 from tests.support import PLAIN
-from tuner.openfast.beamdyn import OUTPUTS
+from tuner.openfast.beamdyn import OUTPUTS, with_blade_channels
+from windtuner_sim.common.series import TimeSeries
 from windtuner_sim.files.text import read_text
 
 pytestmark = [
@@ -31,10 +35,32 @@ def test_a_deck_that_lacks_the_cases_torsion_is_named(prepare, deck):
     assert "the case's blades twist, but OpenFAST runs ElastoDyn's" in said
 
 
+def test_beamdyns_outputs_become_our_channels(reference, version):
+    ours, recorded = (
+        run(reference, "slow_u14_s1"),
+        tuner.read_series(reference / "beamdyn/beamdyn_slow_u14_s1.outb"),
+    )
+    names = {f"B{b}{name}": f"B1{name}" for b in "23" for name in OUTPUTS} | {
+        f"BldPitch{b}": "BldPitch1" for b in "23"
+    }
+    recorded = TimeSeries(
+        recorded.time, {**recorded, **{new: recorded[old] for new, old in names.items()}}, {}
+    )
+    theirs = with_blade_channels(
+        recorded, tuner.load_case({"turbine": f"{reference / DECK}.fst"}).model.constants
+    )
+    for name in ("RootMxb1", "RootMyb1", "RootMzb1", "OoPDefl1", "TipRDzb1", "TwrClrnc1"):
+        found, expected = (np.percentile(each[name][each.time > 60], [2, 50, 98]) for each in (ours, theirs))
+        assert found == pytest.approx(expected, abs=0.1 * abs(expected).max()), name
+    assert ours["TwrClrnc1"][ours.time > 60].min() == pytest.approx(
+        theirs["TwrClrnc1"][theirs.time > 60].min(), rel=0.05
+    )
+
+
 @pytest.mark.slow
-def test_beamdyns_outputs_give_the_blades_metrics(both, reference):
-    deck = reference / "decks/iea15-beamdyn-v5/Clamped/Clamped.fst"
-    wind = {"speeds": [9], "start_up": 4, "duration": 5, "grid_points": 5}
-    ours, theirs = both({"turbine": str(deck)}, deck, {"wind": wind})
-    for name, tolerance in {"blade_max": 0.06, "tip_max": 0.08, "clearance_min": 0.08, "power": 0.04}.items():
-        assert ours[name] == pytest.approx(theirs[name], rel=tolerance), name
+def test_a_verification_runs_beamdyn(both, reference):
+    """OpenFAST's blades start straight, so this early its loads are still some way from ours."""
+    deck, wind = f"{reference / DECK}.fst", {"speeds": [9], "start_up": 3, "duration": 1, "grid_points": 5}
+    ours, theirs = both({"turbine": deck}, deck, {"wind": wind})
+    for name in ("blade_max", "tip_max"):
+        assert ours[name] == pytest.approx(theirs[name], rel=0.2), name

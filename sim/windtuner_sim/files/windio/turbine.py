@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
+from windtuner_sim.common.errors import InputError
 from windtuner_sim.common.physics import BLADES
 from windtuner_sim.common.schema import validate
 from windtuner_sim.files.draft import Lacking, attempt, wants_torsion
@@ -61,6 +62,17 @@ def read_windio(data: dict[str, Any], path: Path, changes: Mapping[str, Any], so
     turbine = _damped(values.turbine(), parts, values)
     omissions.warn(path)
     return turbine
+
+
+def has_torsion_data(data: dict[str, Any], path: Path) -> bool:
+    """Return whether the file has all that a blade needs in order to twist."""
+    try:
+        root = normalised(Node(data, path))
+        read_twisting_blade(root["components.blade"], Omissions())
+        read_shape(root["components.blade"], root["airfoils"], Omissions(), twists=True)
+    except InputError:
+        return False
+    return True
 
 
 def _check_scope(root: Node, omissions: Omissions) -> None:
