@@ -88,7 +88,7 @@ def twisting_blade(sections: Sections) -> tuple[dict[str, Any], dict[str, Any]]:
         "flap_coupling": by_flap * np.sqrt(flap * torsional),
         "edge_coupling": by_edge * np.sqrt(edge * torsional),
     }
-    centres = {"shear": (-by_load[1] * torsional, by_load[0] * torsional), "mass": sections.mass_centre}
-    for name, (x, y) in centres.items():
+    shear_centre = np.array([-by_load[1], by_load[0]]) * torsional
+    for name, (x, y) in (("shear", shear_centre), ("mass", sections.mass_centre)):
         rod[f"{name}_centre_downwind"], rod[f"{name}_centre_aft"] = in_blade_axes(x, y, twist)
     return {k: v.tolist() for k, v in structure.items()}, {k: v.tolist() for k, v in rod.items()}

@@ -72,7 +72,7 @@ class Surfaces:
 
     def thrust(self, wind: ArrayLike, speed: ArrayLike, pitch: ArrayLike) -> Array:
         """Return the aerodynamic thrust [N]."""
-        ratio = np.multiply(speed, self.radius) / wind
+        ratio = np.asarray(np.multiply(speed, self.radius) / wind, float)
         return self._half_density_area * np.square(wind) * self._coefficient(_THRUST, wind, ratio, pitch)
 
     def pitch_sensitivity(self, wind: Array, speed: Array, pitch: Array) -> Array:

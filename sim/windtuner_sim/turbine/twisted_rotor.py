@@ -80,7 +80,8 @@ class TwistedRotor:
             load += spin_squared * (self._rod.straightening[k] - others @ bending)
             softening = np.sum(in_plane * (mode.mass_products @ in_plane), axis=0)
             static[k] = load / (mode.stiffness + spin_squared * (mode.centrifugal_stiffness[dof] - softening))
-        return np.clip(static, *(sign * _MOST_BENDING * self.rotor.tip_radius for sign in (-1, 1)))
+        most = _MOST_BENDING * self.rotor.tip_radius
+        return np.clip(static, -most, most)
 
     def _twisted(self, force: Array, torque: Array, body: Array, twist: Array) -> Array:
         """Return the next twist of each element and of the tip (eq. R6 and R7)."""

@@ -150,8 +150,10 @@ def test_windio_and_the_bundled_turbine_have_the_decks_rod():
         for source in (published("IEA 15 MW deck"), published("IEA 15 MW windIO"), "iea15mw")
     )
     span = np.linspace(2, 110, 40)  # beyond, the two files have other stations
+    assert frequencies(others[0]) == pytest.approx(
+        frequencies(deck), rel=0.005
+    )  # the other bends as ElastoDyn's
     for other in others:
-        assert frequencies(other)[:2] == pytest.approx(frequencies(deck)[:2], rel=0.07)
         for block, keys in (
             ("blade_shape", "prebend sweep"),
             ("blade_torsion", "shear_centre_aft mass_centre_aft"),

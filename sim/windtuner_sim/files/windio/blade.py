@@ -125,9 +125,9 @@ def _section(entry: Node, library: Node, omissions: Omissions, twists: bool) -> 
     for weight, polar in zip(weights, sets, strict=True):
         first, *others = polar["re_sets"].entries()
         omissions.leave_out({"all but each polar's first Reynolds number": others})
-        names = {"lift": "cl", "drag": "cd"} | ({"moment": "cm"} if twists else {})
-        curves = {ours: first[name].curve() for ours, name in names.items()}
-        for name, curve in zip(names.values(), curves.values(), strict=True):
+        keys = {"lift": "cl", "drag": "cd"} | ({"moment": "cm"} if twists else {})
+        curves = {ours: first[name].curve() for ours, name in keys.items()}
+        for name, curve in zip(keys.values(), curves.values(), strict=True):
             if abs(curve.grid[0] + 180) > 1 or abs(curve.grid[-1] - 180) > 1:
                 first[name]["grid"].refuse("expected angles from -180 to 180 degrees, or -π to π in windIO 1")
         polars.append((float(weight), curves))
@@ -150,7 +150,7 @@ def _shares(sections: list[_Section], position: float, thickness: float) -> list
 def _blend(shares: list[tuple[float, _Section]]) -> dict[str, list[float]]:
     parts = [(share * weight, curves) for share, section in shares for weight, curves in section.polars]
     grids = [curve.grid for _, curves in parts for curve in curves.values()]
-    alpha = np.unique(np.round(np.concatenate(grids), 2))
+    alpha: Array = np.unique(np.round(np.concatenate(grids), 2))
     if len(alpha) > 1441:
         alpha = np.linspace(-180, 180, 1441)
     return {"alpha_deg": alpha.tolist()} | {
