@@ -13,6 +13,10 @@ from beamdyn_runs import (
 )
 
 import tuner
+from windtuner_sim.files.turbine_file import read_turbine
+from windtuner_sim.linear.naming import named_modes
+from windtuner_sim.linear.plant import running_plant
+from windtuner_sim.turbine.model import build_model
 
 pytestmark = pytest.mark.filterwarnings("ignore::tuner.ModelWarning")
 
@@ -42,3 +46,21 @@ def test_the_iea_22_mw_has_its_published_steady_states(wind):
     assert pitch == pytest.approx(expected["pitch_deg"], abs=0.3)
     assert thrust == pytest.approx(expected["thrust_kn"], rel=0.02)
     assert twist == pytest.approx(expected["tip_twist_deg"], abs=0.3)
+
+
+@pytest.mark.parametrize(
+    ("wind", "rpm", "pitch_deg", "published"),
+    [  # the frequency [Hz] and damping ratio of the backward and the forward whirl
+        (9, 5.54, -1.33, [(0.4376, 0.0614), (0.6220, 0.0433)]),
+        (14, 7.061, 9.23, [(0.4296, 0.0200), (0.6649, 0.0131)]),
+        (20, 7.061, 16.82, [(0.4294, 0.0412), (0.6646, 0.0269)]),
+    ],
+)
+def test_the_iea_22_mw_has_its_published_edgewise_damping(wind, rpm, pitch_deg, published):
+    """The figures are from OpenFAST with BeamDyn, in that turbine's repository. NOTICE credits it."""
+    plant = running_plant(build_model(read_turbine("iea22mw")), wind, rpm * np.pi / 30, np.radians(pitch_deg))
+    modes = {mode.name: mode for mode in named_modes(plant, controlled=False)}
+    for name, (frequency, damping) in zip(("edge backward", "edge forward"), published, strict=True):
+        print(f"{name}: {modes[name].frequency:.4f} Hz, {modes[name].damping:.4f}")
+        assert modes[name].frequency == pytest.approx(frequency, rel=0.03)
+        assert modes[name].damping == pytest.approx(damping, rel=0.25)
