@@ -34,6 +34,11 @@ def _bound_left(design: Design, series: TimeSeries, left: int, step: int) -> str
             f"the {parts[name]} deflection ({name}) reached {at[name]:.3g} m, so that tip and tower together "
             "bent by half the rotor's radius"
         )
+    if left == monitor.TWISTING:
+        return (
+            f"the blade's twist (TipRDzb1) reached {at['TipRDzb1']:.0f}°, as when a blade flutters. "
+            "Check its torsional stiffness and its couplings"
+        )
     if left == monitor.TILTING:
         return (
             f"the platform tilted to a pitch of {at['PtfmPitch']:.1f}° and a roll of {at['PtfmRoll']:z.1f}°"

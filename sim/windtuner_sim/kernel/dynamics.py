@@ -6,11 +6,18 @@ accelerations of the support and of the rotor, which comes last.
 
 from windtuner_sim.kernel.blades import accelerate_blade, eliminate_blade, load_blade
 from windtuner_sim.kernel.constants import Constants
+from windtuner_sim.kernel.dofs import Layout
 from windtuner_sim.kernel.drivetrain import set_up_drivetrain, shaft_torques, twist_shaft
 from windtuner_sim.kernel.state import Motion, Plant
 from windtuner_sim.kernel.support import set_up_support, sum_base_moments
 
 _RELAXATION = 0.6  # below 1, since the loads follow the deflection
+_SLOWER = 3  # times as many passes settle a blade that twists, since its loads follow much more strongly
+
+
+def settling_passes(layout: Layout) -> int:
+    """Return how many passes of eq. I5 find the static deflections and the steady wake."""
+    return 12 * (_SLOWER if layout.sections else 1)
 
 
 def _solve(plant: Plant) -> None:
@@ -77,7 +84,8 @@ def relax(model: Constants, plant: Plant) -> None:
     for b in range(3):
         modes = plant.blades[b].modes
         for k in range(len(modes)):
-            _yield_to(modes[k], modes[k].force, model.blade_modes[k].stiffness)
+            stiffness = model.blade_modes[k].stiffness * (_SLOWER if len(model.rod) else 1)
+            _yield_to(modes[k], modes[k].force, stiffness)
             modes[k].acceleration = 0.0
     plant.twist.position = plant.generator_torque / (model.gearbox_efficiency * model.shaft_stiffness)
     plant.twist.acceleration, plant.rotor.acceleration = 0.0, 0.0

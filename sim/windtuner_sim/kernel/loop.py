@@ -22,7 +22,7 @@ from windtuner_sim.kernel.blades import orient
 from windtuner_sim.kernel.constants import Constants
 from windtuner_sim.kernel.dofs import Foundation, Layout
 from windtuner_sim.kernel.drivetrain import measure_speeds
-from windtuner_sim.kernel.dynamics import accelerate, relax
+from windtuner_sim.kernel.dynamics import accelerate, relax, settling_passes
 from windtuner_sim.kernel.events import StopState, feather, generator_torque
 from windtuner_sim.kernel.integration import advance, drive_pitch, find_rates
 from windtuner_sim.kernel.monitor import Sample, Totals, counter, sampler, watch
@@ -39,7 +39,6 @@ from windtuner_sim.kernel.support import (
 from windtuner_sim.kernel.tables import wind_row_length
 
 _ADRIFT = 1000.0  # [m]
-_SETTLING_PASSES = 12  # before time starts, to find the static deflections and the steady wake
 
 
 class Run(Fields):
@@ -89,7 +88,7 @@ def water_kernel(layout: Layout) -> Callable[..., None]:
 def time_loop(law: Law, layout: Layout) -> Callable[..., int]:
     """Return the entry point that runs `law` on a turbine of this layout, for `compiler.native`."""
     start_law, step_law, floats = law.start, law.step, layout.foundation is Foundation.FLOATER
-    probe = law.probe
+    probe, first_step = law.probe, -settling_passes(layout)
     count, keep_sample = counter(layout.foundation), sampler(layout)
     load_water, wave_row_length = water_kernel(layout), 2 * wave_pairs(len(layout.support), layout.strips)
     demands, trace_length = Commands.size, Commands.size + law.state.size
@@ -115,7 +114,7 @@ def time_loop(law: Law, layout: Layout) -> Callable[..., int]:
         mode = flush_denormals()
         plant, sensors, commands = run.plant, run.sensors, run.commands
         capacity = last_step - first_counted + 1
-        for step in range(-_SETTLING_PASSES, last_step + 1):
+        for step in range(first_step, last_step + 1):
             time = sensors.time = model.dt * step
             sense(model, plant, sensors)
             if step == 0:

@@ -21,8 +21,9 @@ from windtuner_sim.kernel.state import Plant
 from windtuner_sim.kernel.support import fore_aft_deflection, side_side_deflection
 
 _CAPSIZING = 0.5  # [rad]
+MOST_TWIST = 0.5  # [rad]
 # The bounds of eq. M2, by their number in `Totals.left`.
-OVERSPEED, REVERSING, BENDING, TILTING, ADRIFT = range(1, 6)
+OVERSPEED, REVERSING, BENDING, TILTING, ADRIFT, TWISTING = range(1, 7)
 
 
 def _places(names: list[str]) -> dict[str, range]:
@@ -164,6 +165,9 @@ def watch(model: Constants, plant: Plant, totals: Totals, time: float, runaway_s
     tower = abs(fore_aft_deflection(model, plant)) + abs(side_side_deflection(model, plant))
     bending, speed = abs(plant.blades[0].tip_deflection) + tower, plant.generator_speed
     left = where(bending < 0.5 * model.tip_radius, 0.0, BENDING)
+    sections = plant.blades[0].sections
+    if len(sections):
+        left = where(abs(sections[len(sections) - 1].twist) < MOST_TWIST, left, TWISTING)
     if len(plant.water):
         roll, pitch = plant.water[0].base[ROLL].position, plant.water[0].base[PITCH].position
         left = where(plant.water[0].overreach <= 0, left, ADRIFT)

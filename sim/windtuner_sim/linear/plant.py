@@ -15,6 +15,7 @@ from windtuner_sim.compiler.native import native
 from windtuner_sim.environment.waves.loads import wave_loads
 from windtuner_sim.environment.wind import rings
 from windtuner_sim.environment.wind.events import Step
+from windtuner_sim.kernel import dynamics
 from windtuner_sim.kernel.aerodynamics import aerodynamic_loads
 from windtuner_sim.kernel.blades import orient
 from windtuner_sim.kernel.constants import Constants
@@ -31,7 +32,6 @@ INPUTS: Names = (*COMMANDS, "wind")
 OUTPUTS: Names = tuple(name for name in Sensors.names() if name not in ("time", "azimuth", "cross_wind"))
 
 _AZIMUTHS = (np.arange(4) + 0.25) * math.tau / 12  # over a third of a turn, after which the rotor repeats
-_SETTLING_PASSES = 24
 _WIND_NUDGE = 0.25  # [m/s]
 _TORQUE_NUDGE, _PITCH_NUDGE = 1e3, 0.005  # [N m], [rad]
 _OF_MOTION = "position", "velocity", "acceleration"
@@ -159,7 +159,7 @@ def _linearised(model: Model, constants: Constants, wind: float, speed: float, p
     model.set_pitch(rest.plant, rest.commands, pitch)
     for coordinate, position in zip(rest.plant.support, model.mean_position(wind, speed, pitch), strict=True):
         coordinate.update(position=position)
-    run(rests, _SETTLING_PASSES)
+    run(rests, 2 * dynamics.settling_passes(model.layout))
 
     states, varied, sizes, sensed, _ = places = _places(model.layout, elements)
     _check_states(run, rests[0], places)

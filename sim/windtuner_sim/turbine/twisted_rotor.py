@@ -11,15 +11,16 @@ from scipy.ndimage import map_coordinates
 
 from windtuner_sim.common.physics import BLADES, GRAVITY
 from windtuner_sim.kernel import dofs, tables
+from windtuner_sim.kernel.monitor import MOST_TWIST
 from windtuner_sim.turbine import bem, modal, steady
 from windtuner_sim.turbine.data import Turbine
 from windtuner_sim.turbine.torsion import Rod
 
 Array = NDArray[np.float64]
 
-_PASSES, _RELAXATION = 24, 0.6
-# Far from any operating point, these keep the tables finite.
-_MOST_TWIST, _MOST_BENDING = 0.5, 0.5  # [rad], and a share of the radius
+_PASSES = 16
+_RELAXATION = 0.05, 0.5, 1.0  # the least, the first and the most
+_MOST_BENDING = 0.5  # of the radius. This and MOST_TWIST keep the tables finite far from any operating point
 _TYPICAL_RADIUS = 0.75  # the share of the radius whose relative speed stands for the dynamic pressure
 _SQUARED_SPEEDS = np.linspace(1, 1e4, 6)  # there [m²/s²]
 
@@ -30,6 +31,18 @@ class SteadyLoads(NamedTuple):
     torque: Array  # [N m]
     thrust: Array  # [N]
     twist: Array  # of each element, and last of the tip, towards feather [rad]
+
+
+def _adapted(relaxation: Array, last: Array | None, residual: Array) -> Array:
+    """Return each point's next relaxation, by Aitken's method (Irons and Tuck 1969).
+
+    A fixed one fails where twist sheds much of its own load, as under strong bend-twist coupling.
+    """
+    if last is None:
+        return relaxation
+    change = residual - last
+    factor = -np.sum(last * change, axis=0) / (np.sum(change**2, axis=0) + 1e-30)
+    return np.clip(relaxation * factor, _RELAXATION[0], _RELAXATION[2])
 
 
 class TwistedRotor:
@@ -92,7 +105,7 @@ class TwistedRotor:
         resistance = rod.turn[:, :1] * out + rod.turn[:, 1:] * ahead + softness * (flap**2 - edge**2)
         static = rod.twist.to(force, torque + softness * flap * edge - resistance * twist[:-1], body)
         share = 1 / (1 + np.maximum(np.diag(rod.twist.by_torque) @ resistance, 0))
-        return np.clip(twist + share * (static - twist), -_MOST_TWIST, _MOST_TWIST)
+        return np.clip(twist + share * (static - twist), -MOST_TWIST, MOST_TWIST)
 
     def loads(
         self, wind: ArrayLike, speed: ArrayLike, pitch: ArrayLike, sudden_pitch: float = 0.0
@@ -114,14 +127,19 @@ class TwistedRotor:
         for k, (dof, mode) in enumerate(modes.items()):
             slopes[:, k] = 0.0 if dof is dofs.EDGE else mode.slope[:, 0]
         twist, bending = np.zeros((len(cones) + 1, len(winds))), np.zeros((len(modes), len(winds)))
+        relaxation, last = np.full(len(winds), _RELAXATION[1]), None
         for _ in range(_PASSES):
             slope = slopes @ bending * cosine
             facing = np.maximum(1 + slope * (cones - slope / 2), 0.5)
             normal, along, torque = self._air(winds, speeds, pitches + twist[:-1], facing, sudden_pitch)
             force = np.array([cosine * normal + sine * along, cosine * along - sine * normal])
             body[dofs.MODAL_LOADS + 1 :: 2] = speeds**2 * bending
-            bending += _RELAXATION * (self._bent(force, body, bending, pitches) - bending)
-            twist += _RELAXATION * (self._twisted(force, torque, body, twist) - twist)
+            to_bend = self._bent(force, body, bending, pitches) - bending
+            to_twist = self._twisted(force, torque, body, twist) - twist
+            residual = np.vstack([to_bend / rotor.tip_radius, to_twist[:-1]])
+            relaxation, last = _adapted(relaxation, last, residual), residual
+            bending += relaxation * to_bend
+            twist += relaxation * to_twist
         shape = points[0].shape
         return SteadyLoads(
             torque=BLADES * math.cos(rotor.cone) * np.sum(along * radii, axis=0).reshape(shape),

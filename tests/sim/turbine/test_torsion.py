@@ -176,6 +176,15 @@ def test_the_time_loop_and_its_linear_model_have_the_steady_rotors_loads():
     assert found == pytest.approx(-by_pitch / by_speed, rel=0.03)
 
 
+def test_a_strongly_coupled_blade_starts_where_it_stays():
+    coupling = {"flap_coupling": [0.2] * len(read_turbine("iea22mw").blade_torsion.span)}
+    changes = {"blade_torsion": coupling, "hub": {"tilt": 0}}
+    series = tuner.simulate({"turbine": "iea22mw", "turbine_changes": changes}, steady=20)
+    pitch, twist = series["BldPitch1"], series["TipRDzb1"]
+    assert twist[0] == pytest.approx(twist[-1000:].mean(), abs=0.3)
+    assert pitch[0] == pytest.approx(pitch[-1000:].mean(), abs=0.1) and pitch[0] < 15  # 16.7° without it
+
+
 def test_the_tables_of_cp_and_ct_follow_the_dynamic_pressure():
     surfaces, chance = build_model(read_turbine("iea22mw")).surfaces, np.random.default_rng(1)
     wind = chance.uniform(5, 25, 50)
@@ -199,6 +208,12 @@ def test_a_blade_that_twists_is_also_uncertain_in_its_torsional_stiffness():
         model.surfaces.twisted.loads(20, 0.74, 0.29).twist[-2] for model in (softer.of(nominal), nominal)
     ]
     assert 1.1 < twists[0] / twists[1] < 1.3
+
+
+def test_a_run_whose_blade_twists_without_bound_has_diverged():
+    soft = {"stiffness": [0.25 * own for own in read_turbine("iea22mw").blade_torsion.stiffness]}
+    with pytest.raises(tuner.SimulationError, match=r"the blade's twist \(TipRDzb1\) reached"):
+        tuner.simulate({"turbine": "iea22mw", "turbine_changes": {"blade_torsion": soft}}, steady=20)
 
 
 def test_only_blades_that_twist_have_its_channels_and_need_its_data():
