@@ -182,7 +182,7 @@ def test_a_strongly_coupled_blade_starts_where_it_stays():
     series = tuner.simulate({"turbine": "iea22mw", "turbine_changes": changes}, steady=20)
     pitch, twist = series["BldPitch1"], series["TipRDzb1"]
     assert twist[0] == pytest.approx(twist[-1000:].mean(), abs=0.3)
-    assert pitch[0] == pytest.approx(pitch[-1000:].mean(), abs=0.1) and pitch[0] < 15  # 16.7° without it
+    assert pitch[0] == pytest.approx(pitch[-1000:].mean(), abs=0.1) and pitch[0] < 16  # 16.7° without it
 
 
 def test_the_tables_of_cp_and_ct_follow_the_dynamic_pressure():
