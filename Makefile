@@ -3,7 +3,7 @@ VENV ?= .venv
 .PHONY: test docs
 # The tests already use every core, so the idle threads of NumPy's BLAS would only spin in their way.
 test: $(VENV)/.test
-	OPENBLAS_NUM_THREADS=1 $(VENV)/bin/pytest --numprocesses auto --maxprocesses 4
+	OPENBLAS_NUM_THREADS=1 $(VENV)/bin/pytest --numprocesses auto --maxprocesses 4 --dist worksteal
 
 docs: $(VENV)/.docs
 	$(VENV)/bin/sphinx-build -W --keep-going -q docs docs/_build
