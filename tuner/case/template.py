@@ -154,9 +154,8 @@ def init(
 
     `source` is a bundled case, another case file, or a turbine: an OpenFAST .fst, a windIO file or one of our
     own. For a turbine, the reference tuning is derived from its data, and the case has the limits of a tuning
-    that can be deployed. A windIO blade twists if the file has the data for that.
-    With `rosco`, the controller and the reference are the deck's own ROSCO instead.
-    With `full`, the file has every key.
+    that can be deployed. A windIO blade twists if the file has the data for that. With `rosco`, the
+    controller and the reference are the deck's own ROSCO instead. With `full`, the file has every key.
     """
     path, name = Path(out), os.fspath(source)
     path = path / "case.yaml" if path.is_dir() or not path.suffix else path

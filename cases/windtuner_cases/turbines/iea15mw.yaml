@@ -51,6 +51,7 @@ flexibility:
   flap: true
   second_flap: true
   edge: true
+  torsion: false
   fore_aft: true
   side_side: true
 tower_structure:

@@ -16,6 +16,8 @@ from windtuner_sim.turbine.mode_shapes import unsuited_shapes
 
 T = TypeVar("T")
 
+IDLE_ROD = "has no effect, since the blades do not twist. Set flexibility.torsion to true."
+
 
 @dataclass(frozen=True)
 class Lacking:
@@ -116,6 +118,8 @@ def completed(draft: Mapping[str, Any], changes: Mapping[str, Any], path: object
         original = Turbine.model_validate(draft) if changes else None
     for message in unsuited_shapes(turbine, original):
         warn(f"{source if changes else path}: {message}")
+    if not turbine.flexibility.torsion and any(key.startswith("blade_torsion.") for key in changes):
+        warn(f"{source}: turbine_changes.blade_torsion {IDLE_ROD}")
     return sound(turbine, changes, path, draft)
 
 

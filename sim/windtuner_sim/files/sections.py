@@ -2,7 +2,7 @@
 
 A section's x axis is flapwise, y points to the trailing edge and z to the tip. Its matrices go from the
 strains (shear x, shear y, extension, curvature about x, y and z) to the loads on the reference axis.
-Source: Hodges, Nonlinear Composite Beam Theory (2006), for the shear centre and the classical stiffnesses.
+docs/theory/torsion.md gives the formulas.
 """
 
 from typing import Any, NamedTuple

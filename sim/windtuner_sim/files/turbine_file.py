@@ -21,7 +21,7 @@ from windtuner_sim.common.plausible import check_plausible
 from windtuner_sim.common.schema import check_version, flattened
 from windtuner_sim.common.units import unit_of
 from windtuner_sim.files.deck.fst import read_deck
-from windtuner_sim.files.draft import completed
+from windtuner_sim.files.draft import IDLE_ROD, completed
 from windtuner_sim.files.other_formats import refuse_other_format
 from windtuner_sim.files.yaml_file import read_yaml
 from windtuner_sim.turbine.data import FORMAT_VERSION, Turbine
@@ -55,11 +55,15 @@ def read_turbine(
 
         return read_windio(data, path, changes, source)
     check_version(data.get("format_version", FORMAT_VERSION), FORMAT_VERSION, path)
+    has_own_rod = "blade_torsion" in data
+    has_switch = isinstance(switches := data.get("flexibility"), dict) and "torsion" in switches
     data = _with_base(data, path, bundled)
     draft = {"name": path.stem, **data, "format_version": FORMAT_VERSION}
     if isinstance(airfoils := data.get("airfoils"), dict):  # a name may be a number, and a polar an alias
         draft["airfoils"] = {str(name): copy.copy(polar) for name, polar in airfoils.items()}
     turbine = completed(draft, changes, path, source)
+    if has_own_rod and not (turbine.flexibility.torsion or has_switch or "flexibility.torsion" in changes):
+        warn(f"{path}: blade_torsion {IDLE_ROD}")
     ranges = turbine_ranges(turbine.tip_radius)
     for key, value in flattened(data):
         try:

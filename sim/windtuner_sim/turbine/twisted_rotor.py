@@ -34,7 +34,7 @@ class SteadyLoads(NamedTuple):
 
 
 def _adapted(relaxation: Array, last: Array | None, residual: Array) -> Array:
-    """Return each point's next relaxation, by Aitken's method (Irons and Tuck 1969).
+    """Return each point's next relaxation, by Aitken's method.
 
     A fixed one fails where twist sheds much of its own load, as under strong bend-twist coupling.
     """

@@ -51,7 +51,11 @@ def test_the_bundled_iea_15_mw_is_the_monopile_deck_on_a_fixed_base():
     assert "fixed base" not in warned
     assert (turbine.hub_height, turbine.drivetrain.gear_ratio) == pytest.approx((150, 1))
     assert turbine.rating.rated_power * turbine.drivetrain.generator_efficiency == pytest.approx(15e6)
-    named = {"airfoils": bundled.airfoils, "blade_shape": bundled.blade_shape}
+    named = {
+        "airfoils": bundled.airfoils,
+        "blade_shape": bundled.blade_shape,
+        "blade_torsion": bundled.blade_torsion,
+    }
     assert differences(turbine.model_copy(update=named), bundled) == {"aerodynamics.unsteady_start"}
     assert bundled.blade_shape.chord == pytest.approx(turbine.blade_shape.chord, rel=1e-6)
     for ours, theirs in zip(bundled.airfoils.values(), turbine.airfoils.values(), strict=True):

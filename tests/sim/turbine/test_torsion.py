@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 import pytest
-from support import PLAIN
+from support import PLAIN, read_with_warnings
 
 import tuner
 from tuner.case.uncertainty import Uncertainty
@@ -214,6 +214,16 @@ def test_a_run_whose_blade_twists_without_bound_has_diverged():
     soft = {"stiffness": [0.25 * own for own in read_turbine("iea22mw").blade_torsion.stiffness]}
     with pytest.raises(tuner.SimulationError, match=r"the blade's twist \(TipRDzb1\) reached"):
         tuner.simulate({"turbine": "iea22mw", "turbine_changes": {"blade_torsion": soft}}, steady=20)
+
+
+def test_a_rod_without_the_switch_is_named(tmp_path):
+    rod = {"blade_torsion.span": [0, 61.5], "blade_torsion.stiffness": [3e8, 1e7]}
+    assert "case.yaml: turbine_changes.blade_torsion has no effect" in read_with_warnings("nrel5mw", rod)[1]
+    text = "based_on: nrel5mw\nblade_torsion: {span: [0, 61.5], stiffness: [3e8, 1e7]}\n"
+    for switch, is_named in (("", True), ("flexibility: {torsion: false}", False)):
+        (tmp_path / "own.yaml").write_text(text + switch)
+        assert ("blade_torsion has no effect" in read_with_warnings(tmp_path / "own.yaml")[1]) is is_named
+    assert not read_with_warnings("iea15mw")[1]
 
 
 def test_only_blades_that_twist_have_its_channels_and_need_its_data():

@@ -81,6 +81,7 @@ VALUES = {
 LEFT_OUT = re.compile(
     r".*(format_version|airfoils|_shapes?|span|\.(blade_shape|tower_shape)\..*)$|site\.(?!mean_speed|shape$|height)"
     r"|sea\.(files|scatter)|.*\.monopile\.(height|soil|frame)|.*\.platform\.(?!mass|volume|free|inertia)"
+    r"|.*\.blade_torsion\.(?!stiffness)"
 )
 
 
@@ -105,6 +106,8 @@ def plain_for(key):
     """Return a case whose turbine has a use for the key."""
     if re.search(r"platform|tension", key):
         return PLAIN | {"turbine": "nrel5mw-spar", "controller": {"pitch_kp": 0.6, "pitch_ki": 0.01}}
+    if re.search(r"turbine_changes.*(torsion|shear_stiffness)", key):
+        return PLAIN | {"turbine": "iea22mw"}
     return (
         PLAIN | {"turbine": "iea15mw-monopile"} if re.search(r"^sea\.|seabed|water|monopile", key) else PLAIN
     )
