@@ -96,6 +96,7 @@ def test_a_case_may_bring_the_rod_for_elastodyns_blade(deck):
         (BLADE, r"5.564400E\+09", "-1.0", r"line 15: the stiffness matrix has a K66 of -1"),
         (BLADE, r"0.000000E\+00(?=\s+5.564400E\+09)", "4e9", "K56 that differs from its K65"),
         (BLADE, r" +5.564400E\+09", "", "line 20: expected 6 for a row of a matrix of station 1"),
+        (BLADE, r"(?s)damp_type.*zeta ", "other ", "damp_type is missing"),
         (MAIN, r"49(?= +kp_total)", "52", "kp_total is 52, but its table has 49 rows"),
     ],
 )

@@ -92,7 +92,7 @@ def _number_rows(file: KeywordFile, start: int) -> Iterator[tuple[int, list[floa
 def _stations(file: KeywordFile) -> tuple[Array, Array, Array]:
     """Return each station's share of the axis's length, its stiffness matrix and its mass matrix."""
     count = file.integer("station_total", low=2, high=MAX_STATIONS // 2)
-    last_key = next(key for key in ("zeta", _damping_key(file)) if key in file)
+    last_key = "zeta" if "zeta" in file else _damping_key(file)
     rows = list(_number_rows(file, file.index(last_key) + 1))[last_key != "zeta" :]  # without those of mu
     for place, (index, row) in enumerate(rows[: count * _ROWS]):
         if len(row) != (wanted := 6 if place % _ROWS else 1):
