@@ -11,11 +11,10 @@ import warnings
 from pathlib import Path
 
 import numpy as np
-import rainflow
+from reference_runs import DATA, equivalent_load
 
 import tuner
 
-DATA = Path(__file__).parents[1] / "tests" / "data"
 DECK = "decks/iea15-beamdyn-v5/Clamped/Clamped"
 TUNINGS = {"shipped": {}, "slow": {"controller.PC_GS_KP.factor": 0.5, "controller.PC_GS_KI.factor": 0.25}}
 START_UP = 60
@@ -49,18 +48,14 @@ def figures(series):
     kept, time = {name: series[name][counted] for name in series.units}, series.time[counted]
     blade, tower = np.hypot(kept["RootMxb1"], kept["RootMyb1"]), np.hypot(kept["TwrBsMxt"], kept["TwrBsMyt"])
 
-    def equivalent(load, m):
-        damage = sum(count * size**m for size, count in rainflow.count_cycles(load.tolist()))
-        return (damage / np.ptp(time)) ** (1 / m)
-
     return {
         "pitch_mean": kept["BldPitch1"].mean(),
         "power_mean": kept["GenPwr"].mean(),
         "speed_max": kept["RotSpeed"].max(),
         "flap_mean": kept["RootMyb1"].mean(),
         "tower_max": tower.max(),
-        "blade_del": equivalent(blade, 10),
-        "fore_aft_del": equivalent(kept["TwrBsMyt"], 4),
+        "blade_del": equivalent_load(blade, 10, np.ptp(time)),
+        "fore_aft_del": equivalent_load(kept["TwrBsMyt"], 4, np.ptp(time)),
         "speed_std": kept["RotSpeed"].std(),
         "pitch_rate": abs(np.diff(kept["BldPitch1"])).sum() / np.ptp(time),
     }
@@ -89,15 +84,15 @@ def published_steady_states():
     }
 
 
-def steady_state(wind, turbine="iea22mw"):
+def steady_state(wind):
     """Return the pitch [deg], the thrust [kN] and the tip's twist [deg] of that rotor without tilt."""
     changes = {
         "hub": {"tilt": 0},
         "flexibility": {"fore_aft": False, "side_side": False, "foundation": False},
+        "aerodynamics": {"tower_influence": False},
     }
-    changes["aerodynamics"] = {"tower_influence": False}
     case = {
-        "turbine": turbine,
+        "turbine": "iea22mw",
         "turbine_changes": changes,
         "wind": {"start_up": 90, "duration": 34},
     }

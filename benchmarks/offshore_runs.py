@@ -12,7 +12,7 @@ import warnings
 from pathlib import Path
 
 import numpy as np
-import rainflow
+from reference_runs import equivalent_load
 
 import tuner
 from windtuner_sim.compiler.memory import Table
@@ -80,20 +80,15 @@ def figures(series):
     duration = series.time[-1] - START_UP
     blade, tower = np.hypot(kept["RootMxb1"], kept["RootMyb1"]), np.hypot(kept["TwrBsMxt"], kept["TwrBsMyt"])
 
-    def equivalent(load, m):
-        return (sum(count * size**m for size, count in rainflow.count_cycles(load.tolist())) / duration) ** (
-            1 / m
-        )
-
     return {
         "power_mean": kept["GenPwr"].mean(),
         "speed_max": kept["RotSpeed"].max(),
         "speed_std": kept["RotSpeed"].std(),
-        "blade_del": equivalent(blade, 10),
+        "blade_del": equivalent_load(blade, 10, duration),
         "tower_max": tower.max(),
-        "fore_aft_del": equivalent(kept["TwrBsMyt"], 4),
-        "side_side_del": equivalent(kept["TwrBsMxt"], 4),
-        "tower_del": equivalent(tower, 4),
+        "fore_aft_del": equivalent_load(kept["TwrBsMyt"], 4, duration),
+        "side_side_del": equivalent_load(kept["TwrBsMxt"], 4, duration),
+        "tower_del": equivalent_load(tower, 4, duration),
         "surge_mean": kept["PtfmSurge"].mean(),
         "tilt_std": kept["PtfmPitch"].std(),
         "tilt_max": kept["PtfmPitch"].max(),

@@ -25,6 +25,12 @@ def _rows(name):
         return list(csv.DictReader(file))
 
 
+def equivalent_load(load, m, duration):
+    """Return the 1 Hz DEL of a load that lasts `duration` [s], for the Wöhler exponent m."""
+    damage = sum(count * size**m for size, count in rainflow.count_cycles(load.tolist()))
+    return (damage / duration) ** (1 / m)
+
+
 def openfast_figures():
     """Return {(tuning, wind speed): {column: value}}."""
     return {
@@ -65,8 +71,7 @@ def figures(series):
         "tip_max": kept["OoPDefl1"].max(),
     }
     for name, m in EXPONENTS.items():
-        damage = sum(count * size**m for size, count in rainflow.count_cycles(loads[name].tolist()))
-        found |= {f"{name}_del": (damage / DURATION) ** (1 / m), f"{name}_max": loads[name].max()}
+        found |= {f"{name}_del": equivalent_load(loads[name], m, DURATION), f"{name}_max": loads[name].max()}
     return found
 
 

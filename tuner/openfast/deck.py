@@ -51,9 +51,10 @@ class Deck:
         self.time_step = self.main.positive("DT", high=1)  # [s]
         self.aerodyn = next(iter(distinct_files(self.main, "AeroFile")), None)
         self.tower = next(iter(distinct_files(self.elastodyn, "TwrFile")), None)
-        # Each is empty unless the blades are that module's.
-        self.blades = distinct_files(self.elastodyn, *(f"BldFile{blade}" for blade in EACH_BLADE))
+        self.blades: list[KeywordFile] = []  # each list is empty unless the blades are that module's
         self.beamdyn: list[KeywordFile] = []
         if self.main.integer("CompElast") == 2:
             named = (self.main.open(f"BDBldFile{blade}") for blade in EACH_BLADE)
-            self.blades, self.beamdyn = [], list({file.path.resolve(): file for file in named}.values())
+            self.beamdyn = list({file.path.resolve(): file for file in named}.values())
+        else:
+            self.blades = distinct_files(self.elastodyn, *(f"BldFile{blade}" for blade in EACH_BLADE))

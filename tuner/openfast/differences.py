@@ -178,16 +178,13 @@ def _unlike(files: list[KeywordFile]) -> bool:
 
 def _differences(ours: Turbine, theirs: Turbine, settled: Collection[str]) -> Iterator[str]:
     """Compare every key that is not settled, so that one without a deck key is never missed."""
-    twist = ours.flexibility.torsion, theirs.flexibility.torsion
-    apart = _APART | _FOUNDATION | ({"blade_torsion"} if not all(twist) else set())
-    if any(twist) and not all(twist):  # that the blades are others is a warning of its own
+    both_twist = ours.flexibility.torsion and theirs.flexibility.torsion
+    apart, settled = _APART | _FOUNDATION, {*settled, "blade_shape.airfoil", "flexibility.torsion"}
+    if not both_twist:
+        apart.add("blade_torsion")
+        settled.add("blade_shape.sweep")
+    if ours.flexibility.torsion != theirs.flexibility.torsion:  # which is a warning of its own
         apart.add("blade_structure")
-    settled = {
-        *settled,
-        "blade_shape.airfoil",
-        "flexibility.torsion",
-        *(() if all(twist) else ["blade_shape.sweep"]),
-    }
     own, other = (dict(flattened(turbine.model_dump(exclude=apart))) for turbine in (ours, theirs))
     for name, value in own.items():
         block, _, key = name.partition(".")
@@ -203,7 +200,7 @@ def _differences(ours: Turbine, theirs: Turbine, settled: Collection[str]) -> It
             yield f"{name} ({difference})"
     yield from _foundation_differences(ours, theirs, settled)
     for coefficient, margin in _POLAR_MARGINS.items():
-        if coefficient == "moment" and not all(twist):
+        if coefficient == "moment" and not both_twist:
             continue
         if (gap := np.abs(_polars(ours, coefficient) - _polars(theirs, coefficient)).max()) > margin:
             yield f"the airfoils' {coefficient} coefficients (up to {gap:.2g} apart)"

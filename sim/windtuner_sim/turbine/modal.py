@@ -22,6 +22,11 @@ _SEGMENTS = 100
 _SAMPLES = 20  # per segment, to average properties that change within it
 
 
+def outboard(values: Array) -> Array:
+    """Return, at the middle of each segment along the last axis, the sum of what lies beyond."""
+    return np.cumsum(values[..., ::-1], axis=-1)[..., ::-1] - values / 2
+
+
 class _Beam:
     """Equal segments between the first and the last station, with a mass point in each and one at the tip."""
 
@@ -50,8 +55,7 @@ class _Beam:
 
     def geometric_stiffness(self, axial_loads: Array, slope_products: Array) -> float:
         """Return ∫ N φi' φj' for the tension N that outward loads on the mass points cause."""
-        tension = np.cumsum(axial_loads[::-1])[::-1] - axial_loads / 2
-        return float(np.sum(tension[:-1] * slope_products[:-1]) * self.width)
+        return float(np.sum(outboard(axial_loads)[:-1] * slope_products[:-1]) * self.width)
 
 
 def _curvatures(polynomials: Sequence[Polynomial]) -> Array:
@@ -110,7 +114,7 @@ def moving_modes(turbine: Turbine, blade: Blade) -> dict[DegreeOfFreedom, BladeM
 
 
 def reduce_beam(data: BladeStructure, hub_radius: float, radii: ArrayLike = ()) -> Blade:
-    """Return the same for a blade that is not yet part of a turbine."""
+    """Return what `reduce_blade` does, for a blade that is not yet part of a turbine."""
     beam = _Beam(data.span, data.mass, data.tip_mass)
     radius, twist = hub_radius + beam.points, np.radians(beam.average(data.twist_deg))
     # Rows: the two components. Columns: curvatures about the soft axis, then about the stiff one.

@@ -15,6 +15,7 @@ from numpy.typing import NDArray
 from windtuner_sim.kernel import dofs
 from windtuner_sim.turbine import modal
 from windtuner_sim.turbine.data import Turbine
+from windtuner_sim.turbine.modal import outboard
 
 Array = NDArray[np.float64]
 
@@ -53,11 +54,6 @@ class Rod:
 def _cross(first: Array, second: Array) -> Array:
     """Return the torque of a force `second` at an offset `first`. Their last axes are (pair, cell)."""
     return first[..., 0, :] * second[..., 1, :] - first[..., 1, :] * second[..., 0, :]
-
-
-def _outboard(values: Array) -> Array:
-    """Return, at the middle of each cell, the sum of what lies beyond."""
-    return np.cumsum(values[..., ::-1], axis=-1)[..., ::-1] - values / 2
 
 
 class _Cells:
@@ -105,11 +101,11 @@ class _Cells:
         Each cell carries a `force` [load, pair, cell] and an outward `pull` [load, 1, cell], both at an
         `offset` from the axis, and a `torque` [load, cell].
         """
-        shear = _outboard(force) - self.slope * _outboard(pull)
-        bending = _outboard(shear) * self.width - _outboard(pull * offset)
+        shear = outboard(force) - self.slope * outboard(pull)
+        bending = outboard(shear) * self.width - outboard(pull * offset)
         torques = torque + _cross(offset, force - self.slope * pull)
         torques += _cross(np.diff(self.edge_slopes), bending)
-        rate = (_outboard(torques) - _cross(self.shear_centre, shear)) / self.torsional_stiffness
+        rate = (outboard(torques) - _cross(self.shear_centre, shear)) / self.torsional_stiffness
         rate += np.sum(self.coupling * bending, axis=-2)
         twist = np.pad(np.cumsum(rate, axis=-1) * self.width, ((0, 0), (1, 0)))
         return twist, torques.sum(axis=-1), bending
@@ -136,7 +132,7 @@ def _body_loads(cells: _Cells, modes: Sequence[modal.BladeMode]) -> tuple[Array,
         accelerating, spinning = dofs.MODAL_LOADS + 2 * k, dofs.MODAL_LOADS + 2 * k + 1
         forces[accelerating] = -cells.mass * mode.shape.T
         # The terms of eq. R1 and R2 in the mode's slope, as a force on the axis and a torque.
-        shear = -mode.slope.T * _outboard(pull)
+        shear = -mode.slope.T * outboard(pull)
         at_edges = np.hstack([shear[:, :1], (shear[:, 1:] + shear[:, :-1]) / 2, np.zeros((2, 1))])
         forces[spinning], offsets[spinning] = -np.diff(at_edges), 0.0
         torques[spinning] = _cross(cells.mass_centre, -mode.slope.T * pull)
@@ -166,7 +162,7 @@ def reduce_rod(turbine: Turbine, elements: int) -> Rod:
     cases = by_force, by_torque, by_body
     compliance = np.array([[moves.flap], [moves.edge]]) / at_elements(cells.bending_stiffness)
     strip_ends = np.append(0, np.cumsum(widths))
-    mass_line, tension = cells.axis + cells.mass_centre, _outboard(cells.mass * cells.radius)
+    mass_line, tension = cells.axis + cells.mass_centre, outboard(cells.mass * cells.radius)
     return Rod(
         twist=answer(*(at_elements(case[0], cells.edges, np.append(spans, length)) for case in cases)),
         root_torque=answer(*(case[1][:, None] for case in cases)),

@@ -7,7 +7,6 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy.interpolate import NdBSpline, make_interp_spline
-from scipy.ndimage import map_coordinates
 
 from windtuner_sim.common.physics import BLADES, GRAVITY
 from windtuner_sim.kernel import dofs, tables
@@ -58,6 +57,8 @@ class TwistedRotor:
 
     def _air(self, wind: Array, speed: Array, angles: Array, facing: Array, sudden_pitch: float) -> Array:
         """Return the normal force, the force along the rotation and the torque on each element (eq. A6)."""
+        from scipy.ndimage import map_coordinates  # 40 ms of start-up that other turbines need not pay
+
         rotor, loads = self.rotor, []
         for element, table, angle, share in zip(rotor.elements, self._induction, angles, facing, strict=True):
             normal = wind * math.cos(rotor.tilt) * math.cos(element.cone) * share
