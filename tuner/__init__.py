@@ -13,8 +13,10 @@ if TYPE_CHECKING:
     from tuner.display.result import Result, read_result, report
     from tuner.openfast.verify import verify
     from tuner.postprocess.loads import loads
+    from tuner.studies.comparison import compare
     from tuner.studies.component import CostComponent
     from tuner.studies.evaluation import evaluate
+    from tuner.studies.new_rosco import new_rosco
     from tuner.studies.reproduction import reproduce
     from tuner.studies.simulation import simulate
     from tuner.studies.stability import modes

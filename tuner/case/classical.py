@@ -12,6 +12,7 @@ from pydantic import Field, PrivateAttr, model_validator
 
 from tuner.case import parts
 from tuner.case.controller import Controller, MissingRatingError
+from tuner.evaluation.design import GainSchedule
 from windtuner_controllers.classical.law import CLASSICAL
 from windtuner_controllers.fields import filled
 from windtuner_controllers.placement import place_poles, placed_poles
@@ -27,9 +28,10 @@ from windtuner_sim.common.units import AngularSpeed, Hertz, Number, Radians, Sec
 from windtuner_sim.linear.damping import least_damping
 from windtuner_sim.run.tuning import Tuning
 from windtuner_sim.turbine.model import Model
-from windtuner_sim.turbine.steady import Regulation, pitch_schedule, rated_wind
+from windtuner_sim.turbine.steady import Regulation, operating_points, pitch_schedule, rated_wind
 
 RATINGS = ("rated_power", "rated_speed", "min_speed", "min_pitch")
+RATING_EXAMPLES = dict(zip(RATINGS, ("5.3 MW", "12.1 rpm", "6.9 rpm", "0 deg"), strict=True))
 _LOOPS = ("pitch", "torque")
 _OF_LOOPS = {f"{loop}_{name}" for loop in _LOOPS for name in ("kp", "ki", "frequency", "damping")}
 
@@ -219,6 +221,14 @@ class ClassicalController(Controller):
                 before = super().changed(others, model, source).numbers(model)
                 implied |= {name: before[name] for name in new} | dict.fromkeys(old)
         return super().changed({**implied, **values}, model, source)
+
+    def pitch_gains(self, model: Model) -> GainSchedule:
+        values, turbine = self.parameters(), model.turbine
+        efficiency, cut_out = turbine.drivetrain.gearbox_efficiency, turbine.rating.cut_out
+        (last,) = operating_points(model.surfaces, _regulation(values), efficiency, (cut_out,)).pitch
+        pitch = np.linspace(values["min_pitch"], last, 30)
+        share = 1 / np.maximum(1 + pitch / values["schedule_pitch"], 0.1)
+        return GainSchedule(pitch, values["pitch_kp"] * share, values["pitch_ki"] * share)
 
     def default_variables(self) -> tuple[str, ...]:
         return "pitch_kp", "pitch_ki", "torque_kp", "torque_ki", "schedule_pitch"

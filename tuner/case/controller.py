@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any, Self
 
+from tuner.evaluation.design import GainSchedule
 from windtuner_controllers.search_range import SearchRange, marked_range
 from windtuner_sim.common.errors import InputError, suggest
 from windtuner_sim.common.schema import Block, flattened, overridden, validate
@@ -77,6 +78,14 @@ class Controller(Block):
         """Return the numeric settings that are written in a case file."""
         settings = flattened(self.model_dump(exclude_none=True))
         return {name: value for name, value in settings if isinstance(value, float)}
+
+    def all_settings(self, model: Model) -> dict[str, list[float]]:
+        """Return all that the controller runs with, by name. A table has several values."""
+        return {name: [value] for name, value in self.parameters().items()}
+
+    def pitch_gains(self, model: Model) -> GainSchedule | None:
+        """Return the pitch loop's gains over the pitch, if they are known."""
+        return None
 
     def numbers(self, model: Model) -> dict[str, float]:
         """Return every number that can be varied, including any that follow from the others."""

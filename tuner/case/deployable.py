@@ -48,14 +48,19 @@ def deployable_limits(foundation: Foundation, is_classical: bool, is_linearisabl
     return keys | ({"uncertainty": {}} if is_linearisable else {})
 
 
+def schedule_knots(takeover: float, cut_out: float) -> list[float]:
+    """Return the wind speeds [m/s] at which the pitch loop is tuned."""
+    last = cut_out - _LAST_KNOT
+    second = min(takeover + _SECOND_KNOT, (takeover + last) / 2)
+    return sorted({round(2 * knot) / 2 for knot in (takeover, second, last)})
+
+
 def deployable_keys(case: Case) -> dict[str, Any]:
     """Return `deployable_limits`, and what each controller needs in order to meet them."""
     model, design = case.model, Design(case.model, case.controller)
     is_classical = isinstance(case.reference, ClassicalController)
     keys = deployable_limits(model.layout.foundation, is_classical, design.is_linearisable)
-    first, last = design.takeover_wind, model.turbine.rating.cut_out - _LAST_KNOT
-    second = min(first + _SECOND_KNOT, (first + last) / 2)
-    knots = sorted({round(2 * knot) / 2 for knot in (first, second, last)})
+    knots = schedule_knots(design.takeover_wind, model.turbine.rating.cut_out)
     for name in CONTROLLERS:
         settings = getattr(case, name).robust_settings(model, knots, is_reference=name == "reference")
         keys |= {f"{name}.{key}": value for key, value in settings.items()}

@@ -24,6 +24,7 @@ from tuner.case.input_files import InputFiles
 from tuner.case.rosco import starting
 from tuner.case.rosco.poles import GAINS
 from tuner.case.speed_loop import Loop, Rows
+from tuner.evaluation.design import GainSchedule
 from windtuner_controllers.search_range import POLE_RANGE, SearchRange
 from windtuner_sim.common.errors import InputError, suggest, warn
 from windtuner_sim.common.schema import overridden, validate
@@ -341,6 +342,19 @@ class InputFileController(Controller):
             return [f"{gain}.{FACTOR}" for gain in GAINS[name]]
         count = len(self.pitch_wind_speeds or ()) * (name == "pitch")
         return [f"{pole}.{i + 1}" for pole in POLES[name] for i in range(count)] or list(POLES[name])
+
+    def all_settings(self, model: Model) -> dict[str, list[float]]:
+        """They are the entries of the input file, with the case's changes."""
+        numbers = self._numbers() | self._values(model)
+        return {entry.name: list(numbers[key]) for key, entry in self._entries.items() if entry.numbers}
+
+    def pitch_gains(self, model: Model) -> GainSchedule | None:
+        numbers, ratio = self._numbers() | self._values(model), model.turbine.drivetrain.gear_ratio
+        if not self._dialect.version:
+            return None
+        pitch, kp, ki = (np.array(numbers[name.lower()]) for name in ("PC_GS_angles", *GAINS["pitch"]))
+        count = int(value(numbers, "PC_GS_n"))
+        return GainSchedule(pitch[:count], -ratio * kp[:count], -ratio * ki[:count])
 
     def numbers(self, model: Model) -> dict[str, float]:
         numbers, changes = self._pole_numbers(model), self._changes

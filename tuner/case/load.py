@@ -47,7 +47,7 @@ class HoldsCase(Protocol):
     def _stored_case(self) -> StoredCase: ...
 
 
-CaseLike = Case | HoldsCase | str | os.PathLike[str] | Mapping[str, Any]
+CaseLike = Case | HoldsCase | Written | str | os.PathLike[str] | Mapping[str, Any]
 Overrides = Mapping[str, Any] | None
 
 # The defaults that depend on the kind of controller. A library's runs are slow.
@@ -117,6 +117,8 @@ def _with_rotor_slopes(written: Written) -> Written:
 
 
 def _read(case: CaseLike) -> Written:
+    if isinstance(case, Written):
+        return case
     if isinstance(case, HoldsCase):
         return _read_stored(case._stored_case(), "case")
     if isinstance(case, str) and "\n" in case:
@@ -259,7 +261,7 @@ def _resolved(case: Case, written: Written, turbine: Turbine, record: SiteRecord
 
 def _without_bundled_margins(case: Case, written: Written) -> Case:
     """Drop a bundled case's own demands on the linear model, where a library has replaced its controller."""
-    if written.source not in windtuner_cases.bundled() or not isinstance(case.controller, LibraryController):
+    if not written.is_bundled or not isinstance(case.controller, LibraryController):
         return case
     asked = {
         **{f"limits.{name}": getattr(case.limits, name) for name in MARGIN_LIMITS},

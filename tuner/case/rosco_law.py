@@ -7,12 +7,13 @@ from pydantic import Field
 
 from tuner.case.controller import Controller
 from tuner.case.input_file_controller import InputFileController, located
-from tuner.case.input_files import read_input
+from tuner.case.input_files import InputFiles, read_input
 from tuner.case.rosco import meaning
 from tuner.case.rosco.checked import Checked
 from tuner.case.rosco.law_settings import law_and_settings
 from windtuner_controllers.rosco.law import actuator_corner
 from windtuner_sim.common.errors import InputError, warn
+from windtuner_sim.files.discon import entries
 from windtuner_sim.files.rosco.performance import PowerTable, power_table
 from windtuner_sim.files.rosco.versions import (
     NEWEST,
@@ -34,6 +35,16 @@ class RoscoController(InputFileController):
 
     rosco: str = Field(min_length=1)
     """A DISCON.IN of ROSCO 2.2 to 2.10. It is never written to."""
+
+    @classmethod
+    def unwritten(cls, path: Path, content: bytes, table: bytes) -> Self:
+        """Return the block of a file that is yet to be written to `path`, with its Cp table beside it."""
+        block, place = cls(rosco=str(path)), entries(content)["perffilename"].text or ""
+        sources = {path.name: path, place: path.with_name(place)}
+        block._input = InputFiles(
+            path.name, content, {place: table}, {"PerfFileName": place}, sources, meaning.dialect_of(content)
+        )
+        return block
 
     @property
     def _version(self) -> Version:

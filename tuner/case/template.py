@@ -6,7 +6,6 @@ import os
 import re
 from collections import ChainMap
 from collections.abc import Collection, Iterator
-from itertools import chain
 from pathlib import Path
 from typing import Any
 
@@ -14,11 +13,11 @@ from pydantic import BaseModel
 
 import windtuner_cases
 from tuner.case.case import Case, file_keys
-from tuner.case.classical import ClassicalController
+from tuner.case.classical import RATING_EXAMPLES, ClassicalController
 from tuner.case.controller import MissingRatingError
 from tuner.case.deployable import deployable_keys, deployable_limits, search_keys
 from tuner.case.limits import Limits
-from tuner.case.load import Overrides, declared_case, load_case, written_case
+from tuner.case.load import CaseLike, Overrides, declared_case, load_case, written_case
 from tuner.case.portable import path_from
 from tuner.case.written import CONTROLLERS, Written
 from tuner.evaluation.lifetime_metrics import LIFETIME
@@ -35,7 +34,6 @@ _HEADER = """\
 # Paths are relative to this file. A key that is left out or commented out takes its default."""
 _SHORT = "# `windtuner init THIS_FILE --full --out FILE` writes every key, with what it means."
 _TAKEN_WHOLE = "turbine_changes", "site", "sea"  # their keys depend on each other
-_EXAMPLES = {"rated_power": "5.3 MW", "rated_speed": "12.1 rpm", "min_speed": "6.9 rpm", "min_pitch": "0 deg"}
 
 
 def _entry(name: str, value: Any) -> list[str]:
@@ -95,14 +93,14 @@ def _short_keys(case: Case, folder: Path) -> dict[str, Any]:
     return keys
 
 
-def _not_given(keys: dict[str, Any], given: Collection[str]) -> dict[str, Any]:
+def not_given(keys: dict[str, Any], given: Collection[str]) -> dict[str, Any]:
     """Return the dotted keys that the user's overrides leave open."""
     return {key: value for key, value in keys.items() if key not in given and key.split(".")[0] not in given}
 
 
-def _made_deployable(case: Case, given: Collection[str]) -> Case:
+def made_deployable(case: Case, given: Collection[str]) -> Case:
     """Return the case with its limits and its variables, except where the overrides have `given` a key."""
-    case = load_case(case, _not_given(deployable_keys(case), given))
+    case = load_case(case, not_given(deployable_keys(case), given))
     return case if case.optimiser.variables else load_case(case, search_keys(case))
 
 
@@ -111,7 +109,7 @@ def _lines_to_fill_in(written: Written, missing: list[str], folder: Path) -> Ite
     case = declared_case(written)
     turbine = read_turbine(case.turbine, dict(flattened(case.turbine_changes)), written.source)
     limits = deployable_limits(turbine.foundation, is_classical=True, is_linearisable=True)
-    case = declared_case(written := written.with_overrides(_not_given(limits, written.overridden)))
+    case = declared_case(written := written.with_overrides(not_given(limits, written.overridden)))
     controller = overridden(
         case.controller.model_dump(exclude_unset=True),
         dict(ChainMap(*written.settings.get("controller", ())[::-1])),
@@ -122,7 +120,7 @@ def _lines_to_fill_in(written: Written, missing: list[str], folder: Path) -> Ite
     yield from ("", "controller:  # Whatever is left out is derived from the turbine.")
     for name in missing:
         about = ClassicalController.model_fields[name].description
-        yield f"  {name}:  # FILL IN, such as {_EXAMPLES[name]}. {about}"
+        yield f"  {name}:  # FILL IN, such as {RATING_EXAMPLES[name]}. {about}"
     yield from (
         f"  {line}" for key, value in controller.items() if value is not None for line in _entry(key, value)
     )
@@ -138,6 +136,25 @@ def _is_case(source: str) -> bool:
     return not path.suffix and (
         source in windtuner_cases.bundled() or source not in windtuner_cases.bundled("turbines")
     )
+
+
+def _new_keys(turbine: str) -> dict[str, Any]:
+    """Return the keys of a turbine's new case. A windIO blade twists if its file has the data for that."""
+    twists = is_windio_with_torsion(Path(turbine))
+    return {"turbine": turbine} | ({"turbine_changes": {"flexibility": {"torsion": True}}} if twists else {})
+
+
+def case_or_turbine(source: CaseLike) -> CaseLike:
+    """Return a case as it is, and for a turbine a new case."""
+    if not isinstance(source, str | os.PathLike) or "\n" in (name := os.fspath(source)) or _is_case(name):
+        return source
+    return Written.of(_new_keys(name), name, Path.cwd())
+
+
+def case_text(case: Case, folder: Path, full: bool = False) -> str:
+    """Return the case as a file in `folder`, with a comment on each key."""
+    keys = (file_keys if full else _short_keys)(case, folder)
+    return "\n".join([_HEADER, *[_SHORT] * (not full), *_lines(case, keys, full=full), ""])
 
 
 @one_command()
@@ -166,15 +183,12 @@ def init(
             f"--rosco needs an OpenFAST deck whose ServoDyn runs ROSCO, and {name} is none. "
             "Name a DISCON.IN with --set controller.rosco=FILE instead."
         )
-    fresh: dict[str, Any] = {"turbine": name}
-    if is_windio_with_torsion(Path(name)):
-        fresh["turbine_changes"] = {"flexibility": {"torsion": True}}
+    fresh = _new_keys(name)
     start = (
         name
         if _is_case(name)
         else fresh | ({"controller": {"rosco": os.path.normpath(own)}} if own and rosco else {})
     )
-    lines: Iterator[str]
     try:
         case = load_case(start, overrides)
         if (
@@ -184,16 +198,14 @@ def init(
         ):
             # Constant power lets the speed of a floater's slow pitch loop run away.
             case = load_case(fresh | {"controller": {"constant_torque": {}}}, overrides)
-        case = case if start is name else _made_deployable(case, overrides or ())
-        keys_of = file_keys if full else _short_keys
-        lines = chain(
-            [] if full else [_SHORT], _lines(case, keys_of(case, path.absolute().parent), full=full)
-        )
+        case = case if start is name else made_deployable(case, overrides or ())
+        text = case_text(case, path.absolute().parent, full)
     except MissingRatingError as error:
         lines = _lines_to_fill_in(written_case(start, overrides), error.names, path.absolute().parent)
+        text = "\n".join([_HEADER, *lines, ""])
         keys = ", ".join(f"controller.{name}" for name in error.names)
         warn(f"{name} does not say where the turbine is meant to run. Fill in {keys} in {path}.")
-    write_text(path, "\n".join([_HEADER, *lines, ""]))
+    write_text(path, text)
     if own and not rosco and not any(key.startswith("controller") for key in overrides or ()):
         message = "The deck runs ROSCO with %s. To tune that, and not the classical controller, add --rosco."
         logging.getLogger("windtuner").info(message, own.name)

@@ -190,6 +190,33 @@ class Written:
         given = self.overridden | overrides.keys()
         return replace(self, keys=keys, settings=settings, overridden=given, relative=frozenset(relative))
 
+    def without_controllers(self, controller: Keys) -> "Written":
+        """Return the case with another controller, which is its own reference, and without the variables."""
+        keys = {name: value for name, value in self.keys.items() if name not in CONTROLLERS}
+        if isinstance(optimiser := keys.get("optimiser"), Mapping):
+            keys["optimiser"] = {name: value for name, value in optimiser.items() if name != "variables"}
+        return replace(self, keys=keys | {"controller": controller}, settings={})
+
+    def with_controllers(self, controller: Keys, reference: Keys) -> "Written":
+        """Return the case with these two blocks. The overrides of `controller` then change both."""
+        keys, changes = self.without_controllers(controller).keys, self.settings.get("controller", ())
+        return replace(
+            self,
+            keys=keys | {"reference": reference},
+            settings=dict.fromkeys(CONTROLLERS * bool(changes), changes),
+        )
+
+    @property
+    def is_bundled(self) -> bool:
+        """Whether it is one of the bundled cases."""
+        return self.source in windtuner_cases.bundled()
+
+    def block(self, name: str) -> Keys:
+        """Return the `values` under a dotted key, by the rest of their keys."""
+        return {
+            key.removeprefix(f"{name}."): value for key, value in self.values() if key.startswith(f"{name}.")
+        }
+
     def _warn_of_replaced(self, key: str, value: Any) -> None:
         """A block replaces the written one, which is a surprise to anyone who meant to change one key."""
         if not isinstance(value, Mapping) or not value or key in (_VARIABLES, "site"):

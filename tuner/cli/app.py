@@ -10,7 +10,7 @@ from typing import Annotated
 
 import typer
 
-from tuner.cli import loads, modes, openfast, reproduce, site, studies, tuning
+from tuner.cli import loads, modes, openfast, reproduce, rosco, site, studies, tuning
 from tuner.cli.failures import explained
 from tuner.display.terminal import HarmlessStream, harmless
 from windtuner_sim.common.errors import ModelWarning
@@ -22,9 +22,11 @@ app = typer.Typer(
 )
 for _command in (
     tuning.init,
+    rosco.new_rosco,
     tuning.simulate,
     tuning.evaluate,
     tuning.tune,
+    studies.compare,
     modes.modes,
     studies.sweep,
     studies.pareto,

@@ -1,4 +1,4 @@
-"""The commands `sweep`, `pareto`, `steps` and `report`."""
+"""The commands `compare`, `sweep`, `pareto`, `steps` and `report`."""
 
 from pathlib import Path
 from typing import Annotated
@@ -9,6 +9,40 @@ import tuner
 from tuner.cli import options
 from tuner.display.terminal import print_json, print_result, progress_bar
 from windtuner_sim.common.errors import InputError
+
+
+def compare(
+    case: options.CaseArgument,
+    controllers: Annotated[
+        list[str],
+        typer.Argument(
+            metavar="A B [C ...]", help="DISCON.IN files or tuned cases. The first is the reference."
+        ),
+    ],
+    out: options.OptionalOut = None,
+    assignments: options.Set = None,
+    overwrite: options.Overwrite = False,
+    json: options.Json = False,
+) -> None:
+    """Set controllers side by side: their settings, loads, energy and margins.
+
+    CASE gives the turbine, the wind and the limits.
+
+    \b
+    Examples:
+      windtuner compare my.fst DISCON.IN results/DISCON.IN --out comparison
+      windtuner compare case.yaml first/DISCON.IN results/tuned.yaml other/tuned.yaml
+    """
+    with progress_bar() as progress:
+        result = tuner.compare(
+            case,
+            *controllers,
+            out=out,
+            overrides=options.overrides(assignments),
+            overwrite=overwrite,
+            progress=progress,
+        )
+    print_result(result, json, out)
 
 
 def sweep(

@@ -9,25 +9,30 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from tuner.display.html.page import Page, Section, write_page
+from tuner.display.loop_sections import MARGINS_TITLE, loop_sections
+from tuner.display.plots import loops as loop_plots
 from tuner.display.plots import modes as mode_plots
 from tuner.display.plots import sweeps as sweep_plots
 from tuner.display.plots import tunings as tuning_plots
 from tuner.display.plots.front import pareto_front
 from tuner.display.plots.sweeps import Key
+from tuner.display.text import comparisons
 from tuner.display.text import modes as mode_tables
 from tuner.display.text import tunings as text_tables
 from tuner.display.text.assumptions import assumptions
+from tuner.display.text.listings import MOVED
 from tuner.display.text.quantities import counted
-from tuner.display.text.robustness import least_margins, margins_sentence, method
+from tuner.display.text.robustness import least_margins
 from tuner.display.text.sweeps import best_row, is_all_reference, sweep_tables, varies_conditions
 from tuner.display.text.verdicts import search_note
 from tuner.display.text.verification import side_by_side
-from tuner.evaluation.robustness import Robustness
 from tuner.evaluation.summary import Comparison
 from tuner.results.iterations import winning_rows
 from tuner.results.record import Record
 from tuner.results.summaries import (
+    ComparisonSummary,
     EvaluationSummary,
+    FirstFileSummary,
     ModesSummary,
     ParetoSummary,
     ReproductionSummary,
@@ -42,7 +47,6 @@ from windtuner_sim.common.plot_style import house_style
 from windtuner_sim.files.yaml_file import parse_yaml
 
 _MOST_ROWS = 200
-_LOOP_MARGINS = "Gain and phase margins"
 
 
 def _wind(result: Record) -> dict[str, Any]:
@@ -56,20 +60,6 @@ def _assumptions(result: Record, text: str = "") -> Section:
     has_objective = result.kind != "pareto"  # which has its two metrics instead
     table = assumptions(case, result.tables, bool(is_offshore and case.get("sea")), has_objective)
     return Section("Assumptions", text, tables=[table])
-
-
-def _loop_margins(result: Record, found: Robustness | None) -> Section:
-    if "margins_controller" not in result.tables:
-        return Section(
-            _LOOP_MARGINS,
-            "This result has none. `windtuner modes` finds them, unless a library hides its states.",
-        )
-    text = "Below the black lines it is unstable. These are the speed loop's."  # as release 1.1 stored them
-    if found:
-        text = f"{margins_sentence(found)} {method(found)} The plots show the least of any loop."
-    return Section(
-        _LOOP_MARGINS, text, {"loop_margins": tuning_plots.loop_margins(result)}, [least_margins(found)]
-    )
 
 
 def _as_in_deck(summary: TuningSummary) -> list[Section]:
@@ -86,6 +76,31 @@ def _as_in_deck(summary: TuningSummary) -> list[Section]:
     ]
 
 
+def _against_wind(result: Record, run: str) -> list[Section]:
+    runs = result.tables["runs_reference"]
+    speeds = runs["wind_speed"][runs["load_case"] == "normal"]
+    lines = "Each point is a single run of normal operation."
+    if len(speeds) > len(set(speeds)):
+        lines = (
+            f"Lines are means over the {run}s of normal operation; bands span their 10th to 90th percentile."
+        )
+    return [
+        Section("Power curve", lines, {"power_curve": tuning_plots.power_curve(result)}),
+        Section(
+            "Loads against wind speed",
+            "A damage-equivalent load (DEL) is a range, at one cycle per second.",
+            {"loads": tuning_plots.loads_by_speed(result)},
+        ),
+    ]
+
+
+def _time_series(result: Record, shown: ShownRun, files: bool) -> Section:
+    run = f"wind file {shown['seed']} of that speed" if files else f"seed {shown['seed']}"
+    series = tuning_plots.series_and_spectra(result, _wind(result)["start_up"])
+    text = f"The controllers in the same wind: {shown['wind_speed']:g} m/s, {run}."
+    return Section("Time series and spectra", text, {"series": series})
+
+
 def _comparison(
     result: Record, summary: Comparison, shown: ShownRun, wind: str, files: bool
 ) -> list[Section]:
@@ -96,13 +111,6 @@ def _comparison(
     bars = "With a single run at a wind speed, sampling error is not known."
     if summary["interval"]:
         bars = f"Black bars are 95 % intervals from a paired jackknife over the {run}s."
-    runs = result.tables["runs_reference"]
-    speeds = runs["wind_speed"][runs["load_case"] == "normal"]
-    lines = "Each point is a single run of normal operation."
-    if len(speeds) > len(set(speeds)):
-        lines = (
-            f"Lines are means over the {run}s of normal operation; bands span their 10th to 90th percentile."
-        )
     sections = [
         Section(
             "Component costs",
@@ -110,12 +118,7 @@ def _comparison(
             {"component_costs": tuning_plots.component_costs(summary)},
             [text_tables.costs(summary, ""), text_tables.metrics(summary)],
         ),
-        Section("Power curve", lines, {"power_curve": tuning_plots.power_curve(result)}),
-        Section(
-            "Loads against wind speed",
-            "A damage-equivalent load (DEL) is a range, at one cycle per second.",
-            {"loads": tuning_plots.loads_by_speed(result)},
-        ),
+        *_against_wind(result, run),
     ]
     if by_load_case := summary["figures"]["blade_max"].get("load_cases"):  # release 1.0.0 stored none
         several = len(by_load_case) > 1
@@ -125,7 +128,7 @@ def _comparison(
                 "Loads carry their load case's safety factor. Dashed lines mark the greatest."
                 if several
                 else "These are of normal operation only. Design loads come from load_cases.dlc.",
-                {"ultimate_loads": tuning_plots.ultimate_loads(summary)} if several else {},
+                {"ultimate_loads": tuning_plots.ultimate_loads(result, summary)} if several else {},
                 [text_tables.drivers(summary)],
             )
         )
@@ -135,15 +138,10 @@ def _comparison(
                 "Reserves to the limits",
                 "A reserve is the share of a limit that is left.",
                 {"margins": tuning_plots.reserves(summary)},
-                [text_tables.limits(summary)],
+                [text_tables.limits(summary["limits"])],
             )
         )
-    text = f"Both controllers in the same wind: {shown['wind_speed']:g} m/s, {run} {shown['seed']}"
-    series = tuning_plots.series_and_spectra(result, _wind(result)["start_up"])
-    return [
-        *sections,
-        Section("Time series and spectra", text + (" of that speed." if files else "."), {"series": series}),
-    ]
+    return [*sections, _time_series(result, shown, files)]
 
 
 def _evaluation(result: Record[EvaluationSummary]) -> list[Section]:
@@ -154,7 +152,7 @@ def _evaluation(result: Record[EvaluationSummary]) -> list[Section]:
         Section("", tables=[text_tables.changed_settings(result)]),
         _assumptions(result),
         *_comparison(result, summary, summary["series"], f"the case's own {words}", bool(files)),
-        *([_loop_margins(result, found)] if (found := summary.get("robustness")) else []),
+        *(loop_sections(result, found) if (found := summary.get("robustness")) else []),
     ]
 
 
@@ -179,7 +177,7 @@ def _tuning(result: Record[TuningSummary]) -> list[Section]:
         _assumptions(result),
         *_comparison(result, fresh, summary["series"], f"{fresh['seeds']} fresh seeds per wind speed", False),
         *_as_in_deck(summary),
-        _loop_margins(result, summary.get("robustness")),
+        *loop_sections(result, summary.get("robustness")),
         Section(
             "Convergence",
             search_note(summary, [len(rows) - 1 for rows in paths])
@@ -194,6 +192,33 @@ def _tuning(result: Record[TuningSummary]) -> list[Section]:
             },
             [text_tables.starts(summary), text_tables.attempts(summary)],
         ),
+    ]
+
+
+def _first_file(result: Record[FirstFileSummary]) -> list[Section]:
+    summary = result.summary
+    return [
+        Section("", tables=[text_tables.variables(summary, MOVED), text_tables.limits(summary["limits"])]),
+        Section(
+            "Steady wind",
+            "Where the new file holds the turbine. Peak shaving flattens the thrust near rated wind.",
+            {"steady": loop_plots.steady_curves(result)},
+        ),
+        *loop_sections(result, summary["robustness"]),
+    ]
+
+
+def _side_by_side(result: Record[ComparisonSummary]) -> list[Section]:
+    summary, files = result.summary, bool(_wind(result).get("files"))
+    has_costs = any(not each["failure"] for each in summary["controllers"][1:])
+    costs = {"component_costs": tuning_plots.compared_costs(result)} if has_costs else {}
+    return [
+        Section("", tables=[comparisons.settings(summary)]),
+        _assumptions(result),
+        Section("Costs and loads", "", costs, [*comparisons.loads(summary), comparisons.limits(summary)]),
+        *_against_wind(result, "wind file" if files else "seed"),
+        _time_series(result, summary["series"], files),
+        *loop_sections(result, None, comparisons.margins(summary)),
     ]
 
 
@@ -314,13 +339,15 @@ def _reproduction(result: Record[ReproductionSummary]) -> list[Section]:
     return [
         Section("", tables=[text_tables.claims(result.summary), text_tables.choices(result.summary)]),
         Section("Section 4: the six sweeps", text, plots),
-        *(section for section in tuning if section.title != _LOOP_MARGINS or section.plots),
+        *(section for section in tuning if section.title != MARGINS_TITLE or section.plots),
     ]
 
 
 _KINDS: dict[str, tuple[str, Callable[[Record], list[Section]]]] = {
     "evaluate": ("Evaluation", _evaluation),
     "tune": ("Tuning", _tuning),
+    "new-rosco": ("A first DISCON.IN", _first_file),
+    "compare": ("Comparison", _side_by_side),
     "modes": ("Modes and margins", _modes),
     "verify": ("Verification in OpenFAST", _verification),
     "sweep": ("Sweep", _sweep),

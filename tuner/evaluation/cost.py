@@ -16,6 +16,8 @@ from windtuner_sim.run.metrics import RunMetrics
 
 Array = NDArray[np.float64]
 
+ROUND_OFF = 1e-9  # by which a usage may exceed 1: the reference itself meets a ratio of 1
+
 _COMPONENTS = {
     "blade": ("blade_del", "blade_max"),
     "tower": ("tower_del", "tower_max"),
@@ -38,6 +40,11 @@ class Limit(NamedTuple):
 
     bound: Array
     usage: Array  # at most 1 where it is met; one value for each condition, on the last axis
+
+    @property
+    def is_met(self) -> bool:
+        """Whether it is met in every condition."""
+        return bool(self.usage.max() <= 1 + ROUND_OFF)
 
 
 def _weights(matrix: RunMatrix, conditions: list[Condition], counts: Array) -> Array:

@@ -3,7 +3,7 @@
 import functools
 from collections.abc import Hashable
 from dataclasses import dataclass, replace
-from typing import Any, Protocol
+from typing import Any, NamedTuple, Protocol
 
 from windtuner_sim.common.errors import InputError
 from windtuner_sim.linear.trim import takeover_wind
@@ -13,6 +13,14 @@ from windtuner_sim.turbine.data import Turbine
 from windtuner_sim.turbine.model import Model, build_model
 
 
+class GainSchedule(NamedTuple):
+    """A PI loop's gains from the rotor's overspeed to the pitch."""
+
+    pitch: steady.Array  # [rad]
+    kp: steady.Array  # [rad/(rad/s)]
+    ki: steady.Array  # [rad/rad]
+
+
 class ControllerSettings(Protocol):
     """What a design needs of a case's `controller` block."""
 
@@ -20,6 +28,7 @@ class ControllerSettings(Protocol):
     def linearisable(self, model: Model) -> "ControllerSettings": ...
     def excluded_speeds(self) -> tuple[float, float] | None: ...
     def parameters(self) -> dict[str, float]: ...
+    def pitch_gains(self, model: Model) -> GainSchedule | None: ...
 
 
 @dataclass(frozen=True, eq=False)

@@ -72,16 +72,17 @@ class LoopSurvey:
         uncertainty: Sequence[UncertainTurbine],
         spanned: bool = False,
     ) -> None:
+        self._design = design
         self.model, self.tuning = design.model.at_sample_time, design.linear_tuning("a margin")
         self.takeover, rating = design.takeover_wind, design.model.turbine.rating
         self.asked = {*asked, *[self.takeover] * (min(asked) < self.takeover < max(asked))}
         usual = (*range(1, 60), *(round(self.takeover + step, 2) for step in _AROUND_TAKEOVER))
         least, most = (min(asked), max(asked)) if spanned else (rating.cut_in, rating.cut_out)
         winds = self.asked | {float(min(max(wind, least), most)) for wind in usual}
-        found = self._trims(design, winds)
+        found = self._trims(winds)
         for closer in (self._shaving_winds, self._steepest_winds):
             more = {wind for wind in closer(found) if least < wind < most} - {trim.wind for trim in found}
-            found = sorted(found + self._trims(design, more), key=lambda trim: trim.wind)
+            found = sorted(found + self._trims(more), key=lambda trim: trim.wind)
         self.trims = found
         self._known: dict[tuple[object, ...], ClosedLoop] = {}
         paths = self.tuning.pitch_paths
@@ -91,9 +92,9 @@ class LoopSurvey:
             nearest = {abs(excess - step).argmin() for step in _UNCERTAIN_WINDS} | {np.argmax(excess >= 0)}
             self.places += [resting[index] for index in sorted(nearest)]
 
-    def _trims(self, design: Design, winds: set[float]) -> list[Trim]:
+    def _trims(self, winds: set[float]) -> list[Trim]:
         speeds, dt = tuple(sorted(winds)), self.model.time_step
-        return trims(design.model, self.tuning, speeds, dt, self.takeover) if speeds else []
+        return trims(self._design.model, self.tuning, speeds, dt, self.takeover) if speeds else []
 
     def _is_shaved(self, trim: Trim) -> bool:
         is_near = self.takeover - _SHAVING_SPAN < trim.wind < self.takeover
@@ -178,6 +179,12 @@ class LoopSurvey:
                 poles = continuous(np.linalg.eigvals(connected(plant, late).a), plant.dt)
                 self._known[key] = ClosedLoop(poles, {})
         return self._known[key]
+
+    def closed_at(self, wind: float, with_actuator: bool) -> ClosedLoop | None:
+        """Return the whole closed loop at any wind speed, unless the law does not come to rest there."""
+        (trim,) = [each for each in self.trims if each.wind == wind] or self._trims({wind})
+        place = Place(trim, self.tuning.pitch_paths[0 if with_actuator else -1])
+        return self.closed(place, self.laws(self.tuning, [place])[0], quick=False) if trim.at_rest else None
 
     def read(self, place: Place, law: System, quick: bool, with_damping: bool) -> list[Reading]:
         """Return what the limits hold there. The slow modes' damping counts only where the case's runs go."""

@@ -6,7 +6,6 @@ from typing import TypedDict
 
 from tuner.evaluation.loop_survey import AS_MODELLED, LoopSurvey, Place
 from tuner.evaluation.readings import AMPLE, Reading
-from windtuner_sim.turbine.data import Actuator
 
 
 class LeastMargin(TypedDict):
@@ -48,11 +47,10 @@ class Robustness(TypedDict):
 
 
 def _actuator(survey: LoopSurvey) -> tuple[str, float]:
-    tuning, own, usual = survey.tuning, survey.model.turbine.actuator, Actuator()
+    tuning, own = survey.tuning, survey.model.turbine.actuator
     if tuning.own_actuator is not None:
         return "controller", float(tuning.settings[tuning.own_actuator]) / math.tau
-    is_assumed = not own.in_simulator and (own.frequency, own.damping) == (usual.frequency, usual.damping)
-    return "assumed" if is_assumed else "turbine", own.frequency
+    return "assumed" if own.is_assumed else "turbine", own.frequency
 
 
 def robustness(survey: LoopSurvey, read: Sequence[tuple[Place, Reading]]) -> Robustness:

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from tuner.evaluation.cost import (
+    ROUND_OFF,
     Array,
     Lifetime,
     Limit,
@@ -19,8 +20,6 @@ from tuner.evaluation.criteria import Criteria
 from tuner.evaluation.lifetime_metrics import LIFETIME
 from tuner.evaluation.run_matrix import Pair
 from windtuner_sim.run.metrics import RunMetrics
-
-ROUND_OFF = 1e-9  # by which a usage may exceed 1: the reference itself meets a ratio of 1
 
 
 class Scores(NamedTuple):

@@ -68,12 +68,12 @@ class Seedless:
     ) -> None:
         check_linearisable(criteria, [design])
         self._bounds, self._uncertainty = criteria.seedless, criteria.uncertainty
-        self._matrix, self._design, self._runner, self._thorough = matrix, design, runner, thorough
+        self._matrix, self.design, self._runner, self._thorough = matrix, design, runner, thorough
 
     @functools.cached_property
     def survey(self) -> LoopSurvey:
         """Where the loop is closed."""
-        return LoopSurvey(self._design, linearised_speeds(self._matrix), self._uncertainty)
+        return LoopSurvey(self.design, linearised_speeds(self._matrix), self._uncertainty)
 
     @functools.cached_property
     def read(self) -> list[tuple[Place, Reading]]:
@@ -83,12 +83,12 @@ class Seedless:
     @functools.cached_property
     def robustness(self) -> Robustness | None:
         """Its stability and least margins, unless a library hides its states."""
-        return robustness(self.survey, self.read) if self._design.is_linearisable else None
+        return robustness(self.survey, self.read) if self.design.is_linearisable else None
 
     @functools.cached_property
     def _steady(self) -> tuple[list[Probe], RunMetrics]:
-        probes = ripple_probes(self._design, self._thorough)
-        return probes, probed(self._runner, [self._design], probes)[0]
+        probes = ripple_probes(self.design, self._thorough)
+        return probes, probed(self._runner, [self.design], probes)[0]
 
     @property
     def limit_cycles(self) -> list[LimitCycle]:
@@ -105,7 +105,7 @@ class Seedless:
     @functools.cached_property
     def _ramp(self) -> tuple[list[Probe], RunMetrics]:
         probes = [ramp_probe(self._matrix.rated_wind)]
-        return probes, probed(self._runner, [self._design], probes)[0]
+        return probes, probed(self._runner, [self.design], probes)[0]
 
     def _shares(self, limit: str) -> Iterator[tuple[Probe, float]]:
         """Yield each probe of a limit, with the share of the rated speed that it holds."""
@@ -132,7 +132,7 @@ class Seedless:
 
     def _linear_guide(self, place: Place, each: Reading) -> tuple[Guide, float]:
         """Return the guide that a reading belongs to, and its smooth usage."""
-        guide = *each[:3], *place[1:], bisect.bisect(_BANDS, place.trim.wind - self._design.takeover_wind)
+        guide = *each[:3], *place[1:], bisect.bisect(_BANDS, place.trim.wind - self.design.takeover_wind)
         if each.limit == "stability":
             return guide, 1 - _PER_DAMPING * each.value
         return guide, usage(each.limit, self._bounds[each.limit], each.smooth)
@@ -141,7 +141,7 @@ class Seedless:
         bound = self._bounds[probe.limit]
         if probe.limit == "ramp_overspeed":
             return (probe.limit,), 1 + _PER_OVERSPEED * (share - bound)
-        band = bisect.bisect(_BANDS, probe.wind - self._design.takeover_wind)
+        band = bisect.bisect(_BANDS, probe.wind - self.design.takeover_wind)
         return (probe.limit, band), 1 + _PER_LOG_RIPPLE * math.log(max(share / bound, 1e-3))
 
     @functools.cached_property
@@ -159,7 +159,7 @@ class Seedless:
 
     def changes(self, guides: Sequence[Guide], nearby: Sequence[Design]) -> dict[Guide, Array]:
         """Return how each guide differs for nearby designs, where it is worst for this one."""
-        spots, designs = {guide: self.guides[guide].spot for guide in guides}, [self._design, *nearby]
+        spots, designs = {guide: self.guides[guide].spot for guide in guides}, [self.design, *nearby]
         places = {guide: spot for guide, spot in spots.items() if isinstance(spot, Place)}
         usages = self._linear_usages(places, designs) if places else {}
         if probes := {guide: spot for guide, spot in spots.items() if isinstance(spot, Probe)}:

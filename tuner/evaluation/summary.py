@@ -4,12 +4,12 @@ from typing import NotRequired, TypedDict
 
 import numpy as np
 
-from tuner.evaluation.cost import Lifetime, Limit, peak_conditions
+from tuner.evaluation.cost import ROUND_OFF, Lifetime, Limit, peak_conditions
 from tuner.evaluation.criteria import LIMITED, SEEDLESS_LIMITS, Criteria
 from tuner.evaluation.intervals import CONFIDENCE, Interval, intervals
 from tuner.evaluation.lifetime_metrics import DEVIATIONS, LIFETIME
 from tuner.evaluation.run_matrix import Pair, RunMatrix
-from tuner.evaluation.scores import ROUND_OFF, Scores, ratio_column, score_pair, statistics
+from tuner.evaluation.scores import Scores, ratio_column, score_pair, statistics
 from tuner.evaluation.seedless import value_of
 
 
@@ -128,23 +128,36 @@ def _metric_pair(matrix: RunMatrix, scores: Scores, name: str, interval: Interva
     return pair
 
 
-def _limit_checks(
-    scores: Scores, bands: dict[str, Interval], seedless: dict[str, Limit]
-) -> dict[str, LimitCheck]:
+def _limit_checks(scores: Scores, bands: dict[str, Interval]) -> dict[str, LimitCheck]:
     checks: dict[str, LimitCheck] = {}
-    for name, limit in (scores.limits | seedless).items():
-        usage, interval = float(limit.usage.max()), bands.get(f"{name}_usage")
-        is_exact, met = name in seedless, usage <= 1 + ROUND_OFF
+    for name, limit in scores.limits.items():
+        interval = bands.get(f"{name}_usage")
         checks[name] = {
-            "value": value_of(name, limit) if is_exact else float(scores.life.metrics[LIMITED[name]]),
+            "value": float(scores.life.metrics[LIMITED[name]]),
             "limit": float(limit.bound),
-            "unit": SEEDLESS_LIMITS[name].unit if is_exact else LIFETIME[LIMITED[name]].unit,
-            "usage": usage,
-            "interval": interval,  # a seedless limit has none, and needs none
-            "met": met,
-            "proven": met and (is_exact or (interval is not None and interval[1] <= 1 + ROUND_OFF)),
+            "unit": LIFETIME[LIMITED[name]].unit,
+            "usage": float(limit.usage.max()),
+            "interval": interval,
+            "met": limit.is_met,
+            "proven": limit.is_met and interval is not None and interval[1] <= 1 + ROUND_OFF,
         }
     return checks
+
+
+def seedless_checks(limits: dict[str, Limit]) -> dict[str, LimitCheck]:
+    """Return the checks of limits that have no sampling error, so that one which is met is proven."""
+    return {
+        name: {
+            "value": value_of(name, limit),
+            "limit": float(limit.bound),
+            "unit": SEEDLESS_LIMITS[name].unit,
+            "usage": float(limit.usage.max()),
+            "interval": None,
+            "met": limit.is_met,
+            "proven": limit.is_met,
+        }
+        for name, limit in limits.items()
+    }
 
 
 def assess(
@@ -170,7 +183,7 @@ def assess(
         }, None
     scores = score_pair(criteria, pair)
     bands, metrics = intervals(criteria, pair, confidence), scores.life.metrics
-    limits = _limit_checks(scores, bands, seedless)
+    limits = _limit_checks(scores, bands) | seedless_checks(seedless)
     column = ratio_column(criteria.objective)
     aep_gwh = float(metrics["aep"]) / 1e9 if matrix.covers_the_year() else None
     unknown = ("aep",) * (aep_gwh is None) + DEVIATIONS * (not matrix.above_rated())

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 
-from tuner.evaluation.scores import ROUND_OFF
+from tuner.evaluation.cost import ROUND_OFF
 from tuner.evaluation.summary import LimitCheck
 from tuner.optimise.objective import Response
 

@@ -1,9 +1,20 @@
 """What a search and its validation found, as a result's summary holds it. Released keys keep their names."""
 
-from typing import TypedDict
+from typing import NotRequired, TypedDict
 
 from tuner.evaluation.intervals import Interval
 from tuner.evaluation.summary import Assessment, Comparison
+
+
+class TunedVariable(TypedDict):
+    """A design variable before and after tuning, and its bounds."""
+
+    given: NotRequired[float]  # the controller's own value, where that lies outside the bounds
+    start: float  # of the search
+    value: float
+    lower: float
+    upper: float
+    unit: str  # empty for a pure number
 
 
 class ValidationSummary(Comparison):

@@ -140,10 +140,10 @@ def _leaps(gate: Guided, point: Point) -> list[Point]:
     return [settings_at(gate.axes, each) for each in (*places, *np.where(effects > 0, scattered, place))]
 
 
-def first_admitted(gate: Guided, start: Point) -> Point:
+def first_admitted(gate: Guided, start: Point, may_leap: bool = True) -> Point:
     """Return a design that passes the gate, or the nearest found. Where the way is barred, it leaps."""
     tried, best = {start}, admitted(gate, start, _FIRST_REACH, _MOST_STEPS)
-    for _ in range(_RESTARTS):
+    for _ in range(_RESTARTS * may_leap):
         if passes(gate, best) or not (leaps := [each for each in _leaps(gate, best) if each not in tried]):
             break
         tried.add(landing := min(leaps, key=lambda each: _miss(gate, each)))

@@ -6,8 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from tuner.evaluation.cost import ROUND_OFF
 from tuner.evaluation.evaluator import Evaluator
-from tuner.evaluation.scores import ROUND_OFF, Scores, badness, ratio_column, statistics
+from tuner.evaluation.scores import Scores, badness, ratio_column, statistics
 from tuner.optimise.gate import Guided
 from tuner.optimise.space import Array, Axis, Point, Space
 

@@ -5,7 +5,6 @@ import functools
 from tuner.evaluation.cost import Limit
 from tuner.evaluation.evaluator import Evaluator
 from tuner.evaluation.probes import CYCLE_RIPPLE
-from tuner.evaluation.scores import ROUND_OFF
 from tuner.evaluation.seedless import Seedless
 from tuner.evaluation.summary import Assessment, assess
 from tuner.optimise.gate import first_admitted, passes
@@ -42,7 +41,7 @@ class Stage:
         Stability then joins the limits. If the case's own are met, it does so only where it can be reached.
         """
         last, criteria = self.last_check(point), self.evaluator.criteria
-        is_met = all(limit.usage.max() <= 1 + ROUND_OFF for limit in last.limits.values())
+        is_met = all(limit.is_met for limit in last.limits.values())
         if is_met and last.is_stable:
             return False
         implied = {"stability": 0.0} if last.robustness else {}

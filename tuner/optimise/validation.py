@@ -1,9 +1,10 @@
 """The check on fresh seeds, and what it means."""
 
+from tuner.evaluation.cost import ROUND_OFF
 from tuner.evaluation.design import Design
 from tuner.evaluation.evaluator import Evaluator
 from tuner.evaluation.run_matrix import Pair
-from tuner.evaluation.scores import ROUND_OFF, badness
+from tuner.evaluation.scores import badness
 from tuner.evaluation.seedless import Seedless
 from tuner.evaluation.summary import ObjectiveEstimate, summarise
 from tuner.optimise.findings import ValidationSummary

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from tuner.case.case import Case
 from tuner.case.controller import Controller
 from tuner.evaluation.design import Design
+from tuner.optimise.findings import TunedVariable
 from tuner.optimise.settings import Variable
 from tuner.optimise.space import Axis, Point, Space, named
 from windtuner_sim.common.errors import InputError
@@ -62,6 +63,18 @@ def design_axes(case: Case) -> list[Axis]:
 def controller_at(case: Case, axes: Sequence[Axis], point: Point) -> Controller:
     """Return the case's controller with the design variables at a point."""
     return case.controller.changed(named(axes, point), case.model)
+
+
+def tuned_variables(case: Case, axes: Sequence[Axis], point: Point) -> dict[str, TunedVariable]:
+    """Return each design variable at its start and at a point."""
+    found = {}
+    for axis, value in zip(axes, point, strict=True):
+        found[axis.name] = TunedVariable(
+            start=axis.start, value=value, lower=axis.lower, upper=axis.upper, unit=axis.unit
+        )
+        if (given := case.controller.number(axis.name, case.model)) != axis.start:
+            found[axis.name]["given"] = given
+    return found
 
 
 def space_of(case: Case, axes: Sequence[Axis] | None = None) -> Space:

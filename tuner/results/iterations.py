@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from tuner.evaluation.scores import ROUND_OFF
+from tuner.evaluation.cost import ROUND_OFF
 from tuner.optimise.findings import Attempt
 from tuner.table import Table
 

@@ -8,9 +8,7 @@ import numpy as np
 from tuner.case.case import Case, site_tables
 from tuner.evaluation.conditions import Role
 from tuner.evaluation.design import Design
-from tuner.evaluation.readings import AMPLE
 from tuner.evaluation.run_matrix import Pair, RunMatrix
-from tuner.evaluation.seedless import Seedless
 from tuner.evaluation.series import run_series
 from tuner.results.record import Record
 from tuner.results.summaries import ShownRun
@@ -68,39 +66,22 @@ def add_comparison(
     design: Design,
     reference: Design,
     series_of: Callable[[str, int], TimeSeries] | None = None,
+    name: str = "controller",
 ) -> ShownRun:
     """Store both controllers' runs, and a time series of each at the wind speed that pitches the most.
 
     Return which run that is. `series_of(side, run)` supplies the series where another simulator made the
-    runs.
+    runs. The names of the design's tables end in `name`.
     """
     matrix, duty = pair.matrix, pair.reference_runs["adc"]
     shown = max(matrix.of(Role.FATIGUE), key=lambda c: (duty[matrix.places[c]].mean() * c.weight, c.speed))
     first = matrix.places[shown].start
-    for name, own, metrics in (
-        ("reference", reference, pair.reference_runs),
-        ("controller", design, pair.runs),
-    ):
-        add_runs(result, f"runs_{name}", matrix, metrics)
+    for side, own, metrics in (("reference", reference, pair.reference_runs), (name, design, pair.runs)):
+        add_runs(result, f"runs_{side}", matrix, metrics)
         with suppress(SimulationError):
-            series = series_of(name, first) if series_of else run_series(own, matrix.runs[first])
+            series = series_of(side, first) if series_of else run_series(own, matrix.runs[first])
             kept = (*SHOWN_CHANNELS, *_SHOWN_AFLOAT * (matrix.foundation is Foundation.FLOATER))
             channels = {channel: series[channel].astype(np.float32) for channel in kept}
-            result.tables[f"series_{name}"] = {"Time": series.time, **channels}
+            result.tables[f"series_{side}"] = {"Time": series.time, **channels}
             result.units |= {"Time": "s", **series.units}
     return {"wind_speed": shown.speed, "seed": shown.seeds[0]}
-
-
-def add_loop_margins(result: Record, name: str, check: Seedless) -> None:
-    """Store each margin at each wind speed: the least of any loop, with an actuator or without."""
-    least: dict[float, dict[str, float]] = {}
-    for place, each in check.read:
-        own = least.setdefault(place.trim.wind, dict(AMPLE))
-        if each.limit in own:
-            own[each.limit] = min(own[each.limit], each.value)
-    rows = [
-        {"wind_speed": wind, **{key: value if value < AMPLE[key] else np.nan for key, value in own.items()}}
-        for wind, own in sorted(least.items())
-    ]
-    result.tables[f"margins_{name}"] = table_of(rows)
-    result.units["phase_margin"] = "deg"

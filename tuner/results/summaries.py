@@ -9,8 +9,8 @@ from tuner.evaluation.control_variate import CombinedEstimate
 from tuner.evaluation.intervals import Interval
 from tuner.evaluation.probes import LimitCycle
 from tuner.evaluation.robustness import Robustness
-from tuner.evaluation.summary import Comparison
-from tuner.optimise.findings import Attempt, Optimum, Start, ValidationSummary
+from tuner.evaluation.summary import Comparison, LimitCheck
+from tuner.optimise.findings import Attempt, Optimum, Start, TunedVariable, ValidationSummary
 
 Settings = dict[str, float]  # a controller's, by dotted name
 
@@ -36,17 +36,6 @@ class EvaluationSummary(Comparison, Warned):
     robustness: Robustness | None  # None unless the case has a limit of the linear model, or `uncertainty`
     verdict: str
     series: ShownRun
-
-
-class TunedVariable(TypedDict):
-    """A design variable before and after tuning, and its bounds."""
-
-    given: NotRequired[float]  # the controller's own value, where that lies outside the bounds
-    start: float  # of the search
-    value: float
-    lower: float
-    upper: float
-    unit: str  # empty for a pure number
 
 
 class TuningFindings(Optimum):
@@ -76,6 +65,58 @@ class TuningSummary(TuningFindings, Warned):
 
     verdict: str
     files: NotRequired[list[str]]  # of the tuned controller, where an output folder was given
+
+
+class FirstFileFindings(TypedDict):
+    """How a new DISCON.IN meets the limits that no turbulence enters."""
+
+    feasible: bool  # it is stable, and meets them all
+    variables: dict[str, TunedVariable]  # those that were moved from the first placement
+    limits: dict[str, LimitCheck]
+    limit_cycles: list[LimitCycle]
+    robustness: Robustness | None
+    reference_robustness: Robustness | None  # of the first placement
+
+
+class FirstFileSummary(FirstFileFindings, Warned):
+    """What `new_rosco` found."""
+
+    rosco_version: str  # such as "2.10"
+    from_toolbox: bool  # it is what a toolbox's tuning file asks for, so that nothing was moved
+    verdict: str
+    files: list[str]  # in the output folder
+
+
+class ComparedController(Comparison):
+    """One of the controllers of `compare`, against the first."""
+
+    name: str
+    robustness: Robustness | None  # None for a library whose states are hidden
+    limit_cycles: list[LimitCycle]
+
+
+class DifferingSetting(TypedDict):
+    """A setting, or an entry of the input files, that is not the same in all controllers."""
+
+    name: str
+    unit: str  # empty for a pure number, and for an entry, which is in its file's own unit
+    values: list[list[float] | None]  # for each controller; None where it has no such setting
+
+
+class ComparisonSummary(Warned):
+    """What `compare` found."""
+
+    controllers: list[ComparedController]  # the first is the reference, which costs 1
+    settings: list[DifferingSetting]
+    feasible: bool  # all but the reference meet the case's limits
+    verdict: str
+    series: ShownRun
+    command: str  # that repeats the comparison
+
+
+def side_name(place: int) -> str:
+    """Return how the names of a controller's tables end, by its place from 0."""
+    return ("reference", "controller")[place] if place < 2 else f"controller_{place}"
 
 
 class NamedMode(TypedDict):

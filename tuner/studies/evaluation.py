@@ -10,7 +10,8 @@ from tuner.output_folder import Folder, OutPath, new_result
 from tuner.plan.criteria import evaluator_of
 from tuner.plan.designs import design_of
 from tuner.progress import Progress, silent
-from tuner.results.run_tables import add_comparison, add_loop_margins
+from tuner.results.loop_tables import add_loop_margins
+from tuner.results.run_tables import add_comparison
 from tuner.results.summaries import EvaluationSummary
 from windtuner_sim.common.output import one_command
 

@@ -22,15 +22,16 @@ from tuner.evaluation.summary import Comparison, summarise
 from tuner.optimise.journal import Journal
 from tuner.optimise.policy import Attempts, Problem
 from tuner.optimise.settings import MAX_SEEDS
-from tuner.optimise.space import Axis, Space
+from tuner.optimise.space import Space
 from tuner.output_folder import Folder, OutPath, new_result
 from tuner.plan.conditions import build_run_matrix, fresh_seeds
 from tuner.plan.criteria import criteria_of, evaluator_of
-from tuner.plan.designs import controller_at, design_of, reference_of, space_of
+from tuner.plan.designs import controller_at, design_of, reference_of, space_of, tuned_variables
 from tuner.progress import Progress, silent
 from tuner.results.inputs import named_from
-from tuner.results.run_tables import add_comparison, add_loop_margins
-from tuner.results.summaries import TunedVariable, TuningFindings, TuningSummary
+from tuner.results.loop_tables import add_loops
+from tuner.results.run_tables import add_comparison
+from tuner.results.summaries import TuningFindings, TuningSummary
 from tuner.table import table_of
 from windtuner_sim.common.errors import InputError, warn
 from windtuner_sim.common.inputs import collecting_inputs
@@ -67,15 +68,6 @@ def _as_in_deck(
     evaluator = Evaluator(criteria_of(case), fresh, reference_of(case).as_in_its_deck(), runner, keep=False)
     pair = evaluator.pair(design.as_in_its_deck(), progress, "Comparing without the actuator")
     return summarise(evaluator.criteria, pair, {})
-
-
-def _variable(case: Case, axis: Axis, value: float) -> TunedVariable:
-    variable = TunedVariable(
-        start=axis.start, value=value, lower=axis.lower, upper=axis.upper, unit=axis.unit
-    )
-    if (given := case.controller.number(axis.name, case.model)) != axis.start:
-        variable["given"] = given
-    return variable
 
 
 def _own_files(case: Case, controller: Controller, folder: Path, upgrade: bool) -> dict[str, bytes]:
@@ -174,17 +166,12 @@ def tune(
         if _oscillates_with_actuator(reference, before.robustness):
             in_deck = _as_in_deck(case, kept.runs.matrix, design, runner, progress)
         shown = add_comparison(result, kept.runs, design, reference)
-    for name, check in (("reference", before), ("controller", after)):
-        if check.robustness:
-            add_loop_margins(result, name, check)
+        add_loops(result, {"reference": before, "controller": after})
     del snapshot().tables["trials"]
     findings: TuningFindings = {
         "parameters": tuned.parameters(),
         "reference": case.reference.parameters(),
-        "variables": {
-            axis.name: _variable(case, axis, value)
-            for axis, value in zip(space.axes, kept.point, strict=True)
-        },
+        "variables": tuned_variables(case, space.axes, kept.point),
         **kept.optimum,
         "starts": attempts.starts,
         "starts_agree": attempts.starts_agree,

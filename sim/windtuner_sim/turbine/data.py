@@ -302,6 +302,12 @@ class Actuator(Block):
     in_simulator: bool = False
     """The simulator has this actuator, as with OpenFAST 5's PitchDOF, so a library's demands meet it too."""
 
+    @property
+    def is_assumed(self) -> bool:
+        """Whether nothing has said how quick it is."""
+        usual = Actuator()
+        return not self.in_simulator and (self.frequency, self.damping) == (usual.frequency, usual.damping)
+
 
 class Rating(Block):
     """Where the turbine is meant to run. A case's `controller` block may supply what is missing here."""

@@ -1,32 +1,45 @@
 """ROSCO's two speed loops, with the rotor that each one acts on."""
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from tuner.case.speed_loop import Array, Loop, Slopes
 from windtuner_sim.common.errors import InputError
 from windtuner_sim.files.rosco.versions import Numbers, value
 from windtuner_sim.turbine.model import Model
-from windtuner_sim.turbine.steady import Regulation, operating_points
+from windtuner_sim.turbine.steady import OperatingPoints, Regulation, operating_points
 
 GAINS = {"pitch": ("PC_GS_KP", "PC_GS_KI"), "torque": ("VS_KP", "VS_KI")}
 
 
-def _plants(numbers: Numbers, model: Model, regulation: Regulation) -> dict[str, list[Array]]:
-    """Return A, B and the wind speed at each point of each loop's schedule."""
-    drivetrain, surfaces = model.turbine.drivetrain, model.surfaces
-    winds = np.linspace(0.2, 1, 81) * model.turbine.rating.cut_out
-    speed, pitch, torque = operating_points(surfaces, regulation, drivetrain.gearbox_efficiency, tuple(winds))
-    above, nudge = pitch > regulation.min_pitch, 1e-3
-    if above.sum() < 2 or above[0]:
-        return {}
+def rigid_slopes(
+    model: Model, winds: Array, points: OperatingPoints, holds_power: ArrayLike
+) -> tuple[Array, Array]:
+    """Return A and B of dΩ/dt = A Ω + B β, for a rigid rotor whose wake has settled (Abbas et al. 2022).
+
+    Ω is the generator's speed. Where the generator `holds_power`, its torque falls as the speed rises.
+    """
+    (speed, pitch, torque), surfaces, nudge = points, model.surfaces, 1e-3
     scale = 2 * nudge * model.inertia
     a = (surfaces.torque(winds, speed + nudge, pitch) - surfaces.torque(winds, speed - nudge, pitch)) / scale
     b = (surfaces.torque(winds, speed, pitch + nudge) - surfaces.torque(winds, speed, pitch - nudge)) / scale
-    if value(numbers, "VS_ConstPower"):
-        a += above * torque / (speed * model.inertia)
+    return a + np.where(
+        holds_power, torque / (speed * model.inertia), 0
+    ), b * model.turbine.drivetrain.gear_ratio
+
+
+def _plants(numbers: Numbers, model: Model, regulation: Regulation) -> dict[str, list[Array]]:
+    """Return A, B and the wind speed at each point of each loop's schedule."""
+    drivetrain = model.turbine.drivetrain
+    winds = np.linspace(0.2, 1, 81) * model.turbine.rating.cut_out
+    points = operating_points(model.surfaces, regulation, drivetrain.gearbox_efficiency, tuple(winds))
+    above = points.pitch > regulation.min_pitch
+    if above.sum() < 2 or above[0]:
+        return {}
+    a, b = rigid_slopes(model, winds, points, above & bool(value(numbers, "VS_ConstPower")))
     angles, rated = numbers["pc_gs_angles"], [int(np.argmax(above)) - 1]
     return {
-        "pitch": [np.interp(angles, pitch[above], x[above]) for x in (a, b * drivetrain.gear_ratio, winds)],
+        "pitch": [np.interp(angles, points.pitch[above], x[above]) for x in (a, b, winds)],
         "torque": [a[rated], np.array([-(drivetrain.gear_ratio**2) / model.inertia]), winds[rated]],
     }
 

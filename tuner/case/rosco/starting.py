@@ -4,9 +4,11 @@ import math
 from collections.abc import Sequence
 from typing import Any
 
+import numpy as np
+
 from windtuner_sim.files.rosco.versions import Numbers, Version, value
 from windtuner_sim.turbine.model import Model
-from windtuner_sim.turbine.steady import Regulation, operating_points, rated_wind
+from windtuner_sim.turbine.steady import Array, Regulation, operating_points, rated_wind
 
 # Factors for the bounds. A robust tuning can lie far from a shipped one, above all on a floater.
 _WIDE_RANGES = {
@@ -19,7 +21,7 @@ _WIDE_RANGES = {
     "F_FlHighPassFreq": (1 / 3, 20.0),
 }
 _SCHEDULED_GAIN = 0.3, 3.0  # of the floating feedback's first and last gain, beside the factor on all
-_ABOVE_RATED = 1.05  # times the rated wind speed, where the toolbox sets the feedback's gain
+ABOVE_RATED = 1.05  # times the rated wind speed, where the toolbox sets the feedback's gain
 
 
 def wide_variables(usual: Sequence[str], numbers: Numbers) -> dict[str, tuple[float, float] | None]:
@@ -33,15 +35,22 @@ def wide_variables(usual: Sequence[str], numbers: Numbers) -> dict[str, tuple[fl
     )
 
 
+def cancelling_gains(model: Model, regulation: Regulation, winds: Array) -> Array:
+    """Return the pitch per speed of the hub [rad/(m/s)] that cancels the torque of its motion (Abbas et al. 2022)."""
+    surfaces, nudge, efficiency = model.surfaces, 1e-3, model.turbine.drivetrain.gearbox_efficiency
+    speed, pitch, _ = operating_points(surfaces, regulation, efficiency, tuple(winds))
+    by_wind = surfaces.torque(winds + nudge, speed, pitch) - surfaces.torque(winds - nudge, speed, pitch)
+    by_pitch = surfaces.torque(winds, speed, pitch + nudge) - surfaces.torque(winds, speed, pitch - nudge)
+    return by_wind / by_pitch
+
+
 def _first_gain(model: Model, regulation: Regulation) -> float:
-    """Return the Fl_Kp [s] whose pitch cancels the torque that the hub's motion makes (Abbas et al. 2022)."""
-    turbine, surfaces, nudge = model.turbine, model.surfaces, 1e-3
-    efficiency = turbine.drivetrain.gearbox_efficiency
-    wind = _ABOVE_RATED * rated_wind(surfaces, regulation, efficiency, turbine.rating)
-    speed, pitch, _ = operating_points(surfaces, regulation, efficiency, (wind,))
-    by_wind = surfaces.torque(wind + nudge, speed, pitch) - surfaces.torque(wind - nudge, speed, pitch)
-    by_pitch = surfaces.torque(wind, speed, pitch + nudge) - surfaces.torque(wind, speed, pitch - nudge)
-    return round(turbine.hub_height * float((by_wind / by_pitch)[0]), 1)
+    """Return the Fl_Kp [s] of that, just above rated wind."""
+    turbine = model.turbine
+    rated = rated_wind(model.surfaces, regulation, turbine.drivetrain.gearbox_efficiency, turbine.rating)
+    return round(
+        turbine.hub_height * float(cancelling_gains(model, regulation, np.array([ABOVE_RATED * rated]))[0]), 1
+    )
 
 
 def floating_feedback(

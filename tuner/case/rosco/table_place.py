@@ -8,7 +8,7 @@ from windtuner_sim.files.rosco.reading import is_one_word
 from windtuner_sim.files.rosco.versions import Version
 from windtuner_sim.files.text import resolve
 
-_FROM_ITS_FILE = Version(2, 5)  # before it, ROSCO followed the path from the folder in which OpenFAST ran
+FROM_ITS_FILE = Version(2, 5)  # before it, ROSCO followed the path from the folder in which OpenFAST ran
 _LEVELS = 4  # of folders above the DISCON.IN, in which its deck may lie
 
 
@@ -16,7 +16,7 @@ def find_table(path: Path, text: str, version: Version, deck: Path) -> Named | N
     """Return the table of PerfFileName, with a warning if this version of ROSCO would not find it."""
     decks = [folder for folder in (deck, *path.parents[:_LEVELS]) if any(folder.glob("*.[fF][sS][tT]"))]
     own, from_decks = resolve(path.parent, text), [resolve(folder, text) for folder in decks]
-    followed = [*from_decks, own] if version < _FROM_ITS_FILE else [own]
+    followed = [*from_decks, own] if version < FROM_ITS_FILE else [own]
     if file := next(filter(is_file, followed), None):
         if not is_one_word(text):
             warn(

@@ -8,6 +8,7 @@ from matplotlib import colormaps
 from matplotlib.figure import Figure
 from matplotlib.ticker import FormatStrFormatter
 
+from tuner.display.plots.loops import draw_bode, frame_bode
 from tuner.results.record import Record
 from tuner.results.summaries import ModesSummary
 from tuner.table import Table
@@ -107,14 +108,10 @@ def loop_gains(result: Record[ModesSummary]) -> Figure:
             speeds, colormaps["viridis"](np.linspace(0, 0.85, len(speeds))), strict=True
         ):
             own = (table["wind_speed"] == speed) & (table["frequency"] > 2e-3) & (table["frequency"] < 5)
-            frequency, phase = table["frequency"][own], table["phase"][own] % 360 - 360
-            phase[np.append(False, abs(np.diff(phase)) > 180)] = math.nan  # no line where it wraps
-            upper.semilogx(frequency, 20 * np.log10(table["gain"][own]), color=colour, label=f"{speed:g} m/s")
-            lower.semilogx(frequency, phase, color=colour)
-        upper.axhline(0, color="black", linewidth=0.8)
-        lower.axhline(-180, color="black", linewidth=0.8)
-        upper.set(title=f"{loop} loop", ylabel="gain [dB]", ylim=(-60, 60))
-        lower.set(xlabel="frequency [Hz]", ylabel="phase [deg]", yticks=range(-360, 1, 90))
-        lower.xaxis.set_major_formatter(FormatStrFormatter("%g"))
+            gain = table["gain"][own] * np.exp(1j * np.radians(table["phase"][own]))
+            draw_bode(upper, lower, table["frequency"][own], gain, color=colour, label=f"{speed:g} m/s")
+        frame_bode(upper, lower)
+        upper.set(title=f"{loop} loop")
+        lower.set(xlabel="frequency [Hz]")
         upper.legend(loc="lower left", borderaxespad=1.2, fontsize=8)
     return figure

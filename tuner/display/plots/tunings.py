@@ -7,6 +7,7 @@ import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
+from tuner.display.plots.sides import side_tables, sides, with_legend
 from tuner.display.text.quantities import (
     LIMIT_LABELS,
     limit_status,
@@ -19,12 +20,12 @@ from tuner.evaluation.intervals import Interval
 from tuner.evaluation.lifetime_metrics import ULTIMATE_LOADS
 from tuner.evaluation.scores import ratio_column
 from tuner.evaluation.summary import Assessment, Comparison, total_estimate
+from tuner.optimise.findings import TunedVariable
 from tuner.results.record import Record
-from tuner.results.summaries import TunedVariable
+from tuner.results.summaries import ComparisonSummary
 from tuner.table import Table, taken
 from windtuner_sim.common.plot_style import BLUE, COLOURS, GREEN, GREY, ORANGE, RED, panels, plain_log
 
-_SIDES = (("reference", "reference", GREY), ("controller", "this tuning", BLUE))
 _PER_SPEED = {
     "blade_del": "blade root DEL",
     "tower_del": "tower base DEL",
@@ -121,7 +122,23 @@ def component_costs(summary: Comparison) -> Figure:
     return figure
 
 
-def ultimate_loads(summary: Assessment) -> Figure:
+def compared_costs(result: Record[ComparisonSummary]) -> Figure:
+    """Draw each controller's change of cost, by component, with its interval."""
+    _, *others = zip(sides(result), result.summary["controllers"], strict=True)
+    others = [(side, each) for side, each in others if not each["failure"]]
+    figure, all_axes = panels(1, len(others), 2.4, sharex=True, sharey=True)
+    for axes, (side, each) in zip(all_axes, others, strict=True):
+        estimates = each["components"] | {"total": total_estimate(each)}
+        _bars(
+            axes,
+            {name: (own["cost"], own["interval"], side.colour) for name, own in estimates.items()},
+            "cost change [%]",
+        )
+        axes.set_title(side.label)
+    return figure
+
+
+def ultimate_loads(result: Record, summary: Assessment) -> Figure:
     """Draw each ultimate load in each load case, for both controllers."""
     names = [name for name in ULTIMATE_LOADS if name in summary["figures"]]
     figure, all_axes = panels(1, len(names), 3.2, sharey=True)
@@ -129,8 +146,8 @@ def ultimate_loads(summary: Assessment) -> Figure:
         metric = summary["figures"][name]
         (factor, unit), pairs = shown_unit(metric["unit"]), metric["load_cases"]
         places = np.arange(len(pairs))
-        sides = [pair["reference"] for pair in pairs.values()], [pair["value"] for pair in pairs.values()]
-        for shift, loads, (_, label, colour) in zip((-0.2, 0.2), sides, _SIDES, strict=True):
+        both = [pair["reference"] for pair in pairs.values()], [pair["value"] for pair in pairs.values()]
+        for shift, loads, (_, label, colour) in zip((-0.2, 0.2), both, sides(result), strict=True):
             axes.barh(places + shift, factor * np.array(loads), 0.4, color=colour, label=label)
             axes.axvline(factor * max(loads), color=colour, linewidth=1, linestyle="--")
         labels = [load_case_label(load_case, pair["dlc"]) for load_case, pair in pairs.items()]
@@ -176,20 +193,13 @@ def _by_speed(runs: Table, name: str) -> _BySpeed:
 
 
 def _against_wind(axes: Any, result: Record, name: str, label: str) -> None:
-    """Draw a metric of both controllers: its mean over the seeds, and its 10th to 90th percentile."""
+    """Draw a metric of each controller: its mean over the seeds, and its 10th to 90th percentile."""
     factor, unit = shown_unit(result.units[name])
-    for table, side, colour in _SIDES:
-        speeds, mean, low, high = _by_speed(result.tables[f"runs_{table}"], name)
+    for (_, side, colour), runs in side_tables(result, "runs"):
+        speeds, mean, low, high = _by_speed(runs, name)
         axes.fill_between(speeds, factor * low, factor * high, color=colour, alpha=0.15, lw=0)
         axes.plot(speeds, factor * mean, ".-", color=colour, label=side)
     axes.set(ylabel=f"{label} [{unit or '-'}]")
-
-
-def _finish(figure: Figure, lowest: list[Any]) -> Figure:
-    for axes in lowest:
-        axes.set(xlabel="wind speed [m/s]")
-    figure.legend(*figure.axes[0].get_legend_handles_labels(), loc="outside upper center", ncols=2)
-    return figure
 
 
 def loads_by_speed(result: Record) -> Figure:
@@ -198,40 +208,22 @@ def loads_by_speed(result: Record) -> Figure:
     for axes, (name, label) in zip(all_axes, _PER_SPEED.items(), strict=True):
         if name in result.tables["runs_reference"]:  # release 1.0.0 stored no deviation of the power
             _against_wind(axes, result, name, label)
-    return _finish(figure, all_axes[4:])
+    return with_legend(figure, all_axes[4:])
 
 
 def power_curve(result: Record) -> Figure:
     """Draw the mean power in turbulent wind before and after, its change, and the mean rotor speed."""
     figure, (power, change, speed) = panels(1, 3, sharex=True)
     _against_wind(power, result, "power", "mean power")
-    before, after = (_by_speed(result.tables[f"runs_{table}"], "power") for table, _, _ in _SIDES)
-    change.plot(before.speeds, 1e-3 * (after.mean - before.mean), ".-", color=BLUE, label="this tuning")
+    (_, before), *others = ((side, _by_speed(runs, "power")) for side, runs in side_tables(result, "runs"))
+    for side, after in others:
+        change.plot(
+            before.speeds, 1e-3 * (after.mean - before.mean), ".-", color=side.colour, label=side.label
+        )
     change.axhline(0, color="black", linewidth=0.8)
     change.set(ylabel="change of the mean power [kW]")
     _against_wind(speed, result, "speed_mean", "mean rotor speed")
-    return _finish(figure, [power, change, speed])
-
-
-def loop_margins(result: Record) -> Figure:
-    """Draw the least margins before and after, and their limits."""
-    labels = {"gain_margin": "gain margin [factor]", "phase_margin": "phase margin [deg]"}
-    labels |= (
-        {"modulus_margin": "modulus margin [-]"}
-        if "modulus_margin" in result.tables["margins_controller"]
-        else {}
-    )
-    figure, all_axes = panels(1, len(labels), sharex=True)
-    for axes, (name, label) in zip(all_axes, labels.items(), strict=True):
-        for table, side, colour in _SIDES:
-            if found := result.tables.get(f"margins_{table}"):
-                axes.plot(found["wind_speed"], found[name], ".-", color=colour, label=side)
-        axes.axhline(int(name == "gain_margin"), color="black", linewidth=0.8)
-        if limit := result.summary.get("limits", {}).get(name):
-            axes.axhline(limit["limit"], color=RED, linestyle="--", linewidth=0.8)
-        axes.set(ylabel=label)
-    plain_log(all_axes[0].yaxis)
-    return _finish(figure, all_axes)
+    return with_legend(figure, [power, change, speed])
 
 
 def _spectrum(time: np.ndarray, signal: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -246,13 +238,12 @@ def _spectrum(time: np.ndarray, signal: np.ndarray) -> tuple[np.ndarray, np.ndar
 
 
 def series_and_spectra(result: Record, start_up: float) -> Figure:
-    """Draw both controllers in the same wind: a stretch of time, and the spectra of the whole run."""
+    """Draw the controllers in the same wind: a stretch of time, and the spectra of the whole run."""
     channels = [channel for channel in _CHANNELS if channel in result.tables["series_reference"]]
     figure, all_axes = panels(len(channels), 2, 1.5, sharex="col", width_ratios=[2, 1])
     for channel, timeline, spectrum in zip(channels, all_axes[::2], all_axes[1::2], strict=True):
         factor, unit = (1e-3, "MN m") if result.units[channel] == "kN-m" else (1, result.units[channel])
-        for table, side, colour in _SIDES:
-            series = result.tables[f"series_{table}"]
+        for (_, side, colour), series in side_tables(result, "series"):
             counted = series["Time"] >= start_up
             time, signal = series["Time"][counted], factor * series[channel][counted].astype(float)
             timeline.plot(time, signal, color=colour, linewidth=0.8, label=side)
@@ -260,7 +251,5 @@ def series_and_spectra(result: Record, start_up: float) -> Figure:
             spectrum.plot(frequencies, 10 * np.log10(np.maximum(density, 1e-12)), color=colour, linewidth=0.8)
         timeline.set(ylabel=f"{channel} [{unit}]", xlim=(time[0], min(time[-1], start_up + _SHOWN_TIME)))
         spectrum.set(ylabel=f"[dB ({unit})²/Hz]")
-    all_axes[-2].set(xlabel="time [s]")
     all_axes[-1].set(xlabel="frequency [Hz]")
-    figure.legend(handles=list(all_axes[0].lines), loc="outside upper center", ncols=2)
-    return figure
+    return with_legend(figure, [all_axes[-2]], "time [s]")

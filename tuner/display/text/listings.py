@@ -1,12 +1,13 @@
 """The text tables of each kind of result, which the terminal and a notebook show."""
 
-from tuner.display.text import modes, tunings
+from tuner.display.text import comparisons, modes, tunings
 from tuner.display.text.robustness import least_margins
 from tuner.display.text.sweeps import sweep_tables
 from tuner.display.text.table import TextTable
 from tuner.display.text.verification import side_by_side
 from tuner.results.record import Record
 
+MOVED = "Moved from the first placement, to meet the limits"
 _MOST_SWEEP_ROWS = 40
 
 
@@ -21,6 +22,11 @@ def listings(result: Record) -> list[TextTable]:
             fresh = summary["validation"]
             tables = [tunings.variables(summary), tunings.starts(summary), tunings.attempts(summary)]
             tables += tunings.comparison(fresh, f"Cost on {fresh['seeds']} fresh seeds per wind speed")
+        case "new-rosco":
+            tables = [tunings.variables(summary, MOVED), tunings.limits(summary["limits"])]
+        case "compare":
+            tables = [comparisons.settings(summary), *comparisons.loads(summary)]
+            tables += [comparisons.limits(summary), comparisons.margins(summary)]
         case "verify":
             tables = side_by_side(summary)
         case "sweep":

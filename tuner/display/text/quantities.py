@@ -8,7 +8,7 @@ from tuner.evaluation.criteria import LIMITED, SEEDLESS_LIMITS
 from tuner.evaluation.intervals import Interval
 from tuner.evaluation.lifetime_metrics import LIFETIME
 from tuner.evaluation.summary import Driver, LimitCheck
-from tuner.results.summaries import TunedVariable
+from tuner.optimise.findings import TunedVariable
 from windtuner_sim.common.physics import RPM
 
 _SHOWN_UNITS = {

@@ -15,7 +15,8 @@ def _actuator(found: Robustness) -> str:
     return f"{whose[found['actuator']]} pitch actuator of {found['actuator_frequency']:.3g} Hz"
 
 
-def _value(name: str, least: LeastMargin) -> str:
+def margin_value(name: str, least: LeastMargin) -> str:
+    """Return a margin as a factor, an angle or a distance."""
     return f"{least['value']:.1f}°" if name == "phase_margin" else f"{least['value']:.2f}"
 
 
@@ -42,7 +43,9 @@ def margins_sentence(found: Robustness) -> str:
     """Return the least margins, and what they were taken with."""
     if any(not each["turbine"] for each in found["instabilities"]):
         return f"It is unstable {instabilities(found)}."
-    margins = [f"{LIMIT_LABELS[name]} {_value(name, least)}" for name in MARGINS if (least := found[name])]
+    margins = [
+        f"{LIMIT_LABELS[name]} {margin_value(name, least)}" for name in MARGINS if (least := found[name])
+    ]
     both = " and without one" * found["without_actuator"]
     text = f"With {_actuator(found)}{both}, it is stable" + (
         f", and every loop has at least {listed(margins)}." if margins else "."
@@ -60,7 +63,7 @@ def least_margins(found: Robustness | None) -> TextTable:
     rows = [
         [
             LIMIT_LABELS[name] + ", falling" * least["falling"],
-            _value(name, least),
+            margin_value(name, least),
             least["loop"],
             f"{least['wind_speed']:g}",
             f"{least['frequency']:.3g}" if least["frequency"] else "",

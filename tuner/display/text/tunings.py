@@ -18,10 +18,11 @@ from tuner.display.text.quantities import (
     shown_setting,
 )
 from tuner.display.text.table import TextTable, filled_table
-from tuner.evaluation.summary import Assessment, Comparison, total_estimate
+from tuner.evaluation.summary import Assessment, Comparison, LimitCheck, total_estimate
 from tuner.results.record import Record
 from tuner.results.summaries import (
     EvaluationSummary,
+    FirstFileFindings,
     ParetoSummary,
     ReproductionSummary,
     StepsSummary,
@@ -70,7 +71,7 @@ def drivers(summary: Assessment) -> TextTable:
     return TextTable("What drives each extreme", ["lifetime metric", "reference", "this tuning"], rows)
 
 
-def limits(summary: Assessment) -> TextTable:
+def limits(checks: dict[str, LimitCheck]) -> TextTable:
     """Return each limit, and how near the tuning comes to it."""
     rows = [
         [
@@ -80,7 +81,7 @@ def limits(summary: Assessment) -> TextTable:
             change_interval([2 - usage for usage in reversed(limit["interval"] or [])]),
             limit_status(limit),
         ]
-        for name, limit in summary["limits"].items()
+        for name, limit in checks.items()
     ]
     return filled_table("", ["limit", "allowed", "reached", "reserve", "95 % interval", "status"], rows)
 
@@ -90,11 +91,11 @@ def comparison(summary: Comparison, title: str) -> list[TextTable]:
     return (
         []
         if summary["failure"]
-        else [costs(summary, title), metrics(summary), drivers(summary), limits(summary)]
+        else [costs(summary, title), metrics(summary), drivers(summary), limits(summary["limits"])]
     )
 
 
-def variables(summary: TuningFindings) -> TextTable:
+def variables(summary: TuningFindings | FirstFileFindings, title: str = "Tuned settings") -> TextTable:
     """Return a tuning's variables before and after."""
     rows = []
     for name, variable in summary["variables"].items():
@@ -104,7 +105,7 @@ def variables(summary: TuningFindings) -> TextTable:
         moved = [f"started at the bound {shown[2]}"] * ("given" in variable)
         factor, unit = f"{value / before:z.3g}" if before else "", shown_setting(name, variable["unit"])[1]
         rows.append([name, *shown[:2], factor, unit, "; ".join(moved + ends)])
-    return filled_table("Tuned settings", ["setting", "before", "after", "factor", "unit", ""], rows)
+    return filled_table(title, ["setting", "before", "after", "factor", "unit", ""], rows)
 
 
 def changed_settings(result: Record[EvaluationSummary]) -> TextTable:

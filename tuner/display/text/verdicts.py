@@ -21,7 +21,7 @@ from tuner.evaluation.intervals import CONFIDENCE
 from tuner.evaluation.robustness import Robustness
 from tuner.evaluation.scores import badness
 from tuner.evaluation.summary import Assessment, Comparison, LimitCheck
-from tuner.results.summaries import Claim, FrontDesign, TuningFindings
+from tuner.results.summaries import Claim, FirstFileFindings, FrontDesign, TuningFindings
 from tuner.results.verdicts import AGREES, DIFFERS, NOISE, NOT_ASSESSED, UNSTABLE
 
 _NO_LIMITS = "The case sets no limits."
@@ -29,7 +29,8 @@ _LEAST_LOSS = 5e-5  # of the energy, which rounds to 0.01 %
 _LEAST_SHOWN = 5e-4  # of another metric, which rounds to 0.1 %
 
 
-def _exceeded(limits: dict[str, LimitCheck]) -> str:
+def exceeded(limits: dict[str, LimitCheck]) -> str:
+    """Return each limit that is exceeded, with what is reached."""
     return " and ".join(
         f"{LIMIT_LABELS[name]} is {' against a limit of '.join(reached_and_allowed(name, limit))}"
         for name, limit in limits.items()
@@ -106,7 +107,7 @@ def evaluation_verdict(summary: Comparison, robustness: Robustness | None) -> st
     if summary["interval"] and not summary["proven"]:
         limits = _proof(summary["limits"])
     if not summary["feasible"]:
-        limits = f"It is not feasible: {_exceeded(summary['limits'])}."
+        limits = f"It is not feasible: {exceeded(summary['limits'])}."
     limits += f" {margins_sentence(robustness)}" if robustness else ""
     if _equals_reference(summary):
         return f"The tuning is the reference, or behaves exactly like it, so it costs 1. {limits}"
@@ -128,7 +129,7 @@ def _no_design(summary: TuningFindings) -> str:
     variables = summary["variables"]
     design = ", ".join(setting_words(name, each["value"], each["unit"]) for name, each in variables.items())
     text += f" The nearest design is {design}, where on the optimiser's own runs"
-    text += f" {summary['failure'] or _exceeded(summary['limits'])}."
+    text += f" {summary['failure'] or exceeded(summary['limits'])}."
     if summary["robustness"] and not summary["robustness"]["stable"]:
         text += f" It is unstable {instabilities(summary['robustness'])}."
     held = [name for name, each in variables.items() if bound_reached(each)]
@@ -172,7 +173,7 @@ def tuning_verdict(summary: TuningFindings) -> str:
     confidence = fresh.get("confidence", CONFIDENCE)  # which releases 1.0 and 1.1 did not store
     finding, stability = f"On fresh seeds {_finding(fresh, confidence)}.", _stability(summary)
     if not fresh["feasible"]:
-        return f"The tuning does not hold. {finding} But {_exceeded(fresh['limits'])}. {stability}"
+        return f"The tuning does not hold. {finding} But {exceeded(fresh['limits'])}. {stability}"
     if not fresh["stable"]:
         advice = "No stable design was found within the bounds of optimiser.variables."
         return f"The tuning does not hold, since it is not stable. {stability} {advice} {finding}"
@@ -186,6 +187,22 @@ def tuning_verdict(summary: TuningFindings) -> str:
         doubt = "That interval does not rule out a loss."
         return f"No gain is proven. {finding} {doubt} {given_up(fresh)} {_proof(fresh['limits'])} {stability}"
     return f"The tuning holds. {finding} {given_up(fresh)} {_proof(fresh['limits'])} {stability}"
+
+
+def first_file_verdict(summary: FirstFileFindings, version: object, from_toolbox: bool) -> str:
+    """Return whether a new DISCON.IN has its margins, and what to do next."""
+    found, name = summary["robustness"], f"The new file for ROSCO {version}"
+    stability = margins_sentence(found) if found else ""
+    if cycles := [cycle["wind_speed"] for cycle in summary["limit_cycles"]]:
+        stability += f" It keeps oscillating in steady wind of {speeds_in_words(cycles)}."
+    if summary["feasible"]:
+        untried = "It has not been run in turbulence: `windtuner tune` does that, and lowers its cost."
+        return f"{name} meets every limit on its loops. {stability} {untried}"
+    broken = {} if found and found["instabilities"] else summary["limits"]  # an unstable loop has no margins
+    text = f"{name} cannot be deployed as it is{': ' * bool(exceeded(broken))}{exceeded(broken)}. {stability}"
+    if from_toolbox:
+        return f"{text} It is what the toolbox's file asks for. `windtuner tune` gives it margins."
+    return f"{text} No nearby design does better. Loosen a limit, or let `windtuner tune` move more settings."
 
 
 def search_note(summary: TuningFindings, iterations: list[int]) -> str:

@@ -1,7 +1,7 @@
 """ROSCO's rotor performance file, of which the wind estimator needs the power coefficients."""
 
 import functools
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -14,6 +14,7 @@ Array = NDArray[np.float64]
 
 # ROSCO goes by position: the lines of the two axes, and those that it skips before each table.
 _PITCH_LINE, _RATIO_LINE, _SKIPPED = 5, 7, (5, 4, 4)
+_TITLES = "Power coefficient", "Thrust coefficient", "Torque coefficient"
 _LONGEST_AXIS = 1024  # characters
 _MOST_CP = 0.7  # Betz's limit is 0.593, and blade-element codes pass it a little
 _UNEVEN = 4.0  # a step of an axis that is this many times each step next to it has a wrong value
@@ -125,27 +126,30 @@ def _library_fault(content: bytes, table: PowerTable, source: str) -> str | None
     return None
 
 
-def _laid_out(content: bytes, table: PowerTable, source: str) -> bytes:
-    """Return the file as ROSCO's toolbox lays it out. ROSCO reads Ct and Cq, but never uses them."""
-    count, width = table.coefficients.shape
-    rows = [row or [] for _, row in _rows(content, source)]
-    titles = ["Power coefficient", "Thrust coefficient", "Torque coefficient"]
-    if [len(row) for row in rows[3 : 3 + 3 * count]] != [width] * 3 * count:
-        rows[3 + count :] = [[0.0] * width] * 2 * count
-        titles[1:] = [f"{title}: all 0, since the original file lacks a whole table" for title in titles[1:]]
-    texts = [" ".join(f"{number:.10g}" for number in row) for row in rows]
-    lines = ["# Rotor performance tables", "# Laid out for ROSCO by windtuner", ""]
-    lines += [
-        "# Pitch angles (deg)",
-        texts[0],
-        "# Tip-speed ratios",
-        texts[1],
-        "# Wind speed (m/s)",
-        texts[2],
-    ]
+def table_text(origin: str, rows: Sequence[Sequence[float]], titles: Sequence[str] = _TITLES) -> bytes:
+    """Return a file that is laid out as ROSCO counts its lines.
+
+    The `rows` are the pitch angles [deg], the tip-speed ratios, a wind speed, and those of Cp, Ct and Cq.
+    """
+    texts, count = [" ".join(f"{number:.10g}" for number in row) for row in rows], len(rows[1])
+    lines = ["# Rotor performance tables", f"# {origin}", ""]
+    for axis, text in zip(
+        ("Pitch angles (deg)", "Tip-speed ratios", "Wind speed (m/s)"), texts, strict=False
+    ):
+        lines += [f"# {axis}", text]
     for index, title in enumerate(titles):
         lines += ["", f"# {title}", "", *texts[3 + index * count :][:count], ""]
     return "\n".join([*lines, ""]).encode()
+
+
+def _laid_out(content: bytes, table: PowerTable, source: str) -> bytes:
+    """Return the file as ROSCO's toolbox lays it out. ROSCO reads Ct and Cq, but never uses them."""
+    count, width = table.coefficients.shape
+    rows, titles = [row or [] for _, row in _rows(content, source)], list(_TITLES)
+    if [len(row) for row in rows[3 : 3 + 3 * count]] != [width] * 3 * count:
+        rows[3 + count :] = [[0.0] * width] * 2 * count
+        titles[1:] = [f"{title}: all 0, since the original file lacks a whole table" for title in titles[1:]]
+    return table_text("Laid out for ROSCO by windtuner", rows, titles)
 
 
 def readable_table(content: bytes, source: str) -> bytes:

@@ -15,6 +15,12 @@ class Version(NamedTuple):
     major: int
     minor: int
 
+    @classmethod
+    def of(cls, text: str) -> "Version":
+        """Return the version that a text such as "2.9" or "v2.9.4" names. Raise ValueError if it names none."""
+        major, minor, *_ = text.removeprefix("v").split(".")
+        return cls(int(major), int(minor))
+
     def __str__(self) -> str:
         return "2.2 or 2.3" if self == OLDEST else f"{self.major}.{self.minor}"  # their files look alike
 

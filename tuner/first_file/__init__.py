@@ -1,0 +1,1 @@
+"""A first DISCON.IN for a turbine that has none."""
