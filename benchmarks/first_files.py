@@ -31,7 +31,10 @@ def known_of(deck: Path) -> dict[str, Any]:
     turbine = read_turbine(deck)
     rating = turbine.rating.model_dump()
     actuator = turbine.actuator.model_dump(include={"frequency", "damping", "max_rate"})
-    return {"turbine_changes.rating": rating, **{f"turbine_changes.actuator.{k}": v for k, v in actuator.items()}}
+    return {
+        "turbine_changes.rating": rating,
+        **{f"turbine_changes.actuator.{k}": v for k, v in actuator.items()},
+    }
 
 
 def measured(deck: Path, folder: Path, seeds: int) -> str:
@@ -42,12 +45,24 @@ def measured(deck: Path, folder: Path, seeds: int) -> str:
     assert shipped
     library = {"library": "rosco", "input": str(shipped), "pitch_actuator": True}
     case = {"turbine": str(deck), "controller": library, "wind": {"seeds": seeds}}
-    if "F_VSRefSpdCornerFreq" not in shipped.read_text():  # an older file, which the installed library refuses
+    if (
+        "F_VSRefSpdCornerFreq" not in shipped.read_text()
+    ):  # an older file, which the installed library refuses
         case["controller"] = {"rosco": str(shipped), "pitch_actuator": True}
-    _, new = tuner.compare(case, shipped, folder / "first" / "DISCON.IN", out=folder / "comparison")["controllers"]
+    _, new = tuner.compare(case, shipped, folder / "first" / "DISCON.IN", out=folder / "comparison")[
+        "controllers"
+    ]
     found, figures = new["robustness"], new["figures"]
-    changes = {name: 100 * (each["value"] / each["reference"] - 1) for name, each in figures.items()}
-    worse = ", ".join(f"{name} {change:+.0f}" for name, change in changes.items() if change > 5 and name != "overspeed")
+    changes = {
+        name: 100 * (each["value"] / each["reference"] - 1)
+        for name, each in figures.items()
+        if each["reference"]
+    }
+    worse = ", ".join(
+        f"{name} {change:+.0f}"
+        for name, change in changes.items()
+        if change > 5 and name not in ("overspeed", "clearance_min")
+    )
     low, high = (100 * (end - 1) for end in new["interval"])
     return (
         f"{deck.stem}: {seconds:.0f} s, {'meets' if made['feasible'] else 'misses'} its limits, gain margin "
@@ -66,7 +81,10 @@ def main() -> None:
     warnings.simplefilter("ignore", tuner.ModelWarning)
     with tempfile.TemporaryDirectory() as temporary:
         for deck in arguments.decks:
-            print(measured(deck.resolve(), (arguments.keep or Path(temporary)) / deck.stem, arguments.seeds), flush=True)
+            print(
+                measured(deck.resolve(), (arguments.keep or Path(temporary)) / deck.stem, arguments.seeds),
+                flush=True,
+            )
 
 
 if __name__ == "__main__":

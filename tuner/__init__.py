@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from tuner.studies.comparison import compare
     from tuner.studies.component import CostComponent
     from tuner.studies.evaluation import evaluate
+    from tuner.studies.linear_models import linearise
     from tuner.studies.new_rosco import new_rosco
     from tuner.studies.reproduction import reproduce
     from tuner.studies.simulation import simulate

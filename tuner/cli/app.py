@@ -28,6 +28,7 @@ for _command in (
     tuning.tune,
     studies.compare,
     modes.modes,
+    modes.linearise,
     studies.sweep,
     studies.pareto,
     studies.steps,

@@ -226,12 +226,21 @@ def _modes(result: Record[ModesSummary]) -> list[Section]:
     summary, margins = result.summary, {"margins": mode_plots.margins(result)}
     if "loop_gain" in result.tables:
         margins["bode"] = mode_plots.loop_gains(result)
+    by_rotor_speed = (
+        {"campbell_by_rotor_speed": mode_plots.campbell(result)} if result.tables.get("campbell") else {}
+    )
     return [
         Section(
             "Campbell diagram",
-            "Torque and pitch demands are held. Frequencies are as seen from the tower.",
-            {"campbell": mode_plots.modes_by_speed(result, "open_loop")},
+            "The structure without air, at zero pitch, as seen from the tower. A harmonic that crosses a mode "
+            "within the grey band of operating speeds can excite it." * bool(by_rotor_speed),
+            by_rotor_speed,
             [mode_tables.parked(summary)],
+        ),
+        Section(
+            "In operation",
+            "The same in the wind, with its damping. Torque and pitch demands are held.",
+            {"campbell": mode_plots.modes_by_speed(result, "open_loop")},
         ),
         Section(
             "Closed loop",

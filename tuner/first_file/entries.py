@@ -61,11 +61,9 @@ class BestPoint(NamedTuple):
     torque_gain: float  # k of the generator torque k Ω² that holds it [N m/(rad/s)²]
 
 
-def best_point(
-    model: Model, speed: float, least_pitch: float, most_pitch: float = 0.2, most_torque: float = math.inf
-) -> BestPoint:
-    """Return the point of the greatest Cp at a rotor speed [rad/s], within these pitches and this torque."""
-    pitches = np.arange(least_pitch, max(most_pitch, least_pitch) + 1e-9, math.radians(0.1))
+def best_point(model: Model, speed: float, least_pitch: float, most_torque: float = math.inf) -> BestPoint:
+    """Return the point of the greatest Cp at a rotor speed [rad/s], within a pitch [rad] and a torque [N m]."""
+    pitches = least_pitch + np.radians(np.arange(0, 12, 0.1))
     winds = speed * model.turbine.tip_radius / _TRIED_RATIOS[:, None]
     torques = model.turbine.drivetrain.gearbox_efficiency * model.surfaces.torque(winds, speed, pitches)
     best, rows = torques.argmax(axis=1), np.arange(len(winds))
@@ -140,7 +138,9 @@ def _gains(model: Model, choices: Choices, winds: Array, points: OperatingPoints
         "PC_GS_KP": ((2 * damping * omega + line_a) / line_b).tolist(),
         "PC_GS_KI": (omega**2 / line_b).tolist(),
         **dict.fromkeys(("PC_GS_KD", "PC_GS_TF"), [0.0] * len(above)),
-        "VS_KP": min(float(2 * torque_damping * torque_omega + a[~is_above][-1]) / torque_b, 0.0),
+        "VS_KP": min(
+            float(2 * torque_damping * torque_omega + a[winds < choices.rated_wind][-1]) / torque_b, 0.0
+        ),
         "VS_KI": torque_omega**2 / torque_b,
         "WE_FOPoles_N": len(winds),
         "WE_FOPoles_v": winds.tolist(),

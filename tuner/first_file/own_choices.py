@@ -23,7 +23,8 @@ THRUST_SHARE = 0.8
 # The pitch loop's ω over the rated rotor speed, and its ζ, at the knots of the schedule. Just above rated
 # wind the thrust falls fastest with the wind, so there a quick loop undamps the tower or the platform most.
 _ON_LAND = (0.11, 0.22, 0.3), (1.5, 1.2, 1.1)
-_AFLOAT = (0.06, 0.16, 0.25), (1.6, 1.8, 1.3)
+_AFLOAT = (0.06, 0.16, 0.25), (1.6, 1.8, 1.6)
+_LEAST_GAIN = 0.1  # of the greatest kp. In high wind the rotor alone may have the damping that is asked for
 _CLEAR_OF_TOWER = 1.1  # 3P over the tower's frequency, at the least speed
 _MOST_LEAST_SPEED = 0.7  # of the rated speed. More would cost too much energy
 _TORQUE_POLES = 0.15, 0.8  # likewise
@@ -108,7 +109,9 @@ def own_draft(model: Model, rating: Regulation, version: Version, thrust_share: 
     """Return a first file for a turbine with this rating. A known actuator is modelled in it."""
     choices, actuator = _choices(model, rating, thrust_share), model.turbine.actuator
     today = first_entries(model, choices) | _notches(model) | _floating_feedback(model, choices)
+    gains = np.array(today["PC_GS_KP"])
     today |= {
+        "PC_GS_KP": np.minimum(gains, _LEAST_GAIN * gains.min()).tolist(),
         "VS_ControlMode": torque.BY_POWER if version >= RENUMBERED else torque.BY_WIND,
         "F_LPFType": 1,
         "F_LPFCornerFreq": round(_SPEED_CORNER * rating.rated_speed, 3),

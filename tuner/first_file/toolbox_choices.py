@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -9,18 +10,21 @@ import numpy as np
 from scipy.interpolate import make_interp_spline
 
 from tuner.case.rosco.starting import ABOVE_RATED, cancelling_gains
-from tuner.first_file.entries import Choices, Draft, best_point, first_entries, performance_table
+from tuner.first_file.entries import BestPoint, Choices, Draft, best_point, first_entries, performance_table
 from tuner.first_file.toolbox_file import ControllerParams, ToolboxFile
 from windtuner_controllers.rosco import floating
 from windtuner_sim.common.errors import InputError, suggest, warn
 from windtuner_sim.files.rosco.catalogue import TEXTS
+from windtuner_sim.files.rosco.performance import power_table, readable_table, thrust_coefficients
 from windtuner_sim.files.rosco.versions import NEWEST, RENUMBERED, Version
 from windtuner_sim.files.rosco.writing import Entries, Value, entry_names, in_terms_of
+from windtuner_sim.files.text import read_bytes
 from windtuner_sim.turbine.model import Model
-from windtuner_sim.turbine.steady import Array, Regulation, rated_wind
+from windtuner_sim.turbine.steady import Array, Regulation, Surfaces, rated_wind
 
 _LEAST_PITCH = math.radians(-5)  # from which the toolbox looks for the best
 _INERTIA_OFF, _WIND_OFF = 0.02, 0.03  # shares by which the file may differ from the turbine without a warning
+_FEWEST_ROWS = 4  # of a Cp table, for a cubic spline
 _DEGREES = {"linear": 1, "quadratic": 2, "cubic": 3}
 _NOTCHED = {1: ("GenSpd",), 2: ("TwrTop",), 3: ("GenSpd", "TwrTop")}  # by F_NotchType
 
@@ -40,12 +44,8 @@ _RENAMED = {
     "f_sd_genspdcornerfreq": "SD_GenSpdCornerFreq",
 }
 _UNUSED = {
-    "the Cp table is made from the turbine's own blades": (
-        "rotor_performance_filename",
-        "perffilename",
-        "perftablesize",
-        "reynolds_ref",
-    ),
+    "the new file names its own copy of the Cp table": ("perffilename", "perftablesize"),
+    "each airfoil has one polar here": ("reynolds_ref",),
     "no flap loop is tuned, so Flp_Mode stays 0": (
         "flp_mode",
         "zeta_flp",
@@ -70,11 +70,25 @@ def _scheduled(params: ControllerParams, values: tuple[float, ...], winds: Array
     return np.interp(whole + share**2 * (3 - 2 * share), places, values)
 
 
-def _choices(file: ToolboxFile, path: Path, model: Model, rating: Regulation, holds_power: bool) -> Choices:
+def _on_table(model: Model, content: bytes, source: str) -> tuple[Model, BestPoint]:
+    """Return the model with a table's rotor, and that table's best point, which the toolbox takes on its grid."""
+    table = power_table(content, source)
+    if min(table.coefficients.shape) < _FEWEST_ROWS:
+        raise InputError(f"{source}: expected {_FEWEST_ROWS} or more pitch angles and tip-speed ratios.")
+    both = np.array([table.coefficients, thrust_coefficients(content, source)])
+    model = replace(model, surfaces=Surfaces(model.rotor, both, table.ratios, table.pitches))
+    row, column = np.unravel_index(table.coefficients.argmax(), table.coefficients.shape)
+    ratio, pitch = float(table.ratios[row]), float(table.pitches[column])
+    torque = float(model.surfaces.torque(model.turbine.tip_radius / ratio, 1.0, pitch))  # at 1 rad/s
+    return model, BestPoint(ratio, pitch, model.turbine.drivetrain.gearbox_efficiency * torque)
+
+
+def _choices(
+    file: ToolboxFile, path: Path, model: Model, rating: Regulation, best: BestPoint, holds_power: bool
+) -> Choices:
     given, params, turbine = file.turbine_params, file.controller_params, model.turbine
     speed, efficiency = rating.rated_speed, turbine.drivetrain.gearbox_efficiency
-    pitches = (_LEAST_PITCH,) if math.isnan(rating.min_pitch) else (rating.min_pitch,) * 2
-    best = best_point(model, speed, *pitches)
+    best = best if math.isnan(rating.min_pitch) else best._replace(pitch=rating.min_pitch)
     ratio = given.TSR_operational or best.tip_speed_ratio
     least_speed = max(rating.min_speed, ratio * turbine.rating.cut_in / turbine.tip_radius)
     regulation = Regulation(rating.rated_power, speed, least_speed, best.pitch, best.torque_gain)
@@ -199,7 +213,12 @@ def toolbox_draft(file: ToolboxFile, path: Path, model: Model, rating: Regulatio
     given, params = file.turbine_params, file.controller_params
     mode, holds_power = params.VS_ControlMode, bool(params.VS_ConstPower)
     is_older = version < RENUMBERED and params.VS_ConstPower is None
-    choices = _choices(file, path, model, rating, bool(mode % 2) if is_older else holds_power)
+    table, source = b"", file.table(path)
+    if source:
+        model, best = _on_table(model, table := readable_table(read_bytes(source), str(source)), str(source))
+    else:
+        best = best_point(model, rating.rated_speed, _LEAST_PITCH)
+    choices = _choices(file, path, model, rating, best, bool(mode % 2) if is_older else holds_power)
     today = (
         first_entries(model, choices)
         | _notch(params, model)
@@ -218,7 +237,8 @@ def toolbox_draft(file: ToolboxFile, path: Path, model: Model, rating: Regulatio
         **({"IPC_Vramp": params.IPC_Vramp} if any(params.IPC_Vramp) else {}),
         **params.model_dump(include={"PA_Mode", "PA_CornerFreq", "PA_Damping"}),
     }
-    entries = in_terms_of(version, today)
+    table = table or performance_table(model, choices)
+    entries = in_terms_of(version, today | {"PerfTableSize": power_table(table, "").coefficients.shape[::-1]})
     lost = {
         "PA_Mode": params.PA_Mode,
         "IPC_KP": params.IPC_Kp1p or params.IPC_Kp2p,
@@ -229,4 +249,4 @@ def toolbox_draft(file: ToolboxFile, path: Path, model: Model, rating: Regulatio
         warn(
             f"{path}: ROSCO {version} has no {' or '.join(names)}, so what the file gives for that is not used."
         )
-    return Draft(entries | dict(_plain_entries(file, path, version)), performance_table(model, choices))
+    return Draft(entries | dict(_plain_entries(file, path, version)), table)

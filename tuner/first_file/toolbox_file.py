@@ -7,7 +7,8 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import BeforeValidator, ConfigDict, Field, model_validator
 
 from tuner.case.blocks import listed
-from windtuner_sim.common.errors import InputError
+from tuner.case.dialect import is_file
+from windtuner_sim.common.errors import InputError, warn
 from windtuner_sim.common.schema import Block, validate
 from windtuner_sim.common.units import Number
 from windtuner_sim.files.text import resolve
@@ -29,6 +30,7 @@ class PathParams(_Open):
 
     FAST_InputFile: str | None = None
     FAST_directory: str = "."
+    rotor_performance_filename: str | None = None
 
 
 class TurbineParams(_Open):
@@ -116,14 +118,22 @@ class ToolboxFile(_Open):
         name, folder = self.path_params.FAST_InputFile, self.path_params.FAST_directory
         return resolve(resolve(path.parent, folder), name) if name else None
 
-    def turbine_changes(self) -> dict[str, float]:
+    def table(self, path: Path) -> Path | None:
+        """Return the Cp table that it names, beside itself or in the deck's folder. Warn if there is none."""
+        if not (name := self.path_params.rotor_performance_filename):
+            return None
+        folders = path.parent, resolve(path.parent, self.path_params.FAST_directory)
+        if not (found := next(filter(is_file, (resolve(folder, name) for folder in folders)), None)):
+            warn(
+                f"{path}: rotor_performance_filename names no file, so the Cp table is made from the turbine's blades."
+            )
+        return found
+
+    def turbine_changes(self) -> dict[str, float | str]:
         """Return what it says of the turbine's limits, as dotted keys of a case."""
         own = self.turbine_params
-        keys = {
-            "rating.cut_in": own.v_min,
-            "rating.cut_out": own.v_max,
-            "actuator.max_rate": own.max_pitch_rate,
-        }
+        rate = own.max_pitch_rate and f"{own.max_pitch_rate} rad/s"  # an odd one is warned of as PC_MaxRat
+        keys = {"rating.cut_in": own.v_min, "rating.cut_out": own.v_max, "actuator.max_rate": rate}
         return {f"turbine_changes.{key}": value for key, value in keys.items() if value}
 
     def ratings(self) -> dict[str, float]:

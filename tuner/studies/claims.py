@@ -15,7 +15,7 @@ from tuner.results.summaries import Claim, SweepRow, TuningSummary
 from tuner.results.verdicts import AGREES, DIFFERS, NOT_ASSESSED, UNSTABLE, within
 from windtuner_controllers.placement import placed_poles
 from windtuner_sim.linear.naming import named_modes
-from windtuner_sim.linear.plant import parked_plant
+from windtuner_sim.linear.plant import airless_plant
 from windtuner_sim.turbine.steady import operating_points
 
 RISES, FALLS, STAYS = 1, -1, 0
@@ -134,7 +134,7 @@ def model_claims(case: Case, reference: SweepRow) -> Iterator[Claim]:
     frequency, damping = (case.reference.number(f"pitch_{name}", model) for name in ("frequency", "damping"))
     words, measured = words.replace("torque", "pitch"), f"{frequency:.4f} Hz, {damping:.3f}"
     yield _claim("3", words, measured, np.allclose([frequency, damping], [0.05, 0.7], rtol=0.05))
-    parked = named_modes(parked_plant(model), controlled=False, turning=False)
+    parked = named_modes(airless_plant(model), controlled=False, turning=False)
     frequency = next((mode.frequency for mode in parked if mode.name == "drivetrain"), math.inf)
     words = "the free drivetrain is at about 1.65 Hz"
     yield _claim("3", words, f"{frequency:.2f} Hz", abs(frequency / 1.65 - 1) < 0.05)

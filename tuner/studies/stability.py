@@ -24,11 +24,13 @@ from windtuner_sim.common.output import one_command
 from windtuner_sim.linear.control import Trim
 from windtuner_sim.linear.margins import Margins, Response, closed_loop, margins, pole_damping
 from windtuner_sim.linear.naming import Mode, named_modes
-from windtuner_sim.linear.plant import parked_plant
+from windtuner_sim.linear.plant import airless_plant
 from windtuner_sim.linear.system import connected, one_thread
+from windtuner_sim.turbine.model import Model
 
 _LOOPS: Final = "open_loop", "closed_loop"
 _POINTS = 1200  # of a Bode diagram
+_CAMPBELL_SPEEDS = np.linspace(0.05, 1.25, 9)  # over the rated speed
 _UNITS = {
     "wind_speed": "m/s",
     "rotor_speed": "rad/s",
@@ -94,6 +96,13 @@ def _tables(summary: Stability, responses: list[Response | None]) -> dict[str, T
     return tables
 
 
+def _campbell(model: Model, rated_speed: float) -> Table:
+    """Return the structure's modes without air, against the rotor speed."""
+    speeds = (rated_speed * _CAMPBELL_SPEEDS).tolist()
+    found = ((speed, named_modes(airless_plant(model, speed), controlled=False)) for speed in speeds)
+    return table_of([{"rotor_speed": speed, **mode} for speed, own in found for mode in _plain(own)])
+
+
 def _least(values: Iterable[float | None]) -> float | None:
     return min((value for value in values if value is not None), default=None)
 
@@ -123,7 +132,8 @@ def modes(
             else ()
         ):
             warn(each)
-        parked = named_modes(parked_plant(case.model), controlled=False, turning=False)
+        parked = named_modes(airless_plant(case.model), controlled=False, turning=False)
+        result.tables["campbell"] = _campbell(case.model, design.tuning.regulation.rated_speed)
     points, limits = [point for point, _ in analysed], case.limits
     stable, damping = all(point["stable"] for point in points), min(point["damping"] for point in points)
     stability: Stability = {

@@ -30,6 +30,7 @@ from windtuner_sim.turbine.model import Model
 COMMANDS: Names = tuple(Commands.names())
 INPUTS: Names = (*COMMANDS, "wind")
 OUTPUTS: Names = tuple(name for name in Sensors.names() if name not in ("time", "azimuth", "cross_wind"))
+LOADS: Names = "thrust", "shaft_torque", "fore_aft_moment", "side_side_moment"  # fields of the plant
 
 _AZIMUTHS = (np.arange(4) + 0.25) * math.tau / 12  # over a third of a turn, after which the rotor repeats
 _WIND_NUDGE = 0.25  # [m/s]
@@ -91,7 +92,7 @@ class _Places(NamedTuple):
     states: Names  # a degree of freedom goes by its name, as in "blades.0.flap.position"
     varied: list[int]  # the states, then the inputs
     nudges: Array  # of those
-    sensed: list[int]
+    sensed: list[int]  # the outputs, then the loads
     scratch: dict[str, int]  # the fields of the plant that no step may read before it writes them
 
 
@@ -120,7 +121,7 @@ def _places(layout: Layout, elements: int) -> _Places:
         states=tuple(state for _, state, nudge in carried if nudge),
         varied=[place[name] for name in nudges],
         nudges=np.array(list(nudges.values())),
-        sensed=[place[f"sensors.{name}"] for name in OUTPUTS],
+        sensed=[place[f"sensors.{name}"] for name in OUTPUTS] + [place[f"plant.{name}"] for name in LOADS],
         scratch={field: place[f"plant.{field}"] for field in sorted(scratch)},
     )
 
@@ -140,8 +141,12 @@ def _check_states(step: Callable[[Array], None], settled: Array, places: _Places
         raise TypeError(f"a step reads {fields} before it writes them. Mark them Carried in kernel/state.py")
 
 
-def _linearised(model: Model, constants: Constants, wind: float, speed: float, pitch: float) -> System:
+def whole_plant(model: Model, wind: float, speed: float, pitch: float, in_air: bool = True) -> System:
+    """Return the turbine from INPUTS to OUTPUTS and LOADS, with every state that a step hands on."""
     turbine, dt, elements = model.turbine, model.time_step, len(model.rotor.elements)
+    constants = model.own_constants()
+    for element in () if in_air else constants.elements:
+        element.force_scale = 0.0
     constants.max_pitch_rate = 1e9  # small motions never reach the limit, but the nudges would
     field = Step(wind - _WIND_NUDGE, wind + _WIND_NUDGE, 0.0).field(turbine.hub_height, turbine.tip_radius)
     table = rings.sample(model, field, field.time_step).table
@@ -153,11 +158,13 @@ def _linearised(model: Model, constants: Constants, wind: float, speed: float, p
     trial = model.layout.sized(_Trial)
     rests = np.zeros((len(_AZIMUTHS), trial.size))
     rest = trial(rests.T).update(instant=0.5, plant={"rotor": {"position": _AZIMUTHS, "velocity": speed}})
-    if speed:
+    if in_air:
         torque = float(model.surfaces.torque(wind, speed, pitch))
         rest.commands.torque = torque * turbine.drivetrain.gearbox_efficiency
     model.set_pitch(rest.plant, rest.commands, pitch)
-    for coordinate, position in zip(rest.plant.support, model.mean_position(wind, speed, pitch), strict=True):
+    for coordinate, position in zip(
+        rest.plant.support, model.mean_position(wind, speed * in_air, pitch), strict=True
+    ):
         coordinate.update(position=position)
     run(rests, 2 * dynamics.settling_passes(model.layout))
 
@@ -172,19 +179,20 @@ def _linearised(model: Model, constants: Constants, wind: float, speed: float, p
         slopes = (trials[0] - trials[1]).T / spans
         a, b = np.hsplit(slopes[varied[:count]], [count])
         c, d = np.hsplit(slopes[sensed], [count])
-        steps.append(in_fixed_frame(System(a, b, c, d, states, dt), INPUTS, OUTPUTS, azimuth, speed))
-    return pruned(averaged(steps))
+        steps.append(in_fixed_frame(System(a, b, c, d, states, dt), INPUTS, OUTPUTS + LOADS, azimuth, speed))
+    return averaged(steps)
+
+
+def _as_sensed(plant: System) -> System:
+    return pruned(plant._replace(c=plant.c[: len(OUTPUTS)], d=plant.d[: len(OUTPUTS)]))
 
 
 @functools.lru_cache(maxsize=192)
 def running_plant(model: Model, wind: float, speed: float, pitch: float) -> System:
     """Return the turbine in uniform wind, from INPUTS to OUTPUTS, in multi-blade coordinates."""
-    return _linearised(model, model.own_constants(), wind, speed, pitch)
+    return _as_sensed(whole_plant(model, wind, speed, pitch))
 
 
-def parked_plant(model: Model) -> System:
-    """Return the turbine at rest without air, at zero pitch, with its generator free to turn."""
-    constants = model.own_constants()
-    for element in constants.elements:
-        element.force_scale = 0.0
-    return _linearised(model, constants, _WIND_NUDGE * 2, 0.0, 0.0)
+def airless_plant(model: Model, speed: float = 0.0) -> System:
+    """Return the turbine without air, at zero pitch and a rotor speed [rad/s], with its generator free to turn."""
+    return _as_sensed(whole_plant(model, _WIND_NUDGE * 2, speed, 0.0, in_air=False))

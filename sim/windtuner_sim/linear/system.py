@@ -88,10 +88,15 @@ def _spread(links: NDArray[np.bool_], reached: NDArray[np.bool_]) -> NDArray[np.
     return reached
 
 
-def pruned(system: System) -> System:
-    """Drop states that no input moves or no output shows: rigid modes, idle parts, clamped integrators."""
+def acting(system: System) -> NDArray[np.bool_]:
+    """Return which states an input moves and an output shows."""
     links, moved, shown = system.a != 0, abs(system.b).sum(axis=1) > 0, abs(system.c).sum(axis=0) > 0
-    return system.keeping(_spread(links, moved) & _spread(links.T, shown))
+    return _spread(links, moved) & _spread(links.T, shown)
+
+
+def pruned(system: System) -> System:
+    """Drop the states that are not `acting`: rigid modes, idle parts, clamped integrators."""
+    return system.keeping(acting(system))
 
 
 def quasi_steady(system: System, fast: NDArray[np.bool_]) -> System:

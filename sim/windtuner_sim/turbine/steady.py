@@ -47,14 +47,17 @@ def coefficient_table(rotor: bem.Rotor) -> Array:
 class Surfaces:
     """Cp and Ct over tip-speed ratio and pitch, as smooth splines."""
 
-    def __init__(self, rotor: bem.Rotor, table: Array) -> None:
+    def __init__(
+        self, rotor: bem.Rotor, table: Array, ratios: Array = RATIOS, pitches: Array = PITCHES
+    ) -> None:
         self._rotor, self._table, self.radius = rotor, table, rotor.tip_radius
+        self._axes = ratios, pitches
         self._half_density_area = rotor.options.air_density / 2 * math.pi * self.radius**2
 
     @functools.cached_property
     def _splines(self) -> list[Any]:
-        tables = self._table.reshape(2, len(RATIOS), len(PITCHES))
-        return [RectBivariateSpline(RATIOS, PITCHES, values) for values in tables]
+        tables = self._table.reshape(2, *map(len, self._axes))
+        return [RectBivariateSpline(*self._axes, values) for values in tables]
 
     def _coefficient(self, which: int, wind: ArrayLike, ratio: Array, pitch: ArrayLike) -> Array:
         """Return Cp or Ct. A rigid rotor's do not depend on the wind."""

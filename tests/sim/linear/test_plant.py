@@ -13,7 +13,7 @@ def test_a_state_that_is_not_declared_is_refused_by_name(monkeypatch, forgotten)
     )
     monkeypatch.setattr(plant, "_places", plant._places.__wrapped__)
     with pytest.raises(TypeError, match=rf"a step reads blades\.0\.\S*{forgotten}.* Mark them Carried"):
-        plant.parked_plant(tuner.load_case("nrel5mw").model)
+        plant.airless_plant(tuner.load_case("nrel5mw").model)
 
 
 def test_every_degree_of_freedom_reaches_the_linear_model():

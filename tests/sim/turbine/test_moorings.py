@@ -11,7 +11,7 @@ from windtuner_sim.common.errors import InputError, ModelWarning
 from windtuner_sim.common.physics import GRAVITY
 from windtuner_sim.files.turbine_file import read_turbine, turbine_text
 from windtuner_sim.kernel.offshore.bridle import leg_pull
-from windtuner_sim.linear.plant import parked_plant
+from windtuner_sim.linear.plant import airless_plant
 from windtuner_sim.linear.system import continuous
 from windtuner_sim.turbine.model import build_model
 from windtuner_sim.turbine.offshore.catenary import Catenary, Stretch
@@ -137,7 +137,7 @@ def test_a_bridle_holds_the_linear_model_in_yaw(file):
         "nrel5mw-spar", {"platform.lines": file.drafts(), "platform.added_stiffness": None}
     )
     model = build_model(turbine)
-    body, plant = model.offshore.body, parked_plant(model)
+    body, plant = model.offshore.body, airless_plant(model)
     poles = continuous(np.linalg.eigvals(plant.a), plant.dt)
     stiffness = body.mooring.stiffness(body.coordinates.base @ model.mean_position(0.5, 0, 0))[5, 5]
     assert stiffness == pytest.approx(98e6, rel=0.05)  # MoorPy's. Lines without a bridle have 11.6e6

@@ -126,7 +126,7 @@ def steady_curves(result: Record) -> Figure:
     """Draw power, rotor speed, pitch and thrust in steady wind."""
     figure, all_axes = panels(1, 4, 2.6, sharex=True)
     for axes, name in zip(all_axes, ("power", "rotor_speed", "pitch", "thrust"), strict=True):
-        factor, unit = shown_unit(result.units[name])
+        factor, unit = (math.degrees(1), "deg") if name == "pitch" else shown_unit(result.units[name])
         for side, table in side_tables(result, "steady"):
             axes.plot(table["wind_speed"], factor * table[name], color=side.colour, label=side.label)
         axes.set(ylabel=f"{name.replace('_', ' ')} [{unit}]")

@@ -11,7 +11,8 @@ from matplotlib.ticker import FormatStrFormatter
 from tuner.display.plots.loops import draw_bode, frame_bode
 from tuner.results.record import Record
 from tuner.results.summaries import ModesSummary
-from tuner.table import Table
+from tuner.table import Table, taken
+from windtuner_sim.common.physics import RPM
 from windtuner_sim.common.plot_style import BLUE, GREEN, GREY, ORANGE, PURPLE, RED, SKY, panels, plain_log
 
 _FAMILIES = {
@@ -25,18 +26,45 @@ _FAMILIES = {
 _MARKERS = {"backward": "v", "forward": "^"}
 _WIND = "wind speed [m/s]"
 _MOST_CURVES = 5
+_HARMONICS, _HIGHEST_HARMONIC = (1, 3, 6, 9), 12  # that a Campbell diagram draws, and at which it ends
 
 
-def _draw_modes(axes: Any, table: Table, speeds: np.ndarray, column: str) -> None:
+def _draw_modes(
+    axes: Any, table: Table, speeds: np.ndarray, column: str, against: str = "wind_speed"
+) -> None:
     """Draw a line for each mode, with gaps where it is not found. Second modes are dashed."""
     for name in dict.fromkeys(table.get("name", ())):
         own, values = table["name"] == name, np.full(len(speeds), math.nan)
-        values[np.searchsorted(speeds, table["wind_speed"][own])] = table[column][own]
+        values[np.searchsorted(speeds, table[against][own])] = table[column][own]
         colour = next((colour for family, colour in _FAMILIES.items() if family in name), None)
         marker = _MARKERS.get(name.split()[-1], "o") if colour else "sDPX*"[sum(map(ord, name)) % 5]
         line = "--" if name.startswith("second") else "-"
         axes.plot(speeds, values, line, color=colour or PURPLE, marker=marker, linewidth=1.2, label=name)
     axes.set_xlabel(_WIND)
+
+
+def campbell(result: Record[ModesSummary]) -> Figure:
+    """Return the structure's frequencies against the rotor speed, with its harmonics and its operating range."""
+    figure, (axes,) = panels(1, 1, 5.0)
+    operating, table = result.tables["points"]["rotor_speed"] / RPM, result.tables["campbell"]
+    top = _HIGHEST_HARMONIC * operating.max() / 60
+    table = taken(table, table["frequency"] < top)
+    table["rotor_speed"] = table["rotor_speed"] / RPM
+    ends = np.array([0, table["rotor_speed"].max()])
+    axes.fill_between([operating.min(), operating.max()], 0, top, color=GREY, alpha=0.12, lw=0)
+    for order in _HARMONICS:
+        _draw_harmonic(axes, order, ends, order * ends / 60)
+    _draw_modes(axes, table, np.unique(table["rotor_speed"]), "frequency", "rotor_speed")
+    axes.set(xlabel="rotor speed [rpm]", ylabel="frequency [Hz]", ylim=(0, top), xlim=ends * 1.05)
+    handles, labels = axes.get_legend_handles_labels()
+    figure.legend(handles[::-1], labels[::-1], loc="outside right center")
+    return figure
+
+
+def _draw_harmonic(axes: Any, order: int, places: np.ndarray, frequencies: np.ndarray) -> None:
+    axes.plot(places, frequencies, ":", color=GREY, marker="_")
+    end = places[-1], frequencies[-1]
+    axes.annotate(f"{order}P", end, (4, 0), textcoords="offset points", va="center", color=GREY)
 
 
 def modes_by_speed(result: Record[ModesSummary], loop: str) -> Figure:
@@ -45,16 +73,7 @@ def modes_by_speed(result: Record[ModesSummary], loop: str) -> Figure:
     points, table = result.tables["points"], result.tables[loop]
     speeds = points["wind_speed"]
     for order in (1, 3, 6):
-        harmonic = order * points["rotor_speed"] / math.tau
-        left.plot(speeds, harmonic, ":", color=GREY, marker="_")
-        left.annotate(
-            f"{order}P",
-            (speeds[-1], harmonic[-1]),
-            (4, 0),
-            textcoords="offset points",
-            va="center",
-            color=GREY,
-        )
+        _draw_harmonic(left, order, speeds, order * points["rotor_speed"] / math.tau)
     damped = loop == "open_loop" and bool(table)  # a Campbell diagram shows where each mode rings
     ringing = {"frequency": table["frequency"] * np.sqrt(1 - table["damping"] ** 2)} if damped else {}
     _draw_modes(left, table | ringing, speeds, "frequency")

@@ -70,6 +70,17 @@ def power_table(content: bytes, source: str) -> PowerTable:
     return table
 
 
+def thrust_coefficients(content: bytes, source: str) -> Array:
+    """Return the second table, which has Ct where the first has Cp."""
+    count, width = power_table(content, source).coefficients.shape
+    rows = [row or [] for _, row in _rows(content, source)][3 + count :][:count]
+    if [len(row) for row in rows] != [width] * count or not np.isfinite(rows).all():
+        raise InputError(
+            f"{source}: expected a table of Ct after that of Cp, with {count} rows of {width} numbers."
+        )
+    return np.array(rows)
+
+
 def _off_the_line(values: Array) -> Array:
     """Return how far each value lies off the line through its two nearest in the row, per what is allowed."""
     expected = np.empty_like(values)
