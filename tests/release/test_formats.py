@@ -14,6 +14,7 @@ from tuner.case import case
 from tuner.discon import parameters
 from tuner.results import record as result
 from tuner.site import case as site_case
+from tuner.studies import linear_models
 from windtuner_sim.common.schema import flattened
 from windtuner_sim.files import mann, series_hdf5
 from windtuner_sim.files.turbine_file import read_turbine, turbine_text
@@ -30,6 +31,7 @@ FORMATS = {
     "parameters-v{}.in": parameters,
     "site-case-v{}.yaml": site_case,
     "mann-v{}.yaml": mann,
+    "linear-v{}.npz": linear_models,
 }
 KNOT = 1852 / 3600  # [m/s]
 

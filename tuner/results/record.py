@@ -18,6 +18,7 @@ from tuner.case.load import load_case
 from tuner.case.result_file import FORMAT, FORMAT_VERSION, opened_result, read_case, result_path, write_case
 from tuner.case.stored import Copy, StoredCase, tuned_settings
 from tuner.results.findings import Findings
+from tuner.results.summaries import side_name
 from tuner.table import Table, joined
 from windtuner_sim.common.frames import data_frame, dataset
 from windtuner_sim.files.sealed_hdf5 import writing_sealed
@@ -26,7 +27,7 @@ _OUTPUTS_OF_VERSION_1 = {
     "sweep": ["sweep.csv"],
     "reproduce": ["claims.csv"],
 }  # a tuning's summary lists its own
-_MAIN_TABLES = {"sweep": "sweep", "modes": "points", "pareto": "designs"}
+_MAIN_TABLES = {"sweep": "sweep", "modes": "points", "pareto": "designs", "new-rosco": "steady"}
 _DIMENSIONS = "tuning", "load_case", "wind_speed", "seed", "Time"
 
 Summary = TypeVar("Summary", bound=Mapping[str, Any], default=Any)  # one of tuner.results.summaries
@@ -89,13 +90,12 @@ class Record(Findings, Generic[Summary]):
     def to_pandas(self, table: str | None = None) -> Any:
         """Return one of the `tables` as a DataFrame, with the units in `attrs["units"]`.
 
-        "runs" and "series" give both controllers' tables as one, with a column `tuning`. The default is the
+        "runs" and "series" give all controllers' tables as one, with a column `tuning`. The default is the
         rows of a sweep, the points of `modes`, the designs of `pareto`, and otherwise the runs.
         """
         name = table or _MAIN_TABLES.get(self.kind, "runs")
-        sides = {
-            side: own for side in ("reference", "controller") if (own := self.tables.get(f"{name}_{side}"))
-        }
+        names = map(side_name, range(max(len(self.get("controllers", ())), 2)))
+        sides = {side: own for side in names if (own := self.tables.get(f"{name}_{side}"))}
         if not sides:
             return data_frame(self._table(name), self.units)
         parts = [

@@ -41,6 +41,7 @@ from windtuner_sim.common.output import one_command, replacing, write_text
 from windtuner_sim.files.discon import edited
 from windtuner_sim.files.rosco.versions import NEWEST, OLDEST, Version, beyond_our_law, numbers_of
 from windtuner_sim.files.rosco.writing import discon_text
+from windtuner_sim.turbine.model import Model
 
 _FILE, _CASE = "DISCON.IN", "case.yaml"
 # These trade energy against loads, which no margin can judge.
@@ -54,6 +55,16 @@ def _version(given: str | None) -> Version:
     except ValueError:
         pass
     raise InputError(f"the ROSCO version is {given!r}, expected one from 2.2 to {NEWEST}, such as '2.9'.")
+
+
+def _warn_of_version(version: Version, model: Model) -> None:
+    if version < FROM_ITS_FILE:
+        warn(f"ROSCO {version} looks for {TABLE_NAME} in the folder where OpenFAST runs. Copy it there.")
+    if version == Version(2, 3) and model.turbine.drivetrain.gear_ratio > 1:
+        warn(
+            "the wind estimator of ROSCO 2.3 takes VS_MinOMSpd for a speed of the rotor, so behind a gearbox it "
+            "is wrong and costs energy. windtuner does not copy that. Use 2.4 or later."
+        )
 
 
 def _unchecked_modes(content: bytes, version: Version, chosen: dict[str, Any]) -> dict[str, list[float]]:
@@ -199,6 +210,5 @@ def new_rosco(
         "verdict": first_file_verdict(found, version, bool(file)),
         "files": names,
     }
-    if version < FROM_ITS_FILE:
-        warn(f"ROSCO {version} looks for {TABLE_NAME} in the folder where OpenFAST runs. Copy it there.")
+    _warn_of_version(version, bare.model)
     return folder.finish(result)
