@@ -11,14 +11,20 @@ _HARMONICS = {1: "1P, the rotor's turning,", BLADES: "3P, the blades' passing,"}
 _OVERSPEED = 1.05  # of rated, up to which the speed swings all the time in turbulence
 
 
+def speed_range(design: Design) -> tuple[float, float]:
+    """Return the rotor speed at cut-in, and the rated one [rad/s]."""
+    model, regulation = design.model, design.tuning.regulation
+    efficiency, cut_in = model.turbine.drivetrain.gearbox_efficiency, model.turbine.rating.cut_in
+    (slowest,) = operating_points(model.surfaces, regulation, efficiency, (cut_in,)).speed
+    return float(slowest), regulation.rated_speed
+
+
 def warn_of_resonance(design: Design) -> None:
     """Warn if 1P or 3P meets the tower's first frequency at a speed where the rotor may stay."""
-    model, regulation, turbine = design.model, design.tuning.regulation, design.model.turbine
-    if not turbine.flexibility.fore_aft:
+    model = design.model
+    if not model.turbine.flexibility.fore_aft:
         return
-    efficiency, rated = turbine.drivetrain.gearbox_efficiency, regulation.rated_speed
-    (slowest,) = operating_points(model.surfaces, regulation, efficiency, (turbine.rating.cut_in,)).speed
-    zone = design.controller.excluded_speeds()
+    (slowest, rated), zone = speed_range(design), design.controller.excluded_speeds()
     for harmonic, name in _HARMONICS.items():
         speed = math.tau * model.tower_frequency / harmonic
         if not slowest <= speed <= _OVERSPEED * rated or (zone and zone[0] < speed < zone[1]):

@@ -7,7 +7,6 @@ import numpy as np
 
 from tuner.evaluation.conditions import Run
 from tuner.evaluation.design import Design
-from tuner.evaluation.loop_survey import AS_MODELLED
 from tuner.evaluation.readings import AMPLE
 from tuner.evaluation.seedless import Seedless
 from tuner.evaluation.series import run_series
@@ -47,15 +46,13 @@ def add_loop_margins(result: Record, name: str, check: Seedless) -> None:
 
 
 def _weakest(check: Seedless) -> dict[str, Shown]:
-    """Return where each loop's Nyquist curve comes nearest to -1."""
-    own = [
-        pair for pair in check.read if pair[1].limit == "modulus_margin" and pair[0].turbine == AS_MODELLED
-    ]
-    with_one = check.survey.tuning.pitch_paths[0]
-    return {
-        each.part: (each.part, place.trim.wind, place.meets_actuator == with_one)
-        for place, each in sorted(own, key=lambda pair: -pair[1].value)
-    }
+    """Return where each loop's Nyquist curve comes nearest to -1. An instability is laid to the speed loop."""
+    with_one, found = check.survey.tuning.pitch_paths[0], {}
+    for place, each in sorted(check.read, key=lambda pair: -pair[1].value):
+        speed_loop = "torque" if place.trim.wind < check.survey.takeover else "pitch"
+        if each.limit == "modulus_margin" and (each.value > 0 or each.part == speed_loop):
+            found[each.part] = each.part, place.trim.wind, place.meets_actuator == with_one
+    return found
 
 
 def _shown(checks: list[Seedless], high_wind: float) -> Iterator[Shown]:

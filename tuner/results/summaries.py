@@ -100,6 +100,7 @@ class DifferingSetting(TypedDict):
 
     name: str
     unit: str  # empty for a pure number, and for an entry, which is in its file's own unit
+    acts: bool  # if not, its mode is off in every controller
     values: list[list[float] | None]  # for each controller; None where it has no such setting
 
 

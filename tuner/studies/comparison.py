@@ -5,6 +5,8 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 import windtuner_cases
 from tuner.case.case import Case
 from tuner.case.controller import Controller
@@ -13,12 +15,12 @@ from tuner.case.template import case_or_turbine
 from tuner.case.written import Written
 from tuner.display.result import Result
 from tuner.display.text.comparisons import comparison_verdict
+from tuner.evaluation.design import Design
 from tuner.evaluation.dispatch import open_runner
 from tuner.evaluation.seedless import Seedless
 from tuner.evaluation.summary import summarise
 from tuner.output_folder import Folder, OutPath, new_result
 from tuner.plan.criteria import evaluator_of
-from tuner.plan.designs import design_of
 from tuner.progress import Progress, silent
 from tuner.results.loop_tables import add_loops
 from tuner.results.record import Record
@@ -30,6 +32,7 @@ from windtuner_sim.files.rosco.versions import numbers_of, value
 from windtuner_sim.files.text import narrowed, read_bytes
 
 _MOST = 7  # controllers, which is as many as a plot has colours
+_ROUNDING = 1e-4  # by which two settings may differ and be the same
 _OF_LIBRARY = "library", "procedure", "timeout", "files"
 
 
@@ -64,6 +67,12 @@ def _block_of_file(written: Written, path: Path) -> dict[str, Any]:
     return block | {"rosco": str(path.absolute())}
 
 
+def _is_same(first: list[float] | None, second: list[float] | None) -> bool:
+    if first is None or second is None:
+        return first is second
+    return len(first) == len(second) and bool(np.allclose(first, second, rtol=_ROUNDING, atol=0))
+
+
 def _differing(controllers: list[Controller], case: Case) -> Iterator[DifferingSetting]:
     """Yield the settings that two controllers have with other values, or that one of the same kind lacks."""
     settings = [controller.all_settings(case.model) for controller in controllers]
@@ -72,12 +81,11 @@ def _differing(controllers: list[Controller], case: Case) -> Iterator[DifferingS
     is_one_kind = len({type(each) for each in controllers}) == 1
     for name in dict.fromkeys(name for own in settings for name in own):
         values = [own.get(name) for own in settings]
-        spelled = {each and tuple(f"{x + 0.0:.6g}" for x in each) for each in values if each or is_one_kind}
-        if len(spelled) > 1:
-            unit = next(each for each, own in zip(controllers, settings, strict=True) if name in own).unit(
-                name
-            )
-            yield {"name": name, "unit": unit, "values": values}
+        compared = [each for each in values if each is not None or is_one_kind]
+        if not all(_is_same(compared[0], each) for each in compared):
+            having = [each for each, own in zip(controllers, settings, strict=True) if name in own]
+            acts = not all(each.why_idle(name) for each in having)
+            yield {"name": name, "unit": having[0].unit(name), "acts": acts, "values": values}
 
 
 def _is_tuned(source: CaseLike) -> bool:
@@ -131,7 +139,7 @@ def compare(
         for source, own in zip(controllers, own_cases, strict=True)
     ]
     cases = [load_case(written.with_controllers(block, blocks[0])) for block in blocks[1:]]
-    base = cases[0]
+    base, resolved = cases[0], [cases[0].reference, *(each.controller for each in cases)]
     for name, source, own in zip(names, controllers, own_cases, strict=True):
         if own:
             _warn_of_origin(name, own, base, _is_tuned(source))
@@ -141,8 +149,8 @@ def compare(
     checks: dict[str, Seedless] = {}
     with open_runner(base.exponents) as runner:
         evaluator = evaluator_of(base, runner)
-        designs = [evaluator.reference, *(design_of(base, each.controller) for each in cases)]
-        for place, (name, design) in enumerate(zip(names, designs, strict=True)):
+        for place, (name, controller) in enumerate(zip(names, resolved, strict=True)):
+            design = Design(base.model, controller, name)
             pair = evaluator.pair(design, progress, f"Simulating {name}")
             check = checks[side_name(place)] = evaluator.seedless(design, thorough=True)
             found = summarise(evaluator.criteria, pair, check.limits)
@@ -158,7 +166,7 @@ def compare(
     ]
     result.summary = {
         "controllers": compared,
-        "settings": list(_differing([base.reference, *(each.controller for each in cases)], base)),
+        "settings": list(_differing(resolved, base)),
         "feasible": all(each["feasible"] for each in compared[1:]),
         "verdict": comparison_verdict(compared),
         "series": shown,

@@ -9,8 +9,9 @@ import numpy as np
 from tuner.case.load import CaseLike, Overrides, load_case
 from tuner.display.result import Result
 from tuner.display.text.modes import shortfalls, stability_verdict
+from tuner.evaluation.design import Design
 from tuner.evaluation.loop_survey import LoopSurvey, Place, linearised_speeds
-from tuner.evaluation.resonance import warn_of_resonance
+from tuner.evaluation.resonance import speed_range, warn_of_resonance
 from tuner.evaluation.robustness import robustness
 from tuner.output_folder import Folder, OutPath, new_result
 from tuner.plan.conditions import build_run_matrix
@@ -26,11 +27,10 @@ from windtuner_sim.linear.margins import Margins, Response, closed_loop, margins
 from windtuner_sim.linear.naming import Mode, named_modes
 from windtuner_sim.linear.plant import airless_plant
 from windtuner_sim.linear.system import connected, one_thread
-from windtuner_sim.turbine.model import Model
 
 _LOOPS: Final = "open_loop", "closed_loop"
 _POINTS = 1200  # of a Bode diagram
-_CAMPBELL_SPEEDS = np.linspace(0.05, 1.25, 9)  # over the rated speed
+_CAMPBELL_SPEEDS = np.linspace(0.05, 1.25, 7)  # over the rated speed
 _UNITS = {
     "wind_speed": "m/s",
     "rotor_speed": "rad/s",
@@ -96,11 +96,15 @@ def _tables(summary: Stability, responses: list[Response | None]) -> dict[str, T
     return tables
 
 
-def _campbell(model: Model, rated_speed: float) -> Table:
+def _campbell(design: Design) -> Table:
     """Return the structure's modes without air, against the rotor speed."""
-    speeds = (rated_speed * _CAMPBELL_SPEEDS).tolist()
-    found = ((speed, named_modes(airless_plant(model, speed), controlled=False)) for speed in speeds)
-    return table_of([{"rotor_speed": speed, **mode} for speed, own in found for mode in _plain(own)])
+    slowest, rated = speed_range(design)
+    rows = [
+        {"rotor_speed": speed, "in_operation": slowest <= speed <= rated, **mode}
+        for speed in sorted({slowest, rated, *(rated * _CAMPBELL_SPEEDS).tolist()})
+        for mode in _plain(named_modes(airless_plant(design.model, speed), controlled=False))
+    ]
+    return table_of(rows)
 
 
 def _least(values: Iterable[float | None]) -> float | None:
@@ -133,7 +137,7 @@ def modes(
         ):
             warn(each)
         parked = named_modes(airless_plant(case.model), controlled=False, turning=False)
-        result.tables["campbell"] = _campbell(case.model, design.tuning.regulation.rated_speed)
+        result.tables["campbell"] = _campbell(design)
     points, limits = [point for point, _ in analysed], case.limits
     stable, damping = all(point["stable"] for point in points), min(point["damping"] for point in points)
     stability: Stability = {

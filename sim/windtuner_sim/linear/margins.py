@@ -8,6 +8,7 @@ import math
 from typing import NamedTuple
 
 import numpy as np
+from scipy import linalg
 
 from windtuner_sim.linear.plant import COMMANDS, OUTPUTS
 from windtuner_sim.linear.system import (
@@ -109,6 +110,18 @@ def _frequencies(poles: Complex, dt: float, points: int) -> Array:
     return np.unique(np.append(spread, peaks.clip(_LOWEST, highest)))
 
 
+def _by_schur_form(a: Array, entries: Array, returns: Array, z: Complex) -> Complex:
+    """Return each loop's c (z - a)⁻¹ b [z, loop], for a matrix whose eigenvectors will not do."""
+    _, (scales, _) = linalg.matrix_balance(abs(a) + np.eye(len(a)), permute=False, separate=True)
+    upper, basis = linalg.rsf2csf(*linalg.schur(a * scales / scales[:, None]))
+    driven, count = basis.conj().T @ (entries / scales[:, None]), len(a)
+    states = np.zeros((count, len(z) * len(returns)), complex)
+    for row in reversed(range(count)):
+        known = (upper[row, row + 1 :] @ states[row + 1 :]).reshape(len(z), -1)
+        states[row] = ((driven[row] + known) / (z[:, None] - upper[row, row])).ravel()
+    return np.asarray(np.einsum("ls,szl->zl", returns * scales @ basis, states.reshape(count, len(z), -1)))
+
+
 def closed_loop(plant: System, control: System, points: int = _POINTS) -> ClosedLoop:
     """Return the poles, and each loop's response at so many frequencies."""
     closed = connected(plant, control)
@@ -117,17 +130,17 @@ def closed_loop(plant: System, control: System, points: int = _POINTS) -> Closed
     poles = continuous(values, closed.dt)
     frequencies = _frequencies(poles, closed.dt, points)
     z = np.exp(1j * math.tau * frequencies * closed.dt)
-
-    def solved(at: complex) -> Complex:
-        return np.sum(returns.T * np.linalg.solve(at * np.eye(len(values)) - closed.a, entries), axis=0)
-
+    middle = np.sum(
+        returns.T * np.linalg.solve(z[len(z) // 2] * np.eye(len(values)) - closed.a, entries), axis=0
+    )
     try:
-        echoes = 1 / (z[:, None] - values) @ ((returns @ vectors).T * np.linalg.solve(vectors, entries))
-        is_sound = np.allclose(echoes[len(z) // 2], solved(z[len(z) // 2]), rtol=_TRUSTED, atol=_TRUSTED)
+        with np.errstate(invalid="ignore"):  # where the eigenvectors are parallel, which the check finds
+            echoes = 1 / (z[:, None] - values) @ ((returns @ vectors).T * np.linalg.solve(vectors, entries))
+        is_sound = np.allclose(echoes[len(z) // 2], middle, rtol=_TRUSTED, atol=_TRUSTED)
     except np.linalg.LinAlgError:
         is_sound = False
     if not is_sound:
-        echoes = np.array([*map(solved, z)])
+        echoes = _by_schur_form(closed.a, entries, returns, z)
     acting = {name: echo for name, echo in zip(names, echoes.T, strict=True) if abs(echo).max() > _IDLE}
     return ClosedLoop(poles, {name: Response(frequencies, 1 + echo) for name, echo in acting.items()})
 

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from scipy import signal
 
-from windtuner_sim.linear.margins import closed_loop, margins, pole_damping
+from windtuner_sim.linear.margins import _by_schur_form, closed_loop, margins, pole_damping
 from windtuner_sim.linear.plant import COMMANDS, INPUTS, OUTPUTS
 from windtuner_sim.linear.system import System, delayed
 
@@ -86,3 +86,12 @@ def test_each_loops_gain_margins_put_a_pole_on_the_edge(seed):
         if factor := margins(closed(1, 1).loops[loop]).gain_margin:
             inside, beyond = ((share * factor) ** np.array(scaled) for share in (0.99, 1.01))
             assert least_damping(inside) > 0 > least_damping(beyond)
+
+
+def test_a_matrix_without_eigenvectors_has_its_response_from_the_schur_form():
+    generator, z = np.random.default_rng(0), np.exp(1j * np.linspace(0.01, 3, 7))
+    a = np.triu(generator.normal(size=(6, 6)), 1) + np.diag([0, 0, 0, 0.9, 0.9, 0.9])
+    a[4, 3] = -0.1
+    entries, returns = generator.normal(size=(6, 2)), generator.normal(size=(2, 6))
+    wanted = [np.diag(returns @ np.linalg.solve(each * np.eye(6) - a, entries)) for each in z]
+    assert _by_schur_form(a, entries, returns, z) == pytest.approx(np.array(wanted))

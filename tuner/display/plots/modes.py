@@ -46,7 +46,8 @@ def _draw_modes(
 def campbell(result: Record[ModesSummary]) -> Figure:
     """Return the structure's frequencies against the rotor speed, with its harmonics and its operating range."""
     figure, (axes,) = panels(1, 1, 5.0)
-    operating, table = result.tables["points"]["rotor_speed"] / RPM, result.tables["campbell"]
+    table = result.tables["campbell"]
+    operating = table["rotor_speed"][table["in_operation"]] / RPM
     top = _HIGHEST_HARMONIC * operating.max() / 60
     table = taken(table, table["frequency"] < top)
     table["rotor_speed"] = table["rotor_speed"] / RPM

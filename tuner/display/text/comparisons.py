@@ -8,6 +8,7 @@ from tuner.display.text.quantities import (
     change,
     change_interval,
     limit_status,
+    listed,
     metric_label,
     metric_quantity,
     reached_and_allowed,
@@ -20,7 +21,7 @@ from tuner.display.text.robustness import (
     speeds_in_words,
 )
 from tuner.display.text.table import TextTable, filled_table
-from tuner.display.text.verdicts import exceeded, given_up
+from tuner.display.text.verdicts import given_up
 from tuner.evaluation.intervals import Interval
 from tuner.evaluation.summary import total_estimate
 from tuner.results.summaries import ComparedController, ComparisonSummary
@@ -42,13 +43,14 @@ def _setting(values: list[float] | None, factor: float, digits: int) -> str:
 def settings(summary: ComparisonSummary) -> TextTable:
     """Return the settings that differ, with up to as many digits as tell them apart."""
     rows = []
-    for each in summary["settings"]:
+    for each in (each for each in summary["settings"] if each["acts"]):
         factor, unit = shown_setting(each["name"], each["unit"])
         for digits in range(3, 7):
             if len(set(cells := [_setting(values, factor, digits) for values in each["values"]])) > 1:
                 break
         rows.append([each["name"], *cells, unit])
-    title = "Settings that differ"
+    idle = len(summary["settings"]) - len(rows)
+    title = "Settings that differ" + f", without {idle} whose modes are off" * bool(idle)
     if any("…" in cell for row in rows for cell in row):
         title += ". A table shows its first, middle and last value, and its length"
     return filled_table(title, ["setting", *(each["name"] for each in summary["controllers"]), "unit"], rows)
@@ -142,7 +144,8 @@ def comparison_verdict(controllers: list[ComparedController]) -> str:
             if each["interval"]
             else "sampling error not known"
         )
-        broken = "" if each["feasible"] else f" It is not feasible: {exceeded(each['limits'])}."
+        labels = [LIMIT_LABELS[name] for name, limit in each["limits"].items() if not limit["met"]]
+        broken = f" It exceeds the limit on {listed(labels)}." if labels else ""
         lines.append(
             f"{each['name']} changes the cost by {change(each['cost'])} ({band}). {given_up(each)}{broken} {_stability(each)}"
         )

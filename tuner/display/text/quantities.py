@@ -25,6 +25,7 @@ _CUSTOMARY = {
     **dict.fromkeys(("overspeed", "speed_ripple", "ramp_overspeed"), (100, "%")),
     **dict.fromkeys(("platform_pitch_max", "platform_pitch_std"), (180 / math.pi, "deg")),
 }
+_UNSTABLE_BELOW = {"gain_margin": 1, "phase_margin": 0, "modulus_margin": 0}  # such a value is no margin
 LIMIT_LABELS = {
     **{name: LIFETIME[name].label if name in LIFETIME else name.replace("_", " ") for name in LIMITED},
     **{name: limit.label for name, limit in SEEDLESS_LIMITS.items()},
@@ -112,6 +113,8 @@ def change_interval(interval: Interval | None) -> str:
 
 def reached_and_allowed(name: str, limit: LimitCheck) -> tuple[str, str]:
     """Return a limit's two values; where it is not met, with enough digits to tell them apart."""
+    if limit["value"] < _UNSTABLE_BELOW.get(name, -math.inf):
+        return "none (unstable)", metric_quantity(name, limit["limit"], limit["unit"])
     for digits in range(4, 12):
         reached, allowed = (
             metric_quantity(name, each, limit["unit"], digits) for each in (limit["value"], limit["limit"])

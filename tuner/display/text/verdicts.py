@@ -29,8 +29,7 @@ _LEAST_LOSS = 5e-5  # of the energy, which rounds to 0.01 %
 _LEAST_SHOWN = 5e-4  # of another metric, which rounds to 0.1 %
 
 
-def exceeded(limits: dict[str, LimitCheck]) -> str:
-    """Return each limit that is exceeded, with what is reached."""
+def _exceeded(limits: dict[str, LimitCheck]) -> str:
     return " and ".join(
         f"{LIMIT_LABELS[name]} is {' against a limit of '.join(reached_and_allowed(name, limit))}"
         for name, limit in limits.items()
@@ -107,7 +106,7 @@ def evaluation_verdict(summary: Comparison, robustness: Robustness | None) -> st
     if summary["interval"] and not summary["proven"]:
         limits = _proof(summary["limits"])
     if not summary["feasible"]:
-        limits = f"It is not feasible: {exceeded(summary['limits'])}."
+        limits = f"It is not feasible: {_exceeded(summary['limits'])}."
     limits += f" {margins_sentence(robustness)}" if robustness else ""
     if _equals_reference(summary):
         return f"The tuning is the reference, or behaves exactly like it, so it costs 1. {limits}"
@@ -129,7 +128,7 @@ def _no_design(summary: TuningFindings) -> str:
     variables = summary["variables"]
     design = ", ".join(setting_words(name, each["value"], each["unit"]) for name, each in variables.items())
     text += f" The nearest design is {design}, where on the optimiser's own runs"
-    text += f" {summary['failure'] or exceeded(summary['limits'])}."
+    text += f" {summary['failure'] or _exceeded(summary['limits'])}."
     if summary["robustness"] and not summary["robustness"]["stable"]:
         text += f" It is unstable {instabilities(summary['robustness'])}."
     held = [name for name, each in variables.items() if bound_reached(each)]
@@ -173,7 +172,7 @@ def tuning_verdict(summary: TuningFindings) -> str:
     confidence = fresh.get("confidence", CONFIDENCE)  # which releases 1.0 and 1.1 did not store
     finding, stability = f"On fresh seeds {_finding(fresh, confidence)}.", _stability(summary)
     if not fresh["feasible"]:
-        return f"The tuning does not hold. {finding} But {exceeded(fresh['limits'])}. {stability}"
+        return f"The tuning does not hold. {finding} But {_exceeded(fresh['limits'])}. {stability}"
     if not fresh["stable"]:
         advice = "No stable design was found within the bounds of optimiser.variables."
         return f"The tuning does not hold, since it is not stable. {stability} {advice} {finding}"
@@ -199,7 +198,9 @@ def first_file_verdict(summary: FirstFileFindings, version: object, from_toolbox
         untried = "It has not been run in turbulence: `windtuner tune` does that, and lowers its cost."
         return f"{name} meets every limit on its loops. {stability} {untried}"
     broken = {} if found and found["instabilities"] else summary["limits"]  # an unstable loop has no margins
-    text = f"{name} cannot be deployed as it is{': ' * bool(exceeded(broken))}{exceeded(broken)}. {stability}"
+    text = (
+        f"{name} cannot be deployed as it is{': ' * bool(_exceeded(broken))}{_exceeded(broken)}. {stability}"
+    )
     if from_toolbox:
         return f"{text} It is what the toolbox's file asks for. `windtuner tune` gives it margins."
     return f"{text} No nearby design does better. Loosen a limit, or let `windtuner tune` move more settings."

@@ -1,5 +1,6 @@
 """The fluid's memory as a sum of band-pass filters, which is stable and passive (eq. H1)."""
 
+import functools
 from typing import NamedTuple
 
 import numpy as np
@@ -141,8 +142,13 @@ def _passive(memory: Memory, frequencies: Array, coupled: NDArray[np.bool_]) -> 
 
 def fit_memory(radiation: Radiation, mass: Array) -> Memory:
     """Return the fit. `mass` is the floater's 6 × 6, against which each load's error is weighed."""
+    return _fitted(radiation, tuple(np.diag(mass).tolist()))
+
+
+@functools.lru_cache(maxsize=8)  # most variations of a turbine leave its masses alone
+def _fitted(radiation: Radiation, masses: tuple[float, ...]) -> Memory:
     frequencies, target = impedance(radiation)
-    kept, roots = frequencies <= max(_HIGHEST, frequencies[3]), np.sqrt(np.diag(mass))
+    kept, roots = frequencies <= max(_HIGHEST, frequencies[3]), np.sqrt(masses)
     frequencies, target = frequencies[kept], target[kept] / np.outer(roots, roots)
     columns = [_fit_motion(frequencies, target[..., k]) for k in range(6)]
     sizes = abs(target + target.swapaxes(1, 2)).max(axis=0)
