@@ -45,10 +45,6 @@ def measured(deck: Path, folder: Path, seeds: int) -> str:
     assert shipped
     library = {"library": "rosco", "input": str(shipped), "pitch_actuator": True}
     case = {"turbine": str(deck), "controller": library, "wind": {"seeds": seeds}}
-    if (
-        "F_VSRefSpdCornerFreq" not in shipped.read_text()
-    ):  # an older file, which the installed library refuses
-        case["controller"] = {"rosco": str(shipped), "pitch_actuator": True}
     _, new = tuner.compare(case, shipped, folder / "first" / "DISCON.IN", out=folder / "comparison")[
         "controllers"
     ]
@@ -67,7 +63,8 @@ def measured(deck: Path, folder: Path, seeds: int) -> str:
     return (
         f"{deck.stem}: {seconds:.0f} s, {'meets' if made['feasible'] else 'misses'} its limits, gain margin "
         f"{found['gain_margin']['value']:.2f}, phase margin {found['phase_margin']['value']:.0f} deg, "
-        f"{len(new['limit_cycles'])} limit cycles, AEP {changes['aep']:+.2f} %, cost {100 * (new['cost'] - 1):+.1f} % "
+        f"{len(new['limit_cycles'])} limit cycles, AEP {changes['aep']:+.2f} %, "
+        f"cost {100 * (new['cost'] - 1):+.1f} % "
         f"({low:+.1f} to {high:+.1f}). Over 5 % worse: {worse or 'nothing'}"
     )
 

@@ -1,7 +1,7 @@
 """Compare `linearise` with the OpenFAST linearisations of the IEA 15 MW semi that the rosco package ships.
 
-Those have rigid blades and a settled wake, and so no rotating states: each wind speed's twelve azimuths are averaged.
-The azimuth is dropped as a state, since nothing depends on it on average.
+Those have rigid blades and a settled wake, and so no rotating states: each wind speed's twelve azimuths are
+averaged. The azimuth is dropped as a state, since nothing depends on it on average.
 
 Usage: python benchmarks/openfast_linearisations.py DECK.fst
 """
@@ -69,7 +69,7 @@ def gains(matrices: Iterable[np.ndarray], frequencies: np.ndarray) -> np.ndarray
 def errors(
     deck: Path, numbers: Iterable[int], frequencies: np.ndarray, changes: dict[str, bool]
 ) -> dict[float, np.ndarray]:
-    """Return our gain over OpenFAST's, less 1, by wind speed: [frequency, input]. `numbers` choose the files."""
+    """Return our gain over OpenFAST's, less 1, by wind speed: [frequency, input]. `numbers` are the files'."""
     theirs = {}
     for number in numbers:
         read = [read_lin(path) for path in (deck.parent / "linearizations").glob(f"lin_{number:02d}.*.lin")]
@@ -102,7 +102,8 @@ def main(deck: Path) -> None:
                 )
                 cells.append("{} {:+6.1%} {:+5.0%}".format(name, *worst))
             print(
-                f"{wind:4g} m/s: {', '.join(cells)}; mean for pitch above 0.4 rad/s {found[every > 0.4, 0].mean():+.0%}"
+                f"{wind:4g} m/s: {', '.join(cells)}; "
+                f"mean for pitch above 0.4 rad/s {found[every > 0.4, 0].mean():+.0%}"
             )
 
 

@@ -1,4 +1,4 @@
-"""Compare the files of `new-rosco --toolbox` with those that ROSCO's toolbox wrote from the same tuning files.
+"""Compare the files of `new-rosco --toolbox` with those that ROSCO's toolbox wrote from the same input.
 
 Usage: python benchmarks/toolbox_files.py TUNING.yaml DISCON.IN [TUNING.yaml DISCON.IN ...]
 """

@@ -232,8 +232,8 @@ def _modes(result: Record[ModesSummary]) -> list[Section]:
     return [
         Section(
             "Campbell diagram",
-            "The structure without air, at zero pitch, as seen from the tower. A harmonic that crosses a mode "
-            "within the grey band of operating speeds can excite it." * bool(by_rotor_speed),
+            "The structure without air, at zero pitch, as seen from the tower. A harmonic that crosses a "
+            "mode within the grey band of operating speeds can excite it." * bool(by_rotor_speed),
             by_rotor_speed,
             [mode_tables.parked(summary)],
         ),

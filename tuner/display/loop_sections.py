@@ -14,13 +14,14 @@ MARGINS_TITLE = "Gain and phase margins"
 _PLOTTED = {
     "gains": (
         "Gains over pitch",
-        "The pitch loop's gains, from the rotor's overspeed. In a DISCON.IN they are negative, and divided by the gear ratio.",
+        "The pitch loop's gains, from the rotor's overspeed. In a DISCON.IN they are negative, and "
+        "divided by the gear ratio.",
         loops.gain_schedules,
     ),
     "loops": (
         "Bode and Nyquist plots",
-        "Each loop is broken at its signal, with all others closed. It is shown where its Nyquist curve comes "
-        "nearest to -1, and the pitch loop also in high wind. A loop that does not act there has no curve.",
+        "Each loop is broken at its signal, with all others closed. It is shown where its Nyquist curve "
+        "comes nearest to -1, and the pitch loop also in high wind. One that does not act there has no curve.",
         loops.bode_and_nyquist,
     ),
     "steps": (

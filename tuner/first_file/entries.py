@@ -62,7 +62,7 @@ class BestPoint(NamedTuple):
 
 
 def best_point(model: Model, speed: float, least_pitch: float, most_torque: float = math.inf) -> BestPoint:
-    """Return the point of the greatest Cp at a rotor speed [rad/s], within a pitch [rad] and a torque [N m]."""
+    """Return the greatest Cp's point at a rotor speed [rad/s], within a pitch [rad] and a torque [N m]."""
     pitches = least_pitch + np.radians(np.arange(0, 12, 0.1))
     winds = speed * model.turbine.tip_radius / _TRIED_RATIOS[:, None]
     torques = model.turbine.drivetrain.gearbox_efficiency * model.surfaces.torque(winds, speed, pitches)
@@ -87,7 +87,7 @@ def performance_table(model: Model, choices: Choices) -> bytes:
 
 
 def _operating_curve(model: Model, choices: Choices) -> tuple[Array, OperatingPoints]:
-    """Return wind speeds from cut-in to cut-out, of which the last are the schedule's, and the points there."""
+    """Return wind speeds from cut-in to cut-out, the last being the schedule's, and the points there."""
     turbine, regulation = model.turbine, choices.regulation
     efficiency, rating = turbine.drivetrain.gearbox_efficiency, turbine.rating
     below = np.linspace(rating.cut_in, choices.rated_wind, choices.wind_points - choices.gain_points)

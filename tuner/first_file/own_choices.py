@@ -42,7 +42,8 @@ def _least_speed(model: Model, rated_speed: float, tip_speed_ratio: float) -> fl
     if model.turbine.flexibility.fore_aft and speed < clear < _MOST_LEAST_SPEED * rated_speed:
         speed, why = clear, "keeps 3P clear of the tower's frequency"
     warn(
-        f"no least rotor speed is given, so it is {speed / RPM:.3g} rpm, which {why}. controller.min_speed sets another."
+        f"no least rotor speed is given, so it is {speed / RPM:.3g} rpm, which {why}. "
+        "controller.min_speed sets another."
     )
     return speed
 

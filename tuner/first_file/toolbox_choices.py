@@ -60,7 +60,7 @@ _UNUSED = {
 
 
 def _scheduled(params: ControllerParams, values: tuple[float, ...], winds: Array) -> Array:
-    """Return the values at U_pc, interpolated as interp_type says. `sigma` is a smooth step between each two."""
+    """Return the values at U_pc, interpolated as interp_type says. `sigma` makes smooth steps."""
     if len(values) == 1:
         return np.full(len(winds), values[0])
     if degree := _DEGREES.get(params.interp_type):
@@ -71,7 +71,7 @@ def _scheduled(params: ControllerParams, values: tuple[float, ...], winds: Array
 
 
 def _on_table(model: Model, content: bytes, source: str) -> tuple[Model, BestPoint]:
-    """Return the model with a table's rotor, and that table's best point, which the toolbox takes on its grid."""
+    """Return the model with a table's rotor, and its best point, which the toolbox takes on its grid."""
     table = power_table(content, source)
     if min(table.coefficients.shape) < _FEWEST_ROWS:
         raise InputError(f"{source}: expected {_FEWEST_ROWS} or more pitch angles and tip-speed ratios.")
@@ -102,8 +102,8 @@ def _choices(
     if not math.isclose(inertia, model.inertia, rel_tol=_INERTIA_OFF):
         warn(
             f"{path}: rotor_inertia is {given.rotor_inertia:.4g} kg m^2, but this rotor has "
-            f"{float(model.constants.rotor_inertia):.4g}. The gains and WE_Jtot follow the file. Remove the key to "
-            "follow the turbine."
+            f"{float(model.constants.rotor_inertia):.4g}. The gains and WE_Jtot follow the file. "
+            "Remove the key to follow the turbine."
         )
     if not math.isclose(wind, own_wind, rel_tol=_WIND_OFF):
         warn(
@@ -247,6 +247,6 @@ def toolbox_draft(file: ToolboxFile, path: Path, model: Model, rating: Regulatio
     }
     if names := [name for name, is_set in lost.items() if is_set and name not in entries]:
         warn(
-            f"{path}: ROSCO {version} has no {' or '.join(names)}, so what the file gives for that is not used."
+            f"{path}: ROSCO {version} has no {' or '.join(names)}, so the file's keys for that are not used."
         )
     return Draft(entries | dict(_plain_entries(file, path, version)), table)

@@ -125,7 +125,7 @@ class ToolboxFile(_Open):
         folders = path.parent, resolve(path.parent, self.path_params.FAST_directory)
         if not (found := next(filter(is_file, (resolve(folder, name) for folder in folders)), None)):
             warn(
-                f"{path}: rotor_performance_filename names no file, so the Cp table is made from the turbine's blades."
+                f"{path}: rotor_performance_filename names no file, so the Cp table is made from the blades."
             )
         return found
 

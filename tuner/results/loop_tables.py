@@ -46,7 +46,7 @@ def add_loop_margins(result: Record, name: str, check: Seedless) -> None:
 
 
 def _weakest(check: Seedless) -> dict[str, Shown]:
-    """Return where each loop's Nyquist curve comes nearest to -1. An instability is laid to the speed loop."""
+    """Return where each loop's Nyquist curve comes nearest to -1. An instability is the speed loop's."""
     with_one, found = check.survey.tuning.pitch_paths[0], {}
     for place, each in sorted(check.read, key=lambda pair: -pair[1].value):
         speed_loop = "torque" if place.trim.wind < check.survey.takeover else "pitch"
@@ -56,7 +56,7 @@ def _weakest(check: Seedless) -> dict[str, Shown]:
 
 
 def _shown(checks: list[Seedless], high_wind: float) -> Iterator[Shown]:
-    """Yield each loop where it is weakest. The first controller's counts only for pitch, or a loop of its own."""
+    """Yield each loop where it is weakest. The reference counts only for pitch, or a loop of its own."""
     first, *others = map(_weakest, checks)
     for loop in LOOPS:
         places = [each[loop] for each in others if loop in each]

@@ -100,7 +100,8 @@ def _is_tuned(source: CaseLike) -> bool:
 def _warn_of_origin(name: str, own: Case, case: Case, is_tuned: bool) -> None:
     if own.model.turbine != case.model.turbine:
         warn(
-            f"{name} is a case of another turbine, or of other turbine_changes. Its controller runs here with its gains as they are."
+            f"{name} is a case of another turbine, or of other turbine_changes. Its controller "
+            "runs here with its gains as they are."
         )
     elif is_tuned and own.wind == case.wind and not case.wind.files:
         warn(
@@ -120,9 +121,10 @@ def compare(
 ) -> Result[ComparisonSummary]:
     """Run two or more controllers on the case's turbine, in its wind and against its limits.
 
-    Each is a DISCON.IN, or a case or result whose controller is taken. The first is the reference. Overrides of
-    `controller` change them all. `result["controllers"]` has each one's costs, loads and margins, and
-    `result["settings"]` what differs between them. With `out`, that folder gets result.h5 and report.html.
+    Each is a DISCON.IN, or a case or result whose controller is taken. The first is the reference.
+    Overrides of `controller` change them all. `result["controllers"]` has each one's costs, loads and
+    margins, and `result["settings"]` what differs between them. With `out`, that folder gets result.h5 and
+    report.html.
     """
     if not 2 <= len(controllers) <= _MOST:
         raise InputError(
@@ -131,7 +133,8 @@ def compare(
     written, names = written_case(case_or_turbine(case), overrides), _names(controllers)
     if any(key.partition(".")[0] == "reference" for key in overrides or ()):
         raise InputError(
-            "the first controller is the reference, so reference cannot be set. Set controller.KEY to change all."
+            "the first controller is the reference, so reference cannot be set. "
+            "Set controller.KEY to change all."
         )
     own_cases = [None if _is_input_file(source) else load_case(source) for source in controllers]
     blocks = [

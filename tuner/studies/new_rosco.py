@@ -62,8 +62,8 @@ def _warn_of_version(version: Version, model: Model) -> None:
         warn(f"ROSCO {version} looks for {TABLE_NAME} in the folder where OpenFAST runs. Copy it there.")
     if version == Version(2, 3) and model.turbine.drivetrain.gear_ratio > 1:
         warn(
-            "the wind estimator of ROSCO 2.3 takes VS_MinOMSpd for a speed of the rotor, so behind a gearbox it "
-            "is wrong and costs energy. windtuner does not copy that. Use 2.4 or later."
+            "the wind estimator of ROSCO 2.3 takes VS_MinOMSpd for a speed of the rotor, so behind a "
+            "gearbox it is wrong and costs energy. windtuner does not copy that. Use 2.4 or later."
         )
 
 
@@ -106,11 +106,8 @@ def _checked(
     start: Case, variables: dict[str, Any], result: Result, progress: Progress
 ) -> tuple[Controller, FirstFileFindings]:
     """Give the draft its margins by these variables. Store its loops before and after."""
-    criteria, matrix, space = (
-        criteria_of(start),
-        build_run_matrix(start),
-        Space((), lambda _: design_of(start)),
-    )
+    criteria, matrix = criteria_of(start), build_run_matrix(start)
+    space = Space((), lambda _: design_of(start))
     if variables:
         space = space_of(start.bound(start.model, start.source, optimiser=Optimiser(variables=variables)))
     with open_runner(start.exponents) as runner:
@@ -165,9 +162,9 @@ def new_rosco(
     """Write a first DISCON.IN and its Cp table for a turbine, with the margins of a deployable tuning.
 
     `case` is a case, or just its turbine. The folder `out` also gets case.yaml, which `tune` takes, result.h5
-    and report.html. `rosco_version` is a text such as "2.9", and by default the newest. Peak shaving keeps the
-    thrust to `thrust_share` of its peak, by default 0.8. Overrides of `controller` give the rating, or else set
-    entries of the new file, which then stay as they are given.
+    and report.html. `rosco_version` is a text such as "2.9", and by default the newest. Peak shaving keeps
+    the thrust to `thrust_share` of its peak, by default 0.8. Overrides of `controller` give the rating, or
+    else set entries of the new file, which then stay as they are given.
 
     `toolbox` is a tuning file of ROSCO's toolbox, which may also name the turbine. The new file then is what
     that one asks for, and its margins are only checked. `result["feasible"]` says whether it has them.
@@ -187,10 +184,8 @@ def new_rosco(
         bare, draft = from_toolbox(written, file, path, version)
     else:
         bare, draft = from_turbine(written, version, thrust_share or THRUST_SHARE)
-    content, chosen = (
-        discon_text(version, draft.entries, bare.model.turbine.name).encode(),
-        chosen_entries(written),
-    )
+    content = discon_text(version, draft.entries, bare.model.turbine.name).encode()
+    chosen = chosen_entries(written)
     unchecked = _unchecked_modes(content, version, chosen)
     off = dict.fromkeys(unchecked, 0.0)
     start = _with_draft(

@@ -194,5 +194,5 @@ def running_plant(model: Model, wind: float, speed: float, pitch: float) -> Syst
 
 
 def airless_plant(model: Model, speed: float = 0.0) -> System:
-    """Return the turbine without air, at zero pitch and a rotor speed [rad/s], with its generator free to turn."""
+    """Return the turbine without air, at zero pitch and a rotor speed [rad/s]. Its generator is free."""
     return _as_sensed(whole_plant(model, _WIND_NUDGE * 2, speed, 0.0, in_air=False))

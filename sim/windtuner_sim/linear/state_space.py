@@ -63,7 +63,7 @@ def _readable(state: str) -> str:
 
 
 def _parted(system: System) -> tuple[Array, Array, Array]:
-    """Return the right and left bases V and W of the slow subspace, with W V = I, and the rest's static gain."""
+    """Return the slow subspace's right and left bases V and W, with W V = I, and the rest's static gain."""
     # With the identity added, a row that holds only round-off is not scaled up to look like more.
     _, (scales, _) = linalg.matrix_balance(
         abs(system.a) + np.eye(len(system.a)), permute=False, separate=True

@@ -45,7 +45,8 @@ def test_a_key_is_honoured_or_named(tmp_path):
     entries, said = drafted(
         tmp_path,
         "SD_Mode: 1, ss_vsgain: 2, omega_cp: 0.3, Flp_Mode: 2, OL_Mode: 0, sd_cornerfreq: 1, "
-        "filter_params: {f_lpf_cornerfreq: 2.2, f_sd_cornerfreq: 0.4}, DISCON: {IPC_KI: [1e-9, 0], DLL_InFile: my.in}",
+        "filter_params: {f_lpf_cornerfreq: 2.2, f_sd_cornerfreq: 0.4}, "
+        "DISCON: {IPC_KI: [1e-9, 0], DLL_InFile: my.in}",
         "max_torque_rate: 15000, rated_power: 4e6, reynolds_ref: 1e7",
     )
     wanted = {

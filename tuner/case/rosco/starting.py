@@ -36,7 +36,10 @@ def wide_variables(usual: Sequence[str], numbers: Numbers) -> dict[str, tuple[fl
 
 
 def cancelling_gains(model: Model, regulation: Regulation, winds: Array) -> Array:
-    """Return the pitch per speed of the hub [rad/(m/s)] that cancels the torque of its motion (Abbas et al. 2022)."""
+    """Return the pitch per speed of the hub [rad/(m/s)] that cancels the torque of its motion.
+
+    It is the floating feedback's gain of Abbas et al. (2022).
+    """
     surfaces, nudge, efficiency = model.surfaces, 1e-3, model.turbine.drivetrain.gearbox_efficiency
     speed, pitch, _ = operating_points(surfaces, regulation, efficiency, tuple(winds))
     by_wind = surfaces.torque(winds + nudge, speed, pitch) - surfaces.torque(winds - nudge, speed, pitch)

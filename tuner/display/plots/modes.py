@@ -44,7 +44,7 @@ def _draw_modes(
 
 
 def campbell(result: Record[ModesSummary]) -> Figure:
-    """Return the structure's frequencies against the rotor speed, with its harmonics and its operating range."""
+    """Return the structure's frequencies against the rotor speed, with its harmonics and its range."""
     figure, (axes,) = panels(1, 1, 5.0)
     table = result.tables["campbell"]
     operating = table["rotor_speed"][table["in_operation"]] / RPM

@@ -147,6 +147,7 @@ def comparison_verdict(controllers: list[ComparedController]) -> str:
         labels = [LIMIT_LABELS[name] for name, limit in each["limits"].items() if not limit["met"]]
         broken = f" It exceeds the limit on {listed(labels)}." if labels else ""
         lines.append(
-            f"{each['name']} changes the cost by {change(each['cost'])} ({band}). {given_up(each)}{broken} {_stability(each)}"
+            f"{each['name']} changes the cost by {change(each['cost'])} ({band}). "
+            f"{given_up(each)}{broken} {_stability(each)}"
         )
     return "\n".join(lines)

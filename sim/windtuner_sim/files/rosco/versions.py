@@ -17,7 +17,7 @@ class Version(NamedTuple):
 
     @classmethod
     def of(cls, text: str) -> "Version":
-        """Return the version that a text such as "2.9" or "v2.9.4" names. Raise ValueError if it names none."""
+        """Return the version that a text such as "2.9" or "v2.9.4" names, or else raise ValueError."""
         major, minor, *_ = text.removeprefix("v").split(".")
         return cls(int(major), int(minor))
 

@@ -53,7 +53,7 @@ def _older_notch(today: Mapping[str, Value]) -> Iterator[tuple[str, Value]]:
 
 
 def in_terms_of(version: Version, today: Mapping[str, Value]) -> Entries:
-    """Return entries that are given in version 2.10's terms in those of a version. It drops what that lacks."""
+    """Return entries of version 2.10 in the terms of another, without those that it lacks."""
     own = dict(today)
     if version < RENUMBERED:
         tracks = _first(today["VS_ControlMode"]) >= 2
