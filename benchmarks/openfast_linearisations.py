@@ -69,7 +69,7 @@ def gains(matrices: Iterable[np.ndarray], frequencies: np.ndarray) -> np.ndarray
 def errors(
     deck: Path, numbers: Iterable[int], frequencies: np.ndarray, changes: dict[str, bool]
 ) -> dict[float, np.ndarray]:
-    """Return our gain over OpenFAST's, less 1, by wind speed: [frequency, input]. `numbers` are the files'."""
+    """Return our gain over OpenFAST's, less 1, by wind speed: [frequency, input]. `numbers` pick files."""
     theirs = {}
     for number in numbers:
         read = [read_lin(path) for path in (deck.parent / "linearizations").glob(f"lin_{number:02d}.*.lin")]

@@ -21,7 +21,7 @@ _PLOTTED = {
     "loops": (
         "Bode and Nyquist plots",
         "Each loop is broken at its signal, with all others closed. It is shown where its Nyquist curve "
-        "comes nearest to -1, and the pitch loop also in high wind. One that does not act there has no curve.",
+        "comes nearest to -1, and the pitch loop also in high wind. An idle loop has no curve.",
         loops.bode_and_nyquist,
     ),
     "steps": (

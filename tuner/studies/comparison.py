@@ -73,7 +73,7 @@ def _is_same(first: list[float] | None, second: list[float] | None) -> bool:
     return len(first) == len(second) and bool(np.allclose(first, second, rtol=_ROUNDING, atol=0))
 
 
-def _differing(controllers: list[Controller], case: Case) -> Iterator[DifferingSetting]:
+def _differing(controllers: Sequence[Controller], case: Case) -> Iterator[DifferingSetting]:
     """Yield the settings that two controllers have with other values, or that one of the same kind lacks."""
     settings = [controller.all_settings(case.model) for controller in controllers]
     for own, controller in zip(settings, controllers, strict=True):
