@@ -202,7 +202,13 @@ def test_the_command_writes_a_result_and_its_figures(windtuner, tmp_path):
     assert stored.summary == summary
     assert list(stored.tables["points"]["loop"]) == ["torque", *["pitch"] * 5]
     figures = {path.name for path in (tmp_path / "modes" / "figures").iterdir()}
-    assert figures == {"campbell.png", "closed_loop.png", "margins.png", "bode.png"}
+    assert figures == {
+        "campbell.png",
+        "campbell_by_rotor_speed.png",
+        "closed_loop.png",
+        "margins.png",
+        "bode.png",
+    }
     assert "--overwrite" in windtuner(*arguments, status=2).stderr
     printed = windtuner(*arguments, "--overwrite", "--set", "controller.pitch_kp=4").stdout
     assert "unstable at 11.4, 11.7, 12.1, 12.5, 13 m/s" in printed

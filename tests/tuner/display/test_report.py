@@ -73,6 +73,9 @@ def test_a_tuning_report_is_whole_and_can_be_redrawn(browser, show, windtuner, t
         "Reserves to the limits",
         "Time series and spectra",
         "Gain and phase margins",
+        "Gains over pitch",
+        "Bode and Nyquist plots",
+        "Steps in the wind",
         "Convergence",
         "To repeat this run",
     ]

@@ -161,7 +161,7 @@ def test_a_margin_is_positive_inside_its_limit_in_every_table():
     overrides = TINY | {"controller.pitch_kp": 1.3}
     single = tuner.evaluate(PLAIN, overrides=overrides)
     swept = tuner.sweep(PLAIN, {"controller.pitch_ki": [0.207]}, overrides=overrides)
-    limit, shown = single["limits"]["rotor_speed"], text_tables.limits(single.summary).rows[0]
+    limit, shown = single["limits"]["rotor_speed"], text_tables.limits(single["limits"]).rows[0]
     expected = f"{100 * (1 - limit['value'] / limit['limit']):+.2f} %"
     assert limit["met"] and expected.startswith("+") and expected in shown
     assert expected in sweep_tables(swept.summary, 1, swept.units)[0].rows[0]
