@@ -26,3 +26,10 @@ def arguments_of(case: Case, design: Design) -> list[str]:
     for key, value in settings.items():
         words += ["--set", f"{key}={value if isinstance(value, str) else json.dumps(value, default=str)}"]
     return words + ["--reference"] * (design.is_reference and case.reference != case.controller)
+
+
+def whole_arguments_of(case: Case, design: Design) -> list[str]:
+    """Return the same for a design whose controller is not that of the case's file."""
+    assert isinstance(design.controller, Controller)
+    block = json.dumps(design.controller.written(), default=str)
+    return [*arguments_of(case, Design(case.model, case.controller)), "--set", f"controller={block}"]

@@ -1,9 +1,11 @@
 """The criteria that a case sets, and the evaluator that applies them."""
 
 import functools
+from collections.abc import Callable
 
 from tuner.case.case import Case
 from tuner.evaluation.criteria import LIMITED, SEEDLESS_LIMITS, Bound, Criteria
+from tuner.evaluation.design import Design
 from tuner.evaluation.evaluator import Evaluator
 from tuner.evaluation.lifetime_metrics import DEVIATIONS
 from tuner.evaluation.resonance import warn_of_resonance
@@ -36,7 +38,12 @@ def criteria_of(case: Case) -> Criteria:
     )
 
 
-def evaluator_of(case: Case, runner: Runner, seeds: range | None = None) -> Evaluator:
+def evaluator_of(
+    case: Case,
+    runner: Runner,
+    seeds: range | None = None,
+    arguments: Callable[[Case, Design], list[str]] = arguments_of,
+) -> Evaluator:
     """Return the evaluator on the case's own wind, or on fresh `seeds`, whose wind is not kept."""
     matrix = build_run_matrix(case, seeds)
     warn_of_resonance(design_of(case))
@@ -49,5 +56,5 @@ def evaluator_of(case: Case, runner: Runner, seeds: range | None = None) -> Eval
         reference_of(case),
         runner,
         seeds is None,
-        functools.partial(arguments_of, case),
+        functools.partial(arguments, case),
     )

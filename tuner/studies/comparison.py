@@ -20,6 +20,7 @@ from tuner.evaluation.dispatch import open_runner
 from tuner.evaluation.seedless import Seedless
 from tuner.evaluation.summary import summarise
 from tuner.output_folder import Folder, OutPath, new_result
+from tuner.plan.commands import whole_arguments_of
 from tuner.plan.criteria import evaluator_of
 from tuner.progress import Progress, silent
 from tuner.results.loop_tables import add_loops
@@ -151,7 +152,7 @@ def compare(
     compared: list[ComparedController] = []
     checks: dict[str, Seedless] = {}
     with open_runner(base.exponents) as runner:
-        evaluator = evaluator_of(base, runner)
+        evaluator = evaluator_of(base, runner, arguments=whole_arguments_of)
         for place, (name, controller) in enumerate(zip(names, resolved, strict=True)):
             design = Design(base.model, controller, name)
             pair = evaluator.pair(design, progress, f"Simulating {name}")

@@ -1,5 +1,7 @@
 """`compare`, against `evaluate` and the linear model."""
 
+import shlex
+
 import numpy as np
 import pytest
 from support import PLAIN, published
@@ -77,6 +79,18 @@ def test_the_stored_result_draws_the_same_plots(compared):
         "nrel5mw.yaml",
     ]
     assert set(stored.to_pandas()["tuning"]) == {"reference", "controller", "controller_2"}
+
+
+@pytest.mark.slow
+def test_a_controller_that_diverges_is_shown_so_and_its_command_repeats_that(windtuner, tmp_path):
+    gains = ("pitch_kp", "pitch_ki", "pitch_power_kp", "pitch_power_ki")
+    idle = {"turbine": "nrel5mw", "controller": dict.fromkeys(gains, 0) | {"rated_power": "1.5 MW"}}
+    result = tuner.compare(
+        PLAIN, PLAIN, idle, overrides={"wind.speeds": [9, 24], "wind.seeds": 1}, out=tmp_path / "out"
+    )
+    assert "controller 2 fails" in result["verdict"] and not result["feasible"]
+    (command,) = (each.split("`")[1] for each in result["warnings"] if "diverged" in each)
+    assert "diverged after" in windtuner(*shlex.split(command)[1:], status=1).stderr
 
 
 def test_bad_input_is_refused(tmp_path):

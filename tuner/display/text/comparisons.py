@@ -115,7 +115,7 @@ def _margin_cell(name: str, each: ComparedController) -> str:
         return "not known"
     if least := found[name]:  # type: ignore[literal-required]
         return f"{margin_value(name, least)} ({least['loop']}, {least['wind_speed']:g} m/s)"
-    return "no bound" if found["stable"] else "unstable"
+    return "unstable" if any(not each["turbine"] for each in found["instabilities"]) else "no bound"
 
 
 def margins(summary: ComparisonSummary) -> TextTable:
