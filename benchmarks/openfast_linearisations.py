@@ -20,7 +20,7 @@ INPUTS = {"pitch": "collective blade-pitch command", "wind_speed": "horizontal w
 BANDS = {"pitch": 0.1, "wind_speed": 1.2}  # [rad/s] up to which each is compared
 # Near these [rad/s] the surge and the platform's pitching cancel the response, and a ratio says nothing.
 NOTCHES = (0.045, 0.075), (0.16, 0.28)
-ABOVE_RATED = range(7, 20)  # the files from 12 to 24 m/s. Below, they have a torque law, and no pitch input
+ABOVE_RATED = range(7, 20)  # the files from 12 to 24 m/s. Below, they have no response to pitch
 LIKE_THEIRS = dict.fromkeys(
     [
         *(f"turbine_changes.flexibility.{name}" for name in ("flap", "second_flap", "edge", "side_side")),
