@@ -160,7 +160,8 @@ def _notch(params: ControllerParams, model: Model) -> Entries:
     signals = _NOTCHED.get(params.F_NotchType or 2 * bool(params.Fl_Mode), ())
     entries: Entries = {f"F_{signal}Notch_{part}": 1 for signal in signals for part in ("N", "Ind")}
     frequency = params.twr_freq or math.tau * model.tower_frequency
-    return entries | {"F_NumNotchFilts": int(bool(signals)), "F_NotchFreqs": frequency}
+    notch = {"F_NotchFreqs": frequency, "F_NotchBetaNum": 0.0, "F_NotchBetaDen": 0.25}
+    return entries | {"F_NumNotchFilts": int(bool(signals)), **notch}
 
 
 def _value(key: str, name: str, given: Any, path: Path) -> Value:

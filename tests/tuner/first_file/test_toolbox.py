@@ -87,6 +87,13 @@ def test_the_torque_mode_has_the_numbers_of_its_version(tmp_path):
     assert "ROSCO 2.5 has no PA_Mode" in drafted(tmp_path, "PA_Mode: 2", version=Version(2, 5))[1]
 
 
+@pytest.mark.parametrize("kind", [1, 2, 3])
+def test_an_older_version_gets_the_notch_in_its_own_entries(tmp_path, kind):
+    entries, _ = drafted(tmp_path, f"F_NotchType: {kind}, twr_freq: 2.1", version=Version(2, 8))
+    wanted = {"F_NotchType": kind, "F_NotchCornerFreq": 2.1, "F_NotchBetaNumDen": [0, 0.25]}
+    assert {name: entries[name] for name in wanted} == wanted
+
+
 def test_the_case_comes_before_the_file_and_a_file_that_is_off_the_turbine_is_named(tmp_path):
     turbine = "rated_rotor_speed: 1.2, rotor_inertia: 3e7, v_rated: 13"
     entries, said = drafted(tmp_path, "", turbine, **{"controller.rated_speed": 1.25})
