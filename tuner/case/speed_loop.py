@@ -12,6 +12,11 @@ Rows = tuple[tuple[float, float, float], ...]  # A, B and the wind speed at each
 Slopes = Mapping[str, Rows]  # by loop
 
 
+def straight_line(winds: Array, values: Array) -> Array:
+    """Return the values of their least-squares line in the wind."""
+    return np.asarray(np.polyval(np.polyfit(winds, values, 1), winds), float) if np.ptp(winds) else values
+
+
 class Loop(NamedTuple):
     """A PI loop's gains, and the rigid rotor dΩ/dt = A Ω + B u at each point of their schedule.
 
@@ -54,10 +59,7 @@ class Loop(NamedTuple):
 
         Like the toolbox, this takes A and B as straight lines in the wind.
         """
-        a, b = (
-            np.polyval(np.polyfit(self.winds, x, 1), self.winds) if np.ptp(self.winds) else x
-            for x in (self.a, self.b)
-        )
+        a, b = (straight_line(self.winds, x) for x in (self.a, self.b))
         return np.sqrt(np.maximum(self.ki * b, 1e-12)), (self.kp * b - a) / 2
 
     def poles_at(self, winds: Sequence[float]) -> tuple[Array, Array]:

@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from tuner.case.rosco.poles import rigid_slopes
+from tuner.case.speed_loop import straight_line
 from windtuner_sim.common.errors import InputError
 from windtuner_sim.files.rosco.performance import table_text
 from windtuner_sim.files.rosco.writing import Entries
@@ -44,6 +45,15 @@ class Choices(NamedTuple):
     most_torque: float = 1.1  # over the rated torque
     wind_points: int = 60  # of the tables over the wind
     gain_points: int = 30  # of the pitch schedule
+
+    @property
+    def scheduled(self) -> Regulation:
+        """What the gains' operating points hold."""
+        return self.regulation._replace(rated_power=self.schedule_power or self.regulation.rated_power)
+
+    def schedule_winds(self, cut_out: float) -> Array:
+        """Return the wind speeds of the pitch schedule [m/s]."""
+        return np.linspace(self.rated_wind, cut_out, self.gain_points + 1)[1:]
 
 
 class Draft(NamedTuple):
@@ -91,9 +101,8 @@ def _operating_curve(model: Model, choices: Choices) -> tuple[Array, OperatingPo
     turbine, regulation = model.turbine, choices.regulation
     efficiency, rating = turbine.drivetrain.gearbox_efficiency, turbine.rating
     below = np.linspace(rating.cut_in, choices.rated_wind, choices.wind_points - choices.gain_points)
-    above = np.linspace(choices.rated_wind, rating.cut_out, choices.gain_points + 1)[1:]
-    held = regulation._replace(rated_power=choices.schedule_power or regulation.rated_power)
-    full_load = operating_points(model.surfaces, held, efficiency, tuple(above))
+    above = choices.schedule_winds(rating.cut_out)
+    full_load = operating_points(model.surfaces, choices.scheduled, efficiency, tuple(above))
     if not (np.diff(full_load.pitch, prepend=regulation.min_pitch) > 0).all():
         raise InputError(
             f"the rotor does not hold its rated power of {regulation.rated_power:.4g} W from "
@@ -128,7 +137,7 @@ def _gains(model: Model, choices: Choices, winds: Array, points: OperatingPoints
     is_above, scale = winds > choices.rated_wind, model.inertia / choices.inertia
     a, b = (scale * each for each in rigid_slopes(model, winds, points, is_above & choices.holds_power))
     above = winds[is_above]
-    line_a, line_b = (np.polyval(np.polyfit(above, each[is_above], 1), above) for each in (a, b))
+    line_a, line_b = (straight_line(above, each[is_above]) for each in (a, b))
     omega, damping = choices.pitch_poles(above)
     torque_b = -(model.turbine.drivetrain.gear_ratio**2) / choices.inertia
     torque_omega, torque_damping = choices.torque_poles

@@ -8,7 +8,7 @@ import math
 import numpy as np
 
 from tuner.case.deployable import schedule_knots
-from tuner.case.rosco.starting import ABOVE_RATED, cancelling_gains
+from tuner.case.rosco.starting import first_gain
 from tuner.first_file.entries import Choices, Draft, best_point, first_entries, performance_table
 from windtuner_controllers.rosco import floating, torque
 from windtuner_sim.common.errors import warn
@@ -27,7 +27,7 @@ _AFLOAT = (0.06, 0.16, 0.25), (1.6, 1.8, 1.6)
 _LEAST_GAIN = 0.1  # of the greatest kp. In high wind the rotor alone may have the damping that is asked for
 _CLEAR_OF_TOWER = 1.1  # 3P over the tower's frequency, at the least speed
 _MOST_LEAST_SPEED = 0.7  # of the rated speed. More would cost too much energy
-_TORQUE_POLES = 0.15, 0.8  # likewise
+_TORQUE_POLES = 0.15, 0.8  # the torque loop's ω over the rated rotor speed, and its ζ
 _SPEED_CORNER = 2.5  # of the speed's first-order filter, over the rated rotor speed
 _WIND_CORNER = 0.3  # [rad/s] of the estimate's filter, so that peak shaving keeps up with a gust
 _DRIVETRAIN_NOTCH, _TOWER_NOTCH = 0.5, 0.25  # the damping ratios of their denominators
@@ -93,12 +93,12 @@ def _floating_feedback(model: Model, choices: Choices) -> Entries:
     if not model.platform_frequency:
         return {}
     knots = schedule_knots(choices.rated_wind, model.turbine.rating.cut_out)
-    (gain,) = cancelling_gains(model, choices.regulation, np.array([ABOVE_RATED * choices.rated_wind]))
+    gain = first_gain(model, choices.regulation)
     return {
         "Fl_Mode": floating.ROTATION,
         "Fl_n": len(knots),
         "Fl_U": knots,
-        "Fl_Kp": [round(share * gain * model.turbine.hub_height, 2) for share in _FEEDBACK[: len(knots)]],
+        "Fl_Kp": [round(share * gain, 2) for share in _FEEDBACK[: len(knots)]],
         "F_FlCornerFreq": [
             round(_FEEDBACK_FILTER[0] * math.tau * model.platform_frequency, 3),
             _FEEDBACK_FILTER[1],

@@ -133,16 +133,14 @@ def _floating_feedback(params: ControllerParams, path: Path, model: Model, choic
         return {"F_FlCornerFreq": [params.ptfm_freq, 1.0]} if params.ptfm_freq else {}
     if not (corner := params.ptfm_freq or math.tau * (model.platform_frequency or 0)):
         raise InputError(f"{path}: Fl_Mode is {params.Fl_Mode}, but the turbine does not float. Set it to 0.")
-    winds = np.array(
-        [ABOVE_RATED * choices.rated_wind] if params.U_Fl == "all" or not params.U_Fl else params.U_Fl
-    )
     if params.U_Fl == "all":
-        winds = np.linspace(choices.rated_wind, model.turbine.rating.cut_out, choices.gain_points + 1)[1:]
+        winds = choices.schedule_winds(model.turbine.rating.cut_out)
+    else:
+        winds = np.array(params.U_Fl or [ABOVE_RATED * choices.rated_wind])
     gains = np.array(params.Kp_float or [0.0])
     if params.tune_Fl:
-        held = choices.regulation._replace(rated_power=choices.schedule_power or 0)
         lever = model.turbine.tower_structure.height[-1] if params.Fl_Mode == floating.ROTATION else 1.0
-        gains = lever * cancelling_gains(model, held, winds)
+        gains = lever * cancelling_gains(model, choices.scheduled, winds)
         if params.Kp_float:
             warn(
                 f"{path}: Kp_float is not used, as in the toolbox, since tune_Fl is true. Set that to false."

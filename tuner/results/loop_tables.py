@@ -14,7 +14,7 @@ from tuner.results.record import Record
 from tuner.table import Table, joined, table_of
 from windtuner_sim.common.errors import SimulationError
 from windtuner_sim.environment.wind.events import Step
-from windtuner_sim.linear.margins import LOOPS, pole_damping
+from windtuner_sim.linear.margins import LOOPS
 from windtuner_sim.linear.system import one_thread
 from windtuner_sim.run.scenario import Scenario, Window
 
@@ -73,8 +73,12 @@ def _responses(check: Seedless, shown: list[Shown]) -> Iterator[Table]:
         closed = check.survey.closed_at(wind, with_actuator)
         if closed and (response := closed.loops.get(loop)):
             kept = np.clip(response.frequencies, *_SHOWN_FREQUENCIES) == response.frequencies
-            where = {"loop": loop, "wind_speed": wind, "with_actuator": with_actuator}
-            where["stable"] = bool(pole_damping(closed.poles).min() >= 0)
+            where = {
+                "loop": loop,
+                "wind_speed": wind,
+                "with_actuator": with_actuator,
+                "stable": closed.is_stable,
+            }
             gain = response.gain[kept]
             values = {"frequency": response.frequencies[kept], "real": gain.real, "imaginary": gain.imag}
             yield {name: np.full(len(gain), each) for name, each in where.items()} | {

@@ -23,7 +23,7 @@ from tuner.table import Table, table_of
 from windtuner_sim.common.errors import warn
 from windtuner_sim.common.output import one_command
 from windtuner_sim.linear.control import Trim
-from windtuner_sim.linear.margins import Margins, Response, closed_loop, margins, pole_damping
+from windtuner_sim.linear.margins import Margins, Response, closed_loop, margins
 from windtuner_sim.linear.naming import Mode, named_modes
 from windtuner_sim.linear.plant import airless_plant
 from windtuner_sim.linear.system import connected, one_thread
@@ -53,7 +53,7 @@ def _analysed(survey: LoopSurvey, trim: Trim) -> tuple[LinearisedPoint, Response
     place = Place(trim, survey.tuning.meets_actuator)
     plant, (law,) = survey.plant(place), survey.laws(survey.tuning, [place])
     closed, named = closed_loop(plant, law, _POINTS), named_modes(connected(plant, law))
-    stable = bool(pole_damping(closed.poles).min() >= 0)
+    stable = closed.is_stable
     loops = {name: margins(response) for name, response in closed.loops.items() if stable}
     margin = loops.get(closed.speed_loop or "", Margins())
     point: LinearisedPoint = {

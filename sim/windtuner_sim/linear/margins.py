@@ -18,6 +18,7 @@ from windtuner_sim.linear.system import (
     Array,
     Complex,
     System,
+    balanced,
     connected,
     continuous,
 )
@@ -73,6 +74,11 @@ class ClosedLoop(NamedTuple):
     loops: dict[str, Response]  # those of LOOPS that act
 
     @property
+    def is_stable(self) -> bool:
+        """Whether no pole grows."""
+        return bool(pole_damping(self.poles).min() >= 0)
+
+    @property
     def speed_loop(self) -> str | None:
         """The loop that regulates the speed: of torque and pitch, that with more gain at low frequency."""
         acting = [name for name in ("torque", "pitch") if name in self.loops]
@@ -112,8 +118,8 @@ def _frequencies(poles: Complex, dt: float, points: int) -> Array:
 
 def _by_schur_form(a: Array, entries: Array, returns: Array, z: Complex) -> Complex:
     """Return each loop's c (z - a)⁻¹ b [z, loop], for a matrix whose eigenvectors will not do."""
-    _, (scales, _) = linalg.matrix_balance(abs(a) + np.eye(len(a)), permute=False, separate=True)
-    upper, basis = linalg.rsf2csf(*linalg.schur(a * scales / scales[:, None]))
+    a, scales = balanced(a)
+    upper, basis = linalg.rsf2csf(*linalg.schur(a))
     driven, count = basis.conj().T @ (entries / scales[:, None]), len(a)
     states = np.zeros((count, len(z) * len(returns)), complex)
     for row in reversed(range(count)):

@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from scipy import linalg
 
 from windtuner_sim.linear.plant import INPUTS, LOADS, OUTPUTS, whole_plant
-from windtuner_sim.linear.system import COLLECTIVE, COSINE, SINE, Array, Names, System, acting
+from windtuner_sim.linear.system import COLLECTIVE, COSINE, SINE, Array, Names, System, acting, balanced
 from windtuner_sim.turbine.model import Model, build_model
 
 _STEP = 1e-4  # [s] so short that the scheme's half steps leave no trace
@@ -64,11 +64,7 @@ def _readable(state: str) -> str:
 
 def _parted(system: System) -> tuple[Array, Array, Array]:
     """Return the slow subspace's right and left bases V and W, with W V = I, and the rest's static gain."""
-    # With the identity added, a row that holds only round-off is not scaled up to look like more.
-    _, (scales, _) = linalg.matrix_balance(
-        abs(system.a) + np.eye(len(system.a)), permute=False, separate=True
-    )
-    a = system.a * scales / scales[:, None]
+    a, scales = balanced(system.a)
     form, basis, count = linalg.schur(a, sort=lambda real, imaginary: real > _SETTLED)
     slow, fast = basis[:, :count], basis[:, count:]
     shear = linalg.solve_sylvester(form[:count, :count], -form[count:, count:], -form[:count, count:])

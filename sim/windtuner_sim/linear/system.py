@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy import linalg
 from threadpoolctl import ThreadpoolController
 
 Array = NDArray[np.float64]
@@ -97,6 +98,15 @@ def acting(system: System) -> NDArray[np.bool_]:
 def pruned(system: System) -> System:
     """Drop the states that are not `acting`: rigid modes, idle parts, clamped integrators."""
     return system.keeping(acting(system))
+
+
+def balanced(a: Array) -> tuple[Array, Array]:
+    """Return the matrix for states of like size, and the scales by which each state is divided for that.
+
+    With the identity added, a row that holds only round-off is not scaled up to look like more.
+    """
+    _, (scales, _) = linalg.matrix_balance(abs(a) + np.eye(len(a)), permute=False, separate=True)
+    return a * scales / scales[:, None], scales
 
 
 def quasi_steady(system: System, fast: NDArray[np.bool_]) -> System:

@@ -47,13 +47,11 @@ def cancelling_gains(model: Model, regulation: Regulation, winds: Array) -> Arra
     return by_wind / by_pitch
 
 
-def _first_gain(model: Model, regulation: Regulation) -> float:
+def first_gain(model: Model, regulation: Regulation) -> float:
     """Return the Fl_Kp [s] of that, just above rated wind."""
     turbine = model.turbine
     rated = rated_wind(model.surfaces, regulation, turbine.drivetrain.gearbox_efficiency, turbine.rating)
-    return round(
-        turbine.hub_height * float(cancelling_gains(model, regulation, np.array([ABOVE_RATED * rated]))[0]), 1
-    )
+    return turbine.hub_height * float(cancelling_gains(model, regulation, np.array([ABOVE_RATED * rated]))[0])
 
 
 def floating_feedback(
@@ -64,7 +62,7 @@ def floating_feedback(
         return {}
     entries: dict[str, Any] = {}
     if not value(numbers, "Fl_Mode"):
-        gains = [_first_gain(model, regulation)] * len(gains)
+        gains = [round(first_gain(model, regulation), 1)] * len(gains)
         entries["Fl_Mode"] = 2 if version >= Version(2, 4) else 1  # the older ones have only this, as mode 1
         entries |= {"Fl_Kp": gains, "F_FlCornerFreq": [round(math.tau * model.platform_frequency, 3), 1.0]}
     if len(gains) == 1 and "fl_n" in numbers:

@@ -16,9 +16,10 @@ from tuner.display.text.quantities import (
 )
 from tuner.display.text.robustness import (
     MARGINS,
+    is_unstable_itself,
     margin_value,
     margins_sentence,
-    speeds_in_words,
+    with_limit_cycles,
 )
 from tuner.display.text.table import TextTable, filled_table
 from tuner.display.text.verdicts import given_up
@@ -115,7 +116,7 @@ def _margin_cell(name: str, each: ComparedController) -> str:
         return "not known"
     if least := found[name]:  # type: ignore[literal-required]
         return f"{margin_value(name, least)} ({least['loop']}, {least['wind_speed']:g} m/s)"
-    return "unstable" if any(not each["turbine"] for each in found["instabilities"]) else "no bound"
+    return "unstable" if is_unstable_itself(found) else "no bound"
 
 
 def margins(summary: ComparisonSummary) -> TextTable:
@@ -127,8 +128,7 @@ def margins(summary: ComparisonSummary) -> TextTable:
 
 def _stability(each: ComparedController) -> str:
     text = margins_sentence(each["robustness"]) if each["robustness"] else "Its margins are not known."
-    cycles = [cycle["wind_speed"] for cycle in each["limit_cycles"]]
-    return text + (f" It keeps oscillating in steady wind of {speeds_in_words(cycles)}." if cycles else "")
+    return with_limit_cycles(text, each["limit_cycles"])
 
 
 def comparison_verdict(controllers: list[ComparedController]) -> str:

@@ -4,6 +4,7 @@ from typing import Final
 
 from tuner.display.text.quantities import LIMIT_LABELS, counted, listed
 from tuner.display.text.table import TextTable
+from tuner.evaluation.probes import LimitCycle
 from tuner.evaluation.robustness import Instability, LeastMargin, Robustness
 
 MARGINS: Final = "gain_margin", "phase_margin", "modulus_margin"
@@ -39,9 +40,20 @@ def instabilities(found: Robustness) -> str:
     return ", and ".join(_instability(found, each) for each in own or found["instabilities"])
 
 
+def is_unstable_itself(found: Robustness) -> bool:
+    """Return whether a loop is unstable on the case's own turbine, so that it has no margins."""
+    return any(not each["turbine"] for each in found["instabilities"])
+
+
+def with_limit_cycles(text: str, cycles: list[LimitCycle]) -> str:
+    """Return the text, and after it a sentence on any limit cycles."""
+    speeds = [cycle["wind_speed"] for cycle in cycles]
+    return f"{text} It keeps oscillating in steady wind of {speeds_in_words(speeds)}." if speeds else text
+
+
 def margins_sentence(found: Robustness) -> str:
     """Return the least margins, and what they were taken with."""
-    if any(not each["turbine"] for each in found["instabilities"]):
+    if is_unstable_itself(found):
         return f"It is unstable {instabilities(found)}."
     margins = [
         f"{LIMIT_LABELS[name]} {margin_value(name, least)}" for name in MARGINS if (least := found[name])

@@ -16,7 +16,7 @@ from tuner.display.text.quantities import (
     reserve,
     setting_words,
 )
-from tuner.display.text.robustness import instabilities, margins_sentence, speeds_in_words
+from tuner.display.text.robustness import instabilities, margins_sentence, with_limit_cycles
 from tuner.evaluation.intervals import CONFIDENCE
 from tuner.evaluation.robustness import Robustness
 from tuner.evaluation.scores import badness
@@ -142,8 +142,7 @@ def _stability(summary: TuningFindings) -> str:
     text = (
         margins_sentence(found) if found else "Its margins are not known, since a library hides its states."
     )
-    if cycles := [cycle["wind_speed"] for cycle in summary["limit_cycles"]]:
-        text += f" It keeps oscillating in steady wind of {speeds_in_words(cycles)}."
+    text = with_limit_cycles(text, summary["limit_cycles"])
     if before and not before["stable"]:
         text += f" The reference is unstable {instabilities(before)}."
     if in_deck and in_deck["cost"]:
@@ -191,9 +190,7 @@ def tuning_verdict(summary: TuningFindings) -> str:
 def first_file_verdict(summary: FirstFileFindings, version: object, from_toolbox: bool) -> str:
     """Return whether a new DISCON.IN has its margins, and what to do next."""
     found, name = summary["robustness"], f"The new file for ROSCO {version}"
-    stability = margins_sentence(found) if found else ""
-    if cycles := [cycle["wind_speed"] for cycle in summary["limit_cycles"]]:
-        stability += f" It keeps oscillating in steady wind of {speeds_in_words(cycles)}."
+    stability = with_limit_cycles(margins_sentence(found) if found else "", summary["limit_cycles"])
     if summary["feasible"]:
         untried = "It has not been run in turbulence: `windtuner tune` does that, and lowers its cost."
         return f"{name} meets every limit on its loops. {stability} {untried}"

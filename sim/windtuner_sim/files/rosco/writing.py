@@ -61,7 +61,7 @@ def in_terms_of(version: Version, today: Mapping[str, Value]) -> Entries:
         own["Fl_Kp"] = _first(today.get("Fl_Kp", 0.0))
     if version < Version(2, 4):
         own["Fl_Mode"] = min(_first(today.get("Fl_Mode", 0)), 1)
-    return {name: value for name, value in own.items() if name in entry_names(version)}
+    return {name: own[name] for name in entry_names(version) if name in own}
 
 
 def _spelled(value: Value) -> str:
