@@ -19,7 +19,7 @@ from tuner.evaluation.dispatch import open_runner
 from tuner.evaluation.intervals import intervals
 from tuner.evaluation.run_matrix import Pair
 from tuner.evaluation.scores import score_pair, statistics
-from tuner.plan.criteria import criteria_of, evaluator_of
+from tuner.plan.criteria import counting_of, criteria_of, evaluator_of
 from tuner.plan.designs import design_of
 
 POOL, SETS, SEEDS, TUNINGS = 400, 1000, (2, 3, 6, 36), 100
@@ -116,7 +116,7 @@ def case_of(name):
 
 
 def pool_of(case):
-    with open_runner(case.exponents) as runner:
+    with open_runner(counting_of(case)) as runner:
         pool = evaluator_of(case, runner, range(1, POOL + 1)).pair(design_of(case))
     assert (pool.runs != pool.reference_runs).any() and not pool.matrix.failure(pool.runs)
     return pool
@@ -172,7 +172,7 @@ def show_tunings(fresh_seeds):
         )
         for each in results
     ]
-    with open_runner(case.exponents) as runner:
+    with open_runner(counting_of(case)) as runner:
         truth = evaluator_of(case, runner, range(10**6, 10**6 + 3 * POOL)).score(designs)
     fresh = [each["validation"] for each in results]
     retried = sum(len(each["attempts"]) > 1 for each in results)

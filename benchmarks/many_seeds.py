@@ -22,7 +22,7 @@ from tuner.evaluation.intervals import student_factor
 from tuner.evaluation.run_matrix import Pair
 from tuner.evaluation.scores import score_pair
 from tuner.plan.conditions import fresh_seeds
-from tuner.plan.criteria import criteria_of, evaluator_of
+from tuner.plan.criteria import counting_of, criteria_of, evaluator_of
 from tuner.plan.designs import design_of
 from windtuner_sim.run.metrics import RUN_METRICS
 
@@ -58,7 +58,7 @@ def _column(side, name):
 
 
 def our_runs(case, seeds=SEEDS):
-    with open_runner(case.exponents) as runner:
+    with open_runner(counting_of(case)) as runner:
         return evaluator_of(case, runner, fresh_seeds(case)[:seeds]).pair(design_of(case))
 
 

@@ -16,6 +16,7 @@ import numpy as np
 import tuner
 from tuner.evaluation.runner import LocalRunner
 from tuner.plan.conditions import build_run_matrix
+from tuner.plan.criteria import counting_of
 from tuner.plan.designs import design_of
 
 _IEA15 = "IEA-15-240-RWT/IEA-15-240-RWT-Monopile/IEA-15-240-RWT-Monopile"
@@ -59,7 +60,7 @@ def run_times():
         "Our ROSCO law": [case.controller.changed({"PC_GS_KP.factor": f}, case.model) for f in factors],
         "ROSCO's library": [case.reference],
     }
-    runner, times = LocalRunner(case.exponents), {name: [] for name in batches}
+    runner, times = LocalRunner(counting_of(case)), {name: [] for name in batches}
     for _ in range(6):
         for name, batch in batches.items():
             designs, wanted = (

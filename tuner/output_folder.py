@@ -34,7 +34,7 @@ def new_result(kind: str, case: Case) -> Result:
     """Return an empty, incomplete result that holds its inputs: all that the command has read so far."""
     files, turbine = rested_on(case), turbine_text(case.model.turbine)
     result: Result = Result(kind, case.to_yaml(), turbine, files=files, complete=False)
-    result.copies = copies_of(case, turbine, files)
+    result.copies = copies_of(case, files)
     add_site_tables(result, case)
     return result
 

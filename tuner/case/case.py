@@ -2,9 +2,9 @@
 
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Annotated, Any, NamedTuple
+from typing import Annotated, Any, NamedTuple, Self
 
-from pydantic import Discriminator, Field, PrivateAttr, Tag
+from pydantic import Discriminator, Field, PrivateAttr, Tag, model_validator
 
 from tuner.case.blocks import Cost, Simulation, Wind
 from tuner.case.classical import ClassicalController
@@ -12,15 +12,19 @@ from tuner.case.library import LibraryController
 from tuner.case.limits import Limits
 from tuner.case.load_cases import LoadCases
 from tuner.case.own_law import OwnLawController
+from tuner.case.own_metrics import OwnMetrics
 from tuner.case.portable import portable
 from tuner.case.rosco_law import RoscoController
 from tuner.case.sea import Sea
+from tuner.case.turbines import Turbines
 from tuner.case.uncertainty import Uncertainty
 from tuner.case.written import CONTROLLERS, Written
 from tuner.climate.scatter import Scatter
 from tuner.climate.site import DEFAULT_MEAN_SPEED, Site
 from tuner.climate.turbulence import IntensityCurve
-from tuner.optimise.settings import Optimiser, Validation
+from tuner.evaluation.lifetime_metrics import OF_THE_TOWER
+from tuner.optimise.settings import OBJECTIVES, Optimiser, Validation
+from windtuner_sim.common.errors import suggest
 from windtuner_sim.common.schema import Block
 from windtuner_sim.files.yaml_file import yaml_text
 from windtuner_sim.kernel.metrics import USUAL_EXPONENTS
@@ -73,7 +77,13 @@ class Case(Block):
     turbine: str
     """A bundled turbine's name, an OpenFAST .fst, a windIO file, or a file in windtuner's turbine format."""
     turbine_changes: dict[str, Any] = Field(default_factory=dict)
-    """Changes to the turbine, as keys of the turbine format, such as `actuator: {max_rate: 4 deg/s}`."""
+    """Changes to the turbine, as keys of the turbine format, such as `actuator: {max_rate: 4 deg/s}`.
+    A table also takes `.factor`, and a position from `.1`. There are a designer's choices too, such as
+    `hub_height`."""
+    baseline: dict[str, Any] | None = None
+    """The reference's own `turbine_changes`, so that costs compare across turbines. `{}` is the turbine as it
+    stands. Without it the reference runs on the turbine under test, unless a variable belongs to the turbine.
+    Then the default is `turbine_changes` without those variables."""
     controller: AnyController = Field(default_factory=ClassicalController)
     """The controller under test. A search starts from its settings."""
     reference: AnyController = Field(default_factory=ClassicalController)
@@ -86,6 +96,8 @@ class Case(Block):
     sea: Sea | None = None
     load_cases: LoadCases = LoadCases()
     cost: Cost = Cost()
+    metrics: OwnMetrics | None = None
+    """Metrics of your own, by any names."""
     limits: Limits = Limits()
     uncertainty: Uncertainty | None = None
     optimiser: Optimiser = Optimiser()
@@ -94,8 +106,18 @@ class Case(Block):
 
     _source: str = PrivateAttr("case")
     _model: Model = PrivateAttr()
+    _turbines: Turbines = PrivateAttr()
+    _baseline: Model | None = PrivateAttr(None)
     _origin: Origin | None = PrivateAttr(None)
     _tables: SiteTables = PrivateAttr(SiteTables())
+
+    @model_validator(mode="after")
+    def _known_objective(self) -> Self:
+        if (objective := self.optimiser.objective) not in (known := (*OBJECTIVES, *(self.metrics or ()))):
+            raise ValueError(
+                f"optimiser.objective is {objective!r}, which is no objective. {suggest(objective, known)}"
+            )
+        return self
 
     def bound(self, model: Model, source: str, **changes: Any) -> "Case":
         """Return a changed copy that knows its turbine's model, and its own name."""
@@ -121,9 +143,13 @@ class Case(Block):
     @property
     def exponents(self) -> dict[str, float]:
         """The Wöhler exponent of each DEL, by the metric's name."""
-        return USUAL_EXPONENTS | {
-            f"{load}_del": value for load, value in self.cost.wohler.model_dump().items()
+        usual = {f"{load}_del": value for load, value in self.cost.wohler.model_dump().items()}
+        own = {
+            name: each.exponent or 1.0
+            for name, each in (self.metrics or {}).items()
+            if each.statistic == "del"
         }
+        return USUAL_EXPONENTS | usual | own
 
     def to_dict(self) -> dict[str, Any]:
         """Return the keys and values, in SI units."""
@@ -149,6 +175,42 @@ def origin_of(case: Case) -> Origin | None:
     return case._origin
 
 
+def with_turbines(case: Case, turbines: Turbines, baseline: Model) -> Case:
+    """Return a copy that knows how its turbines were made, and the model of the reference's."""
+    copy = case.model_copy()
+    copy._turbines, copy._baseline = turbines, None if case.baseline is None else baseline
+    return copy
+
+
+def turbines_of(case: Case) -> Turbines:
+    """Return the turbine under test and the reference's, with their changes."""
+    return case._turbines
+
+
+def baseline_model(case: Case) -> Model:
+    """Return the model of the turbine on which the reference runs."""
+    return case._baseline or case.model
+
+
+def at_baseline(case: Case) -> Case:
+    """Return the case with the reference as its controller, on the reference's turbine."""
+    changes = case.turbine_changes if case.baseline is None else case.baseline
+    copy = case.bound(baseline_model(case), case.source, controller=case.reference, turbine_changes=changes)
+    copy._turbines = case._turbines._replace(own=case._turbines.baseline)
+    return copy
+
+
+def is_its_own_reference(case: Case) -> bool:
+    """Return whether the controller and its turbine are the reference's."""
+    return case.controller == case.reference and case.model is baseline_model(case)
+
+
+def has_tower_metrics(case: Case) -> bool:
+    """Return whether the tower's mass and use are among the case's lifetime metrics."""
+    limited = {key.removesuffix("_ratio") for key, value in case.limits if value is not None}
+    return case.baseline is not None or bool(OF_THE_TOWER.keys() & {*limited, case.optimiser.objective})
+
+
 def with_site_tables(case: Case, tables: SiteTables) -> Case:
     """Return a copy that holds its site's tables."""
     copy = case.model_copy()
@@ -163,7 +225,10 @@ def site_tables(case: Case) -> SiteTables:
 
 def with_own_laws(case: Case) -> Case:
     """Return the case for a search: with our laws in place of its libraries, if none is then left."""
-    blocks = {name: getattr(case, name).compiled(case.model) for name in CONTROLLERS}
+    blocks = {
+        "controller": case.controller.compiled(case.model),
+        "reference": case.reference.compiled(baseline_model(case)),
+    }
     if any(isinstance(block, LibraryController) for block in blocks.values()):
         return case
     return case.bound(case.model, case.source, **blocks)
@@ -190,4 +255,6 @@ def underived_yaml(case: Case) -> str:
             keys[name].pop("rotor_slopes", None)
     if case._origin and "wind.speeds" not in dict(case._origin.written.values()):
         del keys["wind"]["speeds"]
+    if case._origin and case._origin.written.keys.get("baseline") is None:
+        keys.pop("baseline", None)
     return yaml_text(keys)

@@ -11,7 +11,7 @@ import numpy as np
 from pydantic import Field, PrivateAttr, model_validator
 
 from tuner.case import parts
-from tuner.case.controller import Controller, MissingRatingError
+from tuner.case.controller import RATINGS, Controller, MissingRatingError
 from tuner.evaluation.design import GainSchedule
 from windtuner_controllers.classical.law import CLASSICAL
 from windtuner_controllers.fields import filled
@@ -30,7 +30,6 @@ from windtuner_sim.run.tuning import Tuning
 from windtuner_sim.turbine.model import Model
 from windtuner_sim.turbine.steady import Regulation, operating_points, pitch_schedule, rated_wind
 
-RATINGS = ("rated_power", "rated_speed", "min_speed", "min_pitch")
 RATING_EXAMPLES = dict(zip(RATINGS, ("5.3 MW", "12.1 rpm", "6.9 rpm", "0 deg"), strict=True))
 _LOOPS = ("pitch", "torque")
 _OF_LOOPS = {f"{loop}_{name}" for loop in _LOOPS for name in ("kp", "ki", "frequency", "damping")}

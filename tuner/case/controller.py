@@ -1,5 +1,6 @@
 """What every kind of `controller` block offers to the rest of the tuner."""
 
+import math
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any, Self
@@ -10,7 +11,15 @@ from windtuner_sim.common.errors import InputError, suggest
 from windtuner_sim.common.schema import Block, flattened, overridden, validate
 from windtuner_sim.common.units import setting_field, setting_unit
 from windtuner_sim.run.tuning import Tuning
+from windtuner_sim.turbine.data import Rating
 from windtuner_sim.turbine.model import Model
+
+RATINGS = ("rated_power", "rated_speed", "min_speed", "min_pitch")
+
+
+def is_same_rating(first: float, second: float) -> bool:
+    """Return whether two values of a rating differ only as a file may round them."""
+    return math.isclose(first, second, rel_tol=0.005, abs_tol=1e-4)
 
 
 class MissingRatingError(InputError):
@@ -114,6 +123,21 @@ class Controller(Block):
         """Return the default bounds and step of one of `numbers`."""
         field = setting_field(self, name)
         return marked_range(field.metadata if field else ())
+
+    def rating_settings(self, ratings: Mapping[str, float], model: Model) -> dict[str, Any]:
+        """Return the settings that give the controller these of its RATINGS."""
+        return dict(ratings)
+
+    def following(self, old: Rating, model: Model, source: object) -> Self:
+        """Return the block with each rating of the model's turbine in which it had that of an `old` one."""
+        if (new := model.turbine.rating) == old:
+            return self
+        block, moved = self.changed({}, model, source), {}
+        for name in RATINGS:
+            own, before, now = (getattr(each, name) for each in (block.tuning(model).regulation, old, new))
+            if None not in (before, now) and now not in (before, own) and is_same_rating(own, before):
+                moved[name] = now
+        return block.changed(block.rating_settings(moved, model), model, source) if moved else block
 
     def changed(self, values: Mapping[str, Any], model: Model, source: object = "tuning") -> Self:
         """Return a resolved block with some settings changed, and all that was not written derived anew.

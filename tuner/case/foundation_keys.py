@@ -1,7 +1,7 @@
 """The keys that only an offshore turbine has a use for."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from pathlib import Path
 
 import numpy as np
@@ -12,8 +12,10 @@ from windtuner_sim.common.errors import InputError, warn
 from windtuner_sim.environment.waves.loads import heading_weights, lacking_share
 from windtuner_sim.environment.waves.sea import HIGHEST, LOWEST, Array, jonswap, usual_peak_factor
 from windtuner_sim.files.elevation import ElevationFile
+from windtuner_sim.kernel.channels import NAMED
 from windtuner_sim.kernel.dofs import Foundation
 from windtuner_sim.turbine.data import Turbine
+from windtuner_sim.turbine.model import Model
 
 _FREQUENCIES = np.arange(LOWEST + 0.005, HIGHEST, 0.01)  # [rad/s]
 
@@ -27,8 +29,13 @@ def check_metric(key: str, name: str, turbine: Turbine) -> None:
         )
 
 
-def check_foundation_keys(case: Case, turbine: Turbine) -> None:
-    """Refuse an objective, a limit or a load case that this turbine cannot have."""
+def check_foundation_keys(case: Case, models: Collection[Model]) -> None:
+    """Refuse a metric, an objective, a limit or a load case that these turbines cannot have."""
+    for name, own in (case.metrics or {}).items():
+        if not all(NAMED[own.channel].is_in(model.layout) for model in models):
+            needed = "blades that twist" if NAMED[own.channel].of_torsion else "another foundation"
+            raise InputError(f"metrics.{name}.channel is {own.channel}, which needs {needed}. Remove it.")
+    turbine = next(iter(models)).turbine
     check_metric("optimiser.objective", case.optimiser.objective, turbine)
     for prefix, block in (("limits", case.limits), ("load_cases.floors", case.load_cases.floors)):
         for key in block.model_dump(exclude_none=True):

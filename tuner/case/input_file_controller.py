@@ -16,8 +16,8 @@ from pydantic import (
 )
 
 from tuner.case.blocks import listed
-from tuner.case.classical import RATINGS, with_ratings
-from tuner.case.controller import Controller
+from tuner.case.classical import with_ratings
+from tuner.case.controller import RATINGS, Controller
 from tuner.case.dialect import Dialect
 from tuner.case.entry_changes import FACTOR, Change, checked_change, new_values, variable_numbers
 from tuner.case.input_files import InputFiles
@@ -283,6 +283,25 @@ class InputFileController(Controller):
     def _regulation(self, model: Model) -> Regulation:
         ratings = self._dialect.ratings(self._numbers(), model) or with_ratings(self._given_ratings(), model)
         return Regulation(torque_gain=model.best_torque_gain(ratings["min_pitch"]), **ratings)
+
+    def rating_settings(self, ratings: Mapping[str, float], model: Model) -> dict[str, Any]:
+        """ROSCO's torques follow its power and its speed. Another library is told its ratings."""
+        if not self._dialect.version:
+            return dict(ratings)
+        own, numbers = self._regulation(model), self._numbers()
+        power, speed = (ratings.get(name, getattr(own, name)) / getattr(own, name) for name in RATINGS[:2])
+        factors = {"VS_RtPwr": power, "VS_RtTq": power / speed, "VS_MaxTq": power / speed}
+        factors |= dict.fromkeys(("PC_RefSpd", "VS_RefSpd", "SD_MaxGenSpd"), speed)
+        settings = {
+            name: by * value(numbers, name)
+            for name, by in factors.items()
+            if by != 1 and name.lower() in numbers
+        }
+        if "min_speed" in ratings:
+            settings["VS_MinOMSpd"] = ratings["min_speed"] * model.turbine.drivetrain.gear_ratio
+        if "min_pitch" in ratings:
+            settings |= dict.fromkeys(("PC_FinePit", "PC_MinPit"), ratings["min_pitch"])
+        return settings
 
     def _given_ratings(self) -> dict[str, float]:
         return self.model_dump(include=set(RATINGS) & set(type(self).model_fields), exclude_none=True)

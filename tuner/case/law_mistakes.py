@@ -135,7 +135,7 @@ def check_law(law: Law, layout: Layout, path: Path, text: str) -> list[str]:
     try:
         for vector in (False, True):  # alone first, which shows a mistake in a fraction of the time
             native(law_loop(law), vector)
-        native(time_loop(law, layout), vector=True)
+        native(time_loop(law, layout, ()), vector=True)
     except Exception as error:
         frames = traceback.walk_tb(error.__traceback__)
         if not any(frame.f_globals["__name__"].endswith("compiler.build") for frame, _ in frames):

@@ -11,21 +11,23 @@ from pydantic import ValidationError
 
 import windtuner_cases
 from tuner.case.blocks import MAX_RUNS, MAX_STEPS, Wind, default_speeds
-from tuner.case.case import FORMAT_VERSION, Case, Origin, origin_of, with_origin
+from tuner.case.case import FORMAT_VERSION, Case, Origin, origin_of, turbines_of, with_origin, with_turbines
 from tuner.case.classical import lacking_ratings
 from tuner.case.controller import Controller
 from tuner.case.foundation_keys import check_foundation_keys, check_heading, check_wave_frequencies
 from tuner.case.input_file_controller import InputFileController
 from tuner.case.library import LibraryController
 from tuner.case.limits import EQUAL_ENERGY, UNPRICED_DUTY
+from tuner.case.own_metrics import refuse_misplaced
 from tuner.case.plausible import case_ranges
 from tuner.case.portable import portable
 from tuner.case.rosco_law import RoscoController
 from tuner.case.sea import Sea
 from tuner.case.site_conditions import SiteRecord, with_site_air, with_site_conditions
 from tuner.case.stored import StoredCase, have_changed, is_cut_short, listed_files
+from tuner.case.turbines import TURBINE, Turbines, default_baseline
 from tuner.case.unused import unused_keys
-from tuner.case.written import CONTROLLERS, Written, warn_of_decimal_comma
+from tuner.case.written import CHANGES, CONTROLLERS, Written, warn_of_decimal_comma
 from tuner.evaluation.criteria import MARGIN_LIMITS
 from windtuner_sim.common.errors import InputError, collecting_warnings, remind, suggest, warn
 from windtuner_sim.common.inputs import add_input, add_inputs, changed_files, collecting_inputs
@@ -33,7 +35,6 @@ from windtuner_sim.common.plausible import check_all_plausible, check_plausible
 from windtuner_sim.common.schema import check_version, flattened, overridden, validate
 from windtuner_sim.files.other_formats import refuse_other_format
 from windtuner_sim.files.text import read_text, resolve
-from windtuner_sim.files.turbine_file import read_turbine
 from windtuner_sim.files.yaml_file import parse_yaml, read_yaml
 from windtuner_sim.kernel.dofs import Foundation
 from windtuner_sim.turbine.data import Turbine
@@ -78,10 +79,10 @@ def load_case(case: CaseLike, overrides: Overrides = None) -> Case:
         written = written_case(case, overrides)
         declared = declared_case(written)
         record = declared.site.measured(Path.cwd())
-        declared = with_site_air(declared, record, written.source)
+        declared = _with_baseline(with_site_air(declared, record, written.source), written.source)
         with collecting_warnings() as turbine_warnings, collecting_inputs() as turbine_files:
-            turbine = _turbine(declared, written.source, earlier)
-        resolved = _resolved(declared, written, turbine, record)
+            turbines = _turbines(declared, written.source, earlier)
+        resolved = _resolved(declared, written, turbines, record)
     origin = Origin(
         written, resolved.to_dict(), tuple(warnings), tuple(turbine_warnings), files, turbine_files
     )
@@ -100,11 +101,11 @@ def written_case(case: CaseLike, overrides: Overrides = None) -> Written:
 def _written_out(name: str, written: Written) -> dict[str, Any]:
     """Return a controller's keys with all that follows from the case's own turbine, as in tuned.yaml."""
     case = declared_case(written)
-    turbine = _turbine(case, written.source, None)
+    turbines = _turbines(case, written.source, None)
     with _naming(written.source):
-        model = build_model(turbine, case.simulation.elements, case.simulation.time_step)
-        keys = _resolve_controller(name, case, written, model).model_dump(mode="json", exclude_none=True)
-    return dict(portable({name: keys}, model, None, ())[name])
+        models = _models(case, turbines)
+        keys = _resolve_controller(name, case, written, models).model_dump(mode="json", exclude_none=True)
+    return dict(portable({name: keys}, models[name], None, ())[name])
 
 
 def _with_rotor_slopes(written: Written) -> Written:
@@ -161,8 +162,8 @@ def _read_stored(stored: StoredCase, source: str) -> Written:
     written = stored.written(source)
     if not stored.tuned:
         return written
-    tuned = _written_out("controller", written.with_overrides(stored.tuned))
-    return replace(written, keys=written.keys | {"controller": tuned})
+    tuned = written.with_overrides(stored.tuned)
+    return replace(written, keys=tuned.keys | {"controller": _written_out("controller", tuned)})
 
 
 def _stored_beside(path: Path) -> StoredCase | None:
@@ -202,6 +203,7 @@ def _read_file(path: Path, source: str) -> Written:
 def declared_case(written: Written) -> Case:
     """Return the written keys as a case, with the defaults that do not depend on the turbine."""
     check_version(written.keys.get("format_version", FORMAT_VERSION), FORMAT_VERSION, written.source)
+    refuse_misplaced(dict(written.values()), written.source)
     case = validate(
         Case, {key: value for key, value in written.keys.items() if value is not None}, written.source
     )
@@ -225,31 +227,46 @@ def _with_defaults(case: Case, defaults: Mapping[str, Mapping[str, Any]]) -> Cas
     return case.model_copy(update=changes)
 
 
-def _turbine(case: Case, source: str, earlier: Case | None) -> Turbine:
-    """Return the case's turbine. Its files are not read again where the case was loaded with the same one."""
+def _with_baseline(case: Case, source: str) -> Case:
+    if case.baseline is not None:
+        return case
+    baseline = default_baseline(case.turbine, case.turbine_changes, case.optimiser.variables or {}, source)
+    return case.model_copy(update={"baseline": baseline})
+
+
+def _turbines(case: Case, source: str, earlier: Case | None) -> Turbines:
+    """Return the case's turbines. The files are not read again where the case was loaded with the same."""
     if earlier and (origin := origin_of(earlier)):
-        loaded = origin.resolved
-        if (loaded["turbine"], loaded["turbine_changes"]) == (case.turbine, case.turbine_changes):
+        loaded = [origin.resolved.get(key) for key in ("turbine", *CHANGES)]
+        if loaded == [case.turbine, case.turbine_changes, case.baseline]:
             for message in origin.turbine_warnings:
                 remind(message)
             add_inputs(origin.turbine_files)
-            return earlier.model.turbine
-    return read_turbine(case.turbine, dict(flattened(case.turbine_changes)), source)
+            return turbines_of(earlier)
+    return Turbines.read(case.turbine, case.turbine_changes, case.baseline, source)
 
 
-def _resolved(case: Case, written: Written, turbine: Turbine, record: SiteRecord) -> Case:
-    source = written.source
+def _models(case: Case, turbines: Turbines) -> dict[str, Model]:
+    """Return the model that each of the CONTROLLERS runs on."""
+    sizes = case.simulation.elements, case.simulation.time_step
+    return {name: build_model(each.turbine, *sizes) for name, each in zip(CONTROLLERS, turbines, strict=True)}
+
+
+def _resolved(case: Case, written: Written, turbines: Turbines, record: SiteRecord) -> Case:
+    """The wind and the site are resolved for the baseline, so that they stay as the turbine changes."""
+    source, turbine = written.source, turbines.baseline.turbine
     if turbine.foundation is Foundation.FLOATER:
         case = _with_defaults(case, {"wind": {"start_up": FLOATING_START_UP}})
     with _naming(source):
-        model = build_model(turbine, case.simulation.elements, case.simulation.time_step)
+        model = (models := _models(case, turbines))["controller"]
         _check_units(case, written, model)
         wind = _resolve_wind(case.wind, turbine)
         _check_size(case, wind, model)
-        check_foundation_keys(case, turbine)
+        check_foundation_keys(case, models.values())
         sea = _resolve_sea(case.sea or Sea(), turbine, source) if model.offshore else case.sea
-        controllers = {name: _resolve_controller(name, case, written, model) for name in CONTROLLERS}
+        controllers = {name: _resolve_controller(name, case, written, models) for name in CONTROLLERS}
     resolved = case.bound(model, source, wind=wind, sea=sea, **controllers)
+    resolved = with_turbines(resolved, turbines, models["reference"])
     with _naming(source):
         resolved = with_site_conditions(resolved, written, record)
         check_wave_frequencies(resolved)
@@ -298,9 +315,14 @@ def _naming(source: str) -> Iterator[None]:
 def _check_units(case: Case, written: Written, model: Model) -> None:
     """A variable's lower bound may be tiny on purpose, so only the upper one is checked."""
     ranges = case_ranges(model)
+    for name, own in (case.metrics or {}).items():
+        if own.extra(name).metric.unit == "N*m":
+            ranges = ranges | {f"metrics.{name}.limit": ranges["limits.tower_del"]}
     check_all_plausible(dict(written.values()), ranges, written.source)
     for name, variable in (case.optimiser.variables or {}).items():
-        if expected := ranges.get(f"controller.{name.removeprefix('controller.')}"):
+        if expected := ranges.get(
+            name if name.startswith((TURBINE, "controller.")) else f"controller.{name}"
+        ):
             check_plausible(f"optimiser.variables.{name}.upper", variable.upper, expected, written.source)
 
 
@@ -344,10 +366,10 @@ def _check_size(case: Case, wind: Wind, model: Model) -> None:
         )
 
 
-def _resolve_controller(name: str, case: Case, written: Written, model: Model) -> Controller:
+def _resolve_controller(name: str, case: Case, written: Written, models: Mapping[str, Model]) -> Controller:
     """A block that lacks a rating which the turbine lacks too takes it from `controller` or its overrides."""
     block = getattr(case, name if name in case.model_fields_set else "controller")
-    given = dict(written.values())
+    given, model = dict(written.values()), models[name]
     borrowed = {
         rating: given[f"controller.{rating}"]
         for rating in lacking_ratings(model)
@@ -357,6 +379,7 @@ def _resolve_controller(name: str, case: Case, written: Written, model: Model) -
     if isinstance(block, InputFileController):  # its settings are entries of a file, which must be read first
         deck = Path(case.turbine)  # from whose folder an older ROSCO finds its table
         block = block.resolved(model, deck.parent if deck.suffix.lower() == ".fst" else Path.cwd())
+    block = block.following(models["reference"].turbine.rating, model, written.source)
     for settings in written.settings.get(name) or ({},):
         try:
             block = block.changed(settings, model, written.source)

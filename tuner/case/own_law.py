@@ -9,8 +9,8 @@ from typing import Any, Self
 
 from pydantic import Field, PrivateAttr, field_validator
 
-from tuner.case.classical import RATINGS, ClassicalController
-from tuner.case.controller import Controller
+from tuner.case.classical import ClassicalController
+from tuner.case.controller import RATINGS, Controller
 from tuner.case.law_mistakes import check_law, raised_in
 from windtuner_controllers.fields import Fields, filled, marked_names
 from windtuner_controllers.interface import Law
@@ -104,6 +104,9 @@ class OwnLawController(Controller):
         block = validate(type(self), given, source, "controller")
         block._text = self._text if block.law == self.law else ""
         return block.resolved(model, Path.cwd())
+
+    def rating_settings(self, ratings: Mapping[str, float], model: Model) -> dict[str, Any]:
+        return {f"settings.{name}": value for name, value in ratings.items()}
 
     def unit(self, name: str) -> str:
         return _rating_unit(name.removeprefix("settings."))

@@ -4,7 +4,7 @@ import functools
 import math
 from typing import get_args
 
-from tuner.case.classical import RATINGS
+from tuner.case.controller import RATINGS
 from tuner.case.load_cases import DlcNumber
 from tuner.evaluation.lifetime_metrics import LIFETIME, ULTIMATE_LOADS
 from windtuner_sim.common.plausible import Plausible
@@ -12,6 +12,7 @@ from windtuner_sim.turbine.model import Model
 from windtuner_sim.turbine.plausible import (
     FINE_PITCH,
     LOW_SPEED_SHAFT,
+    STRESS,
     WIND_SPEED,
     rated_power,
     rotor_speed,
@@ -22,6 +23,7 @@ _IN_HERTZ = "A bare number is in Hz, so write 'rad/s' after one that is not. "
 _PER_SPEED = ("kN*m/(rad/s)", "MN*m/(rad/s)", "kN*m/rpm", "MN*m/rpm")
 _HEIGHT = Plausible("m", 1, 500)
 _DAMPING = Plausible("", 0, 30, ("%",))
+_SEPARATION = Plausible("", 0.5, 5, hint="It is a factor: to stay 10 % clear, write 1.1. ")
 _ACTIVITY = "adc", "pitch_rate_max", "speed_std", "power_std", "overspeed"  # these may change manyfold
 
 
@@ -113,6 +115,9 @@ def _metric_ranges(radius: float) -> dict[str, Plausible]:
         "platform_pitch_std": Plausible("rad", math.radians(0.05), math.radians(6), ("deg",)),
         "platform_offset_max": Plausible("m", 0.5, 300),
         "tension_max": Plausible("N", 10, 1e4, ("kN", "MN")).scaled(radius**2),
+        "tower_mass": Plausible("kg", 0.5, 200, ("t",)).scaled(radius**2.5),
+        "tower_stress": STRESS,
+        **dict.fromkeys(("separation_1p", "separation_3p"), _SEPARATION),
         "power_max": power,
         "power_std": power._replace(low=power.low / 100),
         "pitch_rate_max": Plausible("rad/s", math.radians(0.2), math.radians(25), ("deg/s",)),
@@ -131,7 +136,11 @@ def case_ranges(model: Model) -> dict[str, Plausible]:
             for key, each in controller.items()
         },
         **{f"controller.settings.{name}": controller[name] for name in RATINGS},
-        **{f"turbine_changes.{key}": each for key, each in turbine_ranges(radius).items()},
+        **{
+            f"{block}.{key}": each
+            for block in ("turbine_changes", "baseline")
+            for key, each in turbine_ranges(radius).items()
+        },
         **dict.fromkeys(("site.mean_speed", "site.scale", "load_cases.annual_mean"), Plausible("m/s", 2, 18)),
         "site.height": _HEIGHT,
         "site.roughness": Plausible("m", 1e-5, 3),

@@ -6,10 +6,10 @@ from typing import TYPE_CHECKING, TypeAlias
 import numpy as np
 
 from tuner.case.blocks import listed
-from tuner.case.case import Case, SiteTables, with_site_tables
+from tuner.case.case import Case, SiteTables, baseline_model, with_site_tables
 from tuner.case.foundation_keys import check_heading
 from tuner.case.intensity import OF_THE_SITE, intensity_curve, is_file_name
-from tuner.case.written import Written
+from tuner.case.written import CHANGES, Written
 from tuner.climate.lifetime import bin_probabilities
 from tuner.climate.scatter import Scatter, read_scatter
 from tuner.climate.site import NOTICEABLE_DENSITY, Site, fitted
@@ -117,16 +117,18 @@ def _warn_of_other_air(case: Case, record: SiteRecord) -> None:
 
 def with_site_air(case: Case, record: SiteRecord, source: str) -> Case:
     """Return the declared case with a number for an air density that is to be the site's."""
-    changes = dict(flattened(case.turbine_changes))
-    if changes.pop(_DENSITY, None) != OF_THE_SITE:
-        return case
-    if not (record and record.air):
-        raise InputError(
-            f"{source}: turbine_changes.{_DENSITY} is 'site', but there is no site.file with the air's "
-            "temperature and pressure, or its density. Name such a record, or give the density itself."
-        )
-    density = round(record.air.density_at(read_turbine(case.turbine, changes, source).hub_height), 4)
-    return case.model_copy(update={"turbine_changes": overridden(case.turbine_changes, {_DENSITY: density})})
+    for block in CHANGES:
+        changes = dict(flattened(given := getattr(case, block) or {}))
+        if changes.pop(_DENSITY, None) != OF_THE_SITE:
+            continue
+        if not (record and record.air):
+            raise InputError(
+                f"{source}: {block}.{_DENSITY} is 'site', but there is no site.file with the air's "
+                "temperature and pressure, or its density. Name such a record, or give the density itself."
+            )
+        density = round(record.air.density_at(read_turbine(case.turbine, changes, source).hub_height), 4)
+        case = case.model_copy(update={block: overridden(given, {_DENSITY: density})})
+    return case
 
 
 def with_site_conditions(case: Case, written: Written, record: SiteRecord) -> Case:
@@ -135,7 +137,7 @@ def with_site_conditions(case: Case, written: Written, record: SiteRecord) -> Ca
     Intensities that are in no file of their own become pairs, which hold without the record that they came
     from, and for any other wind speeds.
     """
-    site, hub_height = case.site, case.model.turbine.hub_height
+    site, hub_height = case.site, baseline_model(case).turbine.hub_height
     case = case.model_copy(update={"site": fitted(site, record, hub_height)})
     wind = case.wind.model_copy(update={"shear": _shear(case, record)})
     given = dict(written.values()).get("wind.speeds")

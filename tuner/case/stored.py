@@ -9,6 +9,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from tuner.case.turbines import TURBINE
 from tuner.case.written import Written, with_paths
 from windtuner_sim.common import cache
 from windtuner_sim.common.errors import InputError, warn
@@ -114,8 +115,12 @@ def tuned_settings(kind: str, summary: Mapping[str, Any], complete: bool) -> dic
         return {}
     if not complete:
         return None
-    variables = summary.get("tuning", summary)["variables"]
-    return {f"controller.{name}": each["value"] for name, each in variables.items()}
+    tuning = summary.get("tuning", summary)
+    values = {name: each["value"] for name, each in tuning["variables"].items()}
+    of_turbine = {name: values.pop(name) for name in list(values) if name.startswith(TURBINE)}
+    return of_turbine | {
+        f"controller.{name}": each for name, each in tuning.get("controller", values).items()
+    }
 
 
 def have_changed(names: list[str]) -> str:

@@ -33,7 +33,7 @@ _HEADER = """\
 # A windtuner case. A bare number is SI, on the low-speed shaft; a value may carry its unit, as in "12.1 rpm".
 # Paths are relative to this file. A key that is left out or commented out takes its default."""
 _SHORT = "# `windtuner init THIS_FILE --full --out FILE` writes every key, with what it means."
-_TAKEN_WHOLE = "turbine_changes", "site", "sea"  # their keys depend on each other
+_TAKEN_WHOLE = "turbine_changes", "baseline", "metrics", "site", "sea"  # their keys depend on each other
 
 
 def _entry(name: str, value: Any) -> list[str]:

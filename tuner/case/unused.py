@@ -4,16 +4,20 @@ import math
 from collections.abc import Iterable, Iterator, Sequence
 
 from tuner.case.blocks import default_speeds
-from tuner.case.case import Case, site_tables
-from tuner.case.classical import RATINGS, ClassicalController
-from tuner.case.controller import Controller
+from tuner.case.case import Case, baseline_model, has_tower_metrics, site_tables, turbines_of
+from tuner.case.classical import ClassicalController
+from tuner.case.controller import RATINGS, Controller, is_same_rating
 from tuner.case.input_file_controller import InputFileController
 from tuner.case.sea import Sea
+from tuner.case.turbines import TURBINE
 from tuner.case.written import CONTROLLERS, Written, is_setting
 from tuner.evaluation.criteria import MARGIN_LIMITS
+from tuner.evaluation.lifetime_metrics import OF_THE_TOWER
 from windtuner_sim.common.errors import InputError
+from windtuner_sim.turbine.tube import unlike_steel
 
 _SHAPES_THE_POWER = ("aerodynamics.air_density", "blade_shape", "airfoils", "drivetrain.gearbox_efficiency")
+_SIZES_THE_TOWER = "tower_diameter", "tower_thickness", "hub_height"
 _NOTICEABLE = 0.005
 
 
@@ -106,20 +110,16 @@ def _ignored(case: Case, written: Written) -> Iterator[str]:
 
 def _overruled(case: Case, written: Written) -> Iterator[str]:
     """Yield where the turbine was changed, but a controller keeps what was written for the one before."""
-    changed = [
-        key.removeprefix("turbine_changes.")
-        for key, _ in written.values()
-        if key.startswith("turbine_changes.")
-    ]
-    is_other, model = "turbine" in written.overridden, case.model
+    is_other = "turbine" in written.overridden
     stale: dict[str, list[str]] = {}
-    for label, block in (("controller", case.controller), ("reference", case.reference)):
+    for label, model, turbine in zip(
+        CONTROLLERS, (case.model, baseline_model(case)), turbines_of(case), strict=True
+    ):
+        block, changed = getattr(case, label), turbine.changes
         regulation, names = block.tuning(model).regulation, []
         for name in RATINGS:
             rating = getattr(model.turbine.rating, name)
-            differs = rating is not None and not math.isclose(
-                getattr(regulation, name), rating, rel_tol=_NOTICEABLE, abs_tol=1e-4
-            )
+            differs = rating is not None and not is_same_rating(getattr(regulation, name), rating)
             if differs and (is_other or f"rating.{name}" in changed):
                 names.append(name)
         if isinstance(block, ClassicalController) and (
@@ -146,6 +146,25 @@ def _doubted(case: Case, written: Written) -> Iterator[str]:
             yield from (f"in {label}, {remark}" for remark in getattr(case, label).doubts())
 
 
+def _unguarded(case: Case) -> Iterator[str]:
+    """Yield what would make a comparison of two turbines say less than it seems to."""
+    turbines, variables = turbines_of(case), case.optimiser.variables or {}
+    if keys := [key for key in turbines.other_surroundings() if TURBINE + key not in variables]:
+        yield (
+            f"baseline differs from the turbine under test in {', '.join(keys)}, so the costs compare more "
+            "than two designs. Give baseline the same, unless that is meant."
+        )
+    if has_tower_metrics(case) and (reason := unlike_steel(case.model.turbine)):
+        yield f"{reason}, so its stresses mean little. Check tower_shape and tower_steel."
+    sizes = [name for name in variables if name.removeprefix(TURBINE).startswith(_SIZES_THE_TOWER)]
+    held = {key.removesuffix("_ratio") for key, value in case.limits if value} | {case.optimiser.objective}
+    if sizes and (free := [name for name in OF_THE_TOWER if name not in held]):
+        yield (
+            f"{sizes[0]} is a variable, and nothing limits {', '.join(free)}. A search pays with whatever "
+            f"is free. Add limits such as {free[0]}_ratio: 1."
+        )
+
+
 def refuse_idle(keys: Iterable[str], controllers: Sequence[Controller]) -> None:
     """Refuse a sweep over a setting that acts in none of the controllers of its points."""
     for key in filter(is_setting, keys):
@@ -156,4 +175,4 @@ def refuse_idle(keys: Iterable[str], controllers: Sequence[Controller]) -> None:
 
 def unused_keys(case: Case, written: Written) -> list[str]:
     """Return a sentence for each key that does not act."""
-    return [*_ignored(case, written), *_overruled(case, written), *_doubted(case, written)]
+    return [*_ignored(case, written), *_overruled(case, written), *_doubted(case, written), *_unguarded(case)]

@@ -19,12 +19,14 @@ from windtuner_sim.common.errors import InputError, warn
 from windtuner_sim.common.inputs import Digests
 from windtuner_sim.common.schema import flattened, overridden
 from windtuner_sim.files.text import resolve
+from windtuner_sim.turbine.changes import VALUES, is_table
 
 Keys = dict[str, Any]
 
 CONTROLLERS = ("controller", "reference")
+CHANGES = ("turbine_changes", "baseline")  # of each one's turbine
 _KINDS = ("library", "rosco", "law")  # each makes a block another kind of controller than the classical
-_IDENTITY = (*_KINDS, "input", "files", "procedure")  # the keys that say which controller a block is
+IDENTITY = (*_KINDS, "input", "files", "procedure")  # the keys that say which controller a block is
 _PATH_KEYS = (
     *("turbine", "wind.files", "wind.intensity", "sea.files", "sea.scatter", "site.file"),
     *(f"{block}.{key}" for block in CONTROLLERS for key in ("law", "rosco", "library", "input", "files")),
@@ -49,7 +51,7 @@ def warn_of_decimal_comma(text: str, source: str) -> None:
 def is_setting(key: str) -> bool:
     """Return whether a dotted key changes a number of `controller`, and nothing else in the case."""
     block, _, name = key.partition(".")
-    return block == "controller" and bool(name) and name not in _IDENTITY
+    return block == "controller" and bool(name) and name not in IDENTITY
 
 
 def names_files(key: str, value: Any) -> bool:
@@ -120,11 +122,18 @@ def _nested(keys: Mapping[str, Any], source: str, prefix: str = "") -> Keys:
     return _merged(plain, dotted)
 
 
+def _kept_table(keys: Keys, key: str) -> Keys:
+    """Return a turbine's table that is given whole as a block, if `key` adds a factor or a position to it."""
+    table, (block, _, name) = key.rpartition(".")[0], key.rpartition(".")[0].partition(".")
+    given = dict(flattened(keys)).get(table) if block in CHANGES and is_table(name) else None
+    return {table: {VALUES: given}} if isinstance(given, list | tuple) else {}
+
+
 def _merged(keys: Keys, changes: Mapping[str, Any]) -> Keys:
     """Like `overridden`, but a variable's name may hold dots itself."""
     for key, value in changes.items():
         if not key.startswith(f"{_VARIABLES}."):
-            keys = overridden(keys, {key: value})
+            keys = overridden(keys, _kept_table(keys, key) | {key: value})
             continue
         name, _, end = key.removeprefix(f"{_VARIABLES}.").rpartition(".")
         variables = as_variables((keys.get("optimiser") or {}).get("variables") or {})
@@ -153,7 +162,7 @@ class Written:
         """Return the keys of a file or a dict, whose paths start from `folder`."""
         relative: set[Path] = set()
         nested = _nested(keys, source)
-        for name in (*CONTROLLERS, "turbine_changes"):
+        for name in (*CONTROLLERS, *CHANGES):
             if isinstance(nested.get(name), Mapping):
                 nested[name] = _nested(nested[name], source, f"{name}.")
         return cls(source, _anchored("", nested, folder, relative), relative=frozenset(relative))
@@ -182,7 +191,7 @@ class Written:
                 keys = keys | {"sea": {name: each for name, each in sea.items() if name != _OTHER_NAME[key]}}
         keys = _merged(without_superseded(keys, changes), changes)
         for block, own in by_block.items():
-            if identity := {name: own.pop(name) for name in _IDENTITY if name in own}:
+            if identity := {name: own.pop(name) for name in IDENTITY if name in own}:
                 keys, is_other_kind = _with_identity(keys, block, identity)
                 settings[block] = () if is_other_kind else settings.get(block, ())
             if own:
@@ -191,8 +200,8 @@ class Written:
         return replace(self, keys=keys, settings=settings, overridden=given, relative=frozenset(relative))
 
     def without_controllers(self, controller: Keys) -> "Written":
-        """Return the case with another controller, which is its own reference, and without the variables."""
-        keys = {name: value for name, value in self.keys.items() if name not in CONTROLLERS}
+        """Return the case with another controller, which is its own reference. Baseline and variables go."""
+        keys = {name: value for name, value in self.keys.items() if name not in (*CONTROLLERS, "baseline")}
         if isinstance(optimiser := keys.get("optimiser"), Mapping):
             keys["optimiser"] = {name: value for name, value in optimiser.items() if name != "variables"}
         return replace(self, keys=keys | {"controller": controller}, settings={})

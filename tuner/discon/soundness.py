@@ -6,6 +6,7 @@ from tuner.evaluation.loop_survey import LoopSurvey
 from tuner.evaluation.probes import limit_cycles, probed, ripple_probes
 from tuner.evaluation.robustness import robustness
 from tuner.evaluation.runner import LocalRunner
+from tuner.plan.criteria import counting_of
 from tuner.plan.designs import design_of
 from windtuner_sim.common.errors import warn
 from windtuner_sim.common.physics import RPM
@@ -19,7 +20,7 @@ def warn_of_instability(case: Case) -> None:
         where = instabilities(linear)
         warn(f"{case.source}: the exported controller is unstable {where}. See `windtuner modes`.")
     probes = ripple_probes(design, thorough=False)
-    (runs,) = probed(LocalRunner(case.exponents), [design], probes)
+    (runs,) = probed(LocalRunner(counting_of(case)), [design], probes)
     if cycles := limit_cycles(probes, runs, design.tuning.regulation.rated_speed):
         worst = max(cycles, key=lambda each: each["speed_std"] or float("inf"))
         swing = worst["speed_std"]

@@ -23,7 +23,7 @@ from tuner.display.text.assumptions import assumptions
 from tuner.display.text.listings import MOVED
 from tuner.display.text.quantities import counted
 from tuner.display.text.robustness import least_margins
-from tuner.display.text.sweeps import best_row, is_all_reference, sweep_tables, varies_conditions
+from tuner.display.text.sweeps import best_row, is_all_reference, is_ranked, sweep_tables, varies_conditions
 from tuner.display.text.verdicts import search_note
 from tuner.display.text.verification import side_by_side
 from tuner.evaluation.summary import Comparison
@@ -295,7 +295,7 @@ def _sweep(result: Record[SweepSummary]) -> list[Section]:
     if not (is_absolute and is_all_reference(summary["rows"])):
         is_plane = len(keys) == 2 and all(key.unit and np.ptp(table[key.name]) for key in keys)
         if together and is_plane and len(table["cost"]) > 3:
-            best = best_row(summary["rows"], summary["keys"], objective)
+            best = best_row(summary["rows"], objective) if is_ranked(summary) else None
             plots = {
                 "contours": sweep_plots.sweep_contours(
                     table, keys, objective, best["point"] if best else None

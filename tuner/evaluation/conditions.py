@@ -3,7 +3,10 @@
 import functools
 from dataclasses import dataclass, replace
 from enum import Flag, auto
+from operator import attrgetter
 from typing import Any, NamedTuple
+
+import numpy as np
 
 from windtuner_sim.common.schema import overridden, validate
 from windtuner_sim.run.scenario import Scenario
@@ -24,15 +27,24 @@ class Variation(NamedTuple):
 
     name: str = ""
     changes: tuple[tuple[str, Any], ...] = ()  # dotted keys of the turbine format, with their values
+    factors: tuple[tuple[str, float], ...] = ()  # and on the numbers or tables of whichever turbine is varied
+
+    @property
+    def is_nominal(self) -> bool:
+        """Whether it changes nothing."""
+        return not (self.changes or self.factors)
 
     def of(self, nominal: Model) -> Model:
         """Return the varied turbine, with the nominal one's time step and blade elements."""
-        return _varied(self, nominal) if self.changes else nominal
+        return nominal if self.is_nominal else _varied(self, nominal)
 
 
 @functools.lru_cache(maxsize=64)
 def _varied(variation: Variation, nominal: Model) -> Model:
-    keys = overridden(nominal.turbine.model_dump(), dict(variation.changes))
+    scaled = {
+        key: np.multiply(attrgetter(key)(nominal.turbine), by).tolist() for key, by in variation.factors
+    }
+    keys = overridden(nominal.turbine.model_dump(), dict(variation.changes) | scaled)
     return build_model(
         validate(Turbine, keys, variation.name), len(nominal.rotor.elements), nominal.time_step
     )

@@ -8,7 +8,7 @@ added to each of our many runs. Most of the luck of those few seeds is common to
 from typing import TypedDict
 
 import numpy as np
-from numpy.lib.recfunctions import structured_to_unstructured
+from numpy.lib.recfunctions import structured_to_unstructured, unstructured_to_structured
 
 from tuner.evaluation.conditions import Condition
 from tuner.evaluation.cost import Array
@@ -17,10 +17,7 @@ from tuner.evaluation.intervals import Interval, intervals, student_factor
 from tuner.evaluation.run_matrix import Pair, RunMatrix
 from tuner.evaluation.scores import ratio_column, score_pair, statistics
 from tuner.evaluation.summary import CostEstimate, ObjectiveEstimate
-from windtuner_sim.kernel.metrics import METRICS
-from windtuner_sim.run.metrics import RUN_METRICS, RunMetrics
-
-_NAMES = list(METRICS)
+from windtuner_sim.run.metrics import RunMetrics
 
 
 class CombinedEstimate(TypedDict):
@@ -35,20 +32,17 @@ class CombinedEstimate(TypedDict):
 
 def _values(pair: Pair) -> Array:
     """Return the metrics [design or reference, run, metric]."""
-    return np.array([structured_to_unstructured(each[_NAMES]) for each in (pair.runs, pair.reference_runs)])
+    return np.array([structured_to_unstructured(each)[..., :-1] for each in (pair.runs, pair.reference_runs)])
 
 
-def _as_runs(values: Array) -> RunMetrics:
-    runs = np.empty(values.shape[:-1], RUN_METRICS)
-    runs["failed_at"] = np.inf
-    for place, name in enumerate(_NAMES):
-        runs[name] = np.maximum(values[..., place], 0)
-    return runs
+def _as_runs(values: Array, like: RunMetrics) -> RunMetrics:
+    never_failed = np.full((*values.shape[:-1], 1), np.inf)
+    return unstructured_to_structured(np.concatenate([values.clip(0), never_failed], axis=-1), like.dtype)
 
 
 def _by_seed(values: Array, condition: Condition) -> Array:
     """Return a condition's values [..., run, metric] as [..., seed, event, metric]."""
-    return values.reshape(*values.shape[:-2], -1, condition.events, len(_NAMES))
+    return values.reshape(*values.shape[:-2], -1, condition.events, values.shape[-1])
 
 
 class _ShiftError:
@@ -64,7 +58,7 @@ class _ShiftError:
         changes, disagreements = -np.diff(_values(many), axis=0)[0], -np.diff(errors, axis=0)[0]
         self._shape = changes.shape
         self._conditions: list[tuple[slice, int, Array, Array]] = []
-        found, expected, expected_squares = np.zeros((3, len(_NAMES)))
+        found, expected, expected_squares = np.zeros((3, changes.shape[-1]))
         for paired, own in zip(few.conditions, many.matrix.places.values(), strict=True):
             if not paired.is_seeded:
                 continue
@@ -101,11 +95,11 @@ def combine(criteria: Criteria, theirs: Pair, ours: Pair, many: Pair) -> Combine
             _by_seed(errors[:, theirs.matrix.places[paired]], paired), 1, paired.shares or None
         )
         shifted[:, own] += np.tile(error, ((own.stop - own.start) // paired.events, 1))  # each event's own
-    pair = Pair(many.matrix, *_as_runs(shifted))
+    pair = Pair(many.matrix, *_as_runs(shifted, many.runs))
     shift_error = _ShiftError(theirs.matrix, errors, many)
 
     def disturbed(generator: np.random.Generator, count: int) -> RunMetrics:
-        return _as_runs(shifted[0] + shift_error.draw(generator, count))
+        return _as_runs(shifted[0] + shift_error.draw(generator, count), many.runs)
 
     scores, bands = score_pair(criteria, pair), intervals(criteria, pair, disturbed=disturbed)
     column = ratio_column(criteria.objective)

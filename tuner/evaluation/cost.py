@@ -8,10 +8,11 @@ from scipy.special import comb
 
 from tuner.climate.lifetime import annual_energy, lifetime_del
 from tuner.evaluation.conditions import Condition, Role
-from tuner.evaluation.criteria import LIMITED, Bound, Criteria
-from tuner.evaluation.lifetime_metrics import LIFETIME, ULTIMATE_LOADS
+from tuner.evaluation.criteria import Criteria, limited_metric
+from tuner.evaluation.lifetime_metrics import DEVIATIONS, LIFETIME, ULTIMATE_LOADS, more_is_better
 from tuner.evaluation.run_matrix import RunMatrix
-from windtuner_sim.kernel.metrics import METRICS, Metric, Statistic
+from tuner.evaluation.tower_metrics import LIFE_CYCLES, OF_THE_DESIGN, SECTION_COLUMNS
+from windtuner_sim.kernel.metrics import METRICS, Metric, Statistic, metric_table
 from windtuner_sim.run.metrics import RunMetrics
 
 Array = NDArray[np.float64]
@@ -30,8 +31,9 @@ COSTED_MAXIMA = tuple(name for names in _COMPONENTS.values() for name in names i
 class Lifetime(NamedTuple):
     """The metrics of a turbine's life."""
 
-    metrics: dict[str, Array]  # the keys of LIFETIME that the turbine has
-    # For each extreme, its value in each of its `peak_conditions`, and then any floor.
+    metrics: dict[str, Array]  # the keys of LIFETIME that the case has, and its own
+    # For each extreme, its value in each of its `peak_conditions`, and then any floor. The tower's
+    # are those of one section after another.
     peaks: dict[str, Array]
 
 
@@ -48,11 +50,11 @@ class Limit(NamedTuple):
 
 
 def _weights(matrix: RunMatrix, conditions: list[Condition], counts: Array) -> Array:
-    """Return each run's share of the turbine's life. It is 0 outside the `conditions`."""
+    """Return each run's share of its condition's time. It is 0 outside the `conditions`."""
     weights = np.zeros(counts.shape)
     for each in conditions:
         own = counts[..., matrix.places[each]] * matrix.shares[matrix.places[each]]
-        weights[..., matrix.places[each]] = each.weight * own / own.sum(axis=-1, keepdims=True)
+        weights[..., matrix.places[each]] = own / own.sum(axis=-1, keepdims=True)
     return weights
 
 
@@ -90,17 +92,49 @@ def peak_conditions(matrix: RunMatrix, name: str) -> list[Condition]:
     return matrix.of(Role.FATIGUE if in_production else Role.ULTIMATE)
 
 
+def _by_condition(
+    criteria: Criteria, matrix: RunMatrix, name: str, values: Array, counts: Array, is_load: bool
+) -> list[Array]:
+    """Return the greatest of the runs' values in each of a metric's `peak_conditions`."""
+    return [
+        _characteristic(each, values[..., own], counts[..., own], criteria.largest_of)
+        * (each.safety_factor if is_load else 1.0)
+        for each in peak_conditions(matrix, name)
+        for own in [matrix.places[each]]
+    ]
+
+
 def _peaks(criteria: Criteria, matrix: RunMatrix, runs: RunMetrics, counts: Array, metric: Metric) -> Array:
     """Return an extreme in each condition, and then any floor."""
-    sign = -1 if metric.statistic is Statistic.MINIMUM else 1
-    is_load, peaks = metric.name in ULTIMATE_LOADS, []
-    for each in peak_conditions(matrix, metric.name):
-        values = sign * runs[metric.name][..., (own := matrix.places[each])]
-        worst = _characteristic(each, values, counts[..., own], criteria.largest_of)
-        peaks.append(sign * worst * (each.safety_factor if is_load else 1.0))
-    if floor := criteria.floors.get(metric.name):
+    sign, name = -1 if metric.statistic is Statistic.MINIMUM else 1, metric.name
+    peaks = [
+        sign * each
+        for each in _by_condition(criteria, matrix, name, sign * runs[name], counts, metric.is_ultimate)
+    ]
+    if floor := criteria.floors.get(name):
         peaks.append(np.asarray(floor))
     return np.stack(np.broadcast_arrays(*peaks), axis=-1)
+
+
+def _section_peaks(
+    criteria: Criteria, matrix: RunMatrix, runs: RunMetrics, counts: Array, weights: Array
+) -> dict[str, Array]:
+    """Return the tower's damage at each section, and its extremes at each section in each condition."""
+    peaks, exponent = {}, criteria.exponents["tower_del"]
+    for name, columns in SECTION_COLUMNS.items():
+        values = np.stack([runs[column] for column in columns], axis=-2)
+        if name == "tower_damage":
+            peaks[name] = LIFE_CYCLES * np.sum(values**exponent * weights[..., None, :], axis=-1)  # eq. W3
+        else:
+            found = np.stack(
+                _by_condition(criteria, matrix, name, values, counts[..., None, :], True), axis=-1
+            )
+            peaks[name] = found.reshape(*found.shape[:-2], -1)
+    return peaks
+
+
+def _average(values: Array, weights: Array) -> Array:
+    return np.asarray(np.sum(values * weights, axis=-1) / weights.sum(axis=-1).clip(1e-300))
 
 
 def lifetime(
@@ -113,30 +147,39 @@ def lifetime(
     `counts` are 1 for each run that counts, and 0 for one that is left out.
     """
     counts, fatigue = np.ones(len(matrix.runs)) if counts is None else counts, matrix.of(Role.FATIGUE)
-    weights, above_rated = _weights(matrix, fatigue, counts), _weights(matrix, matrix.above_rated(), counts)
-    energy = _weights(matrix, matrix.of(Role.ENERGY) or fatigue, counts)
+    time = runs["time_share"] if criteria.with_tower else matrix.time_shares
+    weights, above_rated, energy = (
+        time * _weights(matrix, conditions, counts)
+        for conditions in (fatigue, matrix.above_rated(), matrix.of(Role.ENERGY) or fatigue)
+    )
     metrics = {"aep": annual_energy(runs["power"], energy)}
     peaks = {}
-    for name, metric in METRICS.items():
-        if not metric.label or matrix.foundation not in metric.on:
+    for name, metric in metric_table(criteria.own).items():
+        if (name in METRICS and not metric.label) or matrix.foundation not in metric.on:
             continue
         if metric.statistic is Statistic.DEL:
             metrics[name] = lifetime_del(runs[name], weights, criteria.exponents[name])
         elif metric.statistic is Statistic.DUTY_CYCLE:
             metrics[name] = np.sum(runs[name] * weights, axis=-1)
-        elif metric.statistic is Statistic.DEVIATION:
-            metrics[name] = np.sum(runs[name] * above_rated, axis=-1) / above_rated.sum(axis=-1).clip(1e-300)
+        elif metric.statistic in (Statistic.DEVIATION, Statistic.MEAN_MAGNITUDE):
+            metrics[name] = _average(runs[name], above_rated if name in DEVIATIONS else weights)
         else:
             peaks[name] = _peaks(criteria, matrix, runs, counts, metric)
-    peaks["overspeed"] = peaks["speed_max"] / matrix.rated_speed - 1
+    rated_speed = runs["rated_speed"][..., :1] if criteria.with_tower else matrix.rated_speed
+    peaks["overspeed"] = peaks["speed_max"] / rated_speed - 1
+    if criteria.with_tower:
+        metrics |= {name: runs[name][..., 0] * np.ones_like(metrics["aep"]) for name in OF_THE_DESIGN}
+        peaks |= _section_peaks(criteria, matrix, runs, counts, weights)
     return with_extremes(metrics, peaks)
 
 
 def with_extremes(metrics: dict[str, Array], peaks: dict[str, Array]) -> Lifetime:
     """Return the lifetime that has these metrics, and as each extreme the worst of its peaks."""
-    worst = {n: (np.min if LIFETIME[n].more_is_better else np.max)(own, axis=-1) for n, own in peaks.items()}
-    found = metrics | worst
-    return Lifetime({name: found[name] for name in LIFETIME if name in found}, peaks)
+    found = metrics | {
+        name: (np.min if more_is_better(name) else np.max)(own, -1) for name, own in peaks.items()
+    }
+    own = sorted(found.keys() - LIFETIME.keys())
+    return Lifetime({name: found[name] for name in (*LIFETIME, *own) if name in found}, peaks)
 
 
 def ratio(value: Array, reference: Array) -> Array:
@@ -148,12 +191,13 @@ def _energy_ratio(life: Lifetime, reference: Lifetime) -> Array:
     return np.maximum(ratio(life.metrics["aep"], reference.metrics["aep"]), 1e-6)
 
 
-def component_costs(life: Lifetime, reference: Lifetime) -> dict[str, Array]:
+def component_costs(criteria: Criteria, life: Lifetime, reference: Lifetime) -> dict[str, Array]:
     """Return each component's load over energy, both over the reference's (Tibaldi et al., eq. 3-4)."""
     return {
         component: np.mean([ratio(life.metrics[n], reference.metrics[n]) for n in names], axis=0)
         / _energy_ratio(life, reference)
-        for component, names in _COMPONENTS.items()
+        for component in criteria.weights
+        for names in [_COMPONENTS.get(component, (component,))]  # or else it is a metric of the case's own
     }
 
 
@@ -173,16 +217,18 @@ def cost_of_energy(criteria: Criteria, cost: Array, life: Lifetime, reference: L
     )
 
 
-def load_limit(name: str, allowed: Bound, life: Lifetime, reference: Lifetime) -> Limit:
+def load_limit(criteria: Criteria, name: str, life: Lifetime, reference: Lifetime) -> Limit:
     """Return one of the limits that follow from runs."""
-    metric, (absolute, relative) = LIMITED[name], allowed
+    metric, (absolute, relative) = limited_metric(name), criteria.bounds[name]
     values = life.peaks.get(metric, life.metrics[metric][..., None])
     bounds = [np.full_like(reference.metrics[metric], absolute)] if absolute else []
     bounds += [relative * reference.metrics[metric]] if relative else []
-    if LIFETIME[metric].more_is_better:
+    if more_is_better(metric):
         bound = np.max(bounds, axis=0)
         return Limit(bound, bound[..., None] / np.maximum(values, 1e-3 * bound[..., None]))
     bound = np.min(bounds, axis=0)
     if metric == "overspeed":  # as a share of the speed allowed, which keeps its meaning below rated
         return Limit(bound, (1 + values) / (1 + bound[..., None]))
+    if metric == "tower_damage":  # as a share of the stress range allowed, like the limit on any DEL
+        return Limit(bound, ratio(values.clip(0), bound[..., None]) ** (1 / criteria.exponents["tower_del"]))
     return Limit(bound, ratio(values, bound[..., None]))

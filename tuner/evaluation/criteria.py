@@ -5,9 +5,17 @@ from typing import NamedTuple
 
 from tuner.evaluation.conditions import UncertainTurbine
 from tuner.evaluation.lifetime_metrics import LIFETIME
+from tuner.evaluation.tower_metrics import SECTION_MOMENTS
+from windtuner_sim.kernel.metrics import Extras, metric_table
+from windtuner_sim.run.metrics import Counting
 
 # The metric that each limit holds, by the limit's name.
 LIMITED = {"rotor_speed": "speed_max", "tip_deflection": "tip_max"} | {name: name for name in LIFETIME}
+
+
+def limited_metric(limit: str) -> str:
+    """Return the metric that a limit holds, which may be one of a case's own."""
+    return LIMITED.get(limit, limit)
 
 
 class SeedlessLimit(NamedTuple):
@@ -53,6 +61,19 @@ class Criteria(NamedTuple):
     exponents: Mapping[str, float]  # Wöhler's, by the DEL's name
     largest_of: int | None  # an extreme is the expected largest of so many seeds, or else their mean
     floors: Mapping[str, float]  # ultimate loads that other load cases set [N m]
-    bounds: Mapping[str, Bound]  # by the keys of LIMITED
+    bounds: Mapping[str, Bound]  # by the keys of LIMITED, and the names of `own`
     seedless: Mapping[str, float]  # bounds, by the keys of SEEDLESS_LIMITS
     uncertainty: tuple[UncertainTurbine, ...] = ()
+    own: Extras = ()  # the case's own metrics
+    with_tower: bool = False  # whether it has the metrics OF_THE_TOWER
+
+    @property
+    def counting(self) -> Counting:
+        """What must be kept of each run."""
+        sections = SECTION_MOMENTS if self.with_tower else ()
+        of_tower = {each.name: self.exponents["tower_del"] for each in sections}
+        return Counting({**self.exponents, **of_tower}, (*self.own, *sections))
+
+    def unit(self, name: str) -> str:
+        """Return a lifetime metric's unit."""
+        return LIFETIME[name].unit if name in LIFETIME else metric_table(self.own)[name].unit

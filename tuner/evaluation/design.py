@@ -40,6 +40,7 @@ class Design:
     source: str = "case"  # where it comes from, for messages
     is_reference: bool = False
     skips_actuator: bool = False  # whatever the controller's block says
+    wind_of: Model | None = None  # a search's stand-in meets the wind as this model's rotor does
 
     @functools.cached_property
     def tuning(self) -> Tuning:
@@ -50,7 +51,7 @@ class Design:
     @functools.cached_property
     def key(self) -> Hashable:
         """What two designs share if their runs are the same."""
-        return self.model, self.tuning.law, self.tuning.settings.tobytes(), *self.tuning[2:]
+        return self.model, self.wind_of, self.tuning.law, self.tuning.settings.tobytes(), *self.tuning[2:]
 
     @property
     def rated_wind(self) -> float:
@@ -89,10 +90,16 @@ class Design:
 
     def __reduce__(self) -> tuple[Any, ...]:
         """A design travels to a worker as its turbine's data, which are far smaller than the model."""
-        model = self.model
-        recipe = model.turbine.model_dump_json(), len(model.rotor.elements), model.time_step
-        return _rebuilt, (*recipe, self.controller, self.source, self.is_reference, self.skips_actuator)
+        recipes = [_recipe(model) for model in (self.model, self.wind_of) if model]
+        return _rebuilt, (recipes, self.controller, self.source, self.is_reference, self.skips_actuator)
 
 
-def _rebuilt(turbine: str, elements: int, time_step: float, *others: Any) -> Design:
-    return Design(build_model(Turbine.model_validate_json(turbine), elements, time_step), *others)
+def _recipe(model: Model) -> tuple[str, int, float]:
+    return model.turbine.model_dump_json(), len(model.rotor.elements), model.time_step
+
+
+def _rebuilt(recipes: list[tuple[str, int, float]], *others: Any) -> Design:
+    model, *wind_of = (
+        build_model(Turbine.model_validate_json(text), count, step) for text, count, step in recipes
+    )
+    return Design(model, *others, *wind_of)

@@ -14,26 +14,26 @@ from tuner.evaluation.runner import Advanced, LocalRunner, Runner
 from windtuner_sim.common.errors import InputError, SimulationError
 from windtuner_sim.compiler.memory import LANES
 from windtuner_sim.run.batch import Mask
-from windtuner_sim.run.metrics import RUN_METRICS, Exponents, RunMetrics
+from windtuner_sim.run.metrics import Counting, RunMetrics
 
 _CONNECT_SECONDS = 4
 _WORKER_SECONDS = 600  # a queue may take a while to start the first job
 
 
 def _task(
-    release: str, exponents: Exponents, designs: list[Design], runs: list[Run], wanted: Mask
+    release: str, counting: Counting, designs: list[Design], runs: list[Run], wanted: Mask
 ) -> RunMetrics:
     if version("windtuner") != release:
         raise SimulationError(
             f"a worker has windtuner {version('windtuner')}, not {release}. Install the same on all."
         )
-    with closing(LocalRunner(exponents)) as runner:
+    with closing(LocalRunner(counting)) as runner:
         return runner.run(designs, runs, False, lambda count: None, wanted)
 
 
 class _ClusterRunner:
-    def __init__(self, client: Any, exponents: Exponents) -> None:
-        self._client, self._inputs = client, (version("windtuner"), exponents)
+    def __init__(self, client: Any, counting: Counting) -> None:
+        self._client, self._counting = client, counting
 
     def run(
         self, designs: Sequence[Design], runs: Sequence[Run], keep: bool, advanced: Advanced, wanted: Mask
@@ -54,8 +54,12 @@ class _ClusterRunner:
             where = {"workers": [home], "allow_other_workers": True} if home else {}
             if wanted[:, chunk].any():
                 work = list(designs), list(runs[chunk]), wanted[:, chunk]
-                places[self._client.submit(_task, *self._inputs, *work, pure=False, **where)] = chunk
-        metrics = np.zeros(wanted.shape, RUN_METRICS)
+                places[
+                    self._client.submit(
+                        _task, version("windtuner"), self._counting, *work, pure=False, **where
+                    )
+                ] = chunk
+        metrics = np.zeros(wanted.shape, self._counting.record)
         try:
             for future in as_completed(places, loop=self._client.loop):
                 metrics[:, places[future]] = future.result()
@@ -68,10 +72,10 @@ class _ClusterRunner:
 
 
 @contextmanager
-def open_runner(exponents: Exponents, address: str | None = None) -> Iterator[Runner]:
+def open_runner(counting: Counting, address: str | None = None) -> Iterator[Runner]:
     """Yield a runner on this machine, or on the Dask scheduler at `address`."""
     if not address:
-        with closing(LocalRunner(exponents)) as runner:
+        with closing(LocalRunner(counting)) as runner:
             yield runner
         return
     try:
@@ -88,4 +92,4 @@ def open_runner(exponents: Exponents, address: str | None = None) -> Iterator[Ru
             "Check that it runs, and give its address as tcp://HOST:PORT."
         ) from None
     with client:
-        yield _ClusterRunner(client, exponents)
+        yield _ClusterRunner(client, counting)

@@ -13,6 +13,7 @@ from tuner.evaluation.run_matrix import Pair, RunMatrix
 from tuner.evaluation.runner import Runner
 from tuner.evaluation.scores import Scores, score
 from tuner.evaluation.seedless import Seedless, check_linearisable
+from tuner.evaluation.tower_metrics import with_tower_columns
 from tuner.progress import Progress, silent
 from windtuner_sim.common.errors import SimulationError, command_line, warn
 from windtuner_sim.run.batch import Mask
@@ -51,6 +52,11 @@ class Evaluator:
     def _reference_life(self) -> Lifetime:
         return lifetime(self.criteria, self.matrix, self.reference_runs)
 
+    @property
+    def metric_names(self) -> list[str]:
+        """The lifetime metrics that its designs have."""
+        return list(self._reference_life.metrics)
+
     def run(
         self,
         designs: Sequence[Design],
@@ -72,6 +78,10 @@ class Evaluator:
 
         advanced(0)
         made = self._runner.run([*designs, self.reference], self.matrix.runs, self._keep, advanced, to_run)
+        if self.criteria.with_tower:
+            made = np.array(
+                [self.completed(*each) for each in zip([*designs, self.reference], made, strict=True)]
+            )
         if self._reference_runs is None:
             if reason := self.matrix.failure(made[-1]):
                 raise SimulationError(
@@ -80,6 +90,10 @@ class Evaluator:
                 )
             self._reference_runs = made[-1]
         return np.where(is_reference, self._reference_runs, made[:-1])
+
+    def completed(self, design: Design, runs: RunMetrics) -> RunMetrics:
+        """Return what a simulator kept of a design's runs, with all else that the criteria need of them."""
+        return with_tower_columns(self.matrix, design, runs) if self.criteria.with_tower else runs
 
     def pair(self, design: Design, progress: Progress = silent, stage: str = "Simulating") -> Pair:
         """Return one design's runs beside the reference's."""

@@ -18,6 +18,7 @@ _MOST_FREEDOM = 12  # peaks have heavy tails, so their scatter is less sure than
 _MOST_GROUPS = 40  # beyond so many seeds, several are left out at a time
 _CLOSER = 3.0  # by which the gaps between peaks shrink in the draws, since they may be luck
 _DRAWS = 400
+_SIGNED = "overspeed", "overspeed_ratio", "overspeed_usage"
 _CHUNK_RUNS = 100_000  # in memory at a time
 
 Interval = list[float]  # its two ends
@@ -120,7 +121,7 @@ def _ends(
     lows = values - reach + shifts.clip(max=0).sum(axis=0)
     highs = values + reach + shifts.clip(min=0).sum(axis=0)
     return {
-        name: [low if name.startswith("overspeed") else max(low, 0.0), high]  # no other can be negative
+        name: [low if name in _SIGNED else max(low, 0.0), high]  # no other can be negative
         for name, low, high in zip(named, lows.tolist(), highs.tolist(), strict=True)
     }
 

@@ -1,5 +1,6 @@
 """A design's closed loop at every wind speed, with and without an actuator, and on uncertain turbines."""
 
+import copy
 import functools
 import itertools
 import math
@@ -92,6 +93,14 @@ class LoopSurvey:
             nearest = {abs(excess - step).argmin() for step in _UNCERTAIN_WINDS} | {np.argmax(excess >= 0)}
             self.places += [resting[index] for index in sorted(nearest)]
 
+    def on(self, model: Model) -> "LoopSurvey":
+        """Return the survey of the same places on a turbine that is nearly the same."""
+        if model is self._design.model:
+            return self
+        nearby = copy.copy(self)
+        nearby.model, nearby._known = model.at_sample_time, {}
+        return nearby
+
     def _trims(self, winds: set[float]) -> list[Trim]:
         speeds, dt = tuple(sorted(winds)), self.model.time_step
         return trims(self._design.model, self.tuning, speeds, dt, self.takeover) if speeds else []
@@ -132,14 +141,13 @@ class LoopSurvey:
         return [place for place in places if place.trim.wind < self.takeover or sheds_torque(place)]
 
     def _wind(self, place: Place) -> float:
-        is_varied = place.turbine.variation.changes
+        is_varied = not place.turbine.variation.is_nominal
         return _like_wind(self.model, self._model(place), *place.trim[:3]) if is_varied else place.trim.wind
 
     def _model(self, place: Place) -> Model:
         variation, factor = place.turbine.variation, place.turbine.actuator
         if factor != 1 and self.tuning.own_actuator is None:
-            slower = "actuator.frequency", factor * self.model.turbine.actuator.frequency
-            variation = variation._replace(changes=(*variation.changes, slower))
+            variation = variation._replace(factors=(*variation.factors, ("actuator.frequency", factor)))
         model = variation.of(self.model)
         return model if place.meets_actuator else model.without_actuator
 

@@ -90,7 +90,7 @@ def probed(runner: Runner, designs: Sequence[Design], probes: Sequence[Probe]) -
     return np.where(in_deck, runs[-len(designs) :], runs[: len(designs)])
 
 
-def shares_of_rated(probes: Sequence[Probe], runs: RunMetrics, rated_speed: float) -> Array:
+def shares_of_rated(probes: Sequence[Probe], runs: RunMetrics, rated_speed: float | Array) -> Array:
     """Return what each probe's limit holds: the speed's greatest deviation from its mean, or from rated."""
     ripple = np.maximum(runs["speed_max"] - runs["speed_mean"], runs["speed_mean"] - runs["speed_min"])
     is_ramp = np.array([probe.limit == "ramp_overspeed" for probe in probes])

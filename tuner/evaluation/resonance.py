@@ -19,6 +19,15 @@ def speed_range(design: Design) -> tuple[float, float]:
     return float(slowest), regulation.rated_speed
 
 
+def separations(design: Design) -> list[float]:
+    """Return the factors by which the tower's first frequency is clear of 1P and of 3P (eq. W7).
+
+    One below 1 lies within the band that the rotor sweeps from cut-in to rated.
+    """
+    (slowest, rated), tower = speed_range(design), math.tau * design.model.tower_frequency
+    return [max(tower / (harmonic * rated), harmonic * slowest / tower) for harmonic in _HARMONICS]
+
+
 def warn_of_resonance(design: Design) -> None:
     """Warn if 1P or 3P meets the tower's first frequency at a speed where the rotor may stay."""
     model = design.model

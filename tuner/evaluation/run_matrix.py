@@ -8,7 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tuner.climate.lifetime import Array, check_coverage
+from tuner.climate.lifetime import Array, bin_probabilities, check_coverage
+from tuner.climate.site import Site
 from tuner.evaluation.conditions import Condition, Role, Run
 from tuner.table import Table
 from windtuner_sim.common.errors import InputError, warn
@@ -16,6 +17,7 @@ from windtuner_sim.environment.waves.sea import IrregularSea
 from windtuner_sim.kernel.dofs import Foundation
 from windtuner_sim.run.metrics import RunMetrics
 from windtuner_sim.run.scenario import Scenario
+from windtuner_sim.turbine.data import Turbine
 
 
 @dataclass(frozen=True)
@@ -27,6 +29,8 @@ class RunMatrix:
     rated_speed: float  # the reference's [rad/s]
     foundation: Foundation
     year: tuple[float, float, float, float]  # the Weibull scale [m/s] and shape, cut-in and cut-out [m/s]
+    site: Site | None = None  # whose wind is known at any height
+    turbine_speed: float | None = None  # the rated speed of the reference's turbine [rad/s]
 
     @functools.cached_property
     def runs(self) -> tuple[Run, ...]:
@@ -66,6 +70,27 @@ class RunMatrix:
     def shares(self) -> Array:
         """Each run's weight beside the others of its condition."""
         return np.concatenate([each.shares or np.ones(each.size) for each in self.conditions])
+
+    @functools.cached_property
+    def time_shares(self) -> Array:
+        """For each run, its condition's share of the reference's life."""
+        return np.concatenate([np.full(each.size, each.weight) for each in self.conditions])
+
+    def time_shares_of(self, turbine: Turbine) -> Array:
+        """Return the same for a turbine with its own hub height, cut-in and cut-out."""
+        if not self.site:
+            return self.time_shares
+        speeds, rating = sorted({each.speed for each in self.of(Role.FATIGUE)}), turbine.rating
+        shares = bin_probabilities(
+            speeds, *self.site.weibull(turbine.hub_height), rating.cut_in, rating.cut_out
+        )
+        by_speed = dict(zip(speeds, shares.tolist(), strict=True))
+        return np.concatenate([np.full(each.size, by_speed.get(each.speed, 0.0)) for each in self.conditions])
+
+    def rated_speed_of(self, turbine: Turbine) -> float:
+        """Return the speed against which overspeed is measured [rad/s]. It follows a turbine's own rating."""
+        own = turbine.rating.rated_speed
+        return self.rated_speed * (own / self.turbine_speed if own and self.turbine_speed else 1)
 
     def columns(self) -> Table:
         """Return what tells the runs apart: each one's condition and seed."""

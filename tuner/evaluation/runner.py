@@ -1,17 +1,20 @@
 """What makes runs, and how they are made on this machine."""
 
+import functools
+import itertools
+import threading
 from collections.abc import Callable, Hashable, Sequence
 from typing import Protocol
 
 import numpy as np
 
-from tuner.evaluation.conditions import Run
+from tuner.evaluation.conditions import Run, Variation
 from tuner.evaluation.design import Design
 from windtuner_sim.common.errors import SimulationError, warn
-from windtuner_sim.run.batch import KeptWinds, Mask, Simulator
+from windtuner_sim.compiler.memory import LANES
+from windtuner_sim.run.batch import KeptWinds, Mask, Simulator, side_by_side, thread_count
 from windtuner_sim.run.dll.simulator import LibrarySimulator
-from windtuner_sim.run.metrics import RUN_METRICS, Exponents, RunMetrics
-from windtuner_sim.turbine.model import Model
+from windtuner_sim.run.metrics import Counting, RunMetrics
 
 _MOST_WARNINGS = 3  # of candidates whose library failed; the results record them all as diverged
 
@@ -35,34 +38,53 @@ def _grouped(keys: Sequence[Hashable]) -> list[list[int]]:
 class LocalRunner:
     """Runs on this machine's threads, and libraries in worker processes."""
 
-    def __init__(self, exponents: Exponents) -> None:
-        self._exponents, self._winds = exponents, KeptWinds()
+    def __init__(self, counting: Counting) -> None:
+        self._counting, self._winds = counting, KeptWinds()
         self._libraries: LibrarySimulator | None = None  # its workers serve one model
         self._warnings_left = _MOST_WARNINGS
 
     def run(
         self, designs: Sequence[Design], runs: Sequence[Run], keep: bool, advanced: Advanced, wanted: Mask
     ) -> RunMetrics:
-        metrics, tunings = np.zeros(wanted.shape, RUN_METRICS), [design.tuning for design in designs]
+        metrics, lock = np.zeros(wanted.shape, self._counting.record), threading.Lock()
+
+        def counted(count: int) -> None:
+            with lock:
+                advanced(count)
+
+        def make(rows: list[int], columns: list[int]) -> None:
+            own, block = [designs[row] for row in rows], np.ix_(rows, columns)
+            simulator = self._simulator(own[0], runs[columns[0]].variation)
+            scenarios = [runs[column].scenario for column in columns]
+            metrics[block] = simulator.run(
+                [each.tuning for each in own], scenarios, keep, counted, wanted[block]
+            )
+            if isinstance(simulator, LibrarySimulator):
+                self._report(simulator, own)
+
         # Each run of a library stands alone, so libraries need not be alike.
-        kinds = [(d.model, d.tuning.law, d.tuning.meets_actuator or bool(d.tuning.library)) for d in designs]
-        for columns in _grouped([run.variation for run in runs]):
-            variation, scenarios = runs[columns[0]].variation, [runs[column].scenario for column in columns]
-            for rows in (rows for rows in _grouped(kinds) if wanted[np.ix_(rows, columns)].any()):
-                first, block = designs[rows[0]], np.ix_(rows, columns)
-                simulator = self._simulator(variation.of(first.model), bool(first.tuning.library))
-                own = [tunings[row] for row in rows]
-                metrics[block] = simulator.run(own, scenarios, keep, advanced, wanted[block])
-                if isinstance(simulator, LibrarySimulator):
-                    self._report(simulator, [designs[row] for row in rows])
+        kinds = [
+            (d.model, d.wind_of, d.tuning.law, d.tuning.meets_actuator or bool(d.tuning.library))
+            for d in designs
+        ]
+        batches = itertools.product(_grouped(kinds), _grouped([run.variation for run in runs]))
+        small = []  # as a search makes them, where each design has its own turbine
+        for rows, columns in batches:
+            count = wanted[np.ix_(rows, columns)].sum()
+            if count >= LANES * thread_count() or (count and designs[rows[0]].tuning.library):
+                make(rows, columns)
+            elif count:
+                small.append(functools.partial(make, rows, columns))
+        side_by_side(small)
         return metrics
 
-    def _simulator(self, model: Model, is_library: bool) -> Simulator:
-        if not is_library:
-            return Simulator(model, self._exponents, self._winds)
+    def _simulator(self, design: Design, variation: Variation) -> Simulator:
+        model = variation.of(design.model)
+        if not design.tuning.library:
+            return Simulator(model, self._counting, self._winds, design.wind_of)
         if not self._libraries or self._libraries.model is not model:
             self.close()
-            self._libraries = LibrarySimulator(model, self._exponents, self._winds)
+            self._libraries = LibrarySimulator(model, self._counting, self._winds)
         return self._libraries
 
     def _report(self, simulator: LibrarySimulator, designs: list[Design]) -> None:

@@ -17,7 +17,7 @@ from tuner.evaluation.cost import (
     total_cost,
 )
 from tuner.evaluation.criteria import Criteria
-from tuner.evaluation.lifetime_metrics import LIFETIME
+from tuner.evaluation.lifetime_metrics import more_is_better
 from tuner.evaluation.run_matrix import Pair
 from windtuner_sim.run.metrics import RunMetrics
 
@@ -47,10 +47,10 @@ class Scores(NamedTuple):
 
 def score(criteria: Criteria, runs: RunMetrics, life: Lifetime, reference: Lifetime) -> Scores:
     """Return the scores of runs and their lifetime, whether windtuner made them or another simulator."""
-    components = component_costs(life, reference)
+    components = component_costs(criteria, life, reference)
     cost = np.where(np.isinf(runs["failed_at"]).all(axis=-1), total_cost(criteria, components), np.inf)
     lcoe = cost_of_energy(criteria, cost, life, reference)
-    limits = {name: load_limit(name, bound, life, reference) for name, bound in criteria.bounds.items()}
+    limits = {name: load_limit(criteria, name, life, reference) for name in criteria.bounds}
     return Scores(runs, life, reference, components, cost, lcoe, limits)
 
 
@@ -75,9 +75,9 @@ def statistics(scores: Scores) -> dict[str, Array]:
 
 def ratio_column(name: str) -> str:
     """Return which of the `statistics` holds a cost or a lifetime metric over the reference's."""
-    return f"{name}_ratio" if name in LIFETIME else name
+    return name if name in ("cost", "lcoe") or name.endswith("_cost") else f"{name}_ratio"
 
 
 def badness(name: str, relative: float) -> float:
     """Return a value over the reference's, turned about 1 if need be so that less is better."""
-    return 2 - relative if name in LIFETIME and LIFETIME[name].more_is_better else relative
+    return 2 - relative if more_is_better(name) else relative

@@ -69,6 +69,7 @@ class Seedless:
         check_linearisable(criteria, [design])
         self._bounds, self._uncertainty = criteria.seedless, criteria.uncertainty
         self._matrix, self.design, self._runner, self._thorough = matrix, design, runner, thorough
+        self._rated_speed = matrix.rated_speed_of(design.model.turbine)
 
     @functools.cached_property
     def survey(self) -> LoopSurvey:
@@ -93,7 +94,7 @@ class Seedless:
     @property
     def limit_cycles(self) -> list[LimitCycle]:
         """The steady winds in which its rotor speed does not settle."""
-        return limit_cycles(*self._steady, self._matrix.rated_speed)
+        return limit_cycles(*self._steady, self._rated_speed)
 
     @property
     def is_stable(self) -> bool:
@@ -110,7 +111,7 @@ class Seedless:
     def _shares(self, limit: str) -> Iterator[tuple[Probe, float]]:
         """Yield each probe of a limit, with the share of the rated speed that it holds."""
         probes, runs = self._steady if limit == "speed_ripple" else self._ramp
-        yield from zip(probes, shares_of_rated(probes, runs, self._matrix.rated_speed).tolist(), strict=True)
+        yield from zip(probes, shares_of_rated(probes, runs, self._rated_speed).tolist(), strict=True)
 
     @functools.cached_property
     def limits(self) -> dict[str, Limit]:
@@ -164,7 +165,8 @@ class Seedless:
         usages = self._linear_usages(places, designs) if places else {}
         if probes := {guide: spot for guide, spot in spots.items() if isinstance(spot, Probe)}:
             runs = probed(self._runner, designs, [*probes.values()])
-            shares = shares_of_rated([*probes.values()], runs, self._matrix.rated_speed).T.tolist()
+            rated_speeds = np.array([[self._matrix.rated_speed_of(each.model.turbine)] for each in designs])
+            shares = shares_of_rated([*probes.values()], runs, rated_speeds).T.tolist()
             for (guide, probe), own in zip(probes.items(), shares, strict=True):
                 usages[guide] = np.array([self._probed_guide(probe, share)[1] for share in own])
         return {guide: np.nan_to_num(own[1:] - own[0]) for guide, own in usages.items()}
@@ -173,11 +175,12 @@ class Seedless:
         """The operating points stay this design's. A usage is NaN where another loop would act at one."""
         places = list({id(place): place for place in spots.values()}.values())  # each once
         usages = {guide: np.full(len(designs), math.nan) for guide in spots}
+        surveys = [self.survey.on(design.model) for design in designs]
         laws = [self.survey.laws(design.linear_tuning("a limit"), places) for design in designs]
         for place, own in zip(places, zip(*laws, strict=True), strict=True):
             for row, law in enumerate(own):
                 is_alike = np.array_equal(law.d != 0, own[0].d != 0)
-                read = self.survey.read(place, law, True, "damping" in self._bounds) if is_alike else []
+                read = surveys[row].read(place, law, True, "damping" in self._bounds) if is_alike else []
                 for guide, used in (self._linear_guide(place, r) for r in read if r.limit in self._bounds):
                     if spots.get(guide) is place:
                         usages[guide][row] = used

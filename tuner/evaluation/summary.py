@@ -4,13 +4,15 @@ from typing import NotRequired, TypedDict
 
 import numpy as np
 
+from tuner.evaluation.conditions import Role
 from tuner.evaluation.cost import ROUND_OFF, Lifetime, Limit, peak_conditions
-from tuner.evaluation.criteria import LIMITED, SEEDLESS_LIMITS, Criteria
+from tuner.evaluation.criteria import SEEDLESS_LIMITS, Criteria, limited_metric
 from tuner.evaluation.intervals import CONFIDENCE, Interval, intervals
-from tuner.evaluation.lifetime_metrics import DEVIATIONS, LIFETIME
+from tuner.evaluation.lifetime_metrics import DEVIATIONS, more_is_better
 from tuner.evaluation.run_matrix import Pair, RunMatrix
 from tuner.evaluation.scores import Scores, ratio_column, score_pair, statistics
 from tuner.evaluation.seedless import value_of
+from tuner.evaluation.tower_metrics import SECTION_COLUMNS
 
 
 class CostEstimate(TypedDict):
@@ -34,6 +36,7 @@ class Driver(TypedDict):
     load_case: str  # its name, or "floor"
     dlc: str | None  # its IEC number
     wind_speed: float | None  # [m/s]
+    section: NotRequired[str]  # where in the tower, in words
 
 
 class LoadCasePair(TypedDict):
@@ -105,19 +108,28 @@ def _sources(matrix: RunMatrix, life: Lifetime, name: str) -> list[Driver]:
         Driver(load_case=each.load_case, dlc=each.dlc, wind_speed=each.speed)
         for each in peak_conditions(matrix, name)
     ]
+    if name == "tower_damage":
+        first = matrix.of(Role.FATIGUE)[0]
+        sources = [Driver(load_case=first.load_case, dlc=first.dlc, wind_speed=None)]
+    if name in SECTION_COLUMNS:
+        return [
+            {**source, "section": words} for words in SECTION_COLUMNS[name].values() for source in sources
+        ]
     return [*sources, Driver(load_case="floor", dlc=None, wind_speed=None)][: len(life.peaks[name])]
 
 
-def _metric_pair(matrix: RunMatrix, scores: Scores, name: str, interval: Interval | None) -> MetricPair:
+def _metric_pair(
+    matrix: RunMatrix, scores: Scores, name: str, unit: str, interval: Interval | None
+) -> MetricPair:
     pair: MetricPair = {
         "value": float(scores.life.metrics[name]),
         "reference": float(scores.reference.metrics[name]),
-        "unit": LIFETIME[name].unit,
+        "unit": unit,
         "interval": interval,
     }
     if name in scores.life.peaks:
         sources = _sources(matrix, scores.life, name)
-        worst = np.argmin if LIFETIME[name].more_is_better else np.argmax
+        worst = np.argmin if more_is_better(name) else np.argmax
         ours, theirs = scores.life.peaks[name], scores.reference.peaks[name]
         pair["driver"], pair["reference_driver"] = sources[worst(ours)], sources[worst(theirs)]
         pair["load_cases"] = {}
@@ -128,14 +140,14 @@ def _metric_pair(matrix: RunMatrix, scores: Scores, name: str, interval: Interva
     return pair
 
 
-def _limit_checks(scores: Scores, bands: dict[str, Interval]) -> dict[str, LimitCheck]:
+def _limit_checks(criteria: Criteria, scores: Scores, bands: dict[str, Interval]) -> dict[str, LimitCheck]:
     checks: dict[str, LimitCheck] = {}
     for name, limit in scores.limits.items():
         interval = bands.get(f"{name}_usage")
         checks[name] = {
-            "value": float(scores.life.metrics[LIMITED[name]]),
+            "value": float(scores.life.metrics[limited_metric(name)]),
             "limit": float(limit.bound),
-            "unit": LIFETIME[LIMITED[name]].unit,
+            "unit": criteria.unit(limited_metric(name)),
             "usage": float(limit.usage.max()),
             "interval": interval,
             "met": limit.is_met,
@@ -183,7 +195,7 @@ def assess(
         }, None
     scores = score_pair(criteria, pair)
     bands, metrics = intervals(criteria, pair, confidence), scores.life.metrics
-    limits = _limit_checks(scores, bands) | seedless_checks(seedless)
+    limits = _limit_checks(criteria, scores, bands) | seedless_checks(seedless)
     column = ratio_column(criteria.objective)
     aep_gwh = float(metrics["aep"]) / 1e9 if matrix.covers_the_year() else None
     unknown = ("aep",) * (aep_gwh is None) + DEVIATIONS * (not matrix.above_rated())
@@ -207,9 +219,9 @@ def assess(
             for name, cost in scores.components.items()
         },
         "figures": {
-            name: _metric_pair(matrix, scores, name, bands.get(f"{name}_ratio"))
-            for name in LIFETIME
-            if name in metrics and name not in unknown
+            name: _metric_pair(matrix, scores, name, criteria.unit(name), bands.get(f"{name}_ratio"))
+            for name in metrics
+            if name not in unknown
         },
         "limits": limits,
     }

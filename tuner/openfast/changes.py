@@ -8,11 +8,12 @@ from typing import Any
 
 import numpy as np
 
-from tuner.case.case import Case, site_tables
+from tuner.case.case import Case, site_tables, turbines_of
 from tuner.openfast import beamdyn
 from tuner.openfast.deck import EACH_BLADE, Deck
 from tuner.openfast.offshore import without_drift
 from tuner.openfast.pitch_path import PitchPath
+from tuner.openfast.tower import SAME_COLUMN, along, shape_keys, structure_keys
 from windtuner_sim.common.errors import InputError
 from windtuner_sim.common.physics import GRAVITY
 from windtuner_sim.common.schema import flattened
@@ -31,6 +32,10 @@ _FREE_WAKE = 3
 _ROOT = 0.2  # of the radius
 # The model damps a second mode as the first, so a change of the first is a change of both.
 _SECOND_MODES = {"BldFlDmp(1)": "BldFlDmp(2)", "TwrFADmp(1)": "TwrFADmp(2)"}
+_PLATFORM_MASS = {
+    "centre_of_mass": ("PtfmCMxt", "PtfmCMyt", "PtfmCMzt"),
+    "inertia": ("PtfmRIner", "PtfmPIner", "PtfmYIner"),
+}
 _NOT_IN_BEAMDYN = (
     "flexibility.flap",
     "flexibility.second_flap",
@@ -70,6 +75,13 @@ class Changes:
         if key in _SECOND_MODES:
             self.put(file, _SECOND_MODES[key], value)
 
+    def put_table(self, file: KeywordFile, keys: dict[str, Any], words: str, *names: str) -> None:
+        """Give these keys their values, if there are any. They describe as `words`, and settle `names`."""
+        if keys:
+            self.values.setdefault(file, {}).update(keys)
+            self.described.append(words)
+            self.settled.update(names)
+
     def put_all(
         self,
         file: KeywordFile,
@@ -93,10 +105,13 @@ def case_changes(deck: Deck, case: Case, theirs: Turbine | None, pitch: PitchPat
     _drivetrain(changes, deck.elastodyn, model)
     for blade in deck.blades:
         changes.put_all(blade, key_map.BLADE, ours)
-        _scale(changes, blade, "blade_structure", key_map.BLADE_COLUMNS, ours, theirs)
+        if theirs:
+            _scale(changes, blade, "blade_structure", key_map.BLADE_COLUMNS, ours, theirs)
     if deck.tower:
         changes.put_all(deck.tower, key_map.TOWER, ours)
-        _scale(changes, deck.tower, "tower_structure", key_map.TOWER_COLUMNS, ours, theirs)
+    if theirs:
+        _tower(changes, deck, case, theirs)
+        _ballast(changes, deck.elastodyn, ours, theirs)
     _environment(changes, deck, ours)
     if deck.aerodyn:
         changes.put_all(deck.aerodyn, key_map.AERODYN, ours)
@@ -119,6 +134,42 @@ def _structure(changes: Changes, deck: Deck, turbine: Turbine) -> None:
     }.items():
         if not moves:
             changes.put(file, second, False)
+
+
+def changes_the_height(case: Case) -> bool:
+    """Return whether the case itself gives its tower another height."""
+    return any(
+        key.startswith(("hub_height", "tower_structure.height")) for key in turbines_of(case).own.changes
+    )
+
+
+def _tower(changes: Changes, deck: Deck, case: Case, theirs: Turbine) -> None:
+    ours = case.model.turbine
+    if changes_the_height(case):
+        changes.put(deck.elastodyn, "TowerHt", ours.tower_structure.height[-1], "tower_structure.height")
+    if deck.tower and (keys := structure_keys(ours, theirs)):
+        columns = *key_map.TOWER_COLUMNS, "fore_aft_shapes", "side_side_shapes"
+        names = (f"tower_structure.{column}" for column in columns)
+        changes.put_table(deck.tower, keys, "the tower's table and mode shapes", *names)
+    elif deck.tower:
+        _scale(changes, deck.tower, "tower_structure", key_map.TOWER_COLUMNS, ours, theirs)
+    is_as_high = (
+        changes_the_height(case) or ours.tower_structure.height[-1] <= theirs.tower_structure.height[-1]
+    )
+    if deck.aerodyn and ours.tower_shape and theirs.tower_shape and is_as_high:
+        keys = shape_keys(deck.aerodyn, ours.tower_shape, theirs.tower_shape)
+        names = (f"tower_shape.{column}" for column in ("height", "diameter", "drag"))
+        changes.put_table(deck.aerodyn, keys, "the tower's outer shape", *names)
+
+
+def _ballast(changes: Changes, file: KeywordFile, ours: Turbine, theirs: Turbine) -> None:
+    """It is written only if all of the platform's mass is ElastoDyn's, and none is water in its members."""
+    if not (ours.platform and theirs.platform and _holds(file, "PtfmMass", theirs.platform.mass)):
+        return
+    changes.put(file, "PtfmMass", ours.platform.mass, "platform.mass")
+    for name, keys in _PLATFORM_MASS.items():
+        for key, value in zip(keys, getattr(ours.platform, name), strict=True):
+            changes.put(file, key, value, f"platform.{name}")
 
 
 def _foundation(changes: Changes, deck: Deck, case: Case) -> None:
@@ -163,13 +214,13 @@ def _scale(
     block: str,
     columns: dict[str, tuple[str, str]],
     ours: Turbine,
-    theirs: Turbine | None,
+    theirs: Turbine,
 ) -> None:
     """Scale each column that is a multiple of the deck's."""
-    for column, (_, key) in columns.items() if theirs else ():
+    for column, (_, key) in columns.items():
         name = f"{block}.{column}"
-        wanted, given = (np.array(attrgetter(name)(turbine)) for turbine in (ours, theirs))
-        if len(wanted) == len(given) and np.allclose(ratio := wanted / given, ratio.mean(), rtol=_SAME):
+        wanted, given = (along(turbine, name) for turbine in (ours, theirs))
+        if np.allclose(ratio := wanted / given, ratio.mean(), rtol=SAME_COLUMN):
             changes.put(file, key, file.number(key, 1) * float(ratio.mean()), name)
 
 

@@ -1,9 +1,7 @@
 """How a deck differs from the case's turbine in what its copy cannot change: refused, or named."""
 
-import contextvars
 import math
 import re
-import warnings
 from collections.abc import Collection, Iterator
 from pathlib import Path
 from typing import Any
@@ -12,9 +10,11 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from tuner.case.case import Case
-from tuner.openfast.changes import has_free_wake
+from tuner.openfast.changes import changes_the_height, has_free_wake
 from tuner.openfast.deck import EACH_BLADE, Deck, distinct_files
-from windtuner_sim.common.errors import InputError, ModelWarning, warn
+from tuner.openfast.tower import SHARES
+from windtuner_sim.common.errors import InputError, quietly, warn
+from windtuner_sim.common.inputs import collecting_inputs
 from windtuner_sim.common.physics import BLADES
 from windtuner_sim.common.schema import flattened
 from windtuner_sim.environment.wind.field import WindField
@@ -41,7 +41,6 @@ _MARGINS = {
 }
 _POLAR_MARGINS = {"lift": 0.01, "drag": 0.002, "moment": 0.005}
 _ANGLES_DEG = np.linspace(-10, 25, 71)  # of attack, in operation
-_SHARES = (np.arange(199) + 0.5) / 199  # of a beam's length; off the round numbers, where tables have steps
 _STATIONS = {
     "blade_structure": "span",
     "blade_torsion": "span",
@@ -50,7 +49,7 @@ _STATIONS = {
     "tower_shape": "height",
 }
 # The controller brings the rating, and `pitch_path` places the actuator. Airfoils are compared by station.
-_APART = {"format_version", "name", "rating", "actuator", "airfoils"}
+_APART = {"format_version", "name", "rating", "actuator", "airfoils", "tower_steel"}
 _FOUNDATION = {"water", "monopile", "platform"}
 _WAVE_TABLES = r"platform\.(excitation|drift|radiation\.(?!infinite))"  # which may be thinned out
 
@@ -67,7 +66,10 @@ def check_same_turbine(deck: Deck, case: Case) -> None:
             math.inf if "drivetrain.gear_ratio" in changed else _OTHER_ROTOR,
         ),
         "TipRad": (hub_radius + turbine.blade_structure.span[-1], _OTHER_ROTOR),
-        "TowerHt": (turbine.tower_structure.height[-1], _OTHER_TOWER),
+        "TowerHt": (
+            turbine.tower_structure.height[-1],
+            math.inf if changes_the_height(case) else _OTHER_TOWER,
+        ),
     }
     for key, (value, tolerance) in sizes.items():
         if not math.isclose(file.number(key, value), value, rel_tol=tolerance):
@@ -90,10 +92,10 @@ def check_same_turbine(deck: Deck, case: Case) -> None:
             deck.main.refuse(key, "but the case has one rotor, in air. Give the deck of that turbine")
 
 
-def check_box(deck: Deck, turbine: Turbine, path: Path, field: WindField) -> None:
+def check_box(deck: Deck, case: Case, path: Path, field: WindField) -> None:
     """Refuse a wind file that covers the case's rotor, but not the deck's slightly higher or larger one."""
-    file, top = deck.elastodyn, turbine.tower_structure.height[-1]
-    hub = turbine.hub_height + file.number("TowerHt", top) - top
+    file, top = deck.elastodyn, (turbine := case.model.turbine).tower_structure.height[-1]
+    hub = turbine.hub_height + (0 if changes_the_height(case) else file.number("TowerHt", top) - top)
     tip = turbine.hub.radius + file.number("TipRad") - file.number("HubRad", turbine.hub.radius)
 
     def room(height: float, radius: float) -> float:
@@ -110,9 +112,8 @@ def check_box(deck: Deck, turbine: Turbine, path: Path, field: WindField) -> Non
 def read_quietly(deck: Deck) -> Turbine | None:
     """Return the deck's turbine, without the warnings of what a model of it would leave out."""
     try:
-        with warnings.catch_warnings(action="ignore", category=ModelWarning):
-            # Nothing collects warnings in a new context.
-            return contextvars.Context().run(read_turbine, deck.main.path.absolute())
+        with quietly(), collecting_inputs(alone=True):
+            return read_turbine(deck.main.path.absolute())
     except InputError as error:
         warn(
             f"the blade, tower and airfoil tables of {deck.main.path.name} are not checked against the "
@@ -249,9 +250,7 @@ def _difference(name: str, own: dict[str, Any], other: dict[str, Any]) -> str | 
 
 def _along(stations: tuple[float, ...], values: ArrayLike) -> Array:
     """Return a column at the same shares of any beam's length."""
-    return np.interp(
-        stations[0] + _SHARES * (stations[-1] - stations[0]), stations, np.asarray(values, float)
-    )
+    return np.interp(stations[0] + SHARES * (stations[-1] - stations[0]), stations, np.asarray(values, float))
 
 
 def _polars(turbine: Turbine, coefficient: str) -> Array:

@@ -12,9 +12,11 @@ from tuner.openfast.deck_copy import DeckCopy
 from tuner.openfast.offshore import mean_offset, wave_keys, without_drift
 from tuner.openfast.outputs import out_list
 from tuner.openfast.servo import Servo
+from tuner.openfast.tower import Gauges
 from windtuner_sim.common.physics import RPM
 from windtuner_sim.environment.wind.field import WindField
 from windtuner_sim.run.scenario import Scenario, Stop
+from windtuner_sim.turbine.data import Turbine
 from windtuner_sim.turbine.steady import operating_points
 
 MAIN_NAME = "run.fst"
@@ -39,9 +41,8 @@ def _with_room(field: WindField, radius: float) -> WindField:
     return replace(field, velocity=velocity, y=widening * field.y, z=np.append(field.z, field.z[-1] + dz))
 
 
-def wind_box(case: Case, scenario: Scenario) -> tuple[WindField, float]:
+def wind_box(turbine: Turbine, scenario: Scenario) -> tuple[WindField, float]:
     """Return the wind as a box that InflowWind carries past the rotor in time, and the speed to trim for."""
-    turbine = case.model.turbine
     field = scenario.wind.field(turbine.hub_height, turbine.tip_radius)
     start_speed = field.mean_speed
     if math.isinf(field.convection_speed):
@@ -73,6 +74,7 @@ def _stop_keys(case: Case, stop: Stop) -> dict[str, float]:
 def input_files(
     case: Case,
     copy: DeckCopy,
+    gauges: Gauges,
     control: Servo,
     scenario: Scenario,
     wind_name: str,
@@ -112,6 +114,7 @@ def input_files(
                 "AzimB1Up": 0,
                 "NacYaw": 0,
             },
+            **gauges.keys,
             **mean_offset(case, scenario, start_speed, trim.speed[0], trim.pitch[0]),
         },
         "InflowFile": {
@@ -137,11 +140,9 @@ def input_files(
         },
     }
     optional["ServoFile"] = {k: v for k, v in optional["ServoFile"].items() if k not in required["ServoFile"]}
+    outputs = {key: out_list(key, model.layout.foundation, bool(deck.beamdyn)) for key in MODULES}
+    outputs["EDFile"] += gauges.outputs
     return {MAIN_NAME: main, **waves} | {
-        name: copy.for_run(
-            deck.modules[key],
-            {**required[key], "OutList": out_list(key, model.layout.foundation, bool(deck.beamdyn))},
-            optional[key],
-        )
+        name: copy.for_run(deck.modules[key], {**required[key], "OutList": outputs[key]}, optional[key])
         for key, name in MODULES.items()
     }

@@ -1,11 +1,13 @@
 """The channels that OpenFAST is asked for, and those that a verification cannot do without."""
 
+from tuner.case.case import Case
 from tuner.openfast.beamdyn import REPLACED
 from tuner.results.run_tables import SHOWN_CHANNELS
+from windtuner_sim.common.errors import InputError
 from windtuner_sim.kernel import channels
+from windtuner_sim.kernel.channels import NAMED, Channel
 from windtuner_sim.kernel.dofs import Foundation
-from windtuner_sim.kernel.metrics import METRICS
-from windtuner_sim.run.metrics import source_channels
+from windtuner_sim.run.metrics import Counting, source_channels
 
 _MODULES = {"EDFile": channels.ELASTODYN, "InflowFile": channels.INFLOWWIND, "ServoFile": channels.SERVODYN}
 
@@ -22,12 +24,21 @@ def out_list(key: str, foundation: Foundation, has_beamdyn: bool) -> list[str]:
     ]
 
 
-def required_channels(foundation: Foundation) -> set[str]:
+def required_channels(foundation: Foundation, counting: Counting) -> list[Channel]:
     """Return those that the metrics and the report need."""
-    sources = (
-        source
-        for metric in METRICS.values()
-        if foundation in metric.on
-        for source in source_channels(metric.channel)
-    )
-    return {*SHOWN_CHANNELS, *(name for source in sources for name in source.names)}
+    metrics = (metric for metric in counting.metrics.values() if foundation in metric.on)
+    sources = (source for metric in metrics for source in source_channels(metric.channel))
+    return [*(NAMED[name] for name in SHOWN_CHANNELS), *sources]
+
+
+def check_own_metrics(case: Case) -> None:
+    """Refuse a metric of a channel that OpenFAST is not asked for."""
+    for name, own in (case.metrics or {}).items():
+        if (channel := NAMED[own.channel]).of_torsion or channel.source in (
+            channels.AERODYN,
+            channels.SEASTATE,
+        ):
+            raise InputError(
+                f"{case.source}: metrics.{name} is of {own.channel}, which verify cannot read in OpenFAST. "
+                "Remove that metric for the verification."
+            )

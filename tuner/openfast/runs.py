@@ -18,7 +18,9 @@ from tuner.openfast.inputs import MAIN_NAME, input_files, wind_box
 from tuner.openfast.offshore import fairleads, with_fairleads
 from tuner.openfast.outputs import required_channels
 from tuner.openfast.servo import Servo
+from tuner.openfast.tower import Gauges
 from tuner.openfast.versions import mismatch, version_in
+from tuner.plan.criteria import counting_of
 from windtuner_sim.common import cache
 from windtuner_sim.common.errors import InputError
 from windtuner_sim.common.inputs import collecting_inputs
@@ -29,6 +31,7 @@ from windtuner_sim.files.bts import write_bts
 from windtuner_sim.files.elevation import elevation_text
 from windtuner_sim.files.series import read_series
 from windtuner_sim.files.wind_file import WindFile
+from windtuner_sim.kernel.channels import Channel
 from windtuner_sim.run.scenario import Scenario
 from windtuner_sim.turbine.model import Model
 
@@ -53,6 +56,8 @@ class Run:
     scenario: Scenario
     model: Model
     fairleads: list[tuple[str, ...]]  # OpenFAST's channels of each line's tension at the hull
+    gauges: Gauges
+    needed: list[Channel]  # by the metrics and the report
     wind_path: Path
     waves_path: Path
     inputs: dict[str, bytes]  # OpenFAST's input files
@@ -74,14 +79,13 @@ class Run:
                 series = read_series(self.folder / _OUTPUT_NAME)
             if self.copy.deck.beamdyn:
                 series = with_blade_channels(series, self.model.constants)
-            finite = all(
-                np.isfinite(series[name]).all() for name in required_channels(self.model.layout.foundation)
-            )
+            series = with_fairleads(self.gauges.added_to(series), self.fairleads)
+            finite = all(np.isfinite(series[name]).all() for each in self.needed for name in each.names)
         except InputError:
             return None
         time = series.time
         is_whole = len(time) > 1 and time[-1] + 1.5 * (time[1] - time[0]) > self.scenario.window.end
-        return with_fairleads(series, self.fairleads) if finite and is_whole else None
+        return series if finite and is_whole else None
 
     def error(self) -> str | None:
         """Return OpenFAST's last words for an unfinished run; None if it is queued or was cut off."""
@@ -97,13 +101,14 @@ class Run:
 
 
 def lay_out(
-    case: Case, matrix: RunMatrix, copy: DeckCopy, out: Path, controls: Mapping[str, Mapping[float, Servo]]
-) -> dict[str, list[Run]]:
-    """Return each side's runs, in the run matrix's order. Nothing is written yet.
+    case: Case, matrix: RunMatrix, copy: DeckCopy, out: Path, side: str, controls: Mapping[float, Servo]
+) -> list[Run]:
+    """Return one side's runs, in the run matrix's order. Nothing is written yet.
 
-    `controls` has each side's controller by the time at which it winds its torque down.
+    `controls` has its controller by the time at which that winds its torque down.
     """
-    runs: dict[str, list[Run]] = {side: [] for side in controls}
+    runs, needed = [], required_channels(case.model.layout.foundation, counting_of(case))
+    gauges = Gauges(copy.deck, needed)
     # As in WEIS: with unsteady airfoils, OpenFAST can diverge in the extreme change of direction.
     has_turn = any(isinstance(scenario.wind, CoherentGust) for scenario in matrix.scenarios)
     steady = copy.with_steady_airfoils() if has_turn else copy
@@ -114,8 +119,8 @@ def lay_out(
         for scenario, seed in zip(condition.scenarios, condition.seeds, strict=True):
             identity, start_speed = repr(scenario.wind), condition.speed
             if isinstance(scenario.wind, WindFile):  # known by its wind, wherever the file lies
-                field, start_speed = wind_box(case, scenario)
-                check_box(copy.deck, case.model.turbine, scenario.wind.path, field)
+                field, start_speed = wind_box(case.model.turbine, scenario)
+                check_box(copy.deck, case, scenario.wind.path, field)
                 identity = cache.digest(
                     field.velocity.tobytes(), field.time_step, field.mean_speed, field.z[0], field.y[0]
                 )
@@ -125,30 +130,13 @@ def lay_out(
             surface = scenario.sea and scenario.sea.elevation()
             waves = Path("waves", cache.digest(surface.values.tobytes())[:12] if surface else "calm")
             own = steady if isinstance(scenario.wind, CoherentGust) else copy
-            for side, by_stop in controls.items():
-                control = by_stop[scenario.stop.wind_down]
-                inputs = input_files(
-                    case,
-                    own,
-                    control,
-                    scenario,
-                    f"../../{box.as_posix()}",
-                    f"../../{waves.as_posix()}",
-                    start_speed,
-                )
-                runs[side].append(
-                    Run(
-                        out / "runs" / f"{side}_{name}",
-                        own,
-                        control,
-                        scenario,
-                        case.model,
-                        lines,
-                        out / box,
-                        out / f"{waves}.Elev",
-                        inputs,
-                    )
-                )
+            control = controls[scenario.stop.wind_down]
+            wind_name, waves_name = (f"../../{path.as_posix()}" for path in (box, waves))
+            inputs = input_files(case, own, gauges, control, scenario, wind_name, waves_name, start_speed)
+            folder, paths = out / "runs" / f"{side}_{name}", (out / box, out / f"{waves}.Elev")
+            runs.append(
+                Run(folder, own, control, scenario, case.model, lines, gauges, needed, *paths, inputs)
+            )
     return runs
 
 
@@ -157,7 +145,7 @@ def _write(path: Path, content: bytes) -> None:
         partial.write_bytes(content)
 
 
-def prepare(case: Case, out: Path, runs: list[Run]) -> None:
+def prepare(out: Path, runs: list[Run]) -> None:
     """Write what these runs lack. A folder that already has its inputs is left alone."""
     for copy in {run.copy for run in runs}:
         for name, content in copy.files.items():
@@ -166,7 +154,7 @@ def prepare(case: Case, out: Path, runs: list[Run]) -> None:
     controller_files: dict[str, dict[str, bytes]] = {}
     for run in runs:
         if not run.wind_path.exists():
-            write_bts(run.wind_path, wind_box(case, run.scenario)[0])
+            write_bts(run.wind_path, wind_box(run.model.turbine, run.scenario)[0])
         if run.scenario.sea and not run.waves_path.exists():
             _write(run.waves_path, elevation_text(run.scenario.sea.elevation()).encode())
         if run.stored_stamp() == run.stamp:

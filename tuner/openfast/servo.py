@@ -130,7 +130,7 @@ def _is_rosco(library: Library) -> bool:
 
 
 def _is_collective_only(case: Case, tuning: Tuning) -> bool:
-    with closing(LibrarySimulator(case.model, case.exponents)) as simulator:
+    with closing(LibrarySimulator(case.model)) as simulator:
         try:
             return simulator.is_collective_only(tuning)
         except (InputError, SimulationError) as error:

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from tuner.case.case import Case
+from tuner.case.case import Case, at_baseline, is_its_own_reference
 from tuner.case.deck_changes import warn_of_deck_changes
 from tuner.case.load import FLOATING_START_UP, CaseLike, Overrides, load_case
 from tuner.display.result import Result, read_result
@@ -24,13 +24,14 @@ from tuner.openfast.deck_copy import DeckCopy
 from tuner.openfast.differences import check_same_turbine, name_differences, read_quietly
 from tuner.openfast.launch import HOW_TO_GET, check_version, find_openfast, run_openfast
 from tuner.openfast.offshore import with_outputs
+from tuner.openfast.outputs import check_own_metrics
 from tuner.openfast.pitch_path import PitchPath, pitch_path
 from tuner.openfast.runs import JOBS_NAME, Run, lay_out, prepare, write_jobs
 from tuner.openfast.servo import servo
 from tuner.optimise.settings import MAX_SEEDS
 from tuner.output_folder import Folder, new_result
 from tuner.plan.conditions import build_run_matrix, fresh_seeds
-from tuner.plan.criteria import criteria_of, evaluator_of
+from tuner.plan.criteria import counting_of, criteria_of, evaluator_of
 from tuner.plan.designs import design_of, reference_of
 from tuner.progress import Progress, silent
 from tuner.results.run_tables import add_comparison, add_runs
@@ -39,7 +40,7 @@ from windtuner_sim.common.errors import InputError, SimulationError, collected_w
 from windtuner_sim.common.inputs import changed_files, collecting_inputs
 from windtuner_sim.common.output import one_command, refuse_overwrite, reserve
 from windtuner_sim.common.series import TimeSeries
-from windtuner_sim.run.metrics import RUN_METRICS, RunMetrics, metrics_of_series
+from windtuner_sim.run.metrics import RunMetrics, metrics_of_series
 
 PathLike = str | os.PathLike[str]
 
@@ -83,22 +84,43 @@ def _on_many_seeds(case: Case, runner: Runner, seeds: int | None, progress: Prog
     return pair
 
 
-def _matched_deck(case: Case, path: PathLike | None, program: Path | None) -> tuple[DeckCopy, PitchPath]:
-    """Return the deck as the case's turbine. What cannot be written into it is named or refused."""
+def _deck(case: Case, path: PathLike | None, program: Path | None) -> Deck:
     if path is None and not case.turbine.lower().endswith(".fst"):
         raise InputError(f"{case.source}: the turbine is not an OpenFAST deck. Give one with --deck my.fst.")
-    deck, ours = Deck(Path(path or case.turbine)), case.model.turbine
+    deck = Deck(Path(path or case.turbine))
     if program:
         check_version(program, deck)
+    return deck
+
+
+def _matched(case: Case, deck: Deck, whose: str) -> tuple[DeckCopy, PitchPath]:
+    """Return the deck as the case's turbine. What cannot be written into it is named or refused."""
     check_same_turbine(deck, case)
-    theirs = read_quietly(deck)
+    ours, theirs = case.model.turbine, read_quietly(deck)
     pitch = pitch_path(deck, ours.actuator, theirs.actuator if theirs else None)
     changes = case_changes(deck, case, theirs, pitch)
     if changes.described:
-        warn(f"{deck.main.path}: to run the case's turbine, its copy gets {'; '.join(changes.described)}.")
-    warn_of_deck_changes(case, case.controller, deck.main.path)
+        warn(f"{deck.main.path}: to run {whose} turbine, its copy gets {'; '.join(changes.described)}.")
     name_differences(deck, ours, theirs, changes.settled)
     return DeckCopy(deck, changes.values, with_outputs(deck, ours) if case.model.offshore else {}), pitch
+
+
+def _sides(case: Case, deck: Deck, seeds: int | None, out: Path) -> tuple[RunMatrix, dict[str, list[Run]]]:
+    """Return the runs of the reference and, unless it is the same, of the controller, each on its turbine."""
+    own = before = _matched(case, deck, "the case's")
+    warn_of_deck_changes(case, case.controller, deck.main.path)
+    if (baseline := at_baseline(case)).model is not case.model:
+        before = _matched(baseline, deck, "the baseline's")
+    matrix, sides = _run_matrix(case, seeds), {"reference": (baseline, *before)}
+    if is_its_own_reference(case):
+        warn("the controller is the reference, so its cost is 1.")
+    else:
+        sides["controller"] = case, *own
+    stops, runs = {scenario.stop.wind_down for scenario in matrix.scenarios}, {}
+    for side, (each, copy, pitch) in sides.items():
+        controls = {time: servo(each, each.controller, deck, pitch, time) for time in stops}
+        runs[side] = lay_out(each, matrix, copy, out, side, controls)
+    return matrix, runs
 
 
 def _earlier(out: Path) -> Result[Any] | None:
@@ -129,11 +151,11 @@ def _claim(out: Path, result: Result, runs: list[Run], overwrite: bool) -> Folde
 
 def _collect(case: Case, runs: list[Run]) -> dict[Run, RunMetrics]:
     """Return the metrics of the runs that are finished."""
-    rate = case.model.turbine.actuator.max_rate
+    counting, foundation = counting_of(case), case.model.layout.foundation
     ready = (run for run in runs if run.stored_stamp() == run.stamp)
     return {
         run: metrics_of_series(
-            series, run.scenario.window, case.exponents, rate, case.model.layout.foundation
+            series, run.scenario.window, counting, run.model.turbine.actuator.max_rate, foundation
         )
         for run in ready
         if (series := run.series())
@@ -173,30 +195,20 @@ def verify(
     """
     case, out = _settled(load_case(case, overrides), overrides), Path(out)
     program = find_openfast(openfast) if openfast and not prepare_only else None
-    (copy, pitch), matrix = _matched_deck(case, deck, program), _run_matrix(case, seeds)
+    check_own_metrics(case)
+    matrix, sides = _sides(case, opened := _deck(case, deck, program), seeds, out)
     if not (program or prepare_only) and _earlier(out) is None:
         raise InputError(
             f"{out} has no runs to collect. Give --openfast PATH, or --prepare-only for a cluster. "
             f"{HOW_TO_GET}"
         )
-    blocks = {"reference": case.reference}
-    if case.controller != case.reference:
-        blocks["controller"] = case.controller
-    else:
-        warn("the controller is the reference, so its cost is 1.")
-    stops = {scenario.stop.wind_down for scenario in matrix.scenarios}
-    controls = {
-        side: {time: servo(case, block, copy.deck, pitch, time) for time in stops}
-        for side, block in blocks.items()
-    }
-    sides = lay_out(case, matrix, copy, out, controls)
     runs = [run for same_wind in zip(*sides.values(), strict=True) for run in same_wind]
     sides.setdefault("controller", sides["reference"])
 
     result: Result[VerificationSummary | PreparationSummary] = new_result("verify", case)
     folder, metrics = _claim(out, result, runs, overwrite), _collect(case, runs)
     pending = [run for run in runs if run not in metrics]
-    prepare(case, out, pending)
+    prepare(out, pending)
     write_jobs(out, pending)
     result.summary = PreparationSummary(runs=len(runs), pending=len(pending), jobs=str(out / JOBS_NAME))
     if prepare_only:
@@ -204,7 +216,7 @@ def verify(
         return result
 
     criteria, design, reference = criteria_of(case), design_of(case), reference_of(case)
-    with open_runner(case.exponents) as runner:  # first, so an unstable reference costs no OpenFAST run
+    with open_runner(counting_of(case)) as runner:  # first, so an unstable reference costs no OpenFAST run
         evaluator = Evaluator(criteria, matrix, reference, runner, keep=False)
         own, seedless = evaluator.pair(design, progress), evaluator.seedless(design, thorough=True).limits
         many = _on_many_seeds(case, runner, seeds, progress) if program or not pending else None
@@ -229,8 +241,12 @@ def verify(
         warn(
             "OpenFAST wrote no fairlead tensions, so its peak line tension reads 0. Check the deck's mooring."
         )
-    theirs = {side: np.array([metrics[run] for run in made], RUN_METRICS) for side, made in sides.items()}
-    in_openfast = Pair(matrix, theirs["controller"], theirs["reference"])
+    theirs = {side: np.array([metrics[run] for run in made]) for side, made in sides.items()}
+    in_openfast = Pair(
+        matrix,
+        evaluator.completed(design, theirs["controller"]),
+        evaluator.completed(reference, theirs["reference"]),
+    )
     # OpenFAST's runs say nothing of the seedless limits.
     found = summarise(criteria, in_openfast, {})
     ours = summarise(criteria, own, seedless)
@@ -243,9 +259,9 @@ def verify(
 
     # A condition of several events numbers its runs, and not its seeds.
     seeded = (each for each in matrix.conditions if each.is_seeded and each.events == 1)
-    shown = add_comparison(result, in_openfast, design, reference, series_of)
-    add_runs(result, "windtuner_runs_reference", matrix, own.reference_runs)
-    add_runs(result, "windtuner_runs_controller", matrix, own.runs)
+    shown = add_comparison(result, criteria, in_openfast, design, reference, series_of)
+    add_runs(result, "windtuner_runs_reference", criteria, matrix, own.reference_runs)
+    add_runs(result, "windtuner_runs_controller", criteria, matrix, own.runs)
     result.summary = VerificationSummary(
         cost=found["cost"],
         interval=found["interval"],
@@ -256,7 +272,7 @@ def verify(
         runs=len(runs),
         seeds=sorted({seed for each in seeded for seed in each.seeds}),
         command="windtuner verify case.yaml --openfast openfast --deck "
-        + command_line([str(copy.deck.main.path.absolute())])
+        + command_line([str(opened.main.path.absolute())])
         + (f" --seeds {seeds}" if seeds else ""),
         verdict=verification_verdict(found, ours, combined),
         series=shown,

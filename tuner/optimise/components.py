@@ -6,8 +6,8 @@ import numpy as np
 from openmdao.core.explicitcomponent import ExplicitComponent
 
 from tuner.optimise.differences import differences, outputs_of
-from tuner.optimise.objective import Objective
-from tuner.optimise.space import Axis, Point
+from tuner.optimise.objective import Objective, Response
+from tuner.optimise.space import Array, Axis, Point
 
 
 def input_name(axis: Axis) -> str:
@@ -26,24 +26,27 @@ class ObjectiveComponent(ExplicitComponent):
         axes = self._objective.axes
         for axis, value in zip(axes, self._start, strict=True):
             self.add_input(input_name(axis), value, units=axis.unit or None)
-        for name, values in outputs_of(self._objective([self._start])[0]).items():
-            meaning = (
-                "relative to the reference tuning"
-                if "_usage" not in name
-                else "at most 1 where the limit is met"
-            )
-            self.add_output(name, values, units="unitless", desc=meaning)
+        for name, values in self._outputs_of(self._objective([self._start])[0]).items():
+            self.add_output(name, values, **self._description(name))
         self.declare_partials("*", "*")
+
+    def _outputs_of(self, response: Response) -> dict[str, Array]:
+        return outputs_of(response)
+
+    def _description(self, name: str) -> dict[str, str]:
+        is_usage = name.endswith("_usage")
+        meaning = "at most 1 where the limit is met" if is_usage else "relative to the reference tuning"
+        return {"units": "unitless", "desc": meaning}
 
     def _point(self, inputs: Any) -> Point:
         return tuple(float(inputs[input_name(axis)][0]) for axis in self._objective.axes)
 
     def compute(self, inputs: Any, outputs: Any) -> None:
-        for name, value in outputs_of(self._objective([self._point(inputs)])[0]).items():
+        for name, value in self._outputs_of(self._objective([self._point(inputs)])[0]).items():
             outputs[name] = value
 
     def compute_partials(self, inputs: Any, partials: Any) -> None:
-        derivatives = differences(self._objective, self._point(inputs), self._step)
+        derivatives = differences(self._objective, self._point(inputs), self._step, self._outputs_of)
         for axis, by_output in zip(self._objective.axes, derivatives, strict=True):
             for name, derivative in by_output.items():
                 partials[name, input_name(axis)] = derivative

@@ -2,6 +2,7 @@
 
 import functools
 import math
+from collections.abc import Callable
 
 import numpy as np
 
@@ -15,6 +16,8 @@ _NEAR = 0.3  # in coordinates; only within a smaller box do the parabolas show w
 # Their bends count by this much in a wider one. A valley that runs across the variables is flatter than
 # any of them shows, so whole bends would stop the search short. The box catches too long a step.
 _FAR_BEND = 0.5
+
+Outputs = Callable[[Response], dict[str, Array]]
 
 
 def _cost(response: Response) -> float:
@@ -36,7 +39,8 @@ def outputs_of(response: Response) -> dict[str, Array]:
 def stencil(objective: Objective, point: Point, step: float | None = None) -> list[tuple[Point, Point]]:
     """Return each axis's two points of a central difference, having run them all as one batch.
 
-    A side that is unstable says nothing of the slope here, and gives way to the point itself.
+    A side that is unstable says nothing of the slope here, and gives way to the point itself. A step of the
+    turbine may well raise the cost as much as an instability does, so there only a divergence counts.
     """
     sides = [
         (*point[:index], value, *point[index + 1 :])
@@ -44,19 +48,22 @@ def stencil(objective: Objective, point: Point, step: float | None = None) -> li
         for value in axis.neighbours(point[index], step)
     ]
     centre, *responses = objective([point, *sides])
+    cliffs = np.repeat([math.inf if axis.of_turbine else _CLIFF for axis in objective.axes], 2)
     sides = [
-        side if _cost(found) < _cost(centre) + _CLIFF else point
-        for side, found in zip(sides, responses, strict=True)
+        side if _cost(found) < _cost(centre) + cliff else point
+        for side, found, cliff in zip(sides, responses, cliffs, strict=True)
     ]
     return list(zip(sides[::2], sides[1::2], strict=True))
 
 
-def differences(objective: Objective, point: Point, step: float | None = None) -> list[dict[str, Array]]:
+def differences(
+    objective: Objective, point: Point, step: float | None = None, outputs: Outputs = outputs_of
+) -> list[dict[str, Array]]:
     """Return the derivative of each output by each setting."""
     derivatives = []
     for index, (below, above) in enumerate(stencil(objective, point, step)):
         axis = objective.axes[index]
-        low, high = map(outputs_of, objective([below, above]))
+        low, high = map(outputs, objective([below, above]))
         width = (axis.coordinate(above[index]) - axis.coordinate(below[index])) * axis.slope(point[index])
         derivatives.append({name: (high[name] - low[name]) / (width or 1.0) for name in low})
     return derivatives

@@ -90,10 +90,13 @@ def _stepped(gate: Guided, point: Point, slopes: Slopes, reach: float) -> Point:
     """Return the nearest design that the slopes put inside the limits, or as near to that as `reach` allows.
 
     The step is shortened by damping, and not by a box, which would move every weak setting to its edge.
+    It moves the turbine only if it has no controller to move, since each new one is slow to linearise.
     """
     usages, place, (lower, upper) = gate.usages(point) or {}, coordinates(gate.axes, point), bounds(gate.axes)
     guides = [guide for guide in slopes if guide in usages]
     rows, count = np.reshape([slopes[guide] for guide in guides], (-1, len(place))), len(guides)
+    if not all(of_turbine := [axis.of_turbine for axis in gate.axes]):
+        rows[:, of_turbine] = 0
     # The unknowns are the step, and what each guide then has to spare.
     shortfalls, length = np.hstack([rows, np.eye(count)]), np.eye(len(place), len(place) + count)
     wanted = np.append([1 - AIM - usages[guide] for guide in guides], np.zeros(len(place)))
@@ -103,7 +106,8 @@ def _stepped(gate: Guided, point: Point, slopes: Slopes, reach: float) -> Point:
         solved = lsq_linear(np.vstack([shortfalls, damping * length]), wanted, (least, most), "bvls").x
         if np.linalg.norm(step := solved[: len(place)]) <= reach:
             break
-    return settings_at(gate.axes, place + step)
+    moved = settings_at(gate.axes, place + step)
+    return moved if all(of_turbine) else tuple(np.where(of_turbine, point, moved).tolist())
 
 
 def admitted(gate: Guided, point: Point, reach: float, steps: int, slopes: Slopes | None = None) -> Point:

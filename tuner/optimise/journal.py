@@ -18,7 +18,6 @@ from tuner.optimise.settings import Optimiser
 from tuner.optimise.space import Axis, Point, Space, named
 from tuner.optimise.trials import TrialLog, Trials
 from tuner.table import Table, table_of
-from windtuner_sim.run.metrics import METRIC_UNITS
 
 DesignRow = dict[str, Any]  # by the names of the case's design variables, limits and metrics
 
@@ -43,7 +42,7 @@ class Journal:
         self._trials: dict[Evaluator, Trials] = {}  # the latest, whose regression another objective may share
         columns = [trials[name] for name in ("seeds", "point", "seed", "runs")] if trials else []
         for seeds, point, seed, runs in zip(*columns, strict=True):
-            self._log[int(seeds), tuple(point.tolist()), int(seed)] = runs.reshape(-1, len(METRIC_UNITS))
+            self._log[int(seeds), tuple(point.tolist()), int(seed)] = runs
 
     def __len__(self) -> int:
         return len(self._rows)
@@ -81,7 +80,7 @@ class Journal:
     def tables(self) -> dict[str, Table]:
         """Return the designs in the order found, and the trials, which only an unfinished result keeps."""
         trials = [
-            {"seeds": seeds, "point": np.array(point), "seed": seed, "runs": runs.ravel()}
+            {"seeds": seeds, "point": np.array(point), "seed": seed, "runs": runs}
             for (seeds, point, seed), runs in self._log.items()
         ]
         return {"evaluations": table_of(list(self._rows.values())), "trials": table_of(trials)}

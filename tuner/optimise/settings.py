@@ -6,7 +6,6 @@ from pydantic import Field, field_validator
 
 from tuner.evaluation.intervals import CONFIDENCE
 from tuner.evaluation.lifetime_metrics import LIFETIME
-from windtuner_sim.common.errors import suggest
 from windtuner_sim.common.schema import Block
 from windtuner_sim.common.units import Number
 
@@ -29,10 +28,12 @@ class Variable(Block):
 class Optimiser(Block):
     """The search for a better tuning."""
 
-    objective: str = Field("cost", json_schema_extra={"enum": [*OBJECTIVES]})
-    """What to improve: `cost`, `lcoe` (the cost of energy), or any lifetime metric, such as `tower_del`."""
+    objective: str = Field("cost", examples=[*OBJECTIVES])
+    """What to improve: `cost`, `lcoe` (the cost of energy), or any lifetime metric, such as `tower_del`,
+    `tower_mass` or one of `metrics`."""
     variables: dict[str, Variable] | None = Field(None, min_length=1, max_length=40)
-    """Controller settings to tune: a list of names, or a block of them with bounds. The default depends on
+    """What to tune: a list of names, or a block of them with bounds. Each is a setting of the controller, or
+    a number of the turbine by its key in the case, as in `turbine_changes.hub_height`. The default depends on
     the kind of controller. For the classical law it is the four PI gains and `schedule_pitch`."""
     driver: Literal["slsqp", "evolution"] = "slsqp"
     """The search method: `slsqp`, or `evolution`, which is differential evolution followed by SLSQP."""
@@ -51,13 +52,6 @@ class Optimiser(Block):
     """Candidates per generation of `evolution`."""
     generations: int = Field(12, ge=1, le=1000)
     """Generations of `evolution`."""
-
-    @field_validator("objective")
-    @classmethod
-    def _known(cls, objective: str) -> str:
-        if objective not in OBJECTIVES:
-            raise ValueError(f"which is no objective. {suggest(objective, OBJECTIVES)}")
-        return objective
 
     @field_validator(
         "variables",

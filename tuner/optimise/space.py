@@ -31,6 +31,7 @@ class Axis:
     upper: float
     own_step: float | None = None  # relative to the value, or to the range if the variable is not positive
     usual_step: float = SearchRange.step  # in coordinates
+    of_turbine: bool = False  # if not, it is a setting of the controller
 
     @property
     def _scale(self) -> float:

@@ -19,7 +19,6 @@ from tuner.evaluation.seedless import Seedless
 from tuner.optimise.objective import Explored, Response, responses_of
 from tuner.optimise.regression import Regression
 from tuner.optimise.space import Array, Axis, Point, Space, coordinates, settings_at, steps_of
-from windtuner_sim.run.metrics import RUN_METRICS
 
 _PAIRS_PER_VARIABLE = 1.5  # of trials, in each iteration
 _LEAST_PAIRS = 6
@@ -29,7 +28,7 @@ _MOST_FITTED = 500  # trials, of those nearest to the search
 _SMALL = 0.05  # of a metric's mean. Changes count as ratios above this, and as differences below
 _WILD = 1.0  # a change of a logarithm beyond which a design is merely bad
 
-# Metrics [run, metric], by the count of seeds, design and seed.
+# Metrics, run after run, by the count of seeds, design and seed.
 TrialLog = dict[tuple[int, Point, int], Array]
 
 
@@ -86,6 +85,10 @@ class Trials:
     def _key(self, point: Point, seed: int) -> tuple[int, Point, int]:
         return len(self._by_seed), point, seed
 
+    def _logged(self, point: Point, seed: int) -> Array:
+        """Return a trial's metrics [run, metric]."""
+        return self._log[self._key(point, seed)].reshape(self._by_seed.shape[1], -1)
+
     def _scaled(self, runs: Array) -> Array:
         """Return metrics [..., run, metric] on a scale that is logarithmic, but passes through zero."""
         return np.arcsinh(runs[..., :-1] / self._scales)
@@ -111,10 +114,10 @@ class Trials:
         for point, seed in new:
             self._log[self._key(point, seed)] = structured_to_unstructured(
                 runs[rows[point], self._by_seed[seed]]
-            )
+            ).ravel()
         reference = self._scaled(self._reference)
         for point, seed in trials:
-            own = self._log[self._key(point, seed)]
+            own = self._logged(point, seed)
             if valid[rows[point]] and np.isinf(own[:, -1]).all():
                 changes = (self._scaled(own) - reference[self._by_seed[seed]]).clip(-_WILD, _WILD)
                 self._sound[point, seed] = changes.ravel()
@@ -123,7 +126,9 @@ class Trials:
     def _responses(
         self, runs: Array, seedless: Sequence[dict[str, Limit]], valid: list[bool]
     ) -> list[Response]:
-        scores = self._evaluator.scores_of(unstructured_to_structured(runs, RUN_METRICS), seedless)
+        scores = self._evaluator.scores_of(
+            unstructured_to_structured(runs, self._evaluator.reference_runs.dtype), seedless
+        )
         return responses_of(self._evaluator.criteria.objective, scores, valid)
 
     def respond(
@@ -133,9 +138,7 @@ class Trials:
         valid = self._run([(point, seed) for point in points for seed in range(len(self._by_seed))])
         runs = np.empty((len(points), *self._reference.shape))
         for row, point in enumerate(points):
-            runs[row, self._by_seed] = [
-                self._log[self._key(point, seed)] for seed in range(len(self._by_seed))
-            ]
+            runs[row, self._by_seed] = [self._logged(point, seed) for seed in range(len(self._by_seed))]
         responses = []
         for row, (point, is_valid) in enumerate(zip(points, valid, strict=True)):
             seedless = [check(point if is_valid else self._space.start).limits] if check else []

@@ -2,7 +2,7 @@
 
 import json
 
-from tuner.case.case import Case, origin_of
+from tuner.case.case import Case, is_its_own_reference, origin_of
 from tuner.case.controller import Controller
 from tuner.evaluation.design import Design
 from windtuner_sim.common.schema import flattened
@@ -25,7 +25,7 @@ def arguments_of(case: Case, design: Design) -> list[str]:
     words = ["CASE" if case.source == "case" else case.source]
     for key, value in settings.items():
         words += ["--set", f"{key}={value if isinstance(value, str) else json.dumps(value, default=str)}"]
-    return words + ["--reference"] * (design.is_reference and case.reference != case.controller)
+    return words + ["--reference"] * (design.is_reference and not is_its_own_reference(case))
 
 
 def whole_arguments_of(case: Case, design: Design) -> list[str]:

@@ -3,8 +3,9 @@
 from dataclasses import replace
 from typing import NamedTuple
 
-from tuner.case.case import Case
+from tuner.case.case import Case, at_baseline
 from tuner.climate.lifetime import bin_probabilities
+from tuner.climate.site import Site
 from tuner.evaluation.conditions import Condition, Role
 from tuner.evaluation.lifetime_metrics import DEVIATIONS
 from tuner.evaluation.run_matrix import RunMatrix
@@ -74,8 +75,15 @@ def lacking_deviation(case: Case, matrix: RunMatrix, name: str) -> str:
     )
 
 
+def _at_any_height(case: Case) -> Site:
+    """A site without a height is that at the case's hub. From there it follows the shear of the runs."""
+    profile = {"height": case.model.turbine.hub_height, "shear": case.wind.shear}
+    return case.site if case.site.height else case.site.model_copy(update=profile)
+
+
 def build_run_matrix(case: Case, seeds: range | None = None) -> RunMatrix:
     """Return the case's runs. Given `seeds`, all turbulence is theirs, at the speeds of any wind files."""
+    case = at_baseline(case)  # so that every design meets the same
     files = _wind_files(case, fresh=seeds is not None) if case.wind.files else {}
     speeds, turbine, reference = list(files or case.wind.speeds or ()), case.model.turbine, reference_of(case)
     year = (*case.site.weibull(turbine.hub_height), turbine.rating.cut_in, turbine.rating.cut_out)
@@ -128,7 +136,9 @@ def build_run_matrix(case: Case, seeds: range | None = None) -> RunMatrix:
         ).items()
     ]
     rated = reference.rated_wind, reference.tuning.regulation.rated_speed
-    matrix = RunMatrix(tuple(conditions), *rated, turbine.foundation, year)
+    matrix = RunMatrix(
+        tuple(conditions), *rated, turbine.foundation, year, _at_any_height(case), turbine.rating.rated_speed
+    )
     for name in () if matrix.above_rated() else DEVIATIONS:
         if case.optimiser.objective == name or getattr(case.limits, name):
             raise InputError(f"{lacking_deviation(case, matrix, name)} Add one.")

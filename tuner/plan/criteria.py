@@ -3,7 +3,7 @@
 import functools
 from collections.abc import Callable
 
-from tuner.case.case import Case
+from tuner.case.case import Case, has_tower_metrics
 from tuner.evaluation.criteria import LIMITED, SEEDLESS_LIMITS, Bound, Criteria
 from tuner.evaluation.design import Design
 from tuner.evaluation.evaluator import Evaluator
@@ -15,6 +15,7 @@ from tuner.plan.conditions import build_run_matrix, lacking_deviation
 from tuner.plan.designs import design_of, reference_of
 from tuner.plan.uncertainty import uncertain_turbines
 from windtuner_sim.common.errors import warn
+from windtuner_sim.run.metrics import Counting
 
 
 def criteria_of(case: Case) -> Criteria:
@@ -22,12 +23,14 @@ def criteria_of(case: Case) -> Criteria:
     limits, cost = case.limits, case.cost
     held = [name for name, metric in LIMITED.items() if metric != "tip_max" or case.model.layout.blade]
     bounds = {name: Bound(getattr(limits, name), limits.ratio(name)) for name in held}
+    own = case.metrics or {}
+    bounds |= {name: Bound(each.limit, each.limit_ratio) for name, each in own.items()}
     uncertain = tuple(uncertain_turbines(case.uncertainty, case.model.turbine)) if case.uncertainty else ()
     seedless = {name: getattr(limits, limit.key) for name, limit in SEEDLESS_LIMITS.items() if limit.key}
     seedless["stability"] = 0.0 if uncertain else None
     return Criteria(
         case.optimiser.objective,
-        cost.weights.model_dump(),
+        cost.weights.model_dump() | {name: each.weight for name, each in own.items() if each.weight},
         cost.load_share,
         case.exponents,
         None if cost.ultimate == "mean_of_maxima" else max(case.wind.seeds, len(case.wind.files)),
@@ -35,7 +38,14 @@ def criteria_of(case: Case) -> Criteria:
         {name: bound for name, bound in bounds.items() if any(bound)},
         {name: bound for name, bound in seedless.items() if bound is not None},
         uncertain,
+        tuple(each.extra(name) for name, each in own.items()),
+        has_tower_metrics(case),
     )
+
+
+def counting_of(case: Case) -> Counting:
+    """Return what must be kept of each of the case's runs."""
+    return criteria_of(case).counting
 
 
 def evaluator_of(

@@ -1,15 +1,23 @@
 """The designs of a case: its controller's, its reference's, and all that a search may reach."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
-from tuner.case.case import Case
+from tuner.case.case import Case, baseline_model, turbines_of
 from tuner.case.controller import Controller
+from tuner.case.load import load_case
+from tuner.case.turbines import TURBINE
 from tuner.evaluation.design import Design
 from tuner.optimise.findings import TunedVariable
 from tuner.optimise.settings import Variable
 from tuner.optimise.space import Axis, Point, Space, named
-from windtuner_sim.common.errors import InputError
+from tuner.plan import turbine_variables
+from windtuner_controllers.search_range import SearchRange
+from windtuner_sim.common.errors import InputError, quietly
 from windtuner_sim.common.units import to_si
+from windtuner_sim.turbine.changes import unit_of_key
+from windtuner_sim.turbine.model import Model, build_model
+
+_RETREATS = 6  # times that a default bound goes half-way back to the start, if no turbine is possible there
 
 
 def design_of(case: Case, controller: Controller | None = None) -> Design:
@@ -19,30 +27,76 @@ def design_of(case: Case, controller: Controller | None = None) -> Design:
 
 def reference_of(case: Case) -> Design:
     """Return the design that costs 1."""
-    return Design(case.model, case.reference, case.source, is_reference=True)
+    return Design(baseline_model(case), case.reference, case.source, is_reference=True)
 
 
-def _axis(case: Case, name: str, variable: Variable) -> Axis:
-    start, unit = case.controller.number(name, case.model), case.controller.unit(name)
-    usual = case.controller.search_range(name)
-    if reason := case.controller.why_idle(name):
-        raise InputError(f"it has no effect, since {reason}.")
+def _changed(case: Case, values: Mapping[str, float], source: str = "tuning") -> tuple[Model, Controller]:
+    """Return the case's turbine and its controller, with these variables set."""
+    of_turbine = {
+        name.removeprefix(TURBINE): each for name, each in values.items() if name.startswith(TURBINE)
+    }
+    settings = {name: each for name, each in values.items() if not name.startswith(TURBINE)}
+    if not of_turbine:
+        return case.model, case.controller.changed(settings, case.model, source)
+    with quietly():  # of the many that are tried, only the one that is kept gets its warnings
+        turbine = turbines_of(case).own.further(of_turbine, source).turbine
+        model = build_model(turbine, case.simulation.elements, case.simulation.time_step)
+        controller = case.controller.following(case.model.turbine.rating, model, source)
+        return model, controller.changed(settings, model, source)
+
+
+def given_number(case: Case, name: str) -> float:
+    """Return the value that the case gives a variable."""
+    if name.startswith(TURBINE):
+        return turbine_variables.number(case, name.removeprefix(TURBINE))
+    return case.controller.number(name, case.model)
+
+
+def _possible_bound(case: Case, name: str, start: float, bound: float) -> float:
+    for _ in range(_RETREATS):
+        try:
+            _changed(case, {name: bound})
+        except InputError:
+            bound = (start + bound) / 2
+        else:
+            return bound
+    return start
+
+
+def _bounds(case: Case, name: str, variable: Variable, unit: str, usual: SearchRange) -> tuple[float, float]:
+    start, ends = given_number(case, name), []
     if not start and None in (variable.lower, variable.upper):
         raise InputError("it starts at 0, so it has no default bounds. Give lower and upper.")
-    ends = []
-    for given, default in zip(
-        (variable.lower, variable.upper), sorted((start * usual.lower, start * usual.upper)), strict=True
-    ):
+    defaults = sorted((start * usual.lower, start * usual.upper))
+    for given, default in zip((variable.lower, variable.upper), defaults, strict=True):
+        if given is None:
+            ends.append(_possible_bound(case, name, start, default) if name.startswith(TURBINE) else default)
+            continue
         try:
-            ends.append(default if given is None else float(to_si(given, unit)))  # type: ignore[arg-type]
+            ends.append(float(to_si(given, unit)))  # type: ignore[arg-type]
         except ValueError as error:
             raise InputError(f"a bound is {given!r}, {error}.") from None
     lower, upper = ends
     if not lower < upper:
         raise InputError(f"lower ({lower:g}) must be below upper ({upper:g}).")
-    for end in ends:
-        case.controller.changed({name: end}, case.model, "at a bound")
-    return Axis(name, unit, min(max(start, lower), upper), lower, upper, variable.step, usual.step)
+    return lower, upper
+
+
+def _axis(case: Case, name: str, variable: Variable) -> Axis:
+    start, key, of_turbine = given_number(case, name), name.removeprefix(TURBINE), name.startswith(TURBINE)
+    if of_turbine:
+        unit, usual = unit_of_key(key), turbine_variables.search_range(key)
+    else:
+        unit, usual = case.controller.unit(name), case.controller.search_range(name)
+        if reason := case.controller.why_idle(name):
+            raise InputError(f"it has no effect, since {reason}.")
+    lower, upper = _bounds(case, name, variable, unit, usual)
+    ends = [Design(*_changed(case, {name: end}, "at a bound")) for end in (lower, upper)]
+    if of_turbine:
+        turbine_variables.refuse_idle(key, *ends)
+    return Axis(
+        name, unit, min(max(start, lower), upper), lower, upper, variable.step, usual.step, of_turbine
+    )
 
 
 def design_axes(case: Case) -> list[Axis]:
@@ -54,15 +108,16 @@ def design_axes(case: Case) -> list[Axis]:
             axes.append(_axis(case, name.removeprefix("controller."), variable))
         except InputError as error:
             raise InputError(f"{case.source}: optimiser.variables.{name}: {error}") from None
-    case.controller.changed(
-        {axis.name: axis.start for axis in axes}, case.model, f"{case.source}: optimiser.variables"
-    )
+    _changed(case, {axis.name: axis.start for axis in axes}, f"{case.source}: optimiser.variables")
     return axes
 
 
-def controller_at(case: Case, axes: Sequence[Axis], point: Point) -> Controller:
-    """Return the case's controller with the design variables at a point."""
-    return case.controller.changed(named(axes, point), case.model)
+def case_at(case: Case, axes: Sequence[Axis], point: Point) -> Case:
+    """Return the case with the design variables at a point."""
+    model, controller = _changed(case, values := named(axes, point))
+    if of_turbine := {axis.name: values[axis.name] for axis in axes if axis.of_turbine}:
+        case = load_case(case, {"baseline": case.baseline, **of_turbine})
+    return case.bound(model, case.source, controller=controller)
 
 
 def tuned_variables(case: Case, axes: Sequence[Axis], point: Point) -> dict[str, TunedVariable]:
@@ -72,12 +127,22 @@ def tuned_variables(case: Case, axes: Sequence[Axis], point: Point) -> dict[str,
         found[axis.name] = TunedVariable(
             start=axis.start, value=value, lower=axis.lower, upper=axis.upper, unit=axis.unit
         )
-        if (given := case.controller.number(axis.name, case.model)) != axis.start:
+        if (given := given_number(case, axis.name)) != axis.start:
             found[axis.name]["given"] = given
     return found
 
 
-def space_of(case: Case, axes: Sequence[Axis] | None = None) -> Space:
-    """Return the designs that the case's controller gives along the axes, by default its own."""
+def space_of(case: Case, axes: Sequence[Axis] | None = None, for_search: bool = False) -> Space:
+    """Return the designs that the case gives along the axes, by default its own.
+
+    Those `for_search` meet the wind as the case's own turbine does, if they have its rotor. Another tower
+    bends the wind only a little otherwise, and to sample all wind anew takes far longer than the runs.
+    """
     axes = axes or design_axes(case)
-    return Space(axes, lambda point: design_of(case, controller_at(case, axes, point)))
+
+    def design(point: Point) -> Design:
+        model, controller = _changed(case, named(axes, point))
+        stands_in = for_search and turbine_variables.differs_in_tower_wind_only(model, case.model)
+        return Design(model, controller, case.source, wind_of=case.model if stands_in else None)
+
+    return Space(axes, design)

@@ -7,7 +7,7 @@ from contextlib import suppress
 from pathlib import Path
 
 import windtuner_cases
-from tuner.case.case import Case, origin_of
+from tuner.case.case import Case, origin_of, turbines_of
 from tuner.case.input_file_controller import InputFileController
 from tuner.case.portable import path_from
 from tuner.case.stored import Copy
@@ -17,6 +17,7 @@ from windtuner_sim.common.errors import InputError
 from windtuner_sim.common.inputs import Digests, absolute, collected_inputs, collecting_inputs
 from windtuner_sim.files.discon import edited
 from windtuner_sim.files.text import MEGABYTE, read_bytes
+from windtuner_sim.files.turbine_file import turbine_text
 
 _MOST_BYTES = 32 * MEGABYTE  # of a result's copies, before they are compressed
 
@@ -71,10 +72,10 @@ def _contents(case: Case, sources: list[str], files: Digests) -> dict[str, bytes
     return contents
 
 
-def copies_of(case: Case, turbine: str, files: Digests) -> dict[str, Copy]:
+def copies_of(case: Case, files: Digests) -> dict[str, Copy]:
     """Return a copy for each key that names some of `files`: the smallest first, as long as there is room.
 
-    `turbine` is the text that stands in for all the turbine's files.
+    One file of our own format stands in for all the turbine's.
     """
     copies, sizes, kept = {}, {name: _size(name) for name in files}, set[str]()
     by_size = sorted(_by_key(case, files), key=lambda each: sum(sizes[name] for name in each[2]))
@@ -82,7 +83,9 @@ def copies_of(case: Case, turbine: str, files: Digests) -> dict[str, Copy]:
         copies[key] = empty = Copy([files[name] for name in sources], [], {})
         if key == "turbine":
             place = f"{Path(names[0]).stem}.yaml"
-            copies[key] = Copy(empty.digests, [place], {place: turbine.encode()})
+            copies[key] = Copy(
+                empty.digests, [place], {place: turbine_text(turbines_of(case).stand_in).encode()}
+            )
         elif sum(sizes[name] for name in kept.union(sources)) <= _MOST_BYTES:
             with suppress(ValueError):  # a file is gone, or on another drive than the rest
                 root = os.path.commonpath([Path(name).parent for name in sources])

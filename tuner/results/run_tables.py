@@ -7,17 +7,19 @@ import numpy as np
 
 from tuner.case.case import Case, site_tables
 from tuner.evaluation.conditions import Role
+from tuner.evaluation.criteria import Criteria
 from tuner.evaluation.design import Design
 from tuner.evaluation.run_matrix import Pair, RunMatrix
 from tuner.evaluation.series import run_series
+from tuner.evaluation.tower_metrics import COLUMN_UNITS
 from tuner.results.record import Record
 from tuner.results.summaries import ShownRun
 from tuner.table import table_of
 from windtuner_sim.common.errors import SimulationError
 from windtuner_sim.common.series import TimeSeries
 from windtuner_sim.kernel.dofs import Foundation
-from windtuner_sim.kernel.metrics import METRICS
-from windtuner_sim.run.metrics import METRIC_UNITS, RunMetrics
+from windtuner_sim.kernel.metrics import metric_table
+from windtuner_sim.run.metrics import RunMetrics
 
 SHOWN_CHANNELS = (
     "Wind1VelX",
@@ -49,19 +51,18 @@ def add_site_tables(result: Record, case: Case) -> None:
         result.units |= {"wind_speed": "m/s", "significant_height": "m", "peak_period": "s", "heading": "rad"}
 
 
-def add_runs(result: Record, name: str, matrix: RunMatrix, runs: RunMetrics) -> None:
+def add_runs(result: Record, name: str, criteria: Criteria, matrix: RunMatrix, runs: RunMetrics) -> None:
     """Store each run's metrics as the table `name`."""
-    units = {
-        key: unit
-        for key, unit in METRIC_UNITS.items()
-        if key not in METRICS or matrix.foundation in METRICS[key].on
-    }
+    metrics = metric_table(criteria.own).values()
+    units = {metric.name: metric.unit for metric in metrics if matrix.foundation in metric.on}
+    units |= (COLUMN_UNITS if criteria.with_tower else {}) | {"failed_at": "s"}
     result.tables[name] = matrix.columns() | {metric: runs[metric].copy() for metric in units}
     result.units |= units | {"wind_speed": "m/s"}
 
 
 def add_comparison(
     result: Record,
+    criteria: Criteria,
     pair: Pair,
     design: Design,
     reference: Design,
@@ -77,7 +78,7 @@ def add_comparison(
     shown = max(matrix.of(Role.FATIGUE), key=lambda c: (duty[matrix.places[c]].mean() * c.weight, c.speed))
     first = matrix.places[shown].start
     for side, own, metrics in (("reference", reference, pair.reference_runs), (name, design, pair.runs)):
-        add_runs(result, f"runs_{side}", matrix, metrics)
+        add_runs(result, f"runs_{side}", criteria, matrix, metrics)
         with suppress(SimulationError):
             series = series_of(side, first) if series_of else run_series(own, matrix.runs[first])
             kept = (*SHOWN_CHANNELS, *_SHOWN_AFLOAT * (matrix.foundation is Foundation.FLOATER))

@@ -64,6 +64,7 @@ class TuningSummary(TuningFindings, Warned):
     """What `tune` found."""
 
     verdict: str
+    controller: NotRequired[dict[str, Any]]  # its tuned settings in full, if the turbine was tuned too
     files: NotRequired[list[str]]  # of the tuned controller, where an output folder was given
 
 
@@ -188,6 +189,7 @@ class SweepSummary(SweepRequest, Warned):
 
     logarithmic: NotRequired[list[str]]  # the keys whose values were spaced so
     objective: NotRequired[str]  # by which the points are ranked; release 1.1 ranked them by the cost
+    ranked: NotRequired[bool]  # whether all points have the same reference, in the same conditions
     best: NotRequired[int | None]  # the best feasible point, if they can be ranked
     verdict: str
     rows: list[SweepRow]

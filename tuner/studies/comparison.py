@@ -21,7 +21,7 @@ from tuner.evaluation.seedless import Seedless
 from tuner.evaluation.summary import summarise
 from tuner.output_folder import Folder, OutPath, new_result
 from tuner.plan.commands import whole_arguments_of
-from tuner.plan.criteria import evaluator_of
+from tuner.plan.criteria import counting_of, evaluator_of
 from tuner.progress import Progress, silent
 from tuner.results.loop_tables import add_loops
 from tuner.results.record import Record
@@ -137,6 +137,8 @@ def compare(
             "the first controller is the reference, so reference cannot be set. "
             "Set controller.KEY to change all."
         )
+    if written.keys.get("baseline") is not None:
+        warn(f"{written.source}: baseline is not used, since all controllers run on the case's own turbine.")
     own_cases = [None if _is_input_file(source) else load_case(source) for source in controllers]
     blocks = [
         own.to_dict()["controller"] if own else _block_of_file(written, Path(str(source)))
@@ -151,7 +153,7 @@ def compare(
     folder = Folder(out, result, overwrite=overwrite)
     compared: list[ComparedController] = []
     checks: dict[str, Seedless] = {}
-    with open_runner(base.exponents) as runner:
+    with open_runner(counting_of(base)) as runner:
         evaluator = evaluator_of(base, runner, arguments=whole_arguments_of)
         for place, (name, controller) in enumerate(zip(names, resolved, strict=True)):
             design = Design(base.model, controller, name)
@@ -162,7 +164,9 @@ def compare(
                 {"name": name, **found, "robustness": check.robustness, "limit_cycles": check.limit_cycles}
             )
             if place:
-                shown = add_comparison(result, pair, design, evaluator.reference, name=side_name(place))
+                shown = add_comparison(
+                    result, evaluator.criteria, pair, design, evaluator.reference, name=side_name(place)
+                )
         add_loops(result, checks)
     words = [
         os.fspath(each) if isinstance(each, str | os.PathLike) else name

@@ -7,7 +7,7 @@ from tuner.evaluation.criteria import LINEAR_LIMITS
 from tuner.evaluation.dispatch import open_runner
 from tuner.evaluation.summary import summarise
 from tuner.output_folder import Folder, OutPath, new_result
-from tuner.plan.criteria import evaluator_of
+from tuner.plan.criteria import counting_of, evaluator_of
 from tuner.plan.designs import design_of
 from tuner.progress import Progress, silent
 from tuner.results.loop_tables import add_loop_margins
@@ -30,7 +30,7 @@ def evaluate(
     With `out`, that folder gets result.h5 and report.html.
     """
     case = load_case(case, overrides)
-    with open_runner(case.exponents) as runner:
+    with open_runner(counting_of(case)) as runner:
         evaluator, design = evaluator_of(case, runner), design_of(case)
         result: Result[EvaluationSummary] = new_result("evaluate", case)
         folder = Folder(out, result, overwrite=overwrite)
@@ -40,10 +40,12 @@ def evaluate(
     if robustness:
         add_loop_margins(result, "controller", check)
     parameters = case.controller.parameters()
-    numbers = case.reference.numbers(case.model)  # such as a library's entries that only `controller` changes
+    numbers = case.reference.numbers(
+        evaluator.reference.model
+    )  # such as a library's entries that only `controller` changes
     reference = case.reference.parameters() | {name: numbers[name] for name in parameters if name in numbers}
     result.units |= {name: case.controller.unit(name) for name in parameters}
-    shown = add_comparison(result, pair, design, evaluator.reference)
+    shown = add_comparison(result, evaluator.criteria, pair, design, evaluator.reference)
     result.summary = {
         **comparison,
         "parameters": parameters,

@@ -30,8 +30,8 @@ from tuner.optimise.settings import Optimiser
 from tuner.optimise.space import Space
 from tuner.output_folder import Folder, new_result
 from tuner.plan.conditions import build_run_matrix
-from tuner.plan.criteria import criteria_of
-from tuner.plan.designs import controller_at, design_of, space_of, tuned_variables
+from tuner.plan.criteria import counting_of, criteria_of
+from tuner.plan.designs import case_at, design_of, space_of, tuned_variables
 from tuner.progress import Progress, silent
 from tuner.results.loop_tables import add_loops, add_steady_curves
 from tuner.results.summaries import FirstFileFindings, FirstFileSummary
@@ -110,7 +110,7 @@ def _checked(
     space = Space((), lambda _: design_of(start))
     if variables:
         space = space_of(start.bound(start.model, start.source, optimiser=Optimiser(variables=variables)))
-    with open_runner(start.exponents) as runner:
+    with open_runner(counting_of(start)) as runner:
 
         def check(own: Criteria, thorough: bool, design: Design) -> Seedless:
             return Seedless(own, matrix, design, runner, thorough)
@@ -123,7 +123,7 @@ def _checked(
         add_steady_curves(result, "controller", after)
         limits, moved = seedless_checks(after.limits), tuned_variables(start, space.axes, point)
         warn_of_resonance(after.design)
-        return controller_at(start, space.axes, point), {
+        return case_at(start, space.axes, point).controller, {
             "feasible": after.is_stable and all(limit["met"] for limit in limits.values()),
             "variables": {name: each for name, each in moved.items() if each["value"] != each["start"]},
             "limits": limits,

@@ -18,14 +18,14 @@ from tuner.evaluation.runner import RememberingRunner, Runner
 from tuner.evaluation.seed_allocation import seeds_needed
 from tuner.output_folder import Folder, OutPath, new_result
 from tuner.plan.conditions import build_run_matrix, fresh_seeds
-from tuner.plan.criteria import criteria_of, evaluator_of
+from tuner.plan.criteria import counting_of, criteria_of, evaluator_of
 from tuner.plan.designs import design_of, reference_of
 from tuner.progress import Progress, silent
 from tuner.results.iterations import winning_rows
 from tuner.results.summaries import Claim, ReproductionSummary
 from tuner.results.verdicts import AGREES, UNSTABLE
 from tuner.studies import claims
-from tuner.studies.sweep_rows import ROW_UNITS, as_table, measured_rows
+from tuner.studies.sweep_rows import as_table, measured_rows, row_units
 from tuner.studies.tuning import tune
 from windtuner_sim.common.errors import InputError, command_line
 from windtuner_sim.common.output import one_command
@@ -135,6 +135,10 @@ def reproduce(
         raise InputError("the paper's claims are of the classical law. Remove the library or your own law.")
     if case.wind.files:
         raise InputError("wind.files: the study tells trends from noise on fresh seeds. Remove the files.")
+    if case.baseline is not None:
+        raise InputError(
+            "the paper's claims are of one turbine. Remove baseline, and the turbine's variables."
+        )
     # The claims are of changes to the reference, so a changed `controller` only moves the tuning's start.
     few_case = case.bound(case.model, case.source, controller=case.reference)
     # A metric's mean over the seeds has an honest band; the largest of them has not.
@@ -147,7 +151,7 @@ def reproduce(
     result: Result[ReproductionSummary] = new_result("reproduce", case)
     folder = Folder(out, result, ["claims.csv"], overwrite)
 
-    with open_runner(case.exponents) as runner:
+    with open_runner(counting_of(case)) as runner:
         sweeper = _Sweeper(runner, progress)
         few = sweeper.sweep(few_case, claims.SWEEPS, "Sweeping on the case's seeds")
         counts = sweeper.seed_counts(many_case, claims.TRENDS)
@@ -185,7 +189,7 @@ def reproduce(
         "sweep": as_table(list(few.values()), list(units)),
         "sweep_many_seeds": as_table(list(many.values()), list(units)),
     }
-    result.units = tuning.units | units | ROW_UNITS
+    result.units = tuning.units | units | row_units(criteria_of(case))
     if folder.path:
         table = text_tables.claims(result.summary)
         write_csv(folder.path / "claims.csv", table.header, table.rows)

@@ -4,7 +4,7 @@ import os
 from pathlib import Path
 
 from tuner.case.blocks import Wind
-from tuner.case.case import Case
+from tuner.case.case import Case, at_baseline
 from tuner.case.load import CaseLike, Overrides
 from tuner.case.load import load_case as loaded
 from tuner.case.load_cases import LoadCases
@@ -29,7 +29,7 @@ _SHAPING = ("turbulence_class", "intensity", "shear", "grid_points", "time_step"
 _YAWING = ("yaw_errors", "dlc")  # the keys of load_cases that turn it
 _OF_MANY_RUNS = (
     *("wind.speeds", "wind.seeds", "wind.files"),
-    *("site", "cost", "limits", "optimiser", "validation"),
+    *("site", "cost", "metrics", "limits", "optimiser", "validation"),
 )
 
 
@@ -90,10 +90,9 @@ def _run_of(case: Case, load_case: str, speed: float, seed: int | None) -> Run:
     )
 
 
-def _series(case: Case, run: Run, reference: bool) -> TimeSeries:
+def _series(case: Case, run: Run) -> TimeSeries:
     """Of a built-in law's many states, only the integrators are of use to anyone but its author."""
-    controller = case.reference if reference else case.controller
-    design, is_own = design_of(case, controller), isinstance(controller, OwnLawController)
+    design, is_own = design_of(case), isinstance(case.controller, OwnLawController)
     states = [name for name in design.tuning.law.state.names() if is_own or "integral" in name]
     try:
         return run_series(design, run, states)
@@ -144,8 +143,9 @@ def simulate(
     if load_case and (wind_speed is None or grid_loss is not None or waves):
         raise InputError("--load-case goes with --wind-speed and --seed. It has its own events and waves.")
     case = loaded(case, overrides)
+    case = at_baseline(case) if reference else case
     if load_case and wind_speed:
-        return _series(case, _run_of(case, load_case, wind_speed, seed), reference)
+        return _series(case, _run_of(case, load_case, wind_speed, seed))
     window = case.window
     _warn_of_unused(
         case, overrides, None if wind_speed else "--steady" if steady else "--wind", seed, reference
@@ -175,4 +175,4 @@ def simulate(
                 f"statistics leave out. Give a later time, or set wind.start_up={grid_loss:g}."
             )
         scenario = scenario._replace(stop=Stop.grid_loss(grid_loss))
-    return _series(case, Run(scenario), reference)
+    return _series(case, Run(scenario))

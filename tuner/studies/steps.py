@@ -9,8 +9,8 @@ from tuner.optimise.differences import differences, stencil
 from tuner.optimise.objective import Objective, simulated
 from tuner.optimise.space import Point
 from tuner.output_folder import Folder, new_result
-from tuner.plan.criteria import evaluator_of
-from tuner.plan.designs import space_of
+from tuner.plan.criteria import counting_of, evaluator_of
+from tuner.plan.designs import given_number, space_of
 from tuner.progress import Progress, silent
 from tuner.results.summaries import Slopes, StepsSummary
 from windtuner_sim.common.errors import SimulationError, warn
@@ -45,9 +45,9 @@ def step_study(
     axes, start = space.axes, space.start
     result: Result[StepsSummary] = new_result("steps", case)
     for axis in axes:
-        if (given := case.controller.number(axis.name, case.model)) != axis.start:
+        if (given := given_number(case, axis.name)) != axis.start:
             warn(f"{axis.name} is {given:.4g}, out of bounds, so the slopes are those at {axis.start:.4g}.")
-    with open_runner(case.exponents) as runner:
+    with open_runner(counting_of(case)) as runner:
         evaluator = evaluator_of(case, runner)
         evaluator.matrix.covers_the_year()
         objective = simulated(evaluator, space)

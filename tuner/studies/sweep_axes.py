@@ -8,12 +8,14 @@ from typing import Any
 
 import numpy as np
 
-from tuner.case.case import Case
+from tuner.case.case import Case, at_baseline, turbines_of
 from tuner.case.plausible import case_ranges
+from tuner.case.written import CHANGES
 from windtuner_sim.common.errors import InputError, suggest, warn
 from windtuner_sim.common.schema import flattened
 from windtuner_sim.common.units import has_unit, setting_unit, to_si
 from windtuner_sim.files.yaml_file import parse_yaml
+from windtuner_sim.turbine.changes import numbers, unit_of_key
 
 MODES = ("grid", "one-at-a-time", "sobol")
 MAX_POINTS = 100_000
@@ -47,17 +49,20 @@ class SweepAxis:
 
 
 def _lookup(case: Case, key: str, block: str) -> tuple[Any, str]:
-    """Return a key's present value and its unit; a controller's comes from `block`."""
-    head, _, rest = key.partition(".")
+    """Return a key's present value and its unit; a controller's or a turbine's is that of `block`."""
+    (head, _, rest), case = key.partition("."), at_baseline(case) if block == "reference" else case
     if head in ("controller", "reference"):
-        controller = getattr(case, block if head == "controller" else head)
+        case = at_baseline(case) if head == "reference" else case
         try:
-            return controller.number(rest, case.model), controller.unit(rest)
+            return case.controller.number(rest, case.model), case.controller.unit(rest)
         except InputError:  # such as a part that is off; loading the points finds a wrong key
             expected = case_ranges(case.model).get(key)
             return None, expected.unit if expected else ""
-    root, name = (case.model.turbine, rest) if head == "turbine_changes" else (case, key)
-    return dict(flattened(root.model_dump())).get(name), setting_unit(root, name)
+    if head in CHANGES:
+        own = turbines_of(case)[CHANGES.index(head)]
+        values = dict(flattened(own.given.model_dump())) | numbers(own.given, own.changes)
+        return values.get(rest), unit_of_key(rest)
+    return dict(flattened(case.model_dump())).get(key), setting_unit(case, key)
 
 
 def _number(value: Any, unit: str, decibels: bool) -> float:

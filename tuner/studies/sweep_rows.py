@@ -6,6 +6,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from tuner.evaluation.criteria import Criteria
 from tuner.evaluation.design import Design
 from tuner.evaluation.evaluator import Evaluator
 from tuner.evaluation.intervals import Interval, intervals
@@ -17,7 +18,11 @@ from tuner.table import Table, rows_of
 from windtuner_sim.common.errors import SimulationError, warn
 from windtuner_sim.run.metrics import RunMetrics
 
-ROW_UNITS = {name + end: metric.unit for name, metric in LIFETIME.items() for end in ("", "_low", "_high")}
+
+def row_units(criteria: Criteria) -> dict[str, str]:
+    """Return the units of the lifetime metrics' columns."""
+    names = (*LIFETIME, *(each.name for each in criteria.own))
+    return {name + end: criteria.unit(name) for name in names for end in ("", "_low", "_high")}
 
 
 def _banded(name: str, value: float, interval: Interval | None) -> SweepRow:

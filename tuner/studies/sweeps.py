@@ -8,6 +8,7 @@ from tuner.case.classical import lacking_ratings
 from tuner.case.controller import Controller
 from tuner.case.load import CaseLike, Overrides, load_case
 from tuner.case.plausible import case_ranges
+from tuner.case.turbines import TURBINE
 from tuner.case.unused import refuse_idle
 from tuner.case.written import is_setting
 from tuner.display.result import Result
@@ -15,12 +16,12 @@ from tuner.display.text.sweeps import best_row, sweep_verdict
 from tuner.evaluation.dispatch import open_runner
 from tuner.output_folder import Folder, OutPath, new_result
 from tuner.plan.conditions import build_run_matrix
-from tuner.plan.criteria import evaluator_of
+from tuner.plan.criteria import counting_of, criteria_of, evaluator_of
 from tuner.plan.designs import design_of
 from tuner.progress import Progress, silent
 from tuner.results.summaries import SweepRequest, SweepRow, SweepSummary
 from tuner.studies.sweep_axes import SweepAxis, points, sweep_axes
-from tuner.studies.sweep_rows import ROW_UNITS, as_rows, as_table, measured_rows
+from tuner.studies.sweep_rows import as_rows, as_table, measured_rows, row_units
 from windtuner_sim.common.errors import InputError, command_line, warn
 from windtuner_sim.common.output import one_command
 from windtuner_sim.common.plausible import check_all_plausible
@@ -49,6 +50,15 @@ def _by_case(
         settings = {key.removeprefix("controller."): value for key, value in own.items()}
         controllers[index] = shared.controller.changed(settings, shared.model, source)
     return list(cases.values())
+
+
+def _can_be_ranked(keys: list[str], cases: list[Case]) -> bool:
+    """Return whether every point is compared with the same reference, in the same conditions."""
+    first = cases[0]
+    has_one_baseline = first.baseline is not None and all(each.baseline == first.baseline for each in cases)
+    return all(
+        key.startswith("controller.") or (has_one_baseline and key.startswith(TURBINE)) for key in keys
+    )
 
 
 def _command(vary: Mapping[str, str | Sequence[Any]], mode: str, samples: int) -> str:
@@ -98,7 +108,7 @@ def sweep(
     result.case = underived_yaml(case)  # so that the report's command repeats the sweep
     request: SweepRequest = {"keys": keys, "mode": mode, "command": _command(vary, mode, samples)}
     result.summary = request
-    result.units |= {axis.key: axis.unit or "-" for axis in axes} | ROW_UNITS
+    result.units |= {axis.key: axis.unit or "-" for axis in axes} | row_units(criteria_of(case))
     folder = Folder(out, result, ["sweep.csv"], overwrite, resume)
     done: dict[int, SweepRow] = {}
     if folder.previous:
@@ -117,7 +127,7 @@ def sweep(
     with folder.saving(snapshot):
         for shared, controllers in cases:
             waiting = [index for index in controllers if index not in done]
-            with open_runner(shared.exponents, scheduler) as runner:
+            with open_runner(counting_of(shared), scheduler) as runner:
                 evaluator = evaluator_of(shared, runner)
                 for first in range(0, len(waiting), _CHUNK):
                     progress("Sweeping", len(done), len(all_points))
@@ -129,13 +139,15 @@ def sweep(
                     folder.checkpoint(snapshot)
     rows = as_rows(snapshot().tables["sweep"])
     objective = case.optimiser.objective
-    best = best_row(rows, keys, objective)
+    ranked = _can_be_ranked(keys, [shared for shared, _ in cases])
+    best = best_row(rows, objective) if ranked else None
     summary: SweepSummary = {
         **request,
         "logarithmic": [axis.key for axis in axes if axis.span and axis.span[2]],
         "objective": objective,
+        "ranked": ranked,
         "best": best["point"] if best else None,
-        "verdict": sweep_verdict(rows, keys, result.units, objective),
+        "verdict": sweep_verdict(rows, keys, result.units, objective, ranked),
         "rows": rows,
     }
     result.summary = summary

@@ -4,15 +4,14 @@ import math
 
 import numpy as np
 
-from tuner.case.blocks import Weights
-from tuner.case.case import with_own_laws
+from tuner.case.case import has_tower_metrics, with_own_laws
 from tuner.case.foundation_keys import check_metric
 from tuner.case.load import CaseLike, Overrides, load_case
 from tuner.display.result import Result
 from tuner.display.text.verdicts import front_verdict
-from tuner.evaluation.criteria import LIMITED
+from tuner.evaluation.criteria import limited_metric
 from tuner.evaluation.dispatch import open_runner
-from tuner.evaluation.lifetime_metrics import LIFETIME
+from tuner.evaluation.lifetime_metrics import LIFETIME, OF_THE_TOWER
 from tuner.evaluation.scores import badness, ratio_column
 from tuner.optimise.journal import Journal
 from tuner.optimise.objective import Objective, Response, simulated
@@ -20,7 +19,7 @@ from tuner.optimise.search import search
 from tuner.optimise.space import Point, named
 from tuner.output_folder import Folder, OutPath, new_result
 from tuner.plan.conditions import build_run_matrix, fresh_seeds
-from tuner.plan.criteria import evaluator_of
+from tuner.plan.criteria import counting_of, criteria_of, evaluator_of
 from tuner.plan.designs import space_of
 from tuner.progress import Progress, silent
 from tuner.results.summaries import FrontDesign, ParetoSummary
@@ -28,7 +27,7 @@ from tuner.table import table_of
 from windtuner_sim.common.errors import InfeasibleError, InputError, suggest
 from windtuner_sim.common.output import one_command
 
-TRADED = ("cost", "lcoe", *(f"{component}_cost" for component in Weights.model_fields), *LIFETIME)
+_TRADED = ("cost", "lcoe", *LIFETIME)  # besides the cost's components, and the case's own metrics
 MAX_POINTS = 50
 _ITERATIONS = 6  # per design; each starts from its neighbour
 
@@ -45,7 +44,7 @@ def _posed(base: Objective, names: tuple[str, str], minimised: int, level: float
     """Return the problem of one metric, with the other held to `level`. The limits on the two are dropped."""
 
     def pose(found: Response) -> Response:
-        usage = {limit: values for limit, values in found.usage.items() if LIMITED.get(limit) not in names}
+        usage = {limit: values for limit, values in found.usage.items() if limited_metric(limit) not in names}
         if level is not None:
             usage["other"] = np.array([1 + _badness(found, names[1 - minimised]) - level])
         return Response(
@@ -93,13 +92,19 @@ def pareto(
     also run on fresh seeds. With `out`, that folder gets result.h5 and report.html.
     """
     names = first, second
-    for name in names:
-        if name not in TRADED:
-            raise InputError(f"'{name}' is not a metric. {suggest(name, TRADED)}")
     if first == second or not 2 <= points <= MAX_POINTS:
         raise InputError(f"give two different metrics, and --points from 2 to the limit of {MAX_POINTS}.")
     case = load_case(case, overrides)
+    if OF_THE_TOWER.keys() & names and not has_tower_metrics(case):
+        case = load_case(case, {"baseline": case.turbine_changes})  # the same turbine, with those metrics
+    traded = (
+        *_TRADED,
+        *(f"{component}_cost" for component in criteria_of(case).weights),
+        *(case.metrics or ()),
+    )
     for name in names:
+        if name not in traded:
+            raise InputError(f"'{name}' is not a metric. {suggest(name, traded)}")
         check_metric(f"{case.source}: {name}", name, case.model.turbine)
     space, searched = space_of(case), with_own_laws(case)
     build_run_matrix(case).covers_the_year()
@@ -115,9 +120,9 @@ def pareto(
         result.tables |= journal.tables()
         return result
 
-    with folder.saving(snapshot), open_runner(case.exponents, scheduler) as runner:
+    with folder.saving(snapshot), open_runner(counting_of(case), scheduler) as runner:
         base = journal.objective(
-            evaluator_of(searched, runner), space_of(searched, space.axes), case.wind.seeds
+            evaluator_of(searched, runner), space_of(searched, space.axes, for_search=True), case.wind.seeds
         )
         base([space.start])
         problems = [_posed(base, names, 0), _posed(base, names, 1)]

@@ -5,10 +5,10 @@ import logging
 from pathlib import Path
 
 from tuner.case.case import Case, file_keys, origin_of, with_own_laws
-from tuner.case.controller import Controller
 from tuner.case.deck_changes import warn_of_deck_changes
 from tuner.case.load import CaseLike, Overrides, load_case
 from tuner.case.stored import tuning_text
+from tuner.case.written import IDENTITY
 from tuner.display.result import Result
 from tuner.display.text.verdicts import tuning_verdict
 from tuner.evaluation.design import Design
@@ -25,8 +25,8 @@ from tuner.optimise.settings import MAX_SEEDS
 from tuner.optimise.space import Space
 from tuner.output_folder import Folder, OutPath, new_result
 from tuner.plan.conditions import build_run_matrix, fresh_seeds
-from tuner.plan.criteria import criteria_of, evaluator_of
-from tuner.plan.designs import controller_at, design_of, reference_of, space_of, tuned_variables
+from tuner.plan.criteria import counting_of, criteria_of, evaluator_of
+from tuner.plan.designs import case_at, design_of, reference_of, space_of, tuned_variables
 from tuner.progress import Progress, silent
 from tuner.results.inputs import named_from
 from tuner.results.loop_tables import add_loops
@@ -36,8 +36,9 @@ from tuner.table import table_of
 from windtuner_sim.common.errors import InputError, warn
 from windtuner_sim.common.inputs import collecting_inputs
 from windtuner_sim.common.output import one_command, replacing, write_text
+from windtuner_sim.files.turbine_file import turbine_text
 
-_TUNED = "tuned.yaml"
+_TUNED, _TUNED_TURBINE = "tuned.yaml", "tuned-turbine.yaml"
 
 
 def _problem(case: Case, space: Space, runner: Runner) -> Problem:
@@ -48,7 +49,7 @@ def _problem(case: Case, space: Space, runner: Runner) -> Problem:
 
     return Problem(
         space,
-        space_of(searched, space.axes),
+        space_of(searched, space.axes, for_search=True),
         lambda count: evaluator_of(on(count), runner),
         lambda attempt: evaluator_of(case, runner, fresh_seeds(case, attempt)),
         seeds,
@@ -70,9 +71,12 @@ def _as_in_deck(
     return summarise(evaluator.criteria, pair, {})
 
 
-def _own_files(case: Case, controller: Controller, folder: Path, upgrade: bool) -> dict[str, bytes]:
-    upgraded = controller.upgraded_files(case.model, folder) if upgrade else {}
-    return upgraded | controller.own_files(case.model, folder)
+def _own_files(case: Case, space: Space, folder: Path, upgrade: bool) -> dict[str, bytes]:
+    """Return the controller's own files, and the turbine's if that is tuned too."""
+    files = case.controller.upgraded_files(case.model, folder) if upgrade else {}
+    if any(axis.of_turbine for axis in space.axes):
+        files[_TUNED_TURBINE] = turbine_text(case.model.turbine).encode()
+    return files | case.controller.own_files(case.model, folder)
 
 
 def _is_own_case(case: Case, path: Path) -> bool:
@@ -91,13 +95,12 @@ def _keep_as_start(path: Path) -> None:
     )
 
 
-def _write_tuning(case: Case, tuned: Controller, folder: Path, upgrade: bool, result: Result) -> list[str]:
-    """Write the controller's own files and the tuned case. Return their names."""
-    own_files = _own_files(case, tuned, folder, upgrade)
+def _write_tuning(case: Case, own_files: dict[str, bytes], folder: Path, result: Result) -> list[str]:
+    """Write the tuned case and its own files. Return their names."""
     for name, content in own_files.items():
         with replacing(folder / name) as partial:
             partial.write_bytes(content)
-    keys = file_keys(case.bound(case.model, case.source, controller=tuned), folder)
+    keys = file_keys(case, folder)
     text = tuning_text(result["verdict"], keys, named_from(folder, case, result.files))
     if _is_own_case(case, path := folder / _TUNED):
         _keep_as_start(path)
@@ -130,7 +133,7 @@ def tune(
     upgrade: bool = False,
     progress: Progress = silent,
 ) -> Result[TuningSummary]:
-    """Tune the case's controller, and validate the result on seeds that the optimiser never saw.
+    """Tune the case's controller and any variables of its turbine, and validate them on fresh seeds.
 
     `result.cost` is the cost on those fresh seeds. With `out`, that folder gets result.h5, tuned.yaml and
     report.html, and `resume` carries on from an interrupted result there.
@@ -145,7 +148,7 @@ def tune(
     build_run_matrix(case)  # reads any wind files, to refuse bad ones before the folder is touched
     result: Result[TuningSummary] = new_result("tune", case)
     result.units |= {axis.name: axis.unit or "-" for axis in space.axes}
-    own_files = {} if out is None else _own_files(case, case.controller, Path(out), upgrade)
+    own_files = {} if out is None else _own_files(case, space, Path(out), upgrade)
     renewed = [_TUNED] if out is not None and _is_own_case(case, Path(out, _TUNED)) else []
     folder = Folder(out, result, [_TUNED, *own_files], overwrite, resume, renewed)
 
@@ -156,20 +159,20 @@ def tune(
     trials = folder.previous.tables.get("trials") if folder.previous else None
     journal = Journal(case.optimiser, trials, lambda: folder.checkpoint(snapshot))
     attempts = Attempts(case.optimiser, case.validation, journal, progress)
-    with folder.saving(snapshot), open_runner(case.exponents, scheduler) as runner:
+    with folder.saving(snapshot), open_runner(counting_of(case), scheduler) as runner:
         kept = attempts.run(_problem(case, space, runner))
-        tuned = controller_at(case, space.axes, kept.point)
-        design, reference = design_of(case, tuned), reference_of(case)
+        tuned = case_at(case, space.axes, kept.point)
+        design, reference = design_of(tuned), reference_of(case)
         unlimited = criteria_of(case)._replace(seedless={}, uncertainty=())
         before, after = Seedless(unlimited, kept.runs.matrix, reference, runner, True), kept.last_check
         cycles, in_deck = after.limit_cycles, None
         if _oscillates_with_actuator(reference, before.robustness):
             in_deck = _as_in_deck(case, kept.runs.matrix, design, runner, progress)
-        shown = add_comparison(result, kept.runs, design, reference)
+        shown = add_comparison(result, unlimited, kept.runs, design, reference)
         add_loops(result, {"reference": before, "controller": after})
     del snapshot().tables["trials"]
     findings: TuningFindings = {
-        "parameters": tuned.parameters(),
+        "parameters": tuned.controller.parameters(),
         "reference": case.reference.parameters(),
         "variables": tuned_variables(case, space.axes, kept.point),
         **kept.optimum,
@@ -188,8 +191,12 @@ def tune(
         "series": shown,
     }
     result.summary = {**findings, "verdict": tuning_verdict(findings)}
+    if any(axis.of_turbine for axis in space.axes):  # all that is derived from it has changed too
+        keys = tuned.to_dict()["controller"]
+        result.summary["controller"] = {name: keys[name] for name in keys if name not in IDENTITY}
     _warn_of(findings, case)
-    warn_of_deck_changes(case, tuned)
+    warn_of_deck_changes(case, tuned.controller)
     if folder.path:
-        result.summary["files"] = _write_tuning(case, tuned, folder.path, upgrade, result)
+        own_files = _own_files(tuned, space, folder.path, upgrade)
+        result.summary["files"] = _write_tuning(tuned, own_files, folder.path, result)
     return folder.finish(result)

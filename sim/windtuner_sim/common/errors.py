@@ -58,6 +58,17 @@ def collecting_warnings() -> Iterator[list[str]]:
         _collections.reset(token)
 
 
+@contextmanager
+def quietly() -> Iterator[None]:
+    """Neither issue nor collect the ModelWarnings of this block."""
+    token = _collections.set(())
+    try:
+        with warnings.catch_warnings(action="ignore", category=ModelWarning):
+            yield
+    finally:
+        _collections.reset(token)
+
+
 def collected_warnings() -> list[str]:
     """Return the warnings of the innermost block that collects them, so far."""
     return list(_collections.get()[-1]) if _collections.get() else []

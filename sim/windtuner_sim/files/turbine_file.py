@@ -24,6 +24,7 @@ from windtuner_sim.files.deck.fst import read_deck
 from windtuner_sim.files.draft import IDLE_ROD, completed
 from windtuner_sim.files.other_formats import refuse_other_format
 from windtuner_sim.files.yaml_file import read_yaml
+from windtuner_sim.turbine.changes import outright, redesigned
 from windtuner_sim.turbine.data import FORMAT_VERSION, Turbine
 from windtuner_sim.turbine.plausible import turbine_ranges
 
@@ -40,6 +41,11 @@ def read_turbine(
     `changes` are a case's `turbine_changes` by dotted key, and `source` names that case in errors. What the
     file holds and the model leaves out is named in a ModelWarning.
     """
+    return redesigned(read_with_values(name_or_path, outright(changes, source), source), changes, source)
+
+
+def read_with_values(name_or_path: str | Path, changes: Mapping[str, Any], source: str) -> Turbine:
+    """Return what `read_turbine` does, for changes that all give a value outright."""
     bundled = windtuner_cases.bundled("turbines")
     path = bundled.get(str(name_or_path), Path(name_or_path))
     if not path.suffix and not path.is_file():

@@ -8,10 +8,13 @@ import itertools
 from collections.abc import Callable
 from typing import NamedTuple
 
+from windtuner_controllers.maths import sqrt
 from windtuner_sim.kernel import outputs, support, torsion
-from windtuner_sim.kernel.dofs import Foundation, Layout
+from windtuner_sim.kernel.constants import Constants
+from windtuner_sim.kernel.dofs import TOWER_SECTIONS, Foundation, Layout
 from windtuner_sim.kernel.motions import HEAVE, PITCH, ROLL, SURGE, SWAY, YAW
 from windtuner_sim.kernel.offshore import outputs as offshore
+from windtuner_sim.kernel.state import Plant
 
 
 class Output(NamedTuple):
@@ -39,12 +42,19 @@ class Greatest(NamedTuple):
     pattern: str
 
 
+class Gauge(NamedTuple):
+    """OpenFAST has the channel at the nodes of its tower, between which this section lies."""
+
+    share: float  # of the way from the base to the top
+    axis: str  # of the moment: x or y
+
+
 class Channel(NamedTuple):
     """A signal. One whose name holds `{}` exists for each blade, whose number goes there."""
 
     name: str
     unit: str
-    source: Output | Resultant | Rate | Greatest
+    source: Output | Resultant | Rate | Greatest | Gauge
     formula: Callable[..., float]  # of (model, plant), and the blade if there is one. It returns SI
     wohler: float | None = None  # the usual Wöhler exponent of what a load acts on
     on: Foundation = Foundation.ANY  # the turbines that have it
@@ -72,6 +82,11 @@ _STEEL, _COMPOSITE = 4.0, 10.0
 _AT_SEA, _AFLOAT, _ON_PILE = Foundation.OFFSHORE, Foundation.FLOATER, Foundation.MONOPILE
 
 
+def section_channel(share: float, axes: str) -> str:
+    """Return the name of the moment about x, y or xy at one of the TOWER_SECTIONS, such as Twr25Myt."""
+    return f"Twr{f'{100 * share:.0f}' if share else 'Bs'}M{axes}t"
+
+
 def _base_motion(name: str, unit: str, axis: int) -> Channel:
     return Channel(name, unit, ELASTODYN, lambda model, plant: plant.water[0].base[axis].position, on=_AT_SEA)
 
@@ -79,6 +94,27 @@ def _base_motion(name: str, unit: str, axis: int) -> Channel:
 def _tension(line: int) -> Channel:
     return Channel(
         f"FAIRTEN{line + 1}", "N", MOORDYN, lambda model, plant: offshore.tension(plant, line), on=_AFLOAT
+    )
+
+
+def _section_moments(index: int, share: float) -> tuple[Channel, Channel, Channel]:
+    """Return the side-side moment, the fore-aft one and their resultant at a section above the base."""
+
+    def side_side(model: Constants, plant: Plant) -> float:
+        return plant.side_side_moment + support.moment_change(model.tower_sections[index].side_side, plant)
+
+    def fore_aft(model: Constants, plant: Plant) -> float:
+        return plant.fore_aft_moment + support.moment_change(model.tower_sections[index].fore_aft, plant)
+
+    def resultant(model: Constants, plant: Plant) -> float:
+        across, along = side_side(model, plant), fore_aft(model, plant)
+        return sqrt(across * across + along * along)
+
+    x, y, both = (section_channel(share, axes) for axes in ("x", "y", "xy"))
+    return (
+        Channel(x, "kN-m", Gauge(share, "x"), side_side, _STEEL),
+        Channel(y, "kN-m", Gauge(share, "y"), fore_aft, _STEEL),
+        Channel(both, "kN-m", Resultant(x, y), resultant, _STEEL),
     )
 
 
@@ -125,8 +161,29 @@ _ROWS = (
     ),
     Channel("TipRDzb{}", "deg", ELASTODYN, torsion.tip_twist, of_torsion=True),
     Channel("RootMzb{}", "kN-m", ELASTODYN, torsion.pitching_moment, _COMPOSITE, of_torsion=True),
+    *(row for index, share in enumerate(TOWER_SECTIONS[1:]) for row in _section_moments(index, share)),
 )
 CHANNELS = {channel.name: channel for channel in _ROWS}
+
+
+def _of_one_blade(channel: Channel, index: int) -> Channel:
+    formula, source = channel.formula, channel.source
+    if isinstance(source, Resultant | Rate):
+        source = type(source)(*(name.format(index + 1) for name in source))
+    return channel._replace(
+        name=channel.names[index],
+        source=source,
+        formula=lambda model, plant: formula(model, plant, plant.blades[index]),
+    )
+
+
+# A blade's channel goes by its number. Without one, it stands for all three.
+NAMED = {channel.name.format(""): channel for channel in _ROWS} | {
+    name: _of_one_blade(channel, index)
+    for channel in _ROWS
+    if channel.of_blades
+    for index, name in enumerate(channel.names)
+}
 
 
 def _written() -> dict[str, Channel]:

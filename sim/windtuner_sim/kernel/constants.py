@@ -6,7 +6,16 @@ A unit "per coordinate" is given for a coordinate in metres, as those of tower a
 from typing import Annotated
 
 from windtuner_controllers.fields import SharedFields
-from windtuner_sim.kernel.dofs import BLADE_MODES, BODY_LOADS, DEMAND_LAGS, ROD, SECTIONS, SUPPORT, WATER
+from windtuner_sim.kernel.dofs import (
+    BLADE_MODES,
+    BODY_LOADS,
+    DEMAND_LAGS,
+    ROD,
+    SECTIONS,
+    SUPPORT,
+    TOWER_SECTIONS,
+    WATER,
+)
 from windtuner_sim.kernel.water_constants import Water
 
 MAX_ELEMENTS = 20
@@ -128,6 +137,22 @@ class SupportCoordinate(SharedFields):
     side_side: Direction
 
 
+class SectionMoment(SharedFields):
+    """By how much a moment at a section of the tower differs from that at its base (eq. L6)."""
+
+    hub: HubMotion  # Δh: per load on the hub
+    sway_moments: Annotated[list[float], SUPPORT]  # Δa, per coordinate [N m/m]
+    inertia_moments: Annotated[list[float], SUPPORT]  # Δb, per acceleration [kg m]
+    drag_moment: float  # ΔD, per squared wind speed [kg]
+
+
+class TowerSection(SharedFields):
+    """A section of the tower above its base."""
+
+    fore_aft: SectionMoment
+    side_side: SectionMoment
+
+
 class Lag(SharedFields):
     """A first-order section that a pitch demand passes on its way to the actuator (eq. P1)."""
 
@@ -160,6 +185,7 @@ class Constants(SharedFields):
     about_base_y: HubMotion
     weight_moment: float  # M_w: of the overhang, about the base [N m]
     drag_moment: float  # D_b: of the tower's drag, per squared wind speed [kg]
+    tower_sections: Annotated[list[TowerSection], len(TOWER_SECTIONS) - 1]
     water: Annotated[list[Water], WATER]
 
     rotor_mass: float  # of hub and blades [kg]

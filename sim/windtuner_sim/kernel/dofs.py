@@ -61,6 +61,7 @@ DEGREES_OF_FREEDOM = (
     SECOND_FLAP := DegreeOfFreedom("second flap", Body.BLADE, "m", 0.02, 0.2),
 )
 PLATFORM = SURGE, SWAY, HEAVE, ROLL, PITCH, YAW  # in the order of `motions`
+TOWER_SECTIONS = 0.0, 0.25, 0.5, 0.75, 1.0  # whose moments are known, as shares of the way from base to top
 RADIATION_MODES = 5  # for each of the platform's motions
 
 # The lengths of the records' lists.
@@ -78,6 +79,7 @@ LEGS = Length("legs")
 ROD = Length("rod")  # one item if the blades twist
 SECTIONS = Length("sections")  # and then one for each blade element
 BODY_LOADS = Length("body_loads")
+TALLIES = Length("tallies")  # as many as the metrics of a run need
 
 # The places of the body loads on a blade that twists (eq. R5). The first two are pairs. From the last on,
 # each mode has its acceleration, and then its deflection times Ω².
@@ -108,7 +110,7 @@ class Layout(NamedTuple):
     legs: int = 0  # of each bridle
     sections: int = 0  # at which each blade twists: its elements, or none
 
-    def sized(self, record: type[F]) -> type[F]:
+    def sized(self, record: type[F], tallies: int = 0) -> type[F]:
         """Return the record with room for this layout."""
         count = len(self.support)
         return record.sized(
@@ -125,6 +127,7 @@ class Layout(NamedTuple):
             legs=self.legs,
             rod=int(self.sections > 0),
             sections=self.sections,
+            tallies=tallies,
             body_loads=body_load_count(len(self.blade)) if self.sections else 0,
         )
 

@@ -25,7 +25,8 @@ from windtuner_sim.kernel.drivetrain import measure_speeds
 from windtuner_sim.kernel.dynamics import accelerate, relax, settling_passes
 from windtuner_sim.kernel.events import StopState, feather, generator_torque
 from windtuner_sim.kernel.integration import advance, drive_pitch, find_rates
-from windtuner_sim.kernel.monitor import Sample, Totals, counter, sampler, watch
+from windtuner_sim.kernel.metrics import Extras
+from windtuner_sim.kernel.monitor import Sample, Totals, counter, places_of, sampler, watch
 from windtuner_sim.kernel.offshore.hydrodynamics import no_water, water_loads
 from windtuner_sim.kernel.offshore.tables import wave_pairs
 from windtuner_sim.kernel.state import Plant
@@ -85,11 +86,11 @@ def water_kernel(layout: Layout) -> Callable[..., None]:
 
 
 @functools.cache
-def time_loop(law: Law, layout: Layout) -> Callable[..., int]:
+def time_loop(law: Law, layout: Layout, extras: Extras) -> Callable[..., int]:
     """Return the entry point that runs `law` on a turbine of this layout, for `compiler.native`."""
     start_law, step_law, floats = law.start, law.step, layout.foundation is Foundation.FLOATER
     probe, first_step = law.probe, -settling_passes(layout)
-    count, keep_sample = counter(layout.foundation), sampler(layout)
+    count, keep_sample = counter(layout.foundation, extras), sampler(layout)
     load_water, wave_row_length = water_kernel(layout), 2 * wave_pairs(len(layout.support), layout.strips)
     demands, trace_length = Commands.size, Commands.size + law.state.size
 
@@ -156,7 +157,7 @@ def time_loop(law: Law, layout: Layout) -> Callable[..., int]:
 
     run_group.__annotations__.update(
         model=layout.sized(Constants),
-        run=layout.sized(Run),
+        run=layout.sized(Run, places_of(extras).tally_count),
         settings=law.settings,
         state=law.state,
         samples=Sample,

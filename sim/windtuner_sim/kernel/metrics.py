@@ -4,17 +4,21 @@ A new one is a row of METRICS. The time loop's monitor, the stored tables, `veri
 their labels follow from the table.
 """
 
+import functools
 from enum import Enum, auto
 from typing import NamedTuple
 
-from windtuner_sim.kernel.channels import CHANNELS, Channel
+from windtuner_sim.kernel.channels import CHANNELS, NAMED, Channel
 from windtuner_sim.kernel.dofs import Foundation
+
+_SI_UNITS = {"kN-m": "N*m", "kW": "W", "deg": "rad", "deg/s": "rad/s", "rpm": "rad/s", "m/s^2": "m/s**2"}
 
 
 class Statistic(Enum):
     """What is kept of a channel. The three blades are pooled."""
 
     MEAN = auto()
+    MEAN_MAGNITUDE = auto()  # the mean, without its sign
     DEVIATION = auto()  # the standard deviation
     DUTY_CYCLE = auto()  # the mean magnitude of a pitch rate, over the actuator's limit
     MAXIMUM = auto()
@@ -38,6 +42,11 @@ class Metric(NamedTuple):
     def on(self) -> Foundation:
         """The turbines that have it."""
         return self.only & self.channel.on
+
+    @property
+    def is_ultimate(self) -> bool:
+        """Whether it is an ultimate load, which takes a load case's safety factor."""
+        return self.statistic is Statistic.MAGNITUDE and bool(self.channel.wohler)
 
 
 _ROWS = (
@@ -85,3 +94,26 @@ _ROWS = (
 )
 METRICS = {metric.name: metric for metric in _ROWS}
 USUAL_EXPONENTS = {m.name: m.channel.wohler or 1.0 for m in _ROWS if m.statistic is Statistic.DEL}
+
+
+class Extra(NamedTuple):
+    """A metric that only those cases pay for that ask for it. The time loop is compiled for each set."""
+
+    name: str
+    channel: str  # a key of NAMED
+    statistic: Statistic
+
+    @property
+    def metric(self) -> Metric:
+        """Its row of a table of metrics."""
+        channel = NAMED[self.channel]
+        return Metric(self.name, channel, self.statistic, _SI_UNITS.get(channel.unit, channel.unit))
+
+
+Extras = tuple[Extra, ...]
+
+
+@functools.cache
+def metric_table(extras: Extras) -> dict[str, Metric]:
+    """Return METRICS, and after them the extras."""
+    return METRICS | {extra.name: extra.metric for extra in extras}

@@ -6,16 +6,16 @@ The kernels of `counter` and `sampler` are put together from the tables of metri
 import functools
 import itertools
 from collections.abc import Callable
-from typing import Annotated
+from typing import Annotated, NamedTuple
 
 from windtuner_controllers.fields import Fields
 from windtuner_controllers.maths import maximum, where
 from windtuner_sim.compiler.assembly import assembled
 from windtuner_sim.compiler.memory import Doubles, write_own
-from windtuner_sim.kernel.channels import CHANNELS, WRITTEN, Channel
+from windtuner_sim.kernel.channels import NAMED, WRITTEN, Channel
 from windtuner_sim.kernel.constants import Constants
-from windtuner_sim.kernel.dofs import Foundation, Layout
-from windtuner_sim.kernel.metrics import METRICS, Statistic
+from windtuner_sim.kernel.dofs import TALLIES, Foundation, Layout
+from windtuner_sim.kernel.metrics import Extras, Metric, Statistic, metric_table
 from windtuner_sim.kernel.motions import PITCH, ROLL
 from windtuner_sim.kernel.state import Plant
 from windtuner_sim.kernel.support import fore_aft_deflection, side_side_deflection
@@ -26,14 +26,35 @@ MOST_TWIST = 0.5  # [rad]
 OVERSPEED, REVERSING, BENDING, TILTING, ADRIFT, TWISTING = range(1, 7)
 
 
-def _places(names: list[str]) -> dict[str, range]:
-    """Return consecutive places for these metrics: one for each blade, or a single one."""
-    ends = list(itertools.accumulate((len(METRICS[name].channel.names) for name in names), initial=0))
-    return {name: range(start, end) for name, start, end in zip(names, ends, ends[1:], strict=False)}
+class Places(NamedTuple):
+    """Where a run keeps each metric: consecutive places, one for each blade, or a single one."""
+
+    tallies: dict[str, range]  # in `Totals.tallies`
+    reversals: dict[str, range]  # the rows of turning points, of each DEL
+
+    @property
+    def tally_count(self) -> int:
+        """The length of `Totals.tallies`."""
+        return sum(map(len, self.tallies.values()))
+
+    @property
+    def reversal_count(self) -> int:
+        """The rows of turning points that a run needs."""
+        return sum(map(len, self.reversals.values()))
 
 
-TALLIES = _places(list(METRICS))  # each metric's places in `Totals.tallies`
-REVERSAL_ROWS = _places([name for name, metric in METRICS.items() if metric.statistic is Statistic.DEL])
+@functools.cache
+def places_of(extras: Extras) -> Places:
+    """Return the places of the usual metrics and of these."""
+
+    def in_turn(metrics: list[Metric]) -> dict[str, range]:
+        ends = list(itertools.accumulate((len(metric.channel.names) for metric in metrics), initial=0))
+        return {
+            each.name: range(start, end) for each, start, end in zip(metrics, ends, ends[1:], strict=False)
+        }
+
+    metrics = list(metric_table(extras).values())
+    return Places(in_turn(metrics), in_turn([each for each in metrics if each.statistic is Statistic.DEL]))
 
 
 class Sum(Fields):
@@ -60,7 +81,7 @@ class Totals(Fields):
 
     failed_at: float  # when it diverged, or infinity [s]
     left: float  # the bound that it left then, or 0 [-]
-    tallies: Annotated[list[Tally], sum(map(len, TALLIES.values()))]
+    tallies: Annotated[list[Tally], TALLIES]
 
 
 class Sample(Fields):
@@ -103,6 +124,7 @@ def _add_reversal(
 # The statement by which each statistic takes in a `value`.
 _UPDATES = {
     Statistic.MEAN: "_add({tally}.sum, value)",
+    Statistic.MEAN_MAGNITUDE: "_add({tally}.sum, value)",
     Statistic.DEVIATION: "_add_moments({tally}, value, first)",
     Statistic.DUTY_CYCLE: "_add({tally}.sum, abs(value))",
     Statistic.MAXIMUM: "_add_peak({tally}, value, first)",
@@ -116,35 +138,35 @@ def _formula_name(channel: Channel) -> str:
     return channel.name.format("")
 
 
-_FORMULAS = {_formula_name(channel): channel.formula for channel in CHANNELS.values()}
+_FORMULAS = {name: channel.formula for name, channel in NAMED.items()}
 
 
 def _call(channel: Channel, blade: int) -> str:
     return f"{_formula_name(channel)}(model, plant{f', plant.blades[{blade}]' if channel.of_blades else ''})"
 
 
-def _counting_lines(channel: Channel) -> list[str]:
-    lines = []
+def _counting_lines(channel: Channel, extras: Extras) -> list[str]:
+    lines, (tallies, reversals) = [], places_of(extras)
     for blade in range(len(channel.names)):
         lines.append(f"value = {_call(channel, blade)}")
-        for name, metric in METRICS.items():
+        for name, metric in metric_table(extras).items():
             if metric.channel is channel:
-                row = REVERSAL_ROWS[name][blade] if name in REVERSAL_ROWS else None
-                tally = f"totals.tallies[{TALLIES[name][blade]}]"
+                row = reversals[name][blade] if name in reversals else None
+                tally = f"totals.tallies[{tallies[name][blade]}]"
                 lines.append(_UPDATES[metric.statistic].format(tally=tally, row=row))
     return lines
 
 
 @functools.cache
-def counter(foundation: Foundation) -> Callable[..., None]:
+def counter(foundation: Foundation, extras: Extras) -> Callable[..., None]:
     """Return the kernel that adds this instant to a run's statistics.
 
     Its `reversals` have a row of `capacity` for each fatigue load and lane.
     """
-    counted = dict.fromkeys(m.channel for m in METRICS.values() if foundation in m.on)
+    counted = dict.fromkeys(m.channel for m in metric_table(extras).values() if foundation in m.on)
     return assembled(
         "count(model, plant, totals, first, reversals, capacity)",
-        [line for channel in counted for line in _counting_lines(channel)],
+        [line for channel in counted for line in _counting_lines(channel, extras)],
         _FORMULAS | {kernel.__name__: kernel for kernel in (_add, _add_moments, _add_peak, _add_reversal)},
     )
 

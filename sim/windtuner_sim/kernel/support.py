@@ -3,7 +3,7 @@
 from windtuner_controllers.maths import sin_cos
 from windtuner_sim.common.physics import GRAVITY
 from windtuner_sim.kernel.blades import bent_first_moment
-from windtuner_sim.kernel.constants import Constants, HubMotion
+from windtuner_sim.kernel.constants import Constants, HubMotion, SectionMoment
 from windtuner_sim.kernel.motions import YAW
 from windtuner_sim.kernel.state import HubLoad, Plant
 
@@ -52,6 +52,17 @@ def sum_base_moments(model: Constants, plant: Plant, nacelle_torque: float) -> N
     fore_aft += GRAVITY * bent_first_moment(plant)
     plant.fore_aft_moment = fore_aft + _work(plant.hub_load, model.about_base_y)
     plant.side_side_moment = side_side + _work(plant.hub_load, model.about_base_x)
+
+
+def moment_change(section: SectionMoment, plant: Plant) -> float:
+    """Return what a moment at a section of the tower has more than that at its base [N m] (eq. L6)."""
+    change = _work(plant.hub_load, section.hub) + section.drag_moment * plant.tower_wind * abs(
+        plant.tower_wind
+    )
+    for j in range(len(plant.support)):
+        motion = plant.support[j]
+        change += section.sway_moments[j] * motion.position - section.inertia_moments[j] * motion.acceleration
+    return change
 
 
 def fore_aft_deflection(model: Constants, plant: Plant) -> float:

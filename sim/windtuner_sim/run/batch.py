@@ -14,10 +14,9 @@ from windtuner_sim.common.errors import InputError
 from windtuner_sim.compiler.memory import LANES
 from windtuner_sim.environment.wind.field import Wind
 from windtuner_sim.environment.wind.rings import RotorWind, geometry_key, rotor_wind, sampled_duration
-from windtuner_sim.kernel.metrics import USUAL_EXPONENTS
 from windtuner_sim.kernel.tables import wind_row_length
 from windtuner_sim.run.lanes import Lane, Outcome, run_group
-from windtuner_sim.run.metrics import RUN_METRICS, Exponents, RunMetrics
+from windtuner_sim.run.metrics import USUAL_COUNTING, Counting, RunMetrics
 from windtuner_sim.run.scenario import Scenario, Window
 from windtuner_sim.run.tuning import Tuning
 from windtuner_sim.turbine.model import Model
@@ -41,6 +40,20 @@ def thread_count() -> int:
     return int(asked)
 
 
+def side_by_side(tasks: Sequence[Callable[[], object]]) -> None:
+    """Do tasks on the threads, each of which is too small to keep them all busy."""
+    if len(tasks) == 1:
+        tasks[0]()
+        return
+    pool = ThreadPoolExecutor(thread_count())
+    try:
+        with _blas().limit(limits=1):
+            for done in [pool.submit(copy_context().run, task) for task in tasks]:
+                done.result()
+    finally:
+        pool.shutdown(cancel_futures=True)
+
+
 def _wind_key(scenario: Scenario) -> tuple[Wind, float]:
     return scenario.wind, sampled_duration(scenario.wind, scenario.window.end)
 
@@ -51,11 +64,18 @@ class Simulator:
     _width = LANES  # runs in a group
 
     def __init__(
-        self, model: Model, exponents: Exponents = USUAL_EXPONENTS, winds: KeptWinds | None = None
+        self,
+        model: Model,
+        counting: Counting = USUAL_COUNTING,
+        winds: KeptWinds | None = None,
+        wind_of: Model | None = None,
     ) -> None:
-        """Simulators that are given the same `winds` share them, and their limit on memory."""
-        self.model, self.exponents = model, exponents
-        self._kept, self._geometry = {} if winds is None else winds, geometry_key(model)
+        """Simulators that are given the same `winds` share them, and their limit on memory.
+
+        The rotor meets the wind as that of `wind_of` does, by default as it does itself.
+        """
+        self.model, self.counting, self._wind_of = model, counting, wind_of or model
+        self._kept, self._geometry = {} if winds is None else winds, geometry_key(self._wind_of)
 
     def run(
         self,
@@ -71,7 +91,7 @@ class Simulator:
         With `wanted`, only those runs are made, and the others are zeros.
         """
         wanted = np.ones((len(tunings), len(scenarios)), bool) if wanted is None else wanted
-        metrics, threads = np.zeros((len(scenarios), len(tunings)), RUN_METRICS), thread_count()
+        metrics, threads = np.zeros((len(scenarios), len(tunings)), self.counting.record), thread_count()
         pool = ThreadPoolExecutor(threads)
         try:
             with _blas().limit(limits=1):
@@ -85,7 +105,7 @@ class Simulator:
     def sample(self, tuning: Tuning, scenario: Scenario) -> Outcome:
         """Return one run with every step's samples."""
         lane = Lane(tuning, scenario, self._rotor_wind(scenario))
-        return run_group(self.model, [lane], self.exponents, keep_samples=True)
+        return run_group(self.model, [lane], self.counting, keep_samples=True)
 
     def _chunks(self, scenarios: Sequence[Scenario], wanted: Mask, threads: int) -> Iterator[list[int]]:
         """Yield the places of scenarios that share a window, and whose wind fits in memory together."""
@@ -124,13 +144,13 @@ class Simulator:
         for metrics in pool.map(self._run_group, groups):
             done.append(metrics)
             advanced(len(metrics))
-        found = np.zeros(wanted.shape, RUN_METRICS)
+        found = np.zeros(wanted.shape, self.counting.record)
         found[wanted] = np.concatenate(done)
         return found
 
     def _run_group(self, lanes: Sequence[Lane]) -> RunMetrics:
-        return run_group(self.model, lanes, self.exponents).metrics
+        return run_group(self.model, lanes, self.counting).metrics
 
     def _rotor_wind(self, scenario: Scenario, keep: bool = True) -> RotorWind:
         key = _wind_key(scenario)
-        return self._kept.get((self._geometry, *key)) or rotor_wind(self.model, *key, comes_again=keep)
+        return self._kept.get((self._geometry, *key)) or rotor_wind(self._wind_of, *key, comes_again=keep)

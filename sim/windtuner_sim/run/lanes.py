@@ -15,9 +15,8 @@ from windtuner_sim.compiler.native import native
 from windtuner_sim.environment.waves.loads import wave_loads
 from windtuner_sim.environment.wind.rings import RotorWind
 from windtuner_sim.kernel.loop import Run, time_loop
-from windtuner_sim.kernel.metrics import USUAL_EXPONENTS
-from windtuner_sim.kernel.monitor import Sample, Totals
-from windtuner_sim.run.metrics import REVERSAL_COUNT, Exponents, RunMetrics, metrics_of_totals
+from windtuner_sim.kernel.monitor import Sample, places_of
+from windtuner_sim.run.metrics import USUAL_COUNTING, Counting, RunMetrics, metrics_of_totals
 from windtuner_sim.run.samples import Samples
 from windtuner_sim.run.scenario import Scenario, Stop
 from windtuner_sim.run.tuning import Tuning
@@ -55,7 +54,7 @@ def _allocate(kind: type[F], vector: bool, count: int = 1) -> F:
     return kind(spare[skipped : skipped + length].reshape(-1, width))
 
 
-def trimmed_run(model: Model, lanes: Sequence[Lane], vector: bool) -> Run:
+def trimmed_run(model: Model, lanes: Sequence[Lane], vector: bool, tallies: int = 0) -> Run:
     """Return the state of runs that start from their steady operating points. All lanes must be given."""
     regulations, winds = zip(
         *((lane.tuning.regulation, lane.wind.start_speed) for lane in lanes), strict=True
@@ -65,7 +64,7 @@ def trimmed_run(model: Model, lanes: Sequence[Lane], vector: bool) -> Run:
     stop = Stop(*np.transpose([lane.scenario.stop for lane in lanes]))
     waves = [wave_loads(model, lane.scenario.sea) for lane in lanes]
     early = model.time_step / 2  # so that an event comes at the step nearest to its time
-    run = _allocate(model.layout.sized(Run), vector).update(
+    run = _allocate(model.layout.sized(Run, tallies), vector).update(
         wind_rate=[model.time_step / lane.wind.time_step for lane in lanes],
         wind_rows=[len(lane.wind.table) - 1 for lane in lanes],
         wind_end=[math.inf if lane.wind.periodic else len(lane.wind.table) - 2 for lane in lanes],
@@ -97,7 +96,7 @@ def trimmed_run(model: Model, lanes: Sequence[Lane], vector: bool) -> Run:
 def run_group(
     model: Model,
     lanes: Sequence[Lane],
-    exponents: Exponents = USUAL_EXPONENTS,
+    counting: Counting = USUAL_COUNTING,
     *,
     vector: bool = True,
     keep_samples: bool = False,
@@ -111,13 +110,14 @@ def run_group(
     padded = [*lanes, *[lanes[-1]] * (width - len(lanes))]
     first = round(window.start_up / model.time_step)
     last = first + max(round(window.duration / model.time_step), 1)
-    run, settings = trimmed_run(model, padded, vector), _allocate(law.settings, vector)
+    places = places_of(counting.extras)
+    run, settings = trimmed_run(model, padded, vector, places.tally_count), _allocate(law.settings, vector)
     settings.array[:] = np.transpose([lane.tuning.settings for lane in padded])
     waves = [wave_loads(model, lane.scenario.sea) for lane in padded]
-    reversals = np.empty((REVERSAL_COUNT * width, last - first + 1))
+    reversals = np.empty((places.reversal_count * width, last - first + 1))
     kept = last + 1 if keep_samples else 0
     samples, trace = _allocate(Sample, vector, kept), np.zeros((kept, Commands.size + law.state.size))
-    native(time_loop(law, model.layout), vector)(
+    native(time_loop(law, model.layout, counting.extras), vector)(
         lanes[0].tuning.controlled(model).constants.array.astype(run.array.dtype),
         len(model.rotor.elements),
         model.induction,
@@ -135,7 +135,10 @@ def run_group(
         trace,
         keep_samples,
     )
-    totals, max_pitch_rate = Totals(run.totals.array.astype(np.float64)), model.turbine.actuator.max_rate
-    metrics = metrics_of_totals(totals, reversals, exponents, model.time_step, max_pitch_rate)
+    totals, max_pitch_rate = (
+        type(run.totals)(run.totals.array.astype(np.float64)),
+        model.turbine.actuator.max_rate,
+    )
+    metrics = metrics_of_totals(totals, reversals, counting, model.time_step, max_pitch_rate)
     by_run = samples.array.reshape(-1, Sample.size, width).T
     return Outcome(metrics[: len(lanes)], by_run[: len(lanes)], trace.T, int(np.ravel(totals.left)[0]))

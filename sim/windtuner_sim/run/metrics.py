@@ -2,43 +2,64 @@
 
 import math
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from windtuner_sim.common.series import TimeSeries
-from windtuner_sim.kernel.channels import CHANNELS, Channel, Greatest, Rate, Resultant
+from windtuner_sim.kernel.channels import NAMED, Channel, Greatest, Rate, Resultant
 from windtuner_sim.kernel.dofs import Foundation
-from windtuner_sim.kernel.metrics import METRICS, Metric, Statistic
-from windtuner_sim.kernel.monitor import REVERSAL_ROWS, TALLIES, Tally, Totals
+from windtuner_sim.kernel.metrics import USUAL_EXPONENTS, Extras, Metric, Statistic, metric_table
+from windtuner_sim.kernel.monitor import Tally, Totals, places_of
 from windtuner_sim.run.rainflow import cycles, damage_of_reversals
 from windtuner_sim.run.samples import PER_SI_UNIT
 from windtuner_sim.run.scenario import Window
 
 Array = NDArray[np.float64]
 Exponents = Mapping[str, float]  # the Wöhler exponent of each DEL, by the metric's name
+RunMetrics = NDArray[np.void]  # a field for each metric and last `failed_at`, and an item for each run
 
-# A diverged run has the time in `failed_at`, and zero elsewhere. A sound one has infinity there.
-METRIC_UNITS = {name: metric.unit for name, metric in METRICS.items()} | {"failed_at": "s"}
-RUN_METRICS = np.dtype([(name, np.float64) for name in METRIC_UNITS])
-RunMetrics = NDArray[np.void]  # of that type, an item for each run
 
-REVERSAL_COUNT = sum(map(len, REVERSAL_ROWS.values()))  # rows of turning points per run
+def record_of(names: Iterable[str]) -> np.dtype[np.void]:
+    """Return the type of RunMetrics. A diverged run has the time in `failed_at`, and a sound one infinity."""
+    return np.dtype([(name, np.float64) for name in (*names, "failed_at")])
+
+
+class Counting(NamedTuple):
+    """What is kept of each run."""
+
+    exponents: Exponents = USUAL_EXPONENTS
+    extras: Extras = ()
+
+    @property
+    def metrics(self) -> dict[str, Metric]:
+        """All of them, by name."""
+        return metric_table(self.extras)
+
+    @property
+    def record(self) -> np.dtype[np.void]:
+        """The type of its RunMetrics."""
+        return record_of(self.metrics)
+
+
+USUAL_COUNTING = Counting()
 
 
 def _pooled_dels(
-    totals: Totals, reversals: Array, exponents: Exponents, equivalent_cycles: float
+    totals: Totals, reversals: Array, counting: Counting, equivalent_cycles: float
 ) -> dict[str, Array]:
-    sound, tallies = np.isinf(totals.failed_at), totals.tallies
-    rows = [(name, tallies[place]) for name in REVERSAL_ROWS for place in TALLIES[name]]
+    sound, tallies, places = np.isinf(totals.failed_at), totals.tallies, places_of(counting.extras)
+    rows = [(name, tallies[place]) for name in places.reversals for place in places.tallies[name]]
     lengths = np.array([np.where(sound, tally.newest + 1, 1) for _, tally in rows])
-    powers = np.repeat([float(exponents[name]) for name, _ in rows], len(sound))
+    powers = np.repeat([float(counting.exponents[name]) for name, _ in rows], len(sound))
     damage = (
         damage_of_reversals(reversals, lengths.ravel(), powers).reshape(len(rows), -1) / equivalent_cycles
     )
     return {
-        name: damage[list(own)].mean(axis=0) ** (1 / exponents[name]) for name, own in REVERSAL_ROWS.items()
+        name: damage[list(own)].mean(axis=0) ** (1 / counting.exponents[name])
+        for name, own in places.reversals.items()
     }
 
 
@@ -51,20 +72,22 @@ def _pooled(statistic: Statistic, tallies: list[Tally], samples: int, max_pitch_
     if statistic is Statistic.DEVIATION:
         variances = np.array([tally.squares.total for tally in tallies]) / samples - means**2
         return np.sqrt(np.maximum(variances.mean(axis=0), 0))
+    if statistic is Statistic.MEAN_MAGNITUDE:
+        return abs(means.mean(axis=0))
     return means.mean(axis=0) / (max_pitch_rate if statistic is Statistic.DUTY_CYCLE else 1)
 
 
 def metrics_of_totals(
-    totals: Totals, reversals: Array, exponents: Exponents, dt: float, max_pitch_rate: float
+    totals: Totals, reversals: Array, counting: Counting, dt: float, max_pitch_rate: float
 ) -> RunMetrics:
-    """Return the metrics of each lane. `reversals` has room for every counted step, and is overwritten."""
+    """Return the metrics of each lane, or zeros if it diverged. `reversals` has a column for each step."""
     sound, samples, tallies = np.isinf(totals.failed_at), reversals.shape[1], totals.tallies
-    dels = _pooled_dels(totals, reversals, exponents, (samples - 1) * dt)
-    found = np.empty(len(sound), RUN_METRICS)
+    dels = _pooled_dels(totals, reversals, counting, (samples - 1) * dt)
+    found = np.empty(len(sound), counting.record)
     found["failed_at"] = totals.failed_at
     with np.errstate(invalid="ignore", over="ignore"):  # only in lanes that diverged
-        for name, metric in METRICS.items():
-            own = [tallies[place] for place in TALLIES[name]]
+        for name, metric in counting.metrics.items():
+            own = [tallies[place] for place in places_of(counting.extras).tallies[name]]
             value = dels[name] if name in dels else _pooled(metric.statistic, own, samples, max_pitch_rate)
             found[name] = np.where(sound, value, 0)
     return found
@@ -74,8 +97,9 @@ def source_channels(channel: Channel) -> list[Channel]:
     """Return the outputs of OpenFAST that a channel is found from, if they are the same for every deck."""
     if isinstance(channel.source, Greatest):
         return []
-    derived = isinstance(channel.source, Resultant | Rate)
-    return [CHANNELS[name] for name in channel.source] if derived else [channel]
+    if isinstance(channel.source, Resultant | Rate):
+        return [NAMED[name.format("")] for name in channel.source]
+    return [channel]
 
 
 def _signals(channel: Channel, series: TimeSeries, counted: NDArray[np.bool_]) -> Array:
@@ -102,6 +126,8 @@ def _statistic(
     match metric.statistic:
         case Statistic.MEAN:
             return float(signals.mean())
+        case Statistic.MEAN_MAGNITUDE:
+            return abs(float(signals.mean()))
         case Statistic.DEVIATION:
             return math.sqrt(signals.var(axis=1).mean())
         case Statistic.DUTY_CYCLE:
@@ -121,7 +147,7 @@ def _statistic(
 def metrics_of_series(
     series: TimeSeries,
     window: Window,
-    exponents: Exponents,
+    counting: Counting,
     max_pitch_rate: float,
     foundation: Foundation = Foundation.FIXED,
 ) -> RunMetrics:
@@ -129,9 +155,11 @@ def metrics_of_series(
     counted = series.time >= window.start_up - 1e-6
     duration = float(np.ptp(series.time[counted]))
     values = (
-        _statistic(metric, _signals(metric.channel, series, counted), exponents, duration, max_pitch_rate)
+        _statistic(
+            metric, _signals(metric.channel, series, counted), counting.exponents, duration, max_pitch_rate
+        )
         if foundation in metric.on
         else 0.0
-        for metric in METRICS.values()
+        for metric in counting.metrics.values()
     )
-    return np.array((*values, math.inf), RUN_METRICS)
+    return np.array((*values, math.inf), counting.record)

@@ -27,8 +27,8 @@ class Coordinates:
     top: Array  # the motion of the tower's top
     base: Array  # that of the platform, or of the pile's top
     bending: Array  # of the tower's top against its base, fore-aft and sideways [m/m]
-    sway_moment: Array  # a of eq. L2, in those two directions [N m/m]
-    inertia_moment: Array  # b [kg m]
+    sway_moments: Array  # a of eq. L2, at each of the TOWER_SECTIONS and in those two directions [N m/m]
+    inertia_moments: Array  # b [kg m]
 
     def combined(self, names: Sequence[dofs.DegreeOfFreedom], shapes: Array) -> "Coordinates":
         """Return new coordinates, each a column of `shapes` in the old ones."""
@@ -55,6 +55,9 @@ def tower_coordinates(modes: dict[dofs.DegreeOfFreedom, modal.TowerMode], drags:
     def each(name: str) -> Array:
         return np.array([getattr(mode, name) for mode in modes.values()], float)
 
+    def by_section(name: str) -> Array:
+        return each(name).reshape(len(modes), len(dofs.TOWER_SECTIONS)).T[:, None]
+
     sideways = np.array([dof.lateral for dof in modes], float)
     directions, top = np.array([1 - sideways, sideways]), np.zeros((6, len(modes)))
     top[:2] = directions * each("top")
@@ -70,6 +73,6 @@ def tower_coordinates(modes: dict[dofs.DegreeOfFreedom, modal.TowerMode], drags:
         top=top,
         base=np.zeros((6, len(modes))),
         bending=directions * each("top"),
-        sway_moment=directions * each("sway_moment"),
-        inertia_moment=directions * each("inertia_moment"),
+        sway_moments=directions * by_section("sway_moments"),
+        inertia_moments=directions * by_section("inertia_moments"),
     )

@@ -19,6 +19,7 @@ from windtuner_sim.common.units import (
     Kilograms,
     Metres,
     Number,
+    Pascals,
     Radians,
     Seconds,
     Speed,
@@ -266,6 +267,19 @@ class TowerShape(Block):
         return self
 
 
+class TowerSteel(Block):
+    """What the tower's wall and its strength follow from. It changes no motion and no load."""
+
+    youngs_modulus: Pascals = Field(210e9, ge=1e9, le=1e12)
+    """With it, the tower's stiffness and diameter give the thickness of its wall."""
+    yield_strength: Pascals = Field(345e6, ge=1e7, le=3e9)
+    """Of the wall."""
+    fatigue_strength: Pascals = Field(80e6, ge=1e6, le=1e9)
+    """The welds' detail category: the range of stress that they bear 2 million times."""
+    buckling_length: Metres = Field(15.0, ge=0.1, le=500)
+    """Between the flanges that keep the wall round."""
+
+
 class Drivetrain(Block):
     """Shaft, gearbox and generator."""
 
@@ -412,6 +426,7 @@ class Turbine(Block):
     tower_structure: TowerStructure
     tower_shape: TowerShape | None = None
     """Leave it out for a tower that the wind does not meet."""
+    tower_steel: TowerSteel = TowerSteel()
     blade_structure: BladeStructure
     blade_torsion: BladeTorsion | None = None
     """It counts only with `flexibility.torsion`."""

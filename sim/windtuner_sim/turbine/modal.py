@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike, NDArray
 from scipy.linalg import block_diag
 
 from windtuner_sim.common.physics import BLADES, GRAVITY
-from windtuner_sim.kernel.dofs import EDGE, FLAP, SECOND_FLAP, DegreeOfFreedom
+from windtuner_sim.kernel.dofs import EDGE, FLAP, SECOND_FLAP, TOWER_SECTIONS, DegreeOfFreedom
 from windtuner_sim.turbine.data import BladeStructure, Polynomial, Turbine
 
 Array = NDArray[np.float64]
@@ -58,10 +58,20 @@ class _Beam:
         return float(np.sum(outboard(axial_loads)[:-1] * slope_products[:-1]) * self.width)
 
 
-def _curvatures(polynomials: Sequence[Polynomial]) -> Array:
+def _curvatures(polynomials: ArrayLike) -> Array:
     """Return the shapes' curvatures [segment, shape], up to a factor."""
     x, powers = (np.arange(_SEGMENTS)[:, None] + 0.5) / _SEGMENTS, np.arange(2, 7)
     return powers * (powers - 1) * x ** (powers - 2) @ np.transpose(polynomials)
+
+
+def restiffened(shapes: Sequence[Polynomial], stations: ArrayLike, stiffer: ArrayLike) -> list[list[float]]:
+    """Return the shapes of a beam that has become `stiffer` by a factor at each station (eq. W6).
+
+    Each keeps its bending moments, so its curvature falls by that factor.
+    """
+    softer = _Beam(stations, stiffer, 0.0).average(1 / np.asarray(stiffer))
+    fitted = np.linalg.pinv(_curvatures(np.eye(5))) @ (_curvatures(shapes) * softer[:, None])
+    return list((fitted * np.sum(shapes, axis=1) / fitted.sum(axis=0)).T.tolist())
 
 
 def _eigenvectors(mass: Array, stiffness: Array, basis: Array | None) -> Array:
@@ -194,8 +204,8 @@ class TowerMode:
     slope: float  # of the top [rad/m]
     weight: float  # modal force of the overhanging weight [N]
     weight_moment: float  # its moment about the base [N m]
-    sway_moment: float  # of all weights about the base, per deflection [N m/m]
-    inertia_moment: float  # about the base, per acceleration [kg m]
+    sway_moments: Array  # of the weights above each of the TOWER_SECTIONS, per deflection [N m/m]
+    inertia_moments: Array  # about each, per acceleration [kg m]
     shape: Array  # at the heights asked for [m/m]
 
 
@@ -225,6 +235,13 @@ def point_masses(turbine: Turbine, blade: Blade) -> tuple[Array, Array]:
     return np.append(beam.masses, bodies), np.column_stack([x, 0 * x, z])
 
 
+def carried_masses(turbine: Turbine, blade: Blade) -> tuple[Array, Array]:
+    """Return the `point_masses` [kg], and 1 where a section of the tower carries one [section, point]."""
+    masses = point_masses(turbine, blade)[0]
+    shares = (np.arange(len(masses)) + 0.5) / _SEGMENTS  # the bodies on the top come last
+    return masses, (shares > np.array(TOWER_SECTIONS)[:, None]).astype(float)
+
+
 def reduce_tower(turbine: Turbine, blade: Blade, fore_aft: bool, heights: ArrayLike = ()) -> list[TowerMode]:
     """Return the first two fore-aft or side-side modes, sampled at `heights` above ground."""
     data = turbine.tower_structure
@@ -245,6 +262,9 @@ def reduce_tower(turbine: Turbine, blade: Blade, fore_aft: bool, heights: ArrayL
     lateral = np.vstack([displacements, displacements[-1] + above[:, None] * slopes[-1]])
     mass_matrix = (lateral.T * masses) @ lateral + rotary * np.outer(slopes[-1], slopes[-1])
     weights = GRAVITY * np.append(beam.masses[:-1], bodies.sum())
+    sections, is_carried = beam.length * np.array(TOWER_SECTIONS), carried_masses(turbine, blade)[1]
+    levers = is_carried * (np.append(beam.points, beam.length + above) - sections[:, None])
+    at_sections = beam.shapes(sections)[0]
 
     def mode(vector: Array, factor: float) -> TowerMode:
         vector = vector / max(displacements @ vector, key=abs)
@@ -261,8 +281,8 @@ def reduce_tower(turbine: Turbine, blade: Blade, fore_aft: bool, heights: ArrayL
             slope=slope,
             weight=GRAVITY * slope * float(bodies @ downwind),
             weight_moment=GRAVITY * float(bodies @ downwind),
-            sway_moment=GRAVITY * motion.sum(),
-            inertia_moment=motion @ np.append(beam.points, beam.length + above) + rotary * slope,
+            sway_moments=GRAVITY * (is_carried @ motion - is_carried @ masses * (at_sections @ vector)),
+            inertia_moments=levers @ motion + rotary * slope,
             shape=beam.shapes(np.asarray(heights) - data.height[0])[0] @ vector,
         )
 

@@ -7,10 +7,12 @@ from windtuner_sim.common.plausible import Plausible
 LOW_SPEED_SHAFT = "It is referred to the low-speed shaft. "
 FINE_PITCH = Plausible("rad", 0, math.radians(15), ("deg",))
 WIND_SPEED = Plausible("m/s", 0.5, 40, ("km/h",))
+STRESS = Plausible("Pa", 1e7, 2e9, ("kPa", "MPa"))
 _ANGLE = Plausible("rad", 0, math.radians(20), ("deg",))
 _FREQUENCY = Plausible(
     "Hz", 0.05, 1e4, hint="A bare number is in Hz, so write 'rad/s' after one that is not. "
 )
+_TOWER_KNOTS = "base", "middle", "top"
 _SPRING = {
     "lateral": Plausible("N/m", 2e7, 1e16, ("kN/m", "MN/m", "GN/m")),
     "rotational": Plausible("N*m/rad", 2e9, 1e18, ("kN*m/rad", "MN*m/rad", "GN*m/rad")),
@@ -57,6 +59,14 @@ def turbine_ranges(radius: float) -> dict[str, Plausible]:
         "actuator.demand_delay": Plausible("s", 0, 1, ("ms",)),
         "actuator.sample_time": Plausible("s", 0, 0.1, ("ms",)),
         "nacelle.yaw_inertia": inertia._replace(low=0),
+        "tower_steel.youngs_modulus": Plausible("Pa", 5e9, 5e11, ("MPa", "GPa")),
+        **{f"tower_steel.{kind}_strength": STRESS for kind in ("yield", "fatigue")},
+        "hub_height": Plausible("m", 1, 6).scaled(radius),
+        **{f"tower_diameter.{at}": Plausible("m", 0.01, 0.3, ("mm",)).scaled(radius) for at in _TOWER_KNOTS},
+        **{
+            f"tower_thickness.{at}": Plausible("m", 5e-5, 3e-3, ("mm",)).scaled(radius) for at in _TOWER_KNOTS
+        },
+        **{f"tower_{size}.factor": Plausible("", 0.2, 5, ("%",)) for size in ("diameter", "thickness")},
         "water.depth": Plausible("m", 2, 4000),
         "water.density": Plausible("kg/m**3", 990, 1050),
         "platform.mass": Plausible("kg", 5, 2000, ("t",)).scaled(radius**2.5),

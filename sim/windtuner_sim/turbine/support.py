@@ -87,8 +87,8 @@ def set_support(constants: Constants, turbine: Turbine, support: Support) -> Non
         )
         for direction, name in enumerate(("fore_aft", "side_side")):
             moments = {
-                "sway_moment": own.sway_moment[direction, j],
-                "inertia_moment": own.inertia_moment[direction, j],
+                "sway_moment": own.sway_moments[0, direction, j],
+                "inertia_moment": own.inertia_moments[0, direction, j],
             }
             getattr(record, name).update(top=own.bending[direction, j], **moments)
         record.roll = float(along_shaft @ own.top[3:, j])
@@ -102,6 +102,29 @@ def set_support(constants: Constants, turbine: Turbine, support: Support) -> Non
         weight_moment=support.first_mode.weight_moment,
         drag_moment=support.drag_moments.sum(),
     )
+    _set_sections(constants, turbine, support)
+
+
+def _set_sections(constants: Constants, turbine: Turbine, support: Support) -> None:
+    """Fill in by how much the moments further up differ from those at the base (eq. L6)."""
+    own, (base, *_, top) = support.coordinates, turbine.tower_structure.height
+    sway, inertia = (moments[1:] - moments[0] for moments in (own.sway_moments, own.inertia_moments))
+    for place, (section, share) in enumerate(
+        zip(constants.tower_sections, dofs.TOWER_SECTIONS[1:], strict=True)
+    ):
+        rise = share * (top - base)
+        shorter_lever = motion_at([0, 0, -rise]) - np.eye(6)
+        section.fore_aft.update(
+            hub=hub_motion(turbine, shorter_lever[:, 4]),
+            sway_moments=sway[place, 0],
+            inertia_moments=inertia[place, 0],
+            drag_moment=-support.drags @ np.minimum(support.heights - base, rise),
+        )
+        section.side_side.update(  # a force to the left has a negative moment about x
+            hub=hub_motion(turbine, shorter_lever[:, 3]),
+            sway_moments=-sway[place, 1],
+            inertia_moments=-inertia[place, 1],
+        )
 
 
 def _shaft_axes(turbine: Turbine) -> tuple[Array, Array]:

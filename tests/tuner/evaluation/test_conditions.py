@@ -9,7 +9,7 @@ from tuner.evaluation.conditions import Variation
 from tuner.evaluation.evaluator import Evaluator
 from tuner.evaluation.runner import LocalRunner
 from tuner.plan.conditions import build_run_matrix
-from tuner.plan.criteria import criteria_of, evaluator_of
+from tuner.plan.criteria import counting_of, criteria_of, evaluator_of
 from tuner.plan.designs import design_of, reference_of
 
 pytestmark = pytest.mark.filterwarnings("ignore::tuner.ModelWarning")
@@ -23,7 +23,7 @@ def test_designs_on_different_turbines_run_together_as_they_do_alone():
         tuner.load_case("nrel5mw", QUICK | {"turbine_changes.aerodynamics.air_density": rho})
         for rho in (1.0, 1.3)
     ]
-    runner = LocalRunner(cases[0].exponents)
+    runner = LocalRunner(counting_of(cases[0]))
     together = evaluator_of(tuner.load_case("nrel5mw", QUICK), runner).run([*map(design_of, cases)])
     for case, runs in zip(cases, together, strict=True):
         assert runs.tolist() == evaluator_of(case, runner).reference_runs.tolist()
@@ -31,7 +31,7 @@ def test_designs_on_different_turbines_run_together_as_they_do_alone():
 
 def test_a_variation_changes_the_turbine_but_not_the_gains_that_follow_from_it():
     case = tuner.load_case({"turbine": "nrel5mw"}, QUICK)
-    matrix, runner = build_run_matrix(case), LocalRunner(case.exponents)
+    matrix, runner = build_run_matrix(case), LocalRunner(counting_of(case))
     varied = [replace(each, variation=THIN_AIR) for each in matrix.conditions]
     both = replace(matrix, conditions=(*matrix.conditions, *varied))
     runs = Evaluator(criteria_of(case), both, reference_of(case), runner).reference_runs

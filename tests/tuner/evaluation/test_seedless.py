@@ -8,7 +8,7 @@ from support import PLAIN, published, rosco_library
 
 import tuner
 from tuner.evaluation.runner import LocalRunner
-from tuner.plan.criteria import criteria_of, evaluator_of
+from tuner.plan.criteria import counting_of, criteria_of, evaluator_of
 from tuner.plan.designs import design_of
 
 pytestmark = pytest.mark.filterwarnings("ignore::tuner.ModelWarning")
@@ -31,7 +31,7 @@ def rosco(deck="NREL 5MW deck", **settings):
 
 def checked(case, overrides=None, thorough=True):
     case = tuner.load_case(case, overrides)
-    return evaluator_of(case, LocalRunner(case.exponents)).seedless(design_of(case), thorough)
+    return evaluator_of(case, LocalRunner(counting_of(case))).seedless(design_of(case), thorough)
 
 
 def swing(case, wind, overrides=None):

@@ -14,7 +14,7 @@ from tuner.optimise.regression import Regression
 from tuner.optimise.search import search
 from tuner.optimise.settings import Optimiser
 from tuner.optimise.space import Axis
-from tuner.plan.criteria import evaluator_of
+from tuner.plan.criteria import counting_of, evaluator_of
 from tuner.plan.designs import space_of
 
 pytestmark = pytest.mark.filterwarnings("ignore::tuner.ModelWarning")
@@ -61,7 +61,7 @@ def test_the_constrained_optimum_is_found_even_if_the_estimates_are_biased(bias)
 
 def test_trials_give_the_evaluators_responses_and_resume_from_their_table():
     case = tuner.load_case(PLAIN, QUICK | {"load_cases.dlc": [1.4], "limits.phase_margin": 20})
-    space, runner, journal = space_of(case), LocalRunner(case.exponents), Journal(case.optimiser)
+    space, runner, journal = space_of(case), LocalRunner(counting_of(case)), Journal(case.optimiser)
     evaluator, point = evaluator_of(case, runner), (1.1, 0.15)
 
     def responses(journal):

@@ -1,5 +1,6 @@
 """Plots of sweeps."""
 
+import re
 import textwrap
 from pathlib import PurePath
 from typing import Any, NamedTuple
@@ -11,9 +12,9 @@ from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
 from matplotlib.tri import LinearTriInterpolator, Triangulation
 
-from tuner.case.blocks import Weights
 from tuner.display.text.quantities import (
-    LIMIT_LABELS,
+    limit_label,
+    limits_among,
     metric_label,
     setting_label,
     setting_words,
@@ -21,7 +22,7 @@ from tuner.display.text.quantities import (
     shown_unit,
 )
 from tuner.display.text.sweeps import ABSOLUTE, superlative
-from tuner.evaluation.lifetime_metrics import LIFETIME
+from tuner.evaluation.lifetime_metrics import LIFETIME, more_is_better
 from tuner.evaluation.scores import ratio_column
 from tuner.table import Table, taken
 from windtuner_sim.common.plot_style import COLOURS, GREY, ORANGE, RED, panels, plain_log
@@ -88,12 +89,17 @@ def sweep_lines(
     """Draw the objective, the reserves and the costs against one key; `few_seeds` is dashed."""
     rows = _ordered(rows, key)
     figure, (cost, reserve, components) = panels(1, 3, 3.6)
-    x, limits = key.values(rows), {f"{name}_margin": label for name, label in LIMIT_LABELS.items()}
+    x, limits = (
+        key.values(rows),
+        {f"{name}_margin": limit_label(name) for name in limits_among(rows, "_margin")},
+    )
     ranked, named = ratio_column(objective), metric_label(objective)
     curves = [(cost, ranked, 1, "total" if objective == "cost" else named)]
     curves += [(components, "cost", 1, "total")] * (objective != "cost")
     curves += [(reserve, column, 0, label) for column, label in limits.items()]
-    curves += [(components, f"{name}_cost", 1, name) for name in Weights.model_fields]
+    curves += [
+        (components, name, 1, name.removesuffix("_cost")) for name in rows if re.fullmatch(r"\w+_cost", name)
+    ]
     for axes, column, offset, label in (curve for curve in curves if curve[1] in rows):
         _curve(axes, x, rows, column, 100, offset, label=label, linestyle="-" if joined else "")
         if few_seeds:
@@ -167,12 +173,10 @@ def sweep_contours(rows: Table, keys: list[Key], objective: str, best: int | Non
     square.set_mask(~sound[square.triangles].all(axis=1))
     if sound[square.triangles].all(axis=1).any():
         mesh = Triangulation(x, y, square.triangles, square.mask)
-        colours = "RdBu" if objective in LIFETIME and LIFETIME[objective].more_is_better else "RdBu_r"
+        colours = "RdBu" if more_is_better(objective) else "RdBu_r"
         filled = axes.tricontourf(mesh, np.where(sound, changes, 0), 14, cmap=colours, norm=CenteredNorm())
         figure.colorbar(filled, label=label)
-        if reserves := [
-            np.nan_to_num(rows[f"{name}_margin"]) for name in LIMIT_LABELS if f"{name}_margin" in rows
-        ]:
+        if reserves := [np.nan_to_num(rows[f"{name}_margin"]) for name in limits_among(rows, "_margin")]:
             spacings = (np.geomspace if key.is_logarithmic else np.linspace for key in keys)
             fine = [spaced(v.min(), v.max(), _FINE) for v, spaced in zip((x, y), spacings, strict=True)]
             _hatch_infeasible(axes, square, fine, reserves)

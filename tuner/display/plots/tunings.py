@@ -9,8 +9,9 @@ from matplotlib.ticker import MaxNLocator
 
 from tuner.display.plots.sides import side_tables, sides, with_legend
 from tuner.display.text.quantities import (
-    LIMIT_LABELS,
+    limit_label,
     limit_status,
+    limits_among,
     load_case_label,
     metric_label,
     shown_unit,
@@ -55,8 +56,8 @@ def convergence(
     """Draw the best design after each iteration, from these rows. Dotted lines mark a further attempt."""
     restarts = iterations["iteration"][rows] == 0
     steps = np.cumsum(~restarts)
-    usages = {n: iterations[f"{n}_usage"][rows[-1]].max() for n in LIMIT_LABELS if f"{n}_usage" in iterations}
-    limits = {name: LIMIT_LABELS[name] for name in _greatest(usages, _MOST_LIMITS)}
+    usages = {n: iterations[f"{n}_usage"][rows[-1]].max() for n in limits_among(iterations, "_usage")}
+    limits = {name: limit_label(name) for name in _greatest(usages, _MOST_LIMITS)}
     changes = {name: np.ptp(own := iterations[name][rows]) / (abs(own).max() or 1) for name in variables}
     moved = {name: variables[name] for name in _greatest(changes, _MOST_VARIABLES)}
     positive = {name: variable for name, variable in moved.items() if variable["lower"] > 0}
@@ -161,7 +162,7 @@ def reserves(summary: Assessment) -> Figure:
     """Draw the reserve to each limit, with its interval. One that is met but not proven is orange."""
     figure, (axes,) = panels(1, 1, 0.8 + 0.35 * len(summary["limits"]))
     rows = {
-        LIMIT_LABELS[name]: (
+        limit_label(name): (
             2 - limit["usage"],
             [2 - usage for usage in limit["interval"] or ()],
             {"exceeded": RED, "proven": GREEN, "met": GREEN}.get(limit_status(limit), ORANGE),

@@ -8,6 +8,7 @@ from typing import Any
 from tuner.display.text.quantities import counted, metric_label
 from tuner.display.text.table import TextTable
 from tuner.table import Table
+from windtuner_sim.common.schema import flattened
 
 Keys = Mapping[str, Any]
 
@@ -86,6 +87,11 @@ def _load_cases(chosen: Keys) -> str:
     return ", ".join(["normal operation", *numbers, *switched]) + ("" if numbers or switched else " only")
 
 
+def _changes(changes: Keys) -> str:
+    words = [key if isinstance(value, list) else f"{key} {value}" for key, value in flattened(changes)]
+    return f"with {', '.join(words)}" if words else "as it stands"
+
+
 def assumptions(
     case: Keys, tables: Mapping[str, Table], is_offshore: bool, has_objective: bool = True
 ) -> TextTable:
@@ -101,6 +107,14 @@ def assumptions(
         ("Wöhler exponents", _listed(cost["wohler"])),
         ("Ultimate loads", f"{ultimate}, at the worst wind speed"),
     ]
+    for name, own in case.get("metrics", {}).items():
+        weight = f", with a weight of {own['weight']:g} in the cost" * bool(own["weight"])
+        rows.append((f"The metric {name}", f"{own['statistic']} of {own['channel']}{weight}"))
+    if (baseline := case.get("baseline")) is not None:
+        rows.append(("Baseline", f"the reference runs on the turbine {_changes(baseline)}"))
+        rows.append(
+            ("Turbine under test", f"the turbine {_changes(case['turbine_changes'])}, and any variables")
+        )
     if has_objective:
         rows.append(("Objective", metric_label(case["optimiser"].get("objective", "cost"))))
     return TextTable("", ["assumption", "value"], [list(row) for row in rows])

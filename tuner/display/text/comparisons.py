@@ -4,9 +4,9 @@ import functools
 from collections.abc import Callable
 
 from tuner.display.text.quantities import (
-    LIMIT_LABELS,
     change,
     change_interval,
+    limit_label,
     limit_status,
     listed,
     metric_label,
@@ -106,7 +106,7 @@ def limits(summary: ComparisonSummary) -> TextTable:
     """Return what each controller reaches of the case's limits."""
     controllers, rows = summary["controllers"], []
     for name, limit in controllers[0]["limits"].items():
-        label, *cells = _row(LIMIT_LABELS[name], controllers, functools.partial(_limit_cell, name))
+        label, *cells = _row(limit_label(name), controllers, functools.partial(_limit_cell, name))
         rows.append([label, reached_and_allowed(name, limit)[1], *cells])
     return TextTable("Limits", ["limit", "allowed", *(each["name"] for each in controllers)], rows)
 
@@ -122,7 +122,7 @@ def _margin_cell(name: str, each: ComparedController) -> str:
 def margins(summary: ComparisonSummary) -> TextTable:
     """Return each controller's least margins, with their loops and wind speeds."""
     controllers = summary["controllers"]
-    rows = [[LIMIT_LABELS[name], *(_margin_cell(name, each) for each in controllers)] for name in MARGINS]
+    rows = [[limit_label(name), *(_margin_cell(name, each) for each in controllers)] for name in MARGINS]
     return TextTable("Least margins", ["margin", *(each["name"] for each in controllers)], rows)
 
 
@@ -144,7 +144,7 @@ def comparison_verdict(controllers: list[ComparedController]) -> str:
             if each["interval"]
             else "sampling error not known"
         )
-        labels = [LIMIT_LABELS[name] for name, limit in each["limits"].items() if not limit["met"]]
+        labels = [limit_label(name) for name, limit in each["limits"].items() if not limit["met"]]
         broken = f" It exceeds the limit on {listed(labels)}." if labels else ""
         lines.append(
             f"{each['name']} changes the cost by {change(each['cost'])} ({band}). "

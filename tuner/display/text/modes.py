@@ -3,7 +3,7 @@
 import math
 from typing import Literal
 
-from tuner.display.text.quantities import LIMIT_LABELS
+from tuner.display.text.quantities import limit_label
 from tuner.display.text.robustness import MARGINS, margins_sentence
 from tuner.display.text.table import TextTable
 from tuner.results.summaries import Stability
@@ -81,7 +81,7 @@ def shortfalls(summary: Stability) -> list[str]:
     pairs = {"damping": (summary["damping"], summary["min_damping"])}
     for name, least, bound in zip(MARGINS, [found[name] for name in MARGINS], bounds, strict=True):
         if least:
-            pairs[LIMIT_LABELS[name]] = least["value"], bound
+            pairs[limit_label(name)] = least["value"], bound
     missed = [
         f"That {label}, {value:.4g}, is below the limit of {least:g}."
         for label, (value, least) in pairs.items()

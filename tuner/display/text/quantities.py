@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections.abc import Iterable
 from typing import Any
 
 from tuner.evaluation.criteria import LIMITED, SEEDLESS_LIMITS
@@ -17,19 +18,37 @@ _SHOWN_UNITS = {
     "N": (1e-6, "MN"),
     "W*h": (1e-9, "GWh"),
     "W": (1e-6, "MW"),
+    "Pa": (1e-6, "MPa"),
+    "kg": (1e-3, "t"),
+    "rad": (180 / math.pi, "deg"),
     "m/s**2": (1, "m/s²"),
     "-": (1, ""),
 }
 _CUSTOMARY = {
     "pitch_rate_max": (180 / math.pi, "deg/s"),
     **dict.fromkeys(("overspeed", "speed_ripple", "ramp_overspeed"), (100, "%")),
-    **dict.fromkeys(("platform_pitch_max", "platform_pitch_std"), (180 / math.pi, "deg")),
 }
 _UNSTABLE_BELOW = {"gain_margin": 1, "phase_margin": 0, "modulus_margin": 0}  # such a value is no margin
-LIMIT_LABELS = {
+_LIMIT_LABELS = {
     **{name: LIFETIME[name].label if name in LIFETIME else name.replace("_", " ") for name in LIMITED},
     **{name: limit.label for name, limit in SEEDLESS_LIMITS.items()},
 }
+
+
+def limit_label(name: str) -> str:
+    """Return the words for a limit, which may be on a metric of a case's own."""
+    return _LIMIT_LABELS.get(name) or metric_label(name)
+
+
+def limits_among(names: Iterable[str], ending: str = "") -> list[str]:
+    """Return the limits that have a name with this ending: the usual ones in their order, and then others."""
+    found = dict.fromkeys(
+        name.removesuffix(ending) for name in names if name.endswith(ending) and "." not in name
+    )
+    return [
+        *(name for name in _LIMIT_LABELS if name in found),
+        *(name for name in found if name not in _LIMIT_LABELS),
+    ]
 
 
 def shown_unit(unit: str) -> tuple[float, str]:
@@ -57,6 +76,8 @@ def shown_setting(name: str, unit: str | None) -> tuple[float, str]:
         return 180 / math.pi, "deg/s"
     if unit == "rad/s" and re.search("speed|Spd|exclusion_zone", name):
         return shown_unit(unit)
+    if unit == "m" and "thickness" in name:
+        return 1e3, "mm"
     return 1, "" if unit in (None, "-") else str(unit)
 
 
@@ -142,7 +163,7 @@ def driver_label(driver: Driver | None) -> str:
     if driver is None:
         return ""
     label, speed = load_case_label(driver["load_case"], driver["dlc"]), driver["wind_speed"]
-    return label if speed is None else f"{label}, {speed:g} m/s"
+    return ", ".join(filter(None, [label, f"{speed:g} m/s" if speed else "", driver.get("section")]))
 
 
 def metric_label(name: str) -> str:

@@ -2,7 +2,7 @@
 
 from typing import Final
 
-from tuner.display.text.quantities import LIMIT_LABELS, counted, listed
+from tuner.display.text.quantities import counted, limit_label, listed
 from tuner.display.text.table import TextTable
 from tuner.evaluation.probes import LimitCycle
 from tuner.evaluation.robustness import Instability, LeastMargin, Robustness
@@ -56,7 +56,7 @@ def margins_sentence(found: Robustness) -> str:
     if is_unstable_itself(found):
         return f"It is unstable {instabilities(found)}."
     margins = [
-        f"{LIMIT_LABELS[name]} {margin_value(name, least)}" for name in MARGINS if (least := found[name])
+        f"{limit_label(name)} {margin_value(name, least)}" for name in MARGINS if (least := found[name])
     ]
     both = " and without one" * found["without_actuator"]
     text = f"With {_actuator(found)}{both}, it is stable" + (
@@ -74,7 +74,7 @@ def least_margins(found: Robustness | None) -> TextTable:
     """Return each least margin, and where it is."""
     rows = [
         [
-            LIMIT_LABELS[name] + ", falling" * least["falling"],
+            limit_label(name) + ", falling" * least["falling"],
             margin_value(name, least),
             least["loop"],
             f"{least['wind_speed']:g}",

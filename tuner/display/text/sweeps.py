@@ -1,7 +1,8 @@
 """A sweep as text tables and in words.
 
 A cost is relative to the reference under the same conditions. So where a sweep varies the conditions, such
-as the turbine or the site, the costs of its points cannot be ranked, and absolute values are shown.
+as the site, absolute values are shown, and the costs of its points cannot be ranked. Those of several
+turbines can, if a baseline fixes the reference's.
 """
 
 from collections.abc import Mapping
@@ -9,10 +10,11 @@ from collections.abc import Mapping
 import numpy as np
 
 from tuner.display.text.quantities import (
-    LIMIT_LABELS,
     change,
     change_interval,
     counted,
+    limit_label,
+    limits_among,
     metric_label,
     metric_quantity,
     setting_label,
@@ -27,12 +29,19 @@ from tuner.evaluation.scores import badness, ratio_column
 from tuner.results.summaries import SweepRow, SweepSummary
 
 ABSOLUTE = "aep", "blade_del", "tower_del", "shaft_del", "blade_max", "tower_max", "speed_max", "adc"
+_OF_THE_TOWER = "tower_mass", "tower_damage", "tower_stress"  # where the case has them
+_RANKABLE = "controller.", "turbine_changes."
 Units = Mapping[str, str]
 
 
 def varies_conditions(keys: list[str]) -> bool:
     """Return whether a sweep changes anything but the controller under test."""
     return not all(key.startswith("controller.") for key in keys)
+
+
+def is_ranked(summary: SweepSummary) -> bool:
+    """Return whether the points' costs compare. Releases 1.0 and 1.1 did not store that."""
+    return summary.get("ranked", not varies_conditions(summary["keys"]))
 
 
 def is_all_reference(rows: list[SweepRow]) -> bool:
@@ -46,11 +55,11 @@ def _badness(row: SweepRow, objective: str) -> float:
     return np.inf if relative is None else round(badness(objective, relative), 12)
 
 
-def best_row(rows: list[SweepRow], keys: list[str], objective: str) -> SweepRow | None:
-    """Return the best feasible point, unless the points cannot be ranked or are all alike."""
+def best_row(rows: list[SweepRow], objective: str) -> SweepRow | None:
+    """Return the best feasible point of some that can be ranked, unless they are all alike."""
     feasible = [row for row in rows if row["status"] == "feasible"]
     ranks = {_badness(row, objective) for row in feasible} - {np.inf}
-    if varies_conditions(keys) or not ranks or len(ranks) == 1 < len(feasible):
+    if not ranks or len(ranks) == 1 < len(feasible):
         return None
     return min(feasible, key=lambda row: _badness(row, objective))
 
@@ -79,10 +88,11 @@ def sweep_tables(summary: SweepSummary, most: int, units: Units) -> list[TextTab
     """Return a sweep's rows: of a long one, the `most` best or the first. `units` are its keys'."""
     rows, keys, absolute = summary["rows"], summary["keys"], varies_conditions(summary["keys"])
     objective = summary.get("objective", "cost")
-    which = f" (the {'first' if absolute else superlative(objective)} {most} of {len(rows)} points)" * (
-        len(rows) > most
+    which = (
+        f" (the {superlative(objective) if is_ranked(summary) else 'first'} {most} of {len(rows)} points)"
+        * (len(rows) > most)
     )
-    if which and not absolute:
+    if which and is_ranked(summary):
         rows = sorted(rows, key=lambda row: _badness(row, objective))
 
     def table(title: str, header: list[str], cells: list[list[str]]) -> TextTable:
@@ -99,7 +109,8 @@ def sweep_tables(summary: SweepSummary, most: int, units: Units) -> list[TextTab
 
     tables = []
     if absolute:
-        shown = {name: shown_unit(LIFETIME[name].unit) for name in ABSOLUTE}
+        names = [*ABSOLUTE, *(name for name in _OF_THE_TOWER if any(name in row for row in rows))]
+        shown = {name: shown_unit(LIFETIME[name].unit) for name in names}
         header = [metric_label(name) + f" [{unit}]" * bool(unit) for name, (_, unit) in shown.items()]
         values = [
             [
@@ -110,8 +121,8 @@ def sweep_tables(summary: SweepSummary, most: int, units: Units) -> list[TextTab
         ]
         tables.append(table("Lifetime metrics of the controller", header, values))
     if not (absolute and is_all_reference(summary["rows"])):
-        limited = [name for name in LIMIT_LABELS if any(f"{name}_margin" in row for row in rows)]
-        header = [f"{LIMIT_LABELS[n]} reserve{share_of(n) and ', in %'}{share_of(n)}" for n in limited]
+        limited = limits_among((name for row in rows for name in row), "_margin")
+        header = [f"{limit_label(n)} reserve{share_of(n) and ', in %'}{share_of(n)}" for n in limited]
         cells = [_relative_cells(row, limited, objective) if row["cost"] else [] for row in rows]
         ranked = [metric_label(objective), "95 % band", *["cost"] * (objective != "cost")]
         tables.append(table("Against the reference", [*ranked, *header], cells))
@@ -126,7 +137,7 @@ def _span(rows: list[SweepRow], name: str) -> str:
     return f" The {metric_label(name)} ranges from {low} to {high}."
 
 
-def sweep_verdict(rows: list[SweepRow], keys: list[str], units: Units, objective: str) -> str:
+def sweep_verdict(rows: list[SweepRow], keys: list[str], units: Units, objective: str, ranked: bool) -> str:
     """Return how many points are feasible, and the best of them if they can be ranked."""
     counts = {
         status: [row["status"] for row in rows].count(status)
@@ -145,14 +156,16 @@ def sweep_verdict(rows: list[SweepRow], keys: list[str], units: Units, objective
         same = f"changes the {label} by {change(ratios[0])}"
         same = "behaves exactly like the reference" if is_all_reference(feasible) else same
         return f"{text} None is the {first}: at every feasible one, the controller {same}."
-    if varies_conditions(keys) and len(ratios) > 1:
+    if not ranked and len(ratios) > 1:
         return (
             f"{text} The feasible ones change the {label} by {change_interval([ratios[0], ratios[-1]])}, "
             "each against the reference under its own conditions, so they cannot be ranked."
+            + " Set baseline to {} to rank turbines."
+            * all(key.startswith(_RANKABLE) for key in keys)
         )
     if not ratios:
         return text
-    best = best_row(rows, keys, objective) or feasible[0]
+    best = best_row(rows, objective) or feasible[0]
     where = ", ".join(setting_words(key, best[key], units[key]) for key in keys)
     found = change(best[column]) + f" of {label}" * (objective != "cost")
     which = first if len(feasible) > 1 else "only"

@@ -3,11 +3,11 @@
 import numpy as np
 
 from tuner.display.text.quantities import (
-    LIMIT_LABELS,
     bound_reached,
     change,
     change_interval,
     driver_label,
+    limit_label,
     limit_status,
     metric_label,
     metric_quantity,
@@ -33,7 +33,10 @@ from tuner.results.summaries import (
 def share_of(limit: str) -> str:
     """Return what a limit's percentages are of, where that is not the limit itself."""
     of_critical = dict.fromkeys(("damping", "stability", "gain_margin"), " of critical")
-    return (of_critical | {"phase_margin": " of 180°", "modulus_margin": " of 1"}).get(limit, "")
+    return (
+        of_critical
+        | {"phase_margin": " of 180°", "modulus_margin": " of 1", "tower_damage": " of the stress"}
+    ).get(limit, "")
 
 
 def costs(summary: Comparison, title: str) -> TextTable:
@@ -75,7 +78,7 @@ def limits(checks: dict[str, LimitCheck]) -> TextTable:
     """Return each limit, and how near the tuning comes to it."""
     rows = [
         [
-            LIMIT_LABELS[name],
+            limit_label(name),
             *reversed(reached_and_allowed(name, limit)),
             reserve(limit["usage"]) + share_of(name),
             change_interval([2 - usage for usage in reversed(limit["interval"] or [])]),
@@ -148,7 +151,7 @@ def attempts(summary: TuningFindings) -> TextTable:
             str(number),
             "" if has_files else str(attempt["seeds"]),
             ", ".join(
-                f"{LIMIT_LABELS[name]} by {100 * share:.2f} %"
+                f"{limit_label(name)} by {100 * share:.2f} %"
                 for name, share in attempt["margins"].items()
                 if share > 0
             ),

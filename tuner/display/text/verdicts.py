@@ -4,11 +4,11 @@ import math
 from collections import Counter
 
 from tuner.display.text.quantities import (
-    LIMIT_LABELS,
     bound_reached,
     change,
     change_interval,
     counted,
+    limit_label,
     limit_status,
     listed,
     metric_label,
@@ -31,7 +31,7 @@ _LEAST_SHOWN = 5e-4  # of another metric, which rounds to 0.1 %
 
 def _exceeded(limits: dict[str, LimitCheck]) -> str:
     return " and ".join(
-        f"{LIMIT_LABELS[name]} is {' against a limit of '.join(reached_and_allowed(name, limit))}"
+        f"{limit_label(name)} is {' against a limit of '.join(reached_and_allowed(name, limit))}"
         for name, limit in limits.items()
         if limit_status(limit) == "exceeded"
     )
@@ -73,7 +73,7 @@ def _proof(limits: dict[str, LimitCheck]) -> str:
     if not (open_ones := {name: limit for name, limit in limits.items() if not limit["proven"]}):
         return "Every limit is proven." if limits else _NO_LIMITS
     reaches = [
-        f"{LIMIT_LABELS[name]} ({limit_status(limit).removesuffix(', not proven')}, but its reserve may be "
+        f"{limit_label(name)} ({limit_status(limit).removesuffix(', not proven')}, but its reserve may be "
         f"as low as {reserve((limit['interval'] or [limit['usage']])[-1])})"
         for name, limit in open_ones.items()
     ]
@@ -119,7 +119,7 @@ def evaluation_verdict(summary: Comparison, robustness: Robustness | None) -> st
 
 def _no_design(summary: TuningFindings) -> str:
     """Return which limits conflict, and how near the best design came."""
-    labels = [LIMIT_LABELS[name] for name in summary["conflict"]]
+    labels = [limit_label(name) for name in summary["conflict"]]
     text = f"No design meets the limits, of the {summary['evaluations']} that were tried."
     if len(labels) > 1:
         text += f" The limits on {listed(labels)} conflict."

@@ -3,11 +3,12 @@
 from typing import Final
 
 from tuner.display.text.quantities import (
-    LIMIT_LABELS,
     change,
     change_interval,
     driver_label,
+    limit_label,
     limit_status,
+    limits_among,
     metric_label,
     metric_quantity,
     reserve,
@@ -57,13 +58,13 @@ def side_by_side(summary: VerificationSummary) -> list[TextTable]:
         metrics.append([metric_label(name), *references, *changes])
     limits = [
         [
-            f"{LIMIT_LABELS[name]}, {label}",
+            f"{limit_label(name)}, {label}",
             metric_quantity(name, limit["limit"], limit["unit"]),
             metric_quantity(name, limit["value"], limit["unit"]),
             reserve(limit["usage"]),
             limit_status(limit),
         ]
-        for name in LIMIT_LABELS
+        for name in limits_among(name for each in found.values() for name in each["limits"])
         for label, each in found.items()
         if (limit := each["limits"].get(name))
     ]
@@ -116,7 +117,7 @@ def verification_verdict(theirs: Comparison, ours: Comparison, combined: Combine
         else f"windtuner gives {_cost(total_estimate(ours))}"
     )
     exceeded = " and ".join(
-        f"{LIMIT_LABELS[name]} by {100 * (limit['usage'] - 1):.2f} %"
+        f"{limit_label(name)} by {100 * (limit['usage'] - 1):.2f} %"
         for name, limit in theirs["limits"].items()
         if not limit["met"]
     )

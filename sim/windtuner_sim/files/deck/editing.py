@@ -3,6 +3,7 @@
 import math
 import os
 from collections.abc import Iterable, Mapping
+from itertools import takewhile
 from typing import Any
 
 import numpy as np
@@ -37,6 +38,12 @@ def edited(file: KeywordFile, changes: Mapping[str, Any]) -> bytes:
             value = len(value)
         lines[index] = _with_values(lines[index], _words(value if np.ndim(value) else [value]))
     return "".join(lines).encode()
+
+
+def table_rows(file: KeywordFile, count_key: str) -> list[list[float]]:
+    """Return the numbers of the table whose rows this key counts."""
+    rows = (takewhile(is_number, file.lines[index].values) for index in _table(file, count_key))
+    return [[float(word.lower().replace("d", "e")) for word in row] for row in rows]
 
 
 def _table(file: KeywordFile, count_key: str) -> list[int]:

@@ -15,13 +15,12 @@ import numpy as np
 
 from windtuner_sim.common.errors import InputError, SimulationError
 from windtuner_sim.environment.wind.events import Steady
-from windtuner_sim.kernel.metrics import USUAL_EXPONENTS
 from windtuner_sim.run.batch import KeptWinds, Mask, Simulator
 from windtuner_sim.run.dll.exchange import Finished, Job, RunFolder
 from windtuner_sim.run.dll.failure import Failure, diagnose, last_words
 from windtuner_sim.run.dll.worker import load_kernels
 from windtuner_sim.run.lanes import Lane, Outcome
-from windtuner_sim.run.metrics import RUN_METRICS, Exponents, RunMetrics
+from windtuner_sim.run.metrics import USUAL_COUNTING, Counting, RunMetrics
 from windtuner_sim.run.scenario import Scenario, Window
 from windtuner_sim.run.tuning import Library, Tuning
 from windtuner_sim.turbine.model import Model
@@ -38,14 +37,14 @@ _ENVIRONMENT = {
 class _Worker:
     """A worker process, which is started when it is needed and again if it has ended."""
 
-    def __init__(self, model: Model, exponents: Exponents) -> None:
-        self._setup = model, exponents
+    def __init__(self, model: Model, counting: Counting) -> None:
+        self._setup = model, counting
         self._process: subprocess.Popen[bytes] | None = None
         self._home = tempfile.TemporaryDirectory(prefix="windtuner-", ignore_cleanup_errors=True)
         self._errors = Path(self._home.name, "errors")
 
     def _start(self) -> subprocess.Popen[bytes]:
-        load_kernels(self._setup[0])  # compiled here, once, rather than by every worker
+        load_kernels(*self._setup)  # compiled here, once, rather than by every worker
         paths = os.pathsep.join(str(Path(entry).absolute()) for entry in sys.path)
         environment = {**os.environ, **_ENVIRONMENT, "PYTHONPATH": paths}
         with self._errors.open("wb") as errors:
@@ -105,9 +104,9 @@ class LibrarySimulator(Simulator):
     _width = 1
 
     def __init__(
-        self, model: Model, exponents: Exponents = USUAL_EXPONENTS, winds: KeptWinds | None = None
+        self, model: Model, counting: Counting = USUAL_COUNTING, winds: KeptWinds | None = None
     ) -> None:
-        super().__init__(model, exponents, winds)
+        super().__init__(model, counting, winds)
         self._lock = threading.Lock()
         self._idle: list[_Worker] = []
         self._failures: dict[Library | None, list[Failure]] = {}
@@ -151,7 +150,7 @@ class LibrarySimulator(Simulator):
 
     def _run(self, lane: Lane, keep_samples: bool) -> Finished | Failure:
         with self._lock:
-            worker = self._idle.pop() if self._idle else _Worker(self.model, self.exponents)
+            worker = self._idle.pop() if self._idle else _Worker(self.model, self.counting)
         try:
             return worker.run(lane, keep_samples)
         finally:
@@ -164,6 +163,6 @@ class LibrarySimulator(Simulator):
         if isinstance(ending, Finished):
             return ending.outcome.metrics
         failures.append(ending)
-        metrics = np.zeros(1, RUN_METRICS)
+        metrics = np.zeros(1, self.counting.record)
         metrics["failed_at"] = ending.time
         return metrics

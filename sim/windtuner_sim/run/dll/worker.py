@@ -34,7 +34,7 @@ from windtuner_sim.run.dll.exchange import (
 )
 from windtuner_sim.run.dll.law import CALLS_LIBRARY, Settings
 from windtuner_sim.run.lanes import run_group, trimmed_run
-from windtuner_sim.run.metrics import Exponents
+from windtuner_sim.run.metrics import Counting
 from windtuner_sim.run.rainflow import damage_of_reversals
 from windtuner_sim.run.tuning import Library
 from windtuner_sim.turbine.model import Model
@@ -44,9 +44,9 @@ _BESIDE_IT_AND_ON_THE_PATH = 0x8  # LOAD_WITH_ALTERED_SEARCH_PATH
 _NO_ERROR_DIALOGS = 0x8003  # SEM_FAILCRITICALERRORS, SEM_NOGPFAULTERRORBOX and SEM_NOOPENFILEERRORBOX
 
 
-def load_kernels(model: Model) -> None:
+def load_kernels(model: Model, counting: Counting) -> None:
     """Compile or load all the machine code that a run needs."""
-    native(time_loop(CALLS_LIBRARY, model.layout))
+    native(time_loop(CALLS_LIBRARY, model.layout, counting.extras))
     damage_of_reversals(np.zeros((1, 2)), np.ones(1), np.ones(1))
 
 
@@ -82,7 +82,7 @@ def _procedure(library: Library) -> Any:
         return f"has no procedure '{library.procedure}'. Give its name as controller.procedure."
 
 
-def _run(model: Model, exponents: Exponents, job: Job) -> None:
+def _run(model: Model, counting: Counting, job: Job) -> None:
     """Leave the outcome in the run's folder, unless the library fails."""
     library, folder = job.lane.tuning.library, job.folder
     assert library is not None
@@ -107,7 +107,7 @@ def _run(model: Model, exponents: Exponents, job: Job) -> None:
     Settings(job.lane.tuning.settings).update(
         procedure=ctypes.cast(procedure, ctypes.c_void_p).value, **arguments
     )
-    outcome = run_group(model, [job.lane], exponents, vector=False, keep_samples=job.keep_samples)
+    outcome = run_group(model, [job.lane], counting, vector=False, keep_samples=job.keep_samples)
     (failed_at,) = outcome.metrics["failed_at"]
     if swap[bladed.STATUS] < 0 and failed_at > swap[bladed.TIME] + model.time_step / 2:
         return  # a library that fails only once the turbine has run away is not to blame
@@ -117,14 +117,14 @@ def _run(model: Model, exponents: Exponents, job: Job) -> None:
     procedure(*map(ctypes.c_void_p, arguments.values()))
 
 
-def _run_and_exit(model: Model, exponents: Exponents, job: Job) -> NoReturn:
+def _run_and_exit(model: Model, counting: Counting, job: Job) -> NoReturn:
     status = 1
     try:
         printed = os.open(job.folder.printed, os.O_WRONLY | os.O_CREAT | os.O_APPEND)
         os.dup2(printed, 1)
         os.dup2(printed, 2)
         os.chdir(job.folder.working)
-        _run(model, exponents, job)
+        _run(model, counting, job)
         status = 0
     except Exception:
         traceback.print_exc()
@@ -145,16 +145,16 @@ def main() -> None:
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     os.dup2(2, 1)
     with suppress(EOFError, BrokenPipeError, pickle.UnpicklingError):
-        model, exponents = pickle.load(jobs)
-        load_kernels(model)
+        model, counting = pickle.load(jobs)
+        load_kernels(model, counting)
         while True:
             job = pickle.load(jobs)
             trimmed_run(model, [job.lane], False)  # here its cache outlasts the run
             if not hasattr(os, "fork"):
-                _run_and_exit(model, exponents, job)
+                _run_and_exit(model, counting, job)
             if not (child := os.fork()):
                 answers.close()
-                _run_and_exit(model, exponents, job)
+                _run_and_exit(model, counting, job)
             pickle.dump(os.waitstatus_to_exitcode(os.waitpid(child, 0)[1]), answers)
 
 

@@ -6,7 +6,7 @@ import numpy as np
 from scipy.linalg import block_diag
 
 from windtuner_sim.common.physics import GRAVITY
-from windtuner_sim.kernel.dofs import PLATFORM
+from windtuner_sim.kernel.dofs import PLATFORM, TOWER_SECTIONS
 from windtuner_sim.turbine import modal
 from windtuner_sim.turbine.coordinates import Array, Coordinates, motion_at
 from windtuner_sim.turbine.data import Turbine
@@ -31,7 +31,11 @@ def on_moving_base(
     """
     masses, places = modal.point_masses(turbine, blade)
     foot, top = turbine.tower_structure.height[0], turbine.tower_structure.height[-1]
-    above_foot, places = places[:, 2] - foot, places - [0, 0, origin]
+    sections, is_carried = (
+        foot + (top - foot) * np.array(TOWER_SECTIONS),
+        modal.carried_masses(turbine, blade)[1],
+    )
+    levers, places = is_carried * (places[:, 2] - sections[:, None]), places - [0, 0, origin]
     mass, stiffness, weight = rigid_terms(masses, places)
     rotor, tilt = modal.transverse_inertia(turbine, blade), turbine.hub.tilt
     upward = np.array([0, 0, 0, math.sin(tilt), 0, math.cos(tilt)])
@@ -39,20 +43,20 @@ def on_moving_base(
 
     # A mode's couplings are the force and the moment of its inertia, and the moment of the weight that it
     # moves.
-    momentum = tower.sway_moment / GRAVITY
-    about_origin = tower.inertia_moment + (foot - origin) * momentum
+    momentum = tower.sway_moments[0] / GRAVITY
+    about_origin = tower.inertia_moments[0] + (foot - origin) * momentum
     bodies, downwind, above = modal.top_masses(turbine, blade)
     yawing = (bodies * downwind) @ (tower.top[1] - above[:, None] * tower.top[3])
     by_mass = np.array([*momentum, -tower.weight / GRAVITY, -about_origin[1], about_origin[0], yawing])
     by_weight = np.zeros_like(by_mass)
-    by_weight[3], by_weight[4] = tower.sway_moment[1], -tower.sway_moment[0]
+    by_weight[3], by_weight[4] = tower.sway_moments[0, 1], -tower.sway_moments[0, 0]
 
     shifts = np.array([motion_at(place)[:3] for place in places])
-    inertia_moment = np.einsum("p,pai->ai", masses * above_foot, shifts[:, :2])
-    inertia_moment[0] -= (masses * places[:, 0]) @ shifts[:, 2]
-    inertia_moment[0, 4] += rotor
-    sway_moment = np.zeros((2, 6))
-    sway_moment[0, 4], sway_moment[1, 3] = GRAVITY * (masses @ above_foot) * np.array([1, -1])
+    inertia_moments = np.einsum("sp,pai->sai", masses * levers, shifts[:, :2])
+    inertia_moments[:, 0] -= (masses * places[:, 0]) @ shifts[:, 2]
+    inertia_moments[:, 0, 4] += rotor
+    sway_moments = np.zeros_like(inertia_moments)
+    sway_moments[:, 0, 4], sway_moments[:, 1, 3] = np.outer([1, -1], GRAVITY * levers @ masses)
     return Coordinates(
         names=(*PLATFORM, *tower.names),
         mass=np.block([[mass, by_mass], [by_mass.T, tower.mass]]),
@@ -63,6 +67,6 @@ def on_moving_base(
         top=np.hstack([motion_at([0, 0, top - origin]), tower.top]),
         base=np.eye(6, 6 + len(tower.names)),
         bending=np.hstack([np.zeros((2, 6)), tower.bending]),
-        sway_moment=np.hstack([sway_moment, tower.sway_moment]),
-        inertia_moment=np.hstack([inertia_moment, tower.inertia_moment]),
+        sway_moments=np.dstack([sway_moments, tower.sway_moments]),
+        inertia_moments=np.dstack([inertia_moments, tower.inertia_moments]),
     )

@@ -15,6 +15,7 @@ import pytest
 import tuner
 from tuner.evaluation.conditions import Run
 from tuner.evaluation.dispatch import open_runner
+from tuner.plan.criteria import counting_of
 from tuner.plan.designs import design_of, reference_of
 from windtuner_sim.common.errors import InputError, ModelWarning, SimulationError
 from windtuner_sim.environment.wind.events import Steady
@@ -123,7 +124,7 @@ def test_a_failing_candidate_diverges_and_harms_no_other(case):
     loaded = tuner.load_case(case)
     changes = [{}, *({"Fault": fault, "timeout": 1.5} for fault in FAULTS), {}]
     tunings = [loaded.controller.changed(each, loaded.model).tuning(loaded.model) for each in changes]
-    with closing(simulator.LibrarySimulator(loaded.model, loaded.exponents)) as libraries:
+    with closing(simulator.LibrarySimulator(loaded.model, counting_of(loaded))) as libraries:
         runs = libraries.run(tunings, [Scenario(Steady(14), loaded.window)] * 2)
     assert runs["failed_at"].tolist() == [[math.inf] * 2, *[[2, 2]] * len(FAULTS), [math.inf] * 2]
     for tuning, message in zip(tunings[1:-1], FAULTS.values(), strict=True):
@@ -139,7 +140,7 @@ def test_without_fork_each_run_has_a_new_worker(case, monkeypatch):
     loaded = tuner.load_case(case)
     bad = loaded.controller.changed({"Fault": 1}, loaded.model)
     designs, steady = [design_of(loaded, bad), reference_of(loaded)], Run(Scenario(Steady(14), loaded.window))
-    with open_runner(loaded.exponents) as runner, pytest.warns(ModelWarning, match=FAULTS[1]):
+    with open_runner(counting_of(loaded)) as runner, pytest.warns(ModelWarning, match=FAULTS[1]):
         runs = runner.run(designs, [steady], False, lambda _: None, np.ones((2, 1), bool))
     assert runs["failed_at"].tolist() == [[2], [math.inf]]
 
