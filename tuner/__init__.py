@@ -7,6 +7,7 @@ from tuner.lazy import lazily
 if TYPE_CHECKING:
     from tuner.case.case import Case
     from tuner.case.load import load_case
+    from tuner.case.scaling import scale
     from tuner.case.template import init
     from tuner.discon.export import export
     from tuner.discon.upgrade import upgrade

@@ -5,7 +5,7 @@ import logging
 import os
 import re
 from collections import ChainMap
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -16,6 +16,7 @@ from tuner.case.case import Case, file_keys
 from tuner.case.classical import RATING_EXAMPLES, ClassicalController
 from tuner.case.controller import MissingRatingError
 from tuner.case.deployable import deployable_keys, deployable_limits, search_keys
+from tuner.case.from_site import is_site_study, winner_of
 from tuner.case.limits import Limits
 from tuner.case.load import CaseLike, Overrides, declared_case, load_case, written_case
 from tuner.case.portable import path_from
@@ -157,6 +158,45 @@ def case_text(case: Case, folder: Path, full: bool = False) -> str:
     return "\n".join([_HEADER, *[_SHORT] * (not full), *_lines(case, keys, full=full), ""])
 
 
+def _write_case(name: str, start: str | dict[str, Any], path: Path, overrides: Overrides, full: bool) -> None:
+    """Write the case that `start` names as it is, or that of a turbine's keys as one that can be deployed."""
+    try:
+        case = load_case(start, overrides)
+        if (
+            isinstance(start, dict)
+            and case.model.platform_frequency
+            and isinstance(case.controller, ClassicalController)
+        ):
+            # Constant power lets the speed of a floater's slow pitch loop run away.
+            case = load_case(start | {"controller": {"constant_torque": {}}}, overrides)
+        case = made_deployable(case, overrides or ()) if isinstance(start, dict) else case
+        text = case_text(case, path.absolute().parent, full)
+    except MissingRatingError as error:
+        lines = _lines_to_fill_in(written_case(start, overrides), error.names, path.absolute().parent)
+        text = "\n".join([_HEADER, *lines, ""])
+        keys = ", ".join(f"controller.{name}" for name in error.names)
+        warn(f"{name} does not say where the turbine is meant to run. Fill in {keys} in {path}.")
+    write_text(path, text)
+
+
+def _init_for_site(
+    study: Path, path: Path, overrides: Mapping[str, Any], overwrite: bool, full: bool
+) -> Path:
+    turbine_file, others = path.with_name(f"{path.stem}-turbine.yaml"), dict(overrides)
+    winner = winner_of(study, str(others.pop("turbine", "nrel5mw")), turbine_file)
+    refuse_overwrite([turbine_file], overwrite)
+    is_new = not turbine_file.exists()
+    write_text(turbine_file, winner.turbine_text)
+    try:
+        _write_case(str(study), {"turbine": str(turbine_file), **winner.keys}, path, others, full)
+    except InputError:
+        if is_new:  # so that the corrected command may write it again
+            turbine_file.unlink()
+        raise
+    logging.getLogger("windtuner").info("Wrote the study's best design to %s.", turbine_file)
+    return path
+
+
 @one_command()
 def init(
     source: str | os.PathLike[str] = "nrel5mw",
@@ -173,6 +213,9 @@ def init(
     own. For a turbine, the reference tuning is derived from its data, and the case has the limits of a tuning
     that can be deployed. A windIO blade twists if the file has the data for that. With `rosco`, the
     controller and the reference are the deck's own ROSCO instead. With `full`, the file has every key.
+
+    `source` may also be the folder of a `site.design` study. Its best design is then scaled from the NREL
+    5MW, or from the `turbine` of `overrides`, and written beside the case, which has that site's wind.
     """
     path, name = Path(out), os.fspath(source)
     path = path / "case.yaml" if path.is_dir() or not path.suffix else path
@@ -183,29 +226,15 @@ def init(
             f"--rosco needs an OpenFAST deck whose ServoDyn runs ROSCO, and {name} is none. "
             "Name a DISCON.IN with --set controller.rosco=FILE instead."
         )
+    if is_site_study(Path(name)):
+        return _init_for_site(Path(name), path, overrides or {}, overwrite, full)
     fresh = _new_keys(name)
     start = (
         name
         if _is_case(name)
         else fresh | ({"controller": {"rosco": os.path.normpath(own)}} if own and rosco else {})
     )
-    try:
-        case = load_case(start, overrides)
-        if (
-            start == fresh
-            and case.model.platform_frequency
-            and isinstance(case.controller, ClassicalController)
-        ):
-            # Constant power lets the speed of a floater's slow pitch loop run away.
-            case = load_case(fresh | {"controller": {"constant_torque": {}}}, overrides)
-        case = case if start is name else made_deployable(case, overrides or ())
-        text = case_text(case, path.absolute().parent, full)
-    except MissingRatingError as error:
-        lines = _lines_to_fill_in(written_case(start, overrides), error.names, path.absolute().parent)
-        text = "\n".join([_HEADER, *lines, ""])
-        keys = ", ".join(f"controller.{name}" for name in error.names)
-        warn(f"{name} does not say where the turbine is meant to run. Fill in {keys} in {path}.")
-    write_text(path, text)
+    _write_case(name, start, path, overrides, full)
     if own and not rosco and not any(key.startswith("controller") for key in overrides or ()):
         message = "The deck runs ROSCO with %s. To tune that, and not the classical controller, add --rosco."
         logging.getLogger("windtuner").info(message, own.name)

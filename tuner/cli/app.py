@@ -10,7 +10,7 @@ from typing import Annotated
 
 import typer
 
-from tuner.cli import loads, modes, openfast, reproduce, rosco, site, studies, tuning
+from tuner.cli import loads, modes, openfast, reproduce, rosco, scaling, site, studies, tuning
 from tuner.cli.failures import explained
 from tuner.display.terminal import HarmlessStream, harmless
 from windtuner_sim.common.errors import ModelWarning
@@ -22,6 +22,7 @@ app = typer.Typer(
 )
 for _command in (
     tuning.init,
+    scaling.scale,
     rosco.new_rosco,
     tuning.simulate,
     tuning.evaluate,

@@ -19,7 +19,11 @@ def init(
     ] = None,
     source: Annotated[
         str | None,
-        typer.Option("--from", metavar="FILE", help="An OpenFAST .fst, windIO or turbine file instead."),
+        typer.Option(
+            "--from",
+            metavar="FILE",
+            help="An OpenFAST .fst, a windIO or turbine file, or the folder of `site design`.",
+        ),
     ] = None,
     out: Annotated[
         Path | None, typer.Option("--out", metavar="FILE", help="The file to write; case.yaml by default.")
@@ -37,6 +41,7 @@ def init(
       windtuner init
       windtuner init --from my.fst --out my.yaml
       windtuner init --from my.fst --rosco
+      windtuner init --from sized
     """
     if (
         case

@@ -12,8 +12,8 @@ from windtuner_sim.files.deck.editing import table_rows
 from windtuner_sim.files.deck.key_map import TOWER_COLUMNS
 from windtuner_sim.files.deck.keywords import KeywordFile
 from windtuner_sim.kernel.channels import Channel, Gauge
-from windtuner_sim.turbine import modal
 from windtuner_sim.turbine.data import TowerShape, Turbine
+from windtuner_sim.turbine.mode_shapes import tower_polynomials
 from windtuner_sim.turbine.tube import Array
 
 SAME_COLUMN = 1e-3  # relative
@@ -35,13 +35,14 @@ def _rounded(columns: Iterable[Any]) -> list[list[float]]:
 
 
 def structure_keys(ours: Turbine, theirs: Turbine) -> dict[str, Any]:
-    """Return the keys of ElastoDyn's tower file that make it ours, unless factors on its columns do that.
-
-    Where ours has no mode shapes, the deck's are carried over to the new stiffness.
-    """
-    names = {column: f"tower_structure.{column}" for column in TOWER_COLUMNS}
-    ratios = {column: along(ours, name) / along(theirs, name) for column, name in names.items()}
-    if all(np.allclose(each, each.mean(), rtol=SAME_COLUMN) for each in ratios.values()):
+    """Return the keys of ElastoDyn's tower file that make it ours, unless factors on its columns do that."""
+    shapes = [[getattr(each.tower_structure, f"{way}_shapes") for each in (ours, theirs)] for way in _AXES]
+    is_reshaped = any(
+        own and len(own) == len(old) and not np.allclose(own, old, rtol=SAME_COLUMN) for own, old in shapes
+    )
+    names = (f"tower_structure.{column}" for column in TOWER_COLUMNS)
+    ratios = (along(ours, name) / along(theirs, name) for name in names)
+    if all(np.allclose(each, each.mean(), rtol=SAME_COLUMN) for each in ratios) and not is_reshaped:
         return {}
     tower, heights = ours.tower_structure, np.array(ours.tower_structure.height)
     keys: dict[str, Any] = {factor: 1 for _, factor in TOWER_COLUMNS.values()}
@@ -49,9 +50,8 @@ def structure_keys(ours: Turbine, theirs: Turbine) -> dict[str, Any]:
         [(heights - heights[0]) / np.ptp(heights), *(getattr(tower, column) for column in TOWER_COLUMNS)]
     )
     for way, axis in _AXES.items():
-        own, old = (getattr(each.tower_structure, f"{way}_shapes") for each in (ours, theirs))
-        shapes = own or modal.restiffened(old, SHARES, ratios[f"{way}_stiffness"])
-        for mode, shape in enumerate(shapes, start=1):
+        own = getattr(tower, f"{way}_shapes") or tower_polynomials(ours, way == "fore_aft")
+        for mode, shape in enumerate(own, start=1):
             keys |= {f"Tw{axis}M{mode}Sh({power})": each for power, each in enumerate(shape, start=2)}
     return keys
 

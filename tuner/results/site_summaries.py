@@ -88,11 +88,20 @@ class SizedDesign(TypedDict):
     relevance: NotRequired[float]  # the quality index over the standard turbine's, if there is one
 
 
+class WindAtHub(TypedDict):
+    """The site as a turbine of one height meets it."""
+
+    site: SiteKeys
+    intensity: list[list[float]] | None  # pairs of a wind speed [m/s] and a turbulence intensity, if measured
+    air_density: float | None  # likewise [kg/m³]
+
+
 class DesignSummary(StudySummary, SearchFacts):
     """What `site design` found."""
 
     cost_model: CostModel
     site: SiteKeys
+    at_hub: WindAtHub  # of the best design
     flagged: dict[str, int]  # how many of the feasible designs have each flag
     best: SizedDesign  # by quality index
     standard: SizedDesign | None

@@ -1,12 +1,13 @@
 """The site case: one YAML file with a block for each study."""
 
 import difflib
+import functools
 import os
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import windtuner_cases
 from tuner.climate.site import DEFAULT_MEAN_SPEED, NOTICEABLE_DENSITY, Site, fitted, without_superseded
@@ -17,6 +18,9 @@ from windtuner_sim.common.output import refuse_overwrite, write_text
 from windtuner_sim.common.schema import Block, check_version, overridden, validate
 from windtuner_sim.files.text import opened
 from windtuner_sim.files.yaml_file import read_yaml
+
+if TYPE_CHECKING:
+    from tuner.climate.measured.fit import Measured
 
 FORMAT_VERSION = 1
 PathLike = str | os.PathLike[str]
@@ -66,9 +70,15 @@ class Loaded:
             else self.folder
         )
 
+    @functools.cached_property
+    def measured(self) -> "Measured[Site] | None":
+        """What the site's file holds, if it has one."""
+        site: Site = self.block("site")
+        return site.measured(self.folder_of("site.file"))
+
     def site(self, height_matters: bool = False, study: str = "", hub_height: float | None = None) -> Site:
         """Return the site, with any measurements fitted. The block `study` should have the site's air."""
-        measured = self.block("site").measured(self.folder_of("site.file"))
+        measured = self.measured
         site = fitted(self.block("site"), measured, hub_height)
         if study and measured and measured.air:
             own, used = measured.air.density_at(hub_height or site.height), self.block(study).air_density

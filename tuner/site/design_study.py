@@ -1,20 +1,23 @@
 """`site design`: the turbines that suit a site (Arbaoui and Asbik, 2010)."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from typing import Any, cast
 
 import numpy as np
 
+from tuner.case.intensity import OF_THE_SITE, intensity_curve
+from tuner.climate.site import nearest_to
 from tuner.display.study import Study
 from tuner.display.text.site import FLAGS
-from tuner.results.site_summaries import DesignSummary, SearchFacts, SizedDesign
+from tuner.results.site_summaries import DesignSummary, SearchFacts, SizedDesign, WindAtHub
 from tuner.site.blocks import Standard
-from tuner.site.case import CaseLike, Overrides, load
+from tuner.site.case import CaseLike, Loaded, Overrides, load
 from tuner.site.energy import Design
 from tuner.site.search import Found, pieces_of, search
 from tuner.site.sizing import Sizing, within
 from tuner.table import Row, Table, rows_of, table_of, taken
-from windtuner_sim.common.errors import InfeasibleError, SimulationError
+from windtuner_sim.common.errors import InfeasibleError, InputError, SimulationError, quietly
 from windtuner_sim.common.output import one_command
 
 _SEARCHING = "1 rotor", "2 drivetrain", "6 everything"  # the other scenarios switch one thing
@@ -120,6 +123,20 @@ def _notes(
     return notes
 
 
+def _at_hub(loaded: Loaded, height: float) -> WindAtHub:
+    """Return all that is known of the wind at this height [m]."""
+    site, record, curve = loaded.block("site"), loaded.measured, None
+    with quietly(), suppress(InputError):  # the study itself needs no turbulence
+        curve = intensity_curve(OF_THE_SITE, (), site, record, height)
+    return {
+        "site": (nearest_to(record, height) if record else site).model_dump(exclude_none=True),
+        "intensity": [[*pair] for pair in zip(curve.speeds, curve.intensities, strict=True)]
+        if curve
+        else None,
+        "air_density": round(record.air.density_at(height), 4) if record and record.air else None,
+    }
+
+
 def _verdict(best: SizedDesign, currency: str) -> str:
     text = (
         f"The best design has a rotor of {best['diameter_m']:.4g} m with {best['blades']} blades, a "
@@ -178,6 +195,7 @@ def design(case: CaseLike, overrides: Overrides = None) -> Study[DesignSummary]:
         **found.facts,
         "cost_model": model,
         "site": sizing.site.model_dump(exclude_none=True),
+        "at_hub": _at_hub(loaded, best["hub_height_m"]),
         "flagged": {flag: int(designs[flag].sum()) for flag in FLAGS},
         "best": best,
         "standard": compared[0] if standard else None,

@@ -19,7 +19,7 @@ def wind(case: CaseLike, overrides: Overrides = None) -> Study[WindSummary]:
     """
     loaded = load(case, overrides)
     site: Site = loaded.block("site")
-    measured = site.measured(loaded.folder_of("site.file"))
+    measured = loaded.measured
     site = measured.site if measured else site
     remarks = measured.notes + measured.cautions if measured else idle_keys(site, site.height)
     names = tuple(f"{sensor['column']} " for sensor in measured.columns) if measured else ()

@@ -15,6 +15,7 @@ from windtuner_sim.common.schema import flattened, nested_block, overridden, val
 from windtuner_sim.common.units import to_si, unit_of
 from windtuner_sim.turbine.choices import CONSEQUENCES, Choices, chosen_numbers
 from windtuner_sim.turbine.data import Turbine
+from windtuner_sim.turbine.mode_shapes import with_carried_shapes
 
 Changes = Mapping[str, Any]  # by dotted key
 
@@ -122,13 +123,16 @@ def redesigned(turbine: Turbine, changes: Changes, source: object) -> Turbine:
     turbine = with_values(turbine, _changed_tables(turbine, changes, source), source)
     if (choices := _choices(changes, source)) == Choices():
         return turbine
+    old = turbine
     for consequences in CONSEQUENCES:
         try:
             values = consequences(turbine, choices)
         except ValueError as error:
             raise InputError(f"{source}: {_KEY}.{error}.") from None
         turbine = with_values(turbine, values, source)
-    return turbine
+    if turbine.tower_structure == old.tower_structure:
+        return turbine
+    return turbine.model_copy(update={"tower_structure": with_carried_shapes(turbine, old)})
 
 
 def numbers(turbine: Turbine, changes: Changes) -> dict[str, float]:

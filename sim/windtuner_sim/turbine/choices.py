@@ -9,7 +9,6 @@ from pydantic import Field
 from windtuner_sim.common.schema import Block, flattened
 from windtuner_sim.common.units import Kilograms, Metres, Number
 from windtuner_sim.kernel.dofs import TOWER_SECTIONS
-from windtuner_sim.turbine import modal
 from windtuner_sim.turbine.data import Turbine
 from windtuner_sim.turbine.foundation_data import Platform
 from windtuner_sim.turbine.tube import Array, Tube, heights_at, tube_of
@@ -121,9 +120,6 @@ def _resized_tower(turbine: Turbine, choices: Choices) -> Changes:
     for name, ratio in zip(_COLUMNS, (new.area / old.area, stiffer, stiffer), strict=True):
         column = np.interp(heights, tower.height, getattr(tower, name))
         changes[f"tower_structure.{name}"] = (ratio * column).tolist()
-    for name in ("fore_aft_shapes", "side_side_shapes"):
-        if shapes := getattr(tower, name):
-            changes[f"tower_structure.{name}"] = modal.restiffened(shapes, heights, stiffer)
     if shape and (wider != 1).any():
         heights = _with_sections(turbine, shape.height)
         diameters = np.interp(heights, shape.height, shape.diameter) * np.interp(heights, knots, wider)

@@ -5,7 +5,8 @@ stiffness matrix diagonal, also for a twisted blade, and the displacement a doub
 shear stiffnesses also has each segment's shear strains as unknowns.
 """
 
-from collections.abc import Sequence
+import functools
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
@@ -14,7 +15,7 @@ from scipy.linalg import block_diag
 
 from windtuner_sim.common.physics import BLADES, GRAVITY
 from windtuner_sim.kernel.dofs import EDGE, FLAP, SECOND_FLAP, TOWER_SECTIONS, DegreeOfFreedom
-from windtuner_sim.turbine.data import BladeStructure, Polynomial, Turbine
+from windtuner_sim.turbine.data import BladeStructure, Turbine
 
 Array = NDArray[np.float64]
 
@@ -64,14 +65,10 @@ def _curvatures(polynomials: ArrayLike) -> Array:
     return powers * (powers - 1) * x ** (powers - 2) @ np.transpose(polynomials)
 
 
-def restiffened(shapes: Sequence[Polynomial], stations: ArrayLike, stiffer: ArrayLike) -> list[list[float]]:
-    """Return the shapes of a beam that has become `stiffer` by a factor at each station (eq. W6).
-
-    Each keeps its bending moments, so its curvature falls by that factor.
-    """
-    softer = _Beam(stations, stiffer, 0.0).average(1 / np.asarray(stiffer))
-    fitted = np.linalg.pinv(_curvatures(np.eye(5))) @ (_curvatures(shapes) * softer[:, None])
-    return list((fitted * np.sum(shapes, axis=1) / fitted.sum(axis=0)).T.tolist())
+def polynomials(curvatures: Array, weights: Array) -> list[list[float]]:
+    """Return ElastoDyn's shapes that best fit these curvatures [segment, shape], with each one's weight."""
+    fitted = np.linalg.pinv(_curvatures(np.eye(5)) * weights[:, None]) @ (curvatures * weights[:, None])
+    return list((fitted / fitted.sum(axis=0)).T.tolist())
 
 
 def _eigenvectors(mass: Array, stiffness: Array, basis: Array | None) -> Array:
@@ -111,9 +108,9 @@ class Blade:
     modes: dict[DegreeOfFreedom, BladeMode]
 
 
-def reduce_blade(turbine: Turbine, radii: ArrayLike = ()) -> Blade:
+def reduce_blade(turbine: Turbine, radii: Iterable[float] = ()) -> Blade:
     """Return the blade, with its mode shapes sampled at `radii` from the apex."""
-    return reduce_beam(turbine.blade_structure, turbine.hub.radius, radii)
+    return reduce_beam(turbine.blade_structure, turbine.hub.radius, tuple(radii))
 
 
 def moving_modes(turbine: Turbine, blade: Blade) -> dict[DegreeOfFreedom, BladeMode]:
@@ -123,7 +120,8 @@ def moving_modes(turbine: Turbine, blade: Blade) -> dict[DegreeOfFreedom, BladeM
     return {dof: mode for dof, mode in blade.modes.items() if switches[dof]}
 
 
-def reduce_beam(data: BladeStructure, hub_radius: float, radii: ArrayLike = ()) -> Blade:
+@functools.lru_cache(maxsize=8)  # a search may try many towers under one rotor
+def reduce_beam(data: BladeStructure, hub_radius: float, radii: tuple[float, ...] = ()) -> Blade:
     """Return what `reduce_blade` does, for a blade that is not yet part of a turbine."""
     beam = _Beam(data.span, data.mass, data.tip_mass)
     radius, twist = hub_radius + beam.points, np.radians(beam.average(data.twist_deg))
@@ -207,6 +205,7 @@ class TowerMode:
     sway_moments: Array  # of the weights above each of the TOWER_SECTIONS, per deflection [N m/m]
     inertia_moments: Array  # about each, per acceleration [kg m]
     shape: Array  # at the heights asked for [m/m]
+    curvature: Array  # of each segment [1/m²]
 
 
 def top_masses(turbine: Turbine, blade: Blade) -> tuple[Array, Array, Array]:
@@ -242,16 +241,23 @@ def carried_masses(turbine: Turbine, blade: Blade) -> tuple[Array, Array]:
     return masses, (shares > np.array(TOWER_SECTIONS)[:, None]).astype(float)
 
 
+def tower_stiffness(turbine: Turbine, fore_aft: bool) -> Array:
+    """Return the bending stiffness of each segment [N m²]."""
+    data = turbine.tower_structure
+    bending = data.fore_aft_stiffness if fore_aft else data.side_side_stiffness
+    return _Beam(data.height, data.mass, 0.0).average(bending, -1)
+
+
 def reduce_tower(turbine: Turbine, blade: Blade, fore_aft: bool, heights: ArrayLike = ()) -> list[TowerMode]:
     """Return the first two fore-aft or side-side modes, sampled at `heights` above ground."""
     data = turbine.tower_structure
-    bending, damping, tuner, shapes = (
-        (data.fore_aft_stiffness, data.fore_aft_damping, data.fore_aft_tuner, data.fore_aft_shapes)
+    damping, tuner, shapes = (
+        (data.fore_aft_damping, data.fore_aft_tuner, data.fore_aft_shapes)
         if fore_aft
-        else (data.side_side_stiffness, data.side_side_damping, data.side_side_tuner, data.side_side_shapes)
+        else (data.side_side_damping, data.side_side_tuner, data.side_side_shapes)
     )
     beam = _Beam(data.height, data.mass, 0.0)
-    stiffness = beam.average(bending, -1) * beam.width
+    stiffness = tower_stiffness(turbine, fore_aft) * beam.width
     displacements, slopes = beam.shapes(beam.points)
 
     bodies, downwind, above = top_masses(turbine, blade)
@@ -284,6 +290,7 @@ def reduce_tower(turbine: Turbine, blade: Blade, fore_aft: bool, heights: ArrayL
             sway_moments=GRAVITY * (is_carried @ motion - is_carried @ masses * (at_sections @ vector)),
             inertia_moments=levers @ motion + rotary * slope,
             shape=beam.shapes(np.asarray(heights) - data.height[0])[0] @ vector,
+            curvature=vector,
         )
 
     vectors = _eigenvectors(mass_matrix, stiffness, _curvatures(shapes) if shapes else None)

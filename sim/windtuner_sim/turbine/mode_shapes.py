@@ -1,4 +1,4 @@
-"""Whether the mode shapes that come with a tower or a blade still suit it.
+"""Whether the mode shapes that come with a tower or a blade still suit it, and those of a changed tower.
 
 A shape that does not is a constraint on the beam, so it can only raise the frequency (Rayleigh's principle).
 """
@@ -7,9 +7,11 @@ import math
 from collections.abc import Iterator
 from typing import NamedTuple
 
+import numpy as np
+
 from windtuner_sim.kernel.dofs import EDGE, FLAP
 from windtuner_sim.turbine import modal
-from windtuner_sim.turbine.data import Turbine
+from windtuner_sim.turbine.data import TowerStructure, Turbine
 
 _SHAPES = {
     "tower_structure": ("fore_aft_shapes", "side_side_shapes"),
@@ -91,3 +93,42 @@ def unsuited_shapes(turbine: Turbine, original: Turbine | None) -> Iterator[str]
                 f"shapes, or have them computed: in turbine_changes.{block}, set {' and '.join(keys)} "
                 "to null."
             )
+
+
+def _strains(turbine: Turbine, fore_aft: bool, is_free: bool) -> modal.Array:
+    """Return the tower's modes as curvature times √EI [segment, mode], each with the same strain energy."""
+    if is_free:
+        free = turbine.tower_structure.model_copy(update=dict.fromkeys(_SHAPES["tower_structure"]))
+        turbine = turbine.model_copy(update={"tower_structure": free})
+    modes = modal.reduce_tower(turbine, modal.reduce_blade(turbine), fore_aft)
+    strains = np.array([mode.curvature for mode in modes]) * np.sqrt(modal.tower_stiffness(turbine, fore_aft))
+    return np.asarray(strains.T / np.linalg.norm(strains, axis=1))
+
+
+def tower_polynomials(
+    turbine: Turbine, fore_aft: bool, errors: modal.Array | None = None
+) -> list[list[float]]:
+    """Return the tower's own two modes as ElastoDyn's shapes, or as many as have `errors` of strain."""
+    strains, roots = _strains(turbine, fore_aft, True), np.sqrt(modal.tower_stiffness(turbine, fore_aft))
+    if errors is not None:
+        strains = strains[:, : errors.shape[1]]
+        strains = strains * np.sign(strains[0]) + errors
+    return modal.polynomials(strains / roots[:, None], roots)
+
+
+def with_carried_shapes(turbine: Turbine, old: Turbine) -> TowerStructure:
+    """Return a changed tower whose shapes, if any, are as far from its own modes as the `old` ones were.
+
+    A small change of the tower is then a small change of its model, and nothing is gained by better shapes
+    alone (eq. W6).
+    """
+    keys = turbine.tower_structure.model_dump()
+    for name, fore_aft in zip(_SHAPES["tower_structure"], (True, False), strict=True):
+        if keys[name]:
+            given = _strains(old, fore_aft, False)
+            own = _strains(old, fore_aft, True)[:, : given.shape[1]]
+            own *= np.sign(own[0])  # each mode bends the base the same way
+            keys[name] = tower_polynomials(
+                turbine, fore_aft, given * np.sign(np.sum(given * own, axis=0)) - own
+            )
+    return TowerStructure.model_validate(keys)
