@@ -20,9 +20,6 @@ controller:
   tower_damper: {gain: 0.005}
   peak_shaving: {pitch: 0.5 deg}
 
-metrics:
-  side_side_del: {channel: TwrBsMxt, statistic: del}
-
 limits:
   tower_damage_ratio: 1  # at the worst section, as are the next two
   tower_stress_ratio: 1
