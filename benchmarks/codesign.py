@@ -1,50 +1,46 @@
-"""The bundled tower case three ways: sized alone, tuned and then sized, and both together.
+"""Print the tower case three ways: `python benchmarks/codesign.py [FIRST_SEED]`, on an idle machine.
 
-`python benchmarks/codesign.py [FIRST_SEED]` prints the table of docs/how-to/codesign.md.
+Sizing cannot mend a limit on the rotor or the loops, so only the tower's hold for it. That favours it.
 """
 
 import sys
 import time
+import warnings
 
 import tuner
 from tuner.case.turbines import TURBINE
 
 SHOWN = "tower_mass", "tower_damage", "tower_stress", "tower_buckling", "aep", "adc", "acceleration_max"
-MARGINS = "limits.gain_margin", "limits.phase_margin", "uncertainty"
 
 
-def row(label: str, result: tuner.Result, seconds: float) -> None:
+def tuned(label, case, overrides):
+    start, result = time.perf_counter(), tuner.tune(case, overrides=overrides)
     fresh = result["validation"]
     ratios = (fresh["figures"][name]["value"] / fresh["figures"][name]["reference"] for name in SHOWN)
     changes = " | ".join(f"{100 * (ratio - 1):+.2f} %" for ratio in ratios)
-    print(f"| {label} | {changes} | {fresh['holds'] and fresh['proven']} | {seconds:.0f} s |", flush=True)
+    seconds, is_proven = time.perf_counter() - start, fresh["holds"] and fresh["proven"]
+    print(f"| {label} | {changes} | {is_proven} | {seconds:.0f} s |", flush=True)
+    return result
 
 
-def main(first_seed: int = 1) -> None:
+def main(first_seed=1):
+    warnings.simplefilter("ignore", tuner.ModelWarning)
     case = tuner.load_case("nrel5mw-tower", {"wind.first_seed": first_seed})
     keys = case.to_dict()
     variables = keys["optimiser"]["variables"]
     walls = {name: bounds for name, bounds in variables.items() if name.startswith(TURBINE)}
     settings = {name: bounds for name, bounds in variables.items() if name not in walls}
+    others = [f"limits.{name}" for name in keys["limits"] if not name.startswith(("tower", "separation"))]
+    sizing = {"optimiser.variables": walls, "optimiser.objective": "tower_mass", "uncertainty": None}
+    sizing |= dict.fromkeys(others)
+
     print(f"| | {' | '.join(SHOWN)} | proven | time |")
-
-    def tuned(label: str, start: tuner.Case | tuner.Result | dict, overrides: dict) -> tuner.Result:
-        began = time.perf_counter()
-        result = tuner.tune(start, overrides=overrides)
-        row(label, result, time.perf_counter() - began)
-        return result
-
-    tuned("together", case, {})
-    for objective in ("cost", "tower_stress"):
-        first = tuned(
-            f"tuned for {objective}",
-            case,
-            {"optimiser.variables": settings, "optimiser.objective": objective},
-        )
-        tuned("and then sized", first, {"optimiser.variables": walls, "optimiser.objective": "tower_mass"})
-    # The reference misses the margins, and no tower gives it them.
-    plain = keys | {"controller": keys["reference"]}
-    tuned("sized alone", plain, {"optimiser.variables": walls, **dict.fromkeys(MARGINS)})
+    tuned("Sized alone", keys | {"controller": keys["reference"]}, sizing)
+    first = tuned(
+        "Tuned for the cost", case, {"optimiser.variables": settings, "optimiser.objective": "cost"}
+    )
+    tuned("And then sized", first, sizing)
+    tuned("Together", case, {})
 
 
 if __name__ == "__main__":

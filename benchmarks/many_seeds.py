@@ -24,7 +24,7 @@ from tuner.evaluation.scores import score_pair
 from tuner.plan.conditions import fresh_seeds
 from tuner.plan.criteria import counting_of, criteria_of, evaluator_of
 from tuner.plan.designs import design_of
-from windtuner_sim.run.metrics import RUN_METRICS
+from windtuner_sim.run.metrics import USUAL_COUNTING
 
 CASE, TABLE = DATA / "many-seeds.yaml", DATA / "many-seeds.csv"
 SEEDS, SIDES = 6, ("controller", "reference")
@@ -38,7 +38,9 @@ def record(folder):
     rows, tables = [], tuner.read_result(folder).tables
     for side in SIDES:
         runs = tables[f"runs_{side}"]
-        names = [name for name in RUN_METRICS.names if name != "failed_at" and np.any(runs.get(name, 0))]
+        names = [
+            name for name in USUAL_COUNTING.record.names if name != "failed_at" and np.any(runs.get(name, 0))
+        ]
         for index, (speed, seed) in enumerate(zip(runs["wind_speed"], runs["seed"], strict=True)):
             found = figures(tuner.read_series(folder / f"runs/{side}_normal_u{speed:g}_s{seed}/run.outb"))
             values = {name: runs[name][index] for name in names} | {
@@ -63,8 +65,8 @@ def our_runs(case, seeds=SEEDS):
 
 
 def openfast_runs(matrix):
-    runs = np.empty((2, len(matrix.runs)), RUN_METRICS)
-    for (row, side), name in itertools.product(enumerate(SIDES), RUN_METRICS.names):
+    runs = np.empty((2, len(matrix.runs)), USUAL_COUNTING.record)
+    for (row, side), name in itertools.product(enumerate(SIDES), USUAL_COUNTING.record.names):
         assert _column(side, "seed").tolist() == matrix.columns()["seed"].tolist()
         runs[name][row] = np.inf if name == "failed_at" else _column(side, name)
     return Pair(matrix, *runs)

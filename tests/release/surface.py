@@ -247,6 +247,7 @@ _VERIFY = f"verify nrel5mw {_TINY} --set controller.pitch_kp=0.7 --deck deck/mai
 # In order, since some read what others wrote. A label is a command, and what is special about this use of it.
 RUNS = {
     "init": "init nrel5mw --out case.yaml",
+    "scale": "scale nrel5mw --diameter 140 --out scaled.yaml",
     "simulate": f"simulate nrel5mw {_TINY} --wind-speed 16 --out run.csv",
     "evaluate": f"evaluate nrel5mw {_TINY} --set controller.pitch_kp=0.7 --out evaluate",
     "tune": f"tune plain.yaml {_TINY} --out tune",

@@ -32,7 +32,7 @@ _MOST = 24
 
 
 class OwnMetric(Block):
-    """A statistic of a channel. It is a lifetime metric, so it may also be `optimiser.objective`."""
+    """The keys under each name: a statistic of a channel, which may also be `optimiser.objective`."""
 
     channel: str
     """A channel, such as `RootMyb` (flap), `RootMxb` (edge), `LSSTipMys` (hub) or `TwrBsMxt` (side-side). A

@@ -73,8 +73,11 @@ def _scaled_keys(
 
 
 def similar(turbine: Turbine, factor: float, source: str) -> Turbine:
-    """Return the turbine whose every length is `factor` times as great."""
-    return validate(Turbine, dict(_scaled_keys(turbine, factor)), source)
+    """Return the turbine whose every length is `factor` times as great. An assumed actuator stays assumed."""
+    keys = dict(_scaled_keys(turbine, factor))
+    if turbine.actuator.is_assumed:
+        keys["actuator"]["frequency"] = turbine.actuator.frequency
+    return validate(Turbine, keys, source)
 
 
 def _squared_frequency(turbine: Turbine) -> float:

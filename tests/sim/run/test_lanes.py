@@ -16,7 +16,7 @@ from windtuner_controllers import maths
 from windtuner_sim.environment.wind.rings import rotor_wind
 from windtuner_sim.run.batch import Simulator
 from windtuner_sim.run.lanes import Lane, run_group
-from windtuner_sim.run.metrics import METRIC_UNITS
+from windtuner_sim.run.metrics import USUAL_COUNTING
 from windtuner_sim.run.rainflow import cycles
 from windtuner_sim.run.scenario import Stop, Window
 
@@ -51,7 +51,7 @@ def scalar():
 
 
 def assert_agrees(found, scalar):
-    for name in METRIC_UNITS:
+    for name in USUAL_COUNTING.record.names:
         # Round-off in float32 shifts the rotor's phase a little, which single peaks feel most.
         assert np.array(found[name]) == pytest.approx(scalar[name], rel=2e-3, abs=1e-6), name
 
@@ -101,7 +101,7 @@ def test_a_diverged_run_gives_its_time_and_spares_its_neighbours():
     metrics = batch([idle.tuning(CASE.model), TUNINGS[0]])
     failed = metrics[0][np.isfinite(metrics["failed_at"][0])]
     assert len(failed) and (failed["failed_at"] > 0).all() and not failed["blade_del"].any()
-    assert not any(np.isnan(metrics[name]).any() for name in METRIC_UNITS)
+    assert not any(np.isnan(metrics[name]).any() for name in USUAL_COUNTING.record.names)
     assert np.array_equal(metrics[1], batch()[0])
 
 

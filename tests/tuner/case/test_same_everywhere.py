@@ -32,7 +32,7 @@ PLAIN = {
 }
 PARTS = {name: {} for name, f in ClassicalController.model_fields.items() if nested_block(f.annotation)}
 USUAL = {"W*h": "20 GW*h", "N*m": "20 MN*m", "W": "5 MW", "rad/s": "3 rpm", "m": 5.0, "m/s**2": 2.0, "-": 0.1}
-USUAL |= {"rad": "3 deg", "N": "3 MN"}
+USUAL |= {"rad": "3 deg", "N": "3 MN", "kg": "300 t", "Pa": "200 MPa"}
 # A value for the keys that cannot be found by scaling the one in force.
 VALUES = {
     "turbine": "iea15mw",
@@ -50,6 +50,8 @@ VALUES = {
     **{f"load_cases.floors.{name}": "20 MN*m" for name in ULTIMATE_LOADS},
     **{f"limits.{name}": USUAL[metric.unit] for name, metric in LIFETIME.items()},
     **{f"limits.{name}_ratio": 1.05 for name in LIFETIME},
+    **{f"limits.separation_{harmonic}p": 1.1 for harmonic in (1, 3)},
+    "baseline": {},
     "limits.gain_margin": 2,
     "limits.phase_margin": "30 deg",
     "limits.modulus_margin": 0.4,
@@ -81,7 +83,7 @@ VALUES = {
 LEFT_OUT = re.compile(
     r".*(format_version|airfoils|_shapes?|span|\.(blade_shape|tower_shape)\..*)$|site\.(?!mean_speed|shape$|height)"
     r"|sea\.(files|scatter)|.*\.monopile\.(height|soil|frame)|.*\.platform\.(?!mass|volume|free|inertia)"
-    r"|.*\.blade_torsion\.(?!stiffness)"
+    r"|.*\.blade_torsion\.(?!stiffness)|metrics"
 )
 
 

@@ -14,7 +14,7 @@ from tuner.plan.conditions import build_run_matrix
 from tuner.plan.criteria import criteria_of
 from tuner.plan.designs import design_of
 from windtuner_sim.kernel.metrics import METRICS
-from windtuner_sim.run.metrics import RUN_METRICS
+from windtuner_sim.run.metrics import USUAL_COUNTING
 
 SPEEDS = [5, 9, 13, 17, 21, 25]
 
@@ -26,7 +26,7 @@ def case():
 
 def runs_of(loads):
     """Every load is `loads`, and the power is constant."""
-    runs = np.zeros(loads.shape, RUN_METRICS)
+    runs = np.zeros(loads.shape, USUAL_COUNTING.record)
     for name in METRICS:
         runs[name] = 1 if name == "power" else loads
     runs["failed_at"] = np.inf

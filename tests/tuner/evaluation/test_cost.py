@@ -12,13 +12,13 @@ from tuner.evaluation.run_matrix import Pair
 from tuner.evaluation.scores import score_pair
 from tuner.plan.conditions import build_run_matrix
 from tuner.plan.criteria import criteria_of
-from windtuner_sim.run.metrics import RUN_METRICS
+from windtuner_sim.run.metrics import USUAL_COUNTING
 
 
 def made_up(overrides, value=1.0):
     case = tuner.load_case("nrel5mw", overrides)
     matrix = build_run_matrix(case)
-    runs = np.full(len(matrix.scenarios), value, RUN_METRICS)
+    runs = np.full(len(matrix.scenarios), value, USUAL_COUNTING.record)
     runs["failed_at"] = math.inf
     return case, matrix, runs
 

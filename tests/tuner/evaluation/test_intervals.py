@@ -12,7 +12,7 @@ from tuner.evaluation.run_matrix import Pair
 from tuner.evaluation.summary import summarise
 from tuner.plan.conditions import build_run_matrix, fresh_seeds
 from tuner.plan.criteria import criteria_of
-from windtuner_sim.run.metrics import RUN_METRICS
+from windtuner_sim.run.metrics import USUAL_COUNTING
 
 SETS = 100
 FEWEST = 90  # that cover: a true 95 % interval reaches this 99 times in 100
@@ -24,7 +24,7 @@ def planned(seeds, speeds=(15,), name="nrel5mw", **keys):
 
 
 def runs_of(matrix, **metrics):
-    runs = np.ones(len(matrix.runs), RUN_METRICS)
+    runs = np.ones(len(matrix.runs), USUAL_COUNTING.record)
     for name, values in {"failed_at": math.inf, **metrics}.items():
         runs[name] = values
     return runs

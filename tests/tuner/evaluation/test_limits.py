@@ -8,13 +8,13 @@ from support import PLAIN
 
 import tuner
 from tuner.display.text.verdicts import evaluation_verdict, tuning_verdict
-from tuner.evaluation.lifetime_metrics import LIFETIME, lifetime_metrics
+from tuner.evaluation.lifetime_metrics import LIFETIME, OF_THE_TOWER, lifetime_metrics
 from tuner.evaluation.run_matrix import Pair
 from tuner.evaluation.summary import summarise
 from tuner.plan.conditions import build_run_matrix
 from tuner.plan.criteria import criteria_of
 from windtuner_sim.kernel.dofs import Foundation
-from windtuner_sim.run.metrics import RUN_METRICS
+from windtuner_sim.run.metrics import USUAL_COUNTING
 
 pytestmark = pytest.mark.filterwarnings("ignore::tuner.ModelWarning")
 
@@ -27,7 +27,7 @@ def summary_of(overrides, **columns):
     """The reference's metrics are all 1.5, and the controller's are those times `columns`."""
     case = tuner.load_case(PLAIN, NO_LIMITS | overrides)
     matrix = build_run_matrix(case)
-    reference = np.full(len(matrix.scenarios), 1.5, RUN_METRICS)
+    reference = np.full(len(matrix.scenarios), 1.5, USUAL_COUNTING.record)
     reference["failed_at"] = math.inf
     runs = reference.copy()
     for name, factor in columns.items():
@@ -35,7 +35,9 @@ def summary_of(overrides, **columns):
     return summarise(criteria_of(case), Pair(matrix, runs, reference), {})
 
 
-@pytest.mark.parametrize("name", sorted(lifetime_metrics(Foundation.FIXED).keys() - {"overspeed"}))
+@pytest.mark.parametrize(
+    "name", sorted(lifetime_metrics(Foundation.FIXED).keys() - {"overspeed", *OF_THE_TOWER})
+)
 def test_any_metric_is_limited_by_its_ratio(name):
     worse = 0.9 if LIFETIME[name].more_is_better else 1.1
     for bound, met in ((worse**1.1, True), (worse**0.9, False)):
@@ -62,7 +64,9 @@ def test_a_limit_that_is_met_is_proven_only_if_its_whole_interval_is():
 
 
 def test_the_cost_of_energy_spreads_the_fixed_costs_over_the_energy():
-    loads = {name: 0.9 for name in RUN_METRICS.names if name.endswith(("_del", "_max")) or name == "adc"}
+    loads = {
+        name: 0.9 for name in USUAL_COUNTING.record.names if name.endswith(("_del", "_max")) or name == "adc"
+    }
     summary = summary_of({"cost.load_share": 0.25}, power=0.98, **loads)
     assert summary["lcoe"]["cost"] == pytest.approx((0.25 * 0.9 + 0.75) / 0.98)
 

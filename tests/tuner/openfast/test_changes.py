@@ -209,3 +209,30 @@ def test_openfast_makes_the_power_of_the_changed_turbine(prepare, run, odd_paths
     theirs, ours = (np.mean(series["GenPwr"][series.time > 15]) for series in both)
     print(f"{theirs:.0f} kW in OpenFAST, {ours:.0f} kW in windtuner")
     assert theirs == pytest.approx(ours, rel=0.03)
+
+
+def test_each_side_gets_its_own_tower(prepare, reference):
+    choices = {"hub_height": 100, "tower_diameter.base": 6.5, "tower_thickness.top": 0.018}
+    prepared = prepare(reference / "decks/nrel5mw-v4.1/NREL-5MW.fst", {"baseline": {}, **changed(choices)})
+    assert (
+        "the tower's table and mode shapes" in prepared.warnings and "deck's values" not in prepared.warnings
+    )
+    for side, expected in (("controller", read_turbine("nrel5mw", choices)), ("reference", NREL)):
+        (folder,) = prepared.folder.parent.glob(f"{side}_*")
+        found = read_with_warnings(folder / "run.fst")[0]
+        for block in ("tower_structure", "tower_shape"):
+            for name, value in getattr(expected, block):
+                assert np.array(getattr(getattr(found, block), name)) == pytest.approx(
+                    np.array(value), rel=1e-6
+                )
+
+
+def test_a_floaters_ballast_is_written(prepare, reference):
+    (main,) = reference.glob("decks/oc3spar-v4.1/*.fst")
+    choices = {"ballast.mass": 2e4, "ballast.height": -110}
+    prepared, expected = (
+        prepare(main, changed(choices), "nrel5mw-spar"),
+        read_turbine("nrel5mw-spar", choices),
+    )
+    assert prepared.file("EDFile").number("PtfmCMzt") == pytest.approx(expected.platform.centre_of_mass[2])
+    assert "PtfmMass" in prepared.warnings and "platform.mass" not in prepared.warnings

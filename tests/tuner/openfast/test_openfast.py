@@ -12,8 +12,7 @@ import tuner
 from tests.support import PLAIN, published
 from windtuner_sim.common.series import TimeSeries
 from windtuner_sim.files.text import read_text
-from windtuner_sim.kernel.metrics import USUAL_EXPONENTS
-from windtuner_sim.run.metrics import metrics_of_series
+from windtuner_sim.run.metrics import USUAL_COUNTING, metrics_of_series
 from windtuner_sim.run.scenario import Window
 
 pytestmark = pytest.mark.filterwarnings("ignore::tuner.ModelWarning")
@@ -35,7 +34,7 @@ def test_figures_are_those_recorded_for_a_run(reference):
     unrecorded = ("TwrClrnc1", "TwrClrnc2", "TwrClrnc3", "LSSTipMys", "LSSTipMzs", "NcIMUTAxs")
     channels = dict.fromkeys(unrecorded, run.time) | channels
     figures = metrics_of_series(
-        TimeSeries(run.time, channels, {}), Window(60, 600), USUAL_EXPONENTS, math.radians(8)
+        TimeSeries(run.time, channels, {}), Window(60, 600), USUAL_COUNTING, math.radians(8)
     )
     expected = recorded(reference) | {"power": recorded(reference)["power_mean"]}
     factors = {"speed_std": math.pi / 30, "speed_max": math.pi / 30, "adc": 1, "tip_max": 1}
@@ -136,3 +135,21 @@ def test_a_deck_runs_in_any_encoding(prepare, run, deck, edit, encoding, newline
     for path in (deck, *deck.parent.rglob("*.dat"), *deck.parent.glob("Airfoils/*.txt")):
         path.write_text(read_text(path), encoding, "replace", newline)
     np.testing.assert_array_equal(run(prepare(deck, short))["RootMyb1"], expected["RootMyb1"])
+
+
+def test_a_changed_towers_stresses_follow_openfast_at_every_section(both, quick_deck, tmp_path):
+    wind = tmp_path / "step.wnd"
+    wind.write_text("".join(f"{t} {u} 0 0 0 0 0 0\n" for t, u in [(0, 14), (12, 14), (12.5, 18), (99, 18)]))
+    overrides = {
+        "wind.files": [str(wind)],
+        "wind.start_up": 12,
+        "wind.duration": 6,
+        "limits.tower_stress": 3e8,
+    }
+    thin = {
+        "turbine_changes.tower_thickness.top": 0.015,
+        "turbine_changes.tower_structure.fore_aft_damping": 0.3,
+    }
+    ours, theirs = both(PLAIN, quick_deck, overrides | thin)
+    for at in (0, 25, 50, 75, 100):
+        assert ours[f"tower_stress_{at}"] == pytest.approx(theirs[f"tower_stress_{at}"], rel=0.05), at

@@ -21,7 +21,7 @@ from tuner.plan.conditions import build_run_matrix, fresh_seeds
 from tuner.plan.criteria import criteria_of
 from tuner.plan.designs import reference_of, space_of
 from windtuner_sim.kernel.metrics import METRICS
-from windtuner_sim.run.metrics import RUN_METRICS
+from windtuner_sim.run.metrics import USUAL_COUNTING
 
 CASE = tuner.load_case(
     "nrel5mw", {"wind.speeds": [5, 9, 13, 17, 21, 25], "optimiser.variables": "pitch_kp pitch_ki"}
@@ -54,10 +54,10 @@ class NoisyTurbine:
         found = dict.fromkeys(METRICS, true_cost(x, y) * luck * rough[0])
         found |= {"power": 1, "failed_at": math.inf, "tip_max": luck * (1 + 0.01 * x)}
         found["speed_max"] = wind.speed / 20 * luck * rough[1] * (1 + slope * (x + y))
-        return tuple(found[name] for name in RUN_METRICS.names)
+        return tuple(found[name] for name in USUAL_COUNTING.record.names)
 
     def run(self, designs, runs, keep, advanced, wanted):
-        found = np.zeros(wanted.shape, RUN_METRICS)
+        found = np.zeros(wanted.shape, USUAL_COUNTING.record)
         for row, column in np.argwhere(wanted):
             found[row, column] = self.metrics(designs[row], runs[column].scenario.wind)
         self.made += wanted.sum()

@@ -21,6 +21,7 @@ from tuner.evaluation.intervals import CONFIDENCE
 from tuner.evaluation.robustness import Robustness
 from tuner.evaluation.scores import badness
 from tuner.evaluation.summary import Assessment, Comparison, LimitCheck
+from tuner.evaluation.tower_metrics import OF_THE_DESIGN
 from tuner.results.summaries import Claim, FirstFileFindings, FrontDesign, TuningFindings
 from tuner.results.verdicts import AGREES, DIFFERS, NOISE, NOT_ASSESSED, UNSTABLE
 
@@ -90,9 +91,10 @@ def _finding(fresh: Comparison, confidence: float = CONFIDENCE) -> str:
     objective, lcoe = fresh["objective"], fresh["lcoe"]
     assert objective and lcoe and fresh["cost"]
     costs = {"cost": fresh["cost"], "lcoe": lcoe["cost"]}
+    band = f" (95 % interval {change_interval(objective['interval'])}{allowance})"
     clauses = [
-        f"the {metric_label(objective['name'])} changes by {change(objective['ratio'])} "
-        f"(95 % interval {change_interval(objective['interval'])}{allowance})",
+        f"the {metric_label(objective['name'])} changes by {change(objective['ratio'])}"
+        + band * (objective["name"] not in OF_THE_DESIGN),  # no seed enters those
         *(f"the {metric_label(n)} by {change(cost)}" for n, cost in costs.items() if n != objective["name"]),
     ]
     return listed(clauses)
