@@ -129,7 +129,7 @@ def _comparison(
                 if several
                 else "These are of normal operation only. Design loads come from load_cases.dlc.",
                 {"ultimate_loads": tuning_plots.ultimate_loads(result, summary)} if several else {},
-                [text_tables.drivers(summary)],
+                [text_tables.drivers(summary), text_tables.along_the_tower(summary)],
             )
         )
     if summary["limits"]:

@@ -41,6 +41,7 @@ class Design:
     is_reference: bool = False
     skips_actuator: bool = False  # whatever the controller's block says
     wind_of: Model | None = None  # a search's stand-in meets the wind as this model's rotor does
+    changes: tuple[tuple[str, float], ...] = ()  # the overrides that give its case this turbine, for messages
 
     @functools.cached_property
     def tuning(self) -> Tuning:

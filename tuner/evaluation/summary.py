@@ -47,6 +47,13 @@ class LoadCasePair(TypedDict):
     reference: float
 
 
+class SectionPair(TypedDict):
+    """One of the tower's metrics at one section."""
+
+    value: float
+    reference: float
+
+
 class MetricPair(TypedDict):
     """A lifetime metric of a controller, and of the reference."""
 
@@ -57,6 +64,7 @@ class MetricPair(TypedDict):
     driver: NotRequired[Driver]  # only for an extreme
     reference_driver: NotRequired[Driver]
     load_cases: NotRequired[dict[str, LoadCasePair]]  # by name
+    sections: NotRequired[dict[str, SectionPair]]  # only for the tower, by a driver's words for each
 
 
 class LimitCheck(TypedDict):
@@ -137,6 +145,12 @@ def _metric_pair(
             own = np.array([source["load_case"] == load_case for source in sources])
             value, reference = (float(peaks[own][worst(peaks[own])]) for peaks in (ours, theirs))
             pair["load_cases"][load_case] = {"dlc": dlc, "value": value, "reference": reference}
+        if sections := SECTION_COLUMNS.get(name):
+            highest = (peaks.reshape(len(sections), -1).max(axis=1).tolist() for peaks in (ours, theirs))
+            pair["sections"] = {
+                words: {"value": value, "reference": reference}
+                for words, value, reference in zip(sections.values(), *highest, strict=True)
+            }
     return pair
 
 

@@ -1,6 +1,7 @@
 """The search's problem on one set of seeds, and the last check of its designs."""
 
 import functools
+from dataclasses import replace
 
 from tuner.evaluation.cost import Limit
 from tuner.evaluation.evaluator import Evaluator
@@ -29,7 +30,7 @@ class Stage:
         self.last_check = functools.lru_cache(maxsize=2)(self._last_check)
 
     def _last_check(self, point: Point) -> Seedless:
-        return self.evaluator.seedless(self._space.design(point), thorough=True)
+        return self.evaluator.seedless(replace(self._space.design(point), wind_of=None), thorough=True)
 
     def assessed(self, point: Point, seedless: dict[str, Limit]) -> Assessment:
         """Return how a design does on the search's own seeds."""

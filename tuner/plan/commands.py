@@ -22,6 +22,7 @@ def arguments_of(case: Case, design: Design) -> list[str]:
             dict(flattened(each.written(), "controller.")) for each in (design.controller, case.controller)
         )
         settings |= {key: value for key, value in own.items() if value != other.get(key)}
+        settings |= dict(design.changes)
     words = ["CASE" if case.source == "case" else case.source]
     for key, value in settings.items():
         words += ["--set", f"{key}={value if isinstance(value, str) else json.dumps(value, default=str)}"]

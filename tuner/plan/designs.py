@@ -141,8 +141,11 @@ def space_of(case: Case, axes: Sequence[Axis] | None = None, for_search: bool = 
     axes = axes or design_axes(case)
 
     def design(point: Point) -> Design:
-        model, controller = _changed(case, named(axes, point))
+        model, controller = _changed(case, values := named(axes, point))
+        changes = tuple((axis.name, values[axis.name]) for axis in axes if axis.of_turbine)
         stands_in = for_search and turbine_variables.differs_in_tower_wind_only(model, case.model)
-        return Design(model, controller, case.source, wind_of=case.model if stands_in else None)
+        return Design(
+            model, controller, case.source, wind_of=case.model if stands_in else None, changes=changes
+        )
 
     return Space(axes, design)

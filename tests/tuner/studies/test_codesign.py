@@ -81,6 +81,9 @@ def test_the_towers_metrics_follow_from_a_time_series():
     share = math.exp(-math.pi / 4 * 1.2**2) - math.exp(-math.pi / 4 * 1.4**2)  # of 12 to 14 m/s, by Rayleigh
     miner = counts @ (ranges / (80e6 * (25 / 35.1) ** 0.25)) ** 4 / 2e6
     assert values(found)["tower_damage"] == pytest.approx(miner * share * 20 * 365 * 86_400 / 80, rel=0.01)
+    sections = found["figures"]["tower_damage"]["sections"]
+    assert sections["the base, fore-aft"]["value"] == values(found)["tower_damage"]
+    assert 0 < sections["the top, fore-aft"]["value"] < sections["50 % up, fore-aft"]["value"]
     frequency = case.model.tower_frequency
     assert values(found)["separation_1p"] == pytest.approx(frequency / (12.1 / 60))
     assert values(found)["separation_3p"] == pytest.approx(3 * 6.9 / 60 / frequency)

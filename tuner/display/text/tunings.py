@@ -74,6 +74,21 @@ def drivers(summary: Assessment) -> TextTable:
     return TextTable("What drives each extreme", ["lifetime metric", "reference", "this tuning"], rows)
 
 
+def along_the_tower(summary: Assessment) -> TextTable:
+    """Return the tower's metrics at each section, since a limit on the worst lets the others rise to it."""
+    cells: dict[str, dict[str, str]] = {}
+    for name, metric in summary["figures"].items():
+        for words, pair in metric.get("sections", {}).items():
+            section, comma, way = words.partition(", ")
+            ends = (
+                metric_quantity(name, each, metric["unit"]) for each in (pair["reference"], pair["value"])
+            )
+            cells.setdefault(section, {})[metric_label(name) + comma + way] = " to ".join(ends)
+    header = ["section", *next(iter(cells.values()), ())]
+    rows = [[section, *row.values()] for section, row in cells.items()]
+    return TextTable("Along the tower, from the reference to this tuning", header, rows)
+
+
 def limits(checks: dict[str, LimitCheck]) -> TextTable:
     """Return each limit, and how near the tuning comes to it."""
     rows = [
@@ -91,11 +106,10 @@ def limits(checks: dict[str, LimitCheck]) -> TextTable:
 
 def comparison(summary: Comparison, title: str) -> list[TextTable]:
     """Return all the text tables of a comparison with the reference."""
-    return (
-        []
-        if summary["failure"]
-        else [costs(summary, title), metrics(summary), drivers(summary), limits(summary["limits"])]
-    )
+    if summary["failure"]:
+        return []
+    extremes = drivers(summary), along_the_tower(summary)
+    return [costs(summary, title), metrics(summary), *extremes, limits(summary["limits"])]
 
 
 def variables(summary: TuningFindings | FirstFileFindings, title: str = "Tuned settings") -> TextTable:
