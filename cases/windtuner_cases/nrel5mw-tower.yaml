@@ -48,7 +48,7 @@ optimiser:
   variables:
     turbine_changes.tower_thickness.base: [20 mm, 45 mm]
     turbine_changes.tower_thickness.middle: [15 mm, 40 mm]
-    turbine_changes.tower_thickness.top: [12 mm, 30 mm]
+    turbine_changes.tower_thickness.top: [18 mm, 30 mm]  # the top also carries torsion and shear, which are not judged
     pitch_kp:
     pitch_ki:
     torque_kp:
