@@ -69,6 +69,7 @@ def sweep(
       1e5:1e7:9:log    the same, spaced logarithmically
       A,B,C            a list
       x0.5:2:7         any of those, as factors of the reference
+
     \b
     Example:
       windtuner sweep nrel5mw --vary controller.pitch_kp=0.5:1.5:21 --out sweep

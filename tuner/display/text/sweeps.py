@@ -152,16 +152,16 @@ def sweep_verdict(rows: list[SweepRow], keys: list[str], units: Units, objective
     if varies_conditions(keys):
         spanned = dict.fromkeys(name for name in ("aep", "tower_del", objective) if name in LIFETIME)
         text += "".join(_span(rows, name) for name in spanned)
+    is_rankable = not ranked and all(key.startswith(_RANKABLE) for key in keys)
+    hint = " Set baseline to {} to rank turbines." * is_rankable
     if len(ratios) == 1 < len(feasible):
         same = f"changes the {label} by {change(ratios[0])}"
         same = "behaves exactly like the reference" if is_all_reference(feasible) else same
-        return f"{text} None is the {first}: at every feasible one, the controller {same}."
+        return f"{text} None is the {first}: at every feasible one, the controller {same}.{hint}"
     if not ranked and len(ratios) > 1:
         return (
             f"{text} The feasible ones change the {label} by {change_interval([ratios[0], ratios[-1]])}, "
-            "each against the reference under its own conditions, so they cannot be ranked."
-            + " Set baseline to {} to rank turbines."
-            * all(key.startswith(_RANKABLE) for key in keys)
+            f"each against the reference under its own conditions, so they cannot be ranked.{hint}"
         )
     if not ratios:
         return text
