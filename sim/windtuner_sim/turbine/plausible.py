@@ -61,6 +61,7 @@ def turbine_ranges(radius: float) -> dict[str, Plausible]:
         "nacelle.yaw_inertia": inertia._replace(low=0),
         "tower_steel.youngs_modulus": Plausible("Pa", 5e9, 5e11, ("MPa", "GPa")),
         **{f"tower_steel.{kind}_strength": STRESS for kind in ("yield", "fatigue")},
+        "tower_steel.buckling_length": Plausible("m", 0.5, 200, ("mm",)),
         "hub_height": Plausible("m", 1, 6).scaled(radius),
         **{f"tower_diameter.{at}": Plausible("m", 0.01, 0.3, ("mm",)).scaled(radius) for at in _TOWER_KNOTS},
         **{

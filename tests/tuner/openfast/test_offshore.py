@@ -62,7 +62,9 @@ def test_a_clamped_case_clamps_the_deck(prepare, reference):
 
 
 def test_another_foundation_is_named_or_refused(prepare, spar, deck):
-    assert "platform.mass" in prepare(spar, {"turbine_changes.platform.mass": 7.5e6}, "nrel5mw-spar").warnings
+    changes = {"turbine_changes.platform.mass": 7.5e6, "turbine_changes.platform.volume": 8050}
+    warnings = prepare(spar, changes, "nrel5mw-spar").warnings
+    assert "gets PtfmMass 7.5e+06" in warnings and "platform.volume" in warnings
     with pytest.raises(tuner.InputError, match="CompHydro is 0, but the case's turbine is offshore"):
         prepare(deck, case="nrel5mw-spar")
 
