@@ -1,6 +1,7 @@
 """The designs of a case: its controller's, its reference's, and all that a search may reach."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
 from tuner.case.case import Case, baseline_model, turbines_of
 from tuner.case.controller import Controller
@@ -15,7 +16,7 @@ from windtuner_controllers.search_range import SearchRange
 from windtuner_sim.common.errors import InputError, quietly
 from windtuner_sim.common.units import to_si
 from windtuner_sim.turbine.changes import unit_of_key
-from windtuner_sim.turbine.model import Model, build_model
+from windtuner_sim.turbine.model import build_model
 
 _RETREATS = 6  # times that a default bound goes half-way back to the start, if no turbine is possible there
 
@@ -30,19 +31,18 @@ def reference_of(case: Case) -> Design:
     return Design(baseline_model(case), case.reference, case.source, is_reference=True)
 
 
-def _changed(case: Case, values: Mapping[str, float], source: str = "tuning") -> tuple[Model, Controller]:
-    """Return the case's turbine and its controller, with these variables set."""
-    of_turbine = {
-        name.removeprefix(TURBINE): each for name, each in values.items() if name.startswith(TURBINE)
-    }
+def _changed(case: Case, values: Mapping[str, float], source: str = "tuning") -> Design:
+    """Return the case's design with these variables set."""
+    changes = tuple((name, each) for name, each in values.items() if name.startswith(TURBINE))
     settings = {name: each for name, each in values.items() if not name.startswith(TURBINE)}
-    if not of_turbine:
-        return case.model, case.controller.changed(settings, case.model, source)
+    if not changes:
+        return design_of(case, case.controller.changed(settings, case.model, source))
     with quietly():  # of the many that are tried, only the one that is kept gets its warnings
+        of_turbine = {name.removeprefix(TURBINE): each for name, each in changes}
         turbine = turbines_of(case).own.further(of_turbine, source).turbine
         model = build_model(turbine, case.simulation.elements, case.simulation.time_step)
         controller = case.controller.following(case.model.turbine.rating, model, source)
-        return model, controller.changed(settings, model, source)
+        return Design(model, controller.changed(settings, model, source), case.source, changes=changes)
 
 
 def given_number(case: Case, name: str) -> float:
@@ -91,7 +91,7 @@ def _axis(case: Case, name: str, variable: Variable) -> Axis:
         if reason := case.controller.why_idle(name):
             raise InputError(f"it has no effect, since {reason}.")
     lower, upper = _bounds(case, name, variable, unit, usual)
-    ends = [Design(*_changed(case, {name: end}, "at a bound")) for end in (lower, upper)]
+    ends = [_changed(case, {name: end}, "at a bound") for end in (lower, upper)]
     if of_turbine:
         turbine_variables.refuse_idle(key, *ends)
     return Axis(
@@ -114,10 +114,10 @@ def design_axes(case: Case) -> list[Axis]:
 
 def case_at(case: Case, axes: Sequence[Axis], point: Point) -> Case:
     """Return the case with the design variables at a point."""
-    model, controller = _changed(case, values := named(axes, point))
-    if of_turbine := {axis.name: values[axis.name] for axis in axes if axis.of_turbine}:
-        case = load_case(case, {"baseline": case.baseline, **of_turbine})
-    return case.bound(model, case.source, controller=controller)
+    design = _changed(case, named(axes, point))
+    if design.changes:
+        case = load_case(case, {"baseline": case.baseline, **dict(design.changes)})
+    return case.bound(design.model, case.source, controller=design.controller)
 
 
 def tuned_variables(case: Case, axes: Sequence[Axis], point: Point) -> dict[str, TunedVariable]:
@@ -141,11 +141,8 @@ def space_of(case: Case, axes: Sequence[Axis] | None = None, for_search: bool = 
     axes = axes or design_axes(case)
 
     def design(point: Point) -> Design:
-        model, controller = _changed(case, values := named(axes, point))
-        changes = tuple((axis.name, values[axis.name]) for axis in axes if axis.of_turbine)
-        stands_in = for_search and turbine_variables.differs_in_tower_wind_only(model, case.model)
-        return Design(
-            model, controller, case.source, wind_of=case.model if stands_in else None, changes=changes
-        )
+        own = _changed(case, named(axes, point))
+        stands_in = for_search and turbine_variables.differs_in_tower_wind_only(own.model, case.model)
+        return replace(own, wind_of=case.model) if stands_in else own
 
     return Space(axes, design)
