@@ -102,7 +102,12 @@ class Fields:
     @classmethod
     def names(cls) -> list[str]:
         """Return the dotted name of each number, in the order of `array`."""
-        return [name for name, _ in marked_names(cls)]
+        return list(_names(cls))
+
+
+@functools.cache
+def _names(kind: type[Fields]) -> tuple[str, ...]:
+    return tuple(name for name, _ in marked_names(kind))
 
 
 def marked_names(kind: type[Fields]) -> Iterator[tuple[str, tuple[object, ...]]]:

@@ -146,3 +146,10 @@ class Controller(Block):
         """
         data = {key: value for key, value in overridden(self.written(), values).items() if value is not None}
         return validate(type(self), data, source, "controller").resolved(model, Path.cwd())
+
+    def tried(self, values: Mapping[str, float], model: Model) -> Self:
+        """Return `changed` for a search, which moves only numbers, between bounds that have been checked.
+
+        It need not check again what such numbers cannot spoil, and its `tuning` may still refuse them.
+        """
+        return self.changed(values, model)

@@ -57,6 +57,9 @@ class Dialect:
     def check_reading(self, content: bytes, numbers: Numbers, path: Path) -> None:
         """Refuse an input file, with `numbers` written in, that its library would read otherwise."""
 
+    def check_values(self, numbers: Numbers, path: Path) -> None:
+        """Refuse values that its library would stop on. `check_reading` includes this."""
+
     def why_idle(self, name: str, numbers: Numbers) -> str | None:
         """Return why an entry has no effect and what to set, or None if it may have one."""
         return None

@@ -1,5 +1,6 @@
 """What the `controller` blocks share whose settings are the entries of an input file, such as DISCON.IN."""
 
+import functools
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -47,6 +48,11 @@ class _Derived:
     """The loops whose `rotor_slopes` were not given. They play no part in whether two blocks are equal."""
 
     loops: frozenset[str] = field(default=frozenset(), compare=False)
+
+
+@functools.lru_cache(maxsize=16)
+def _file_numbers(content: bytes) -> dict[str, list[float]]:
+    return {name: list(entry.numbers) for name, entry in entries(content).items()}
 
 
 def located(folder: Path, name: str) -> str:
@@ -108,6 +114,10 @@ class InputFileController(Controller):
         return self._input
 
     @property
+    def _path(self) -> Path:
+        return self._input.sources.get(self._input.name, Path())
+
+    @property
     def _entries(self) -> dict[str, Entry]:
         return entries(self._input.content)
 
@@ -149,11 +159,23 @@ class InputFileController(Controller):
         return self._with_whole_numbers(serialise(self))
 
     def changed(self, values: Mapping[str, Any], model: Model, source: object = "tuning") -> Self:
-        data = self._given()
+        block = self._with(values, source)
+        if values.keys() & set(self.file_keys):
+            return block.resolved(model, Path.cwd())
+        return block._checked(model)
+
+    def tried(self, values: Mapping[str, float], model: Model) -> Self:
+        block = self._with(values, "tuning")._spelled()
+        block._dialect.check_values(block._numbers(), block._path)
+        return block
+
+    def _with(self, values: Mapping[str, Any], source: object) -> Self:
+        """Return the block with these dotted keys set, on the same input files."""
+        data, entries = self._given(), self._entries
         for dotted, new in values.items():
             name, dot, part = dotted.partition(".")
-            if name not in type(self).model_fields and name.lower() in self._entries:
-                name = self._entries[name.lower()].name
+            if name not in type(self).model_fields and name.lower() in entries:
+                name = entries[name.lower()].name
             if part and isinstance(data.get(name), list | tuple) and name != "pitch_wind_speeds":
                 data[name] = {str(position): each for position, each in enumerate(data[name], start=1)}
             elif part and isinstance(data.get(name), float):
@@ -161,26 +183,32 @@ class InputFileController(Controller):
                 data[name] = {str(position + 1): data[name] for position in range(count)}
             elif not part and isinstance(new, int | float) and (count := self._lengthened(name)):
                 new = [new] * count
-            data = overridden(data, {name + dot + part: new})
+            own = {name: data[name]} if name in data else {}
+            data |= overridden(own, {name + dot + part: new})
         block = validate(type(self), {k: v for k, v in data.items() if v is not None}, source, "controller")
-        if values.keys() & set(self.file_keys):
-            return block.resolved(model, Path.cwd())
         block._input = self._input
-        return block._checked(model)
+        return block
 
     def _lengthened(self, name: str) -> int:
         """Return the length of a table that the case has made of the file's single value, or else 0."""
-        change, entry = self._changes.get(name.lower()), self._entries.get(name.lower())
-        if not (entry and change and len(entry.numbers) == 1):
+        change = self._changes.get(name.lower())
+        if not (change and (entry := self._entries.get(name.lower())) and len(entry.numbers) == 1):
             return 0
         count = len(new_values(entry, checked_change(entry, change)))
         return count if count > 1 else 0
 
     def _checked(self, model: Model) -> Self:
         """Return the block with its entries spelled as in the input file, once all of it makes sense."""
+        block = self._spelled()
+        block._check(model)
+        block.tuning(model)
+        return block._with_slopes(model)
+
+    def _spelled(self) -> Self:
         changes: dict[str, Change] = {}
+        entries = self._entries
         for name, given in (self.model_extra or {}).items():
-            if (entry := self._entries.get(name.lower())) is None:
+            if (entry := entries.get(name.lower())) is None:
                 raise InputError(
                     f"unknown key 'controller.{name}'. {self._hint(name, type(self).model_fields)}"
                 )
@@ -190,9 +218,7 @@ class InputFileController(Controller):
                 changes[entry.name] = checked_change(entry, given)
         block = self.model_validate(self.model_dump(include=set(type(self).model_fields)) | changes)
         block._input, block._derived = self._input, self._derived
-        block._check(model)
-        block.tuning(model)
-        return block._with_slopes(model)
+        return block
 
     def unplaced_loops(self) -> set[str]:
         """Return the loops that have poles, but no `rotor_slopes` of their own."""
@@ -217,8 +243,7 @@ class InputFileController(Controller):
     def _check(self, model: Model) -> None:
         """Refuse or warn of whatever does not go together."""
         self._check_positions()
-        numbers, dialect = self._numbers(), self._dialect
-        path = self._input.sources.get(self._input.name, Path())
+        numbers, dialect, path = self._numbers(), self._dialect, self._path
         for key in self._changes:
             if dialect.is_whole(key) and any(number % 1 for number in numbers[key]):
                 raise InputError(f"controller.{self._entries[key].name} must be a whole number.")
@@ -274,11 +299,11 @@ class InputFileController(Controller):
 
     def _numbers(self) -> dict[str, list[float]]:
         """Return every entry's values with the changes made, but not the poles."""
-        changes = self._changes
-        return {
-            name: new_values(entry, changes[name]) if name in changes else list(entry.numbers)
-            for name, entry in self._entries.items()
+        entries = self._entries
+        changed = {
+            name: new_values(entries[name], each) for name, each in self._changes.items() if name in entries
         }
+        return _file_numbers(self._input.content) | changed
 
     def _regulation(self, model: Model) -> Regulation:
         ratings = self._dialect.ratings(self._numbers(), model) or with_ratings(self._given_ratings(), model)

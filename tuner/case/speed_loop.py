@@ -1,6 +1,7 @@
 """A PI speed loop's frequency and damping, and the gains that give others."""
 
 import math
+import statistics
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
@@ -14,7 +15,10 @@ Slopes = Mapping[str, Rows]  # by loop
 
 def straight_line(winds: Array, values: Array) -> Array:
     """Return the values of their least-squares line in the wind."""
-    return np.asarray(np.polyval(np.polyfit(winds, values, 1), winds), float) if np.ptp(winds) else values
+    if winds.min() == winds.max():
+        return values
+    offsets = winds - winds.mean()
+    return np.asarray(values.mean() + offsets * (offsets @ values) / (offsets @ offsets), float)
 
 
 class Loop(NamedTuple):
@@ -36,11 +40,11 @@ class Loop(NamedTuple):
 
     def poles(self) -> tuple[float, float] | None:
         """Return the median frequency [Hz] and damping over the schedule, or None without integral action."""
-        squared = float(np.median(self.ki * self.b))
+        squared = statistics.median((self.ki * self.b).tolist())
         if squared <= 0:
             return None
         omega = math.sqrt(squared)
-        return omega / math.tau, float(np.median(self.kp * self.b - self.a)) / (2 * omega)
+        return omega / math.tau, statistics.median((self.kp * self.b - self.a).tolist()) / (2 * omega)
 
     def gains(self, frequency: float, damping: float) -> tuple[Array, Array]:
         """Return the gains for other poles. The present ki gives 1/B, so the schedule keeps its own shape."""

@@ -63,7 +63,12 @@ class Design:
 
     @functools.cached_property
     def _linear_tuning(self) -> Tuning:
-        return self.controller.linearisable(self.model).tuning(self.model)
+        linear = self.controller.linearisable(self.model)
+        return (
+            self.tuning
+            if linear is self.controller and not self.skips_actuator
+            else linear.tuning(self.model)
+        )
 
     @property
     def is_linearisable(self) -> bool:

@@ -1,5 +1,6 @@
 """The designs of a case: its controller's, its reference's, and all that a search may reach."""
 
+import functools
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
@@ -19,6 +20,7 @@ from windtuner_sim.turbine.changes import unit_of_key
 from windtuner_sim.turbine.model import build_model
 
 _RETREATS = 6  # times that a default bound goes half-way back to the start, if no turbine is possible there
+_RECENT = 64  # designs that a space keeps, with all that has been derived of them
 
 
 def design_of(case: Case, controller: Controller | None = None) -> Design:
@@ -141,8 +143,12 @@ def space_of(case: Case, axes: Sequence[Axis] | None = None, for_search: bool = 
     axes = axes or design_axes(case)
 
     def design(point: Point) -> Design:
+        if for_search and not any(axis.of_turbine for axis in axes):
+            own = design_of(case, case.controller.tried(named(axes, point), case.model))
+            _ = own.tuning  # which refuses what does not go together
+            return own
         own = _changed(case, named(axes, point))
         stands_in = for_search and turbine_variables.differs_in_tower_wind_only(own.model, case.model)
         return replace(own, wind_of=case.model) if stands_in else own
 
-    return Space(axes, design)
+    return Space(axes, functools.lru_cache(maxsize=_RECENT)(design))

@@ -35,6 +35,8 @@ from windtuner_sim.turbine.twisted_rotor import TwistedRotor
 _SMALL_TILT = 0.05  # [rad]
 _USUAL_SAMPLE_TIME = 0.01  # [s]
 
+_optimum = functools.lru_cache(maxsize=64)(Surfaces.optimum)  # every candidate of a search asks for it
+
 
 @dataclass(frozen=True, eq=False)
 class Model:
@@ -71,7 +73,7 @@ class Model:
 
     def best_torque_gain(self, pitch: float) -> float:
         """Return k [N m/(rad/s)²] of the generator torque k Ω² that holds the peak of Cp at a pitch [rad]."""
-        return self.surfaces.optimum(pitch)[1] * self.turbine.drivetrain.gearbox_efficiency
+        return _optimum(self.surfaces, pitch)[1] * self.turbine.drivetrain.gearbox_efficiency
 
     @functools.cached_property
     def _mean_offset(self) -> MeanOffset | None:

@@ -1,14 +1,14 @@
 """From the entries of a DISCON.IN, on the generator's shaft, to the settings of our law, on the rotor's."""
 
 import math
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from tuner.case.rosco.checked import Checked
-from windtuner_controllers.fields import filled
+from windtuner_controllers.fields import Fields
 from windtuner_controllers.interface import Law
 from windtuner_controllers.rosco import estimator, torque
 from windtuner_controllers.rosco.law import rosco_law
@@ -215,13 +215,20 @@ def _individual_pitch(file: Checked) -> Block:
     }
 
 
-def _dotted(block: Any, prefix: str = "") -> Iterator[tuple[str, float]]:
-    """Yield each number of nested blocks and lists under its name in a record."""
-    if isinstance(block, Mapping | list | np.ndarray):
-        for key, inner in block.items() if isinstance(block, Mapping) else enumerate(block):
-            yield from _dotted(inner, f"{prefix}{key}.")
-    else:
-        yield prefix[:-1], block
+def _laid_out(kind: type[Fields], block: Block) -> list[float]:
+    """Return the numbers of nested blocks and lists in the order of a record, which must have just these."""
+    if unmatched := sorted(block.keys() ^ kind.slots.keys()):
+        raise TypeError(f"{kind.__module__}.{kind.__name__} and its block disagree on {', '.join(unmatched)}")
+    numbers: list[float] = []
+    for name, slot in kind.slots.items():
+        items = [block[name]] if slot.length is None else block[name]
+        if slot.length not in (None, len(items)):
+            raise TypeError(f"{kind.__module__}.{kind.__name__}.{name} has {slot.length} items")
+        if slot.kind:
+            numbers += [number for item in items for number in _laid_out(slot.kind, item)]
+        else:
+            numbers += items.tolist() if isinstance(items, np.ndarray) else items
+    return numbers
 
 
 def law_and_settings(
@@ -257,4 +264,4 @@ def law_and_settings(
         **{name: len(blocks["estimator"][name]) for name in ("poles", "ratios", "pitches")},
         cells=len(blocks["estimator"]["power_coefficients"]),
     )
-    return law, filled(law.settings, dict(_dotted(blocks)))
+    return law, np.array(_laid_out(law.settings, blocks), np.float64)

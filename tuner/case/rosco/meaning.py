@@ -116,6 +116,9 @@ class Rosco(Dialect):
     def check_reading(self, content: bytes, numbers: Numbers, path: Path) -> None:
         reading.check_reading(content, numbers, self.version, path)
 
+    def check_values(self, numbers: Numbers, path: Path) -> None:
+        reading.check_values(numbers, self.version, path)
+
     def why_idle(self, name: str, numbers: Numbers) -> str | None:
         return why_idle(name, numbers, self.version)
 

@@ -1,5 +1,7 @@
 """ROSCO's two speed loops, with the rotor that each one acts on."""
 
+import functools
+
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -28,16 +30,19 @@ def rigid_slopes(
     ), b * model.turbine.drivetrain.gear_ratio
 
 
-def _plants(numbers: Numbers, model: Model, regulation: Regulation) -> dict[str, list[Array]]:
-    """Return A, B and the wind speed at each point of each loop's schedule."""
+@functools.lru_cache(maxsize=16)
+def _plants(
+    model: Model, regulation: Regulation, holds_power: bool, angles: tuple[float, ...]
+) -> dict[str, list[Array]]:
+    """Return A, B and the wind speed at each point of each loop's schedule. `angles` is the pitch loop's."""
     drivetrain = model.turbine.drivetrain
     winds = np.linspace(0.2, 1, 81) * model.turbine.rating.cut_out
     points = operating_points(model.surfaces, regulation, drivetrain.gearbox_efficiency, tuple(winds))
     above = points.pitch > regulation.min_pitch
     if above.sum() < 2 or above[0]:
         return {}
-    a, b = rigid_slopes(model, winds, points, above & bool(value(numbers, "VS_ConstPower")))
-    angles, rated = numbers["pc_gs_angles"], [int(np.argmax(above)) - 1]
+    a, b = rigid_slopes(model, winds, points, above & holds_power)
+    rated = [int(np.argmax(above)) - 1]
     return {
         "pitch": [np.interp(angles, points.pitch[above], x[above]) for x in (a, b, winds)],
         "torque": [a[rated], np.array([-(drivetrain.gear_ratio**2) / model.inertia]), winds[rated]],
@@ -46,7 +51,8 @@ def _plants(numbers: Numbers, model: Model, regulation: Regulation) -> dict[str,
 
 def loops(numbers: Numbers, model: Model, regulation: Regulation, kept: Slopes) -> dict[str, Loop]:
     """Return those of the pitch and torque loops that have poles. `numbers` are in today's terms."""
-    plants = _plants(numbers, model, regulation)
+    holds_power = bool(value(numbers, "VS_ConstPower"))
+    plants = dict(_plants(model, regulation, holds_power, tuple(numbers["pc_gs_angles"])))
     found = {}
     for name, rows in kept.items():
         if len(rows) != (count := len(numbers["pc_gs_angles"]) if name == "pitch" else 1):

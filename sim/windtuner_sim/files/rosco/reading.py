@@ -160,8 +160,10 @@ def _check_entry(content: bytes, known: Known, numbers: Numbers, version: Versio
         )
 
 
-def _check_values(numbers: Numbers, source: object) -> None:
+def check_values(numbers: Numbers, version: Version, source: object) -> None:
     """Refuse what version 2.10 refuses even where it has no effect."""
+    if version != NEWEST:
+        return
 
     def refuse(name: str, expected: str) -> InputError:
         return InputError(f"{source}: {name} must be {expected}, or ROSCO stops.")
@@ -218,7 +220,6 @@ def check_reading(content: bytes, numbers: Numbers, version: Version, source: ob
     """Refuse a file, with `numbers` written in, that ROSCO would stop on or read otherwise than we do."""
     for known in CATALOGUE.values() if version >= BY_NAME else ():
         _check_entry(content, known, numbers, version, source)
-    if version == NEWEST:
-        _check_values(numbers, source)
+    check_values(numbers, version, source)
     for remark in _doubtful_lines(content, version):
         warn(f"{source}, {remark}.")
