@@ -15,3 +15,4 @@ def target_cpu() -> tuple[str, str]:
 
 
 HAS_AVX512 = "+avx512f" in target_cpu()[1]
+GATHERS = HAS_AVX512 and not target_cpu()[0].startswith("znver")  # AMD's gather is slower than single loads

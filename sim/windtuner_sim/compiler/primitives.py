@@ -10,7 +10,7 @@ from numba.extending import lower_builtin, type_callable
 
 from windtuner_controllers import maths
 from windtuner_sim.compiler import memory
-from windtuner_sim.compiler.cpu import HAS_AVX512
+from windtuner_sim.compiler.cpu import GATHERS
 from windtuner_sim.compiler.lanes import (
     VECTOR,
     Machine,
@@ -27,7 +27,8 @@ from windtuner_sim.compiler.records import List, Record
 I32, I64 = ir.IntType(32), ir.IntType(64)
 _ENTRY = I32.as_pointer()
 _ALL_LANES = ir.Constant(mask.llvm_type, [1] * LANES)
-_LOAD_ORDER = 0, 1, 4, 5, 2, 3, 6, 7  # of 8 lanes, which AVX's shuffles undo at no cost
+# The order of the lanes' loads that AVX's shuffles undo at no cost: 0, 1, 4, 5, ... and then 2, 3, 6, 7, ...
+_LOAD_ORDER = sorted(range(LANES), key=lambda lane: lane % 4 // 2)
 
 
 def _vector(item: ir.Type) -> ir.VectorType:
@@ -37,10 +38,10 @@ def _vector(item: ir.Type) -> ir.VectorType:
 # A table knows whether it is read as lanes or as float64, and whether its position differs between lanes.
 scalar_table = Machine("scalar_table", _ENTRY)
 shared_table = Machine("shared_table", _ENTRY)
-# AVX-512 gathers from a vector of pointers. Other CPUs load lane by lane, and for them it is quicker to keep
-# a position in three parts: each lane's table, its own offset, and an offset that all lanes share.
+# A CPU that gathers does so from a vector of pointers. Others load lane by lane, and for them it is quicker to
+# keep a position in three parts: each lane's table, its own offset, and an offset that all lanes share.
 _PARTS = ir.LiteralStructType([_vector(_ENTRY), _vector(I32), I64])
-lane_table = Machine("lane_table", _vector(_ENTRY) if HAS_AVX512 else _PARTS)
+lane_table = Machine("lane_table", _vector(_ENTRY) if GATHERS else _PARTS)
 scalar_tables = Machine("scalar_tables", _ENTRY.as_pointer())
 lane_tables = Machine("lane_tables", _vector(_ENTRY).as_pointer())
 
@@ -77,7 +78,7 @@ def _type_skip(table: types.Type, count: types.Type, stride: types.Type) -> Any:
 
 
 def _lane_table(builder: ir.IRBuilder, starts: ir.Value) -> ir.Value:
-    return starts if HAS_AVX512 else builder.insert_value(ir.Constant(_PARTS, None), starts, 0)
+    return starts if GATHERS else builder.insert_value(ir.Constant(_PARTS, None), starts, 0)
 
 
 def _own_table(builder: ir.IRBuilder, tables: ir.Value) -> ir.Value:
@@ -126,7 +127,7 @@ def _read_two(builder: ir.IRBuilder, table: ir.Value) -> list[ir.Value]:
         return [
             builder.sitofp(builder.load(builder.gep(shorts, [I32(i)])), ir.DoubleType()) for i in range(4)
         ]
-    read, places = (_gathered, range(LANES)) if HAS_AVX512 else (_loaded, _LOAD_ORDER)
+    read, places = (_gathered, range(LANES)) if GATHERS else (_loaded, _LOAD_ORDER)
     entries = builder.bitcast(read(builder, table), ir.VectorType(I32, 2 * LANES))
     sixteen, values = ir.Constant(_vector(I32), [16] * LANES), []
     for half in (0, 1):

@@ -1,6 +1,6 @@
 """Blade-element loads, with Øye's dynamic inflow and the lag of the lift in attached flow.
 
-The work is done in four passes over all elements rather than element by element. Each pass is a short chain
+The work is done in many passes over all elements rather than element by element. Each pass is a short chain
 of dependent instructions, so the CPU overlaps the look-ups and divisions of neighbouring elements.
 """
 
@@ -31,6 +31,17 @@ _WAKE_LEAD = 0.6  # k of eq. A3
 _A1, _A2, _B1, _B2 = 0.3, 0.7, 0.14, 0.53  # of eq. A5; AeroDyn's defaults
 
 
+def _look_up_wind(plant: Plant, count: int, wind: Table, instant: float) -> None:
+    """Read the wind of eq. A1 at each element's azimuth, in the table's unit."""
+    sector, fraction = split(plant.rotor.position * (AZIMUTHS / math.tau), AZIMUTHS)
+    for b in range(3):
+        rings = skip(wind, sector, 1)
+        for e in range(count):
+            flow, ring = plant.blades[b].elements[e], skip(rings, e, AZIMUTHS + 1)
+            flow.normal, flow.along = bilinear(ring, fraction, wind_row_length(count), instant)
+        sector += where(sector < AZIMUTHS * 2 // 3, AZIMUTHS // 3, -(AZIMUTHS * 2 // 3))
+
+
 def _meet_wind(model: Constants, plant: Plant, count: int, wind: Table, instant: float) -> None:
     """Find the undisturbed flow relative to each moving element (eq. A1)."""
     beyond_rings = skip(wind, count, AZIMUTHS + 1)
@@ -39,7 +50,6 @@ def _meet_wind(model: Constants, plant: Plant, count: int, wind: Table, instant:
     upward_skew, leftward_skew = linear(skip(beyond_rings, 6, 1), instant)
     plant.hub_wind, plant.tower_wind = hub * WIND_UNIT, tower * WIND_UNIT
     plant.cross_wind = linear(skip(beyond_rings, 2, 1), instant)[0] * WIND_UNIT
-    sector, fraction = split(plant.rotor.position * (AZIMUTHS / math.tau), AZIMUTHS)
     lean = 0.0
     for j in range(len(model.support)):
         lean += model.support[j].lean * plant.support[j].position
@@ -65,10 +75,9 @@ def _meet_wind(model: Constants, plant: Plant, count: int, wind: Table, instant:
             blade.skew += model.water[0].hull[0].skew_per_tilt * (
                 pitch * blade.cos_azimuth + yaw * blade.sin_azimuth
             )
-        rings = skip(wind, sector, 1)
         for e in range(count):
             element, flow = model.elements[e], blade.elements[e]
-            normal, along = bilinear(skip(rings, e, AZIMUTHS + 1), fraction, wind_row_length(count), instant)
+            normal, along = flow.normal, flow.along
             # The element's slope, and its velocity out of and in the plane of a blade at zero pitch. Unlike
             # 0.0, -0.0 changes nothing that it is added to, so the compiler drops the first addition.
             slope, out, ahead = -0.0, -0.0, -0.0
@@ -85,36 +94,47 @@ def _meet_wind(model: Constants, plant: Plant, count: int, wind: Table, instant:
             if floats:
                 along += normal * turned
             flow.along = along * WIND_UNIT + along_motion
+
+
+def _look_up_induction(plant: Plant, count: int, induction: Table) -> None:
+    """Swirl the flow by the BEM solution (eq. A2), and hand on its steady induced velocity [m/s]."""
+    for b in range(3):
+        for e in range(count):
+            flow = plant.blades[b].elements[e]
             forward = maximum(flow.normal, 1e-3)
-            flow.lookup = forward * RATIO_STEPS / (forward + maximum(flow.along, 0.0))
-        sector += where(sector < AZIMUTHS * 2 // 3, AZIMUTHS // 3, -(AZIMUTHS * 2 // 3))
+            flow.handed = forward * RATIO_STEPS / (forward + maximum(flow.along, 0.0))
+    for b in range(3):
+        blade = plant.blades[b]
+        row, row_fraction = split((blade.pitch - PITCH_START) * (1 / PITCH_STEP), PITCH_STEPS)
+        for e in range(count):
+            flow = blade.elements[e]
+            if len(blade.sections):  # to the wake, twist is pitch
+                angle = blade.pitch + blade.sections[e].twist
+                row, row_fraction = split((angle - PITCH_START) * (1 / PITCH_STEP), PITCH_STEPS)
+            rows = skip(induction, row, RATIO_STEPS + 1)
+            column, fraction = split(flow.handed, RATIO_STEPS)
+            cell = skip(skip(rows, e, (PITCH_STEPS + 1) * (RATIO_STEPS + 1)), column, 1)
+            axial, tangential = bilinear(cell, fraction, RATIO_STEPS + 1, row_fraction)
+            flow.handed = axial * (flow.normal * INDUCTION_UNIT)
+            flow.along *= 1 + tangential * INDUCTION_UNIT
 
 
-def _induce(model: Constants, plant: Plant, count: int, induction: Table, settling: bool) -> None:
-    """Slow the flow by the wake, which follows the BEM solution (eq. A2) with two lags (eq. A3 and A4)."""
+def _induce(model: Constants, plant: Plant, count: int, settling: bool) -> None:
+    """Slow the flow by the wake, which follows the BEM solution with two lags (eq. A3 and A4)."""
     far_rate = where(model.dynamic_inflow > 0, model.dt * plant.wake_rate, 1.0)
     far_rate = where(settling, 1.0, far_rate)
     mean_wind, mean_induced = 0.0, 0.0  # summed over the three blades
     for b in range(3):
         blade = plant.blades[b]
-        row, row_fraction = split((blade.pitch - PITCH_START) * (1 / PITCH_STEP), PITCH_STEPS)
         for e in range(count):
             element, flow = model.elements[e], blade.elements[e]
-            if len(blade.sections):  # to the wake, twist is pitch
-                angle = blade.pitch + blade.sections[e].twist
-                row, row_fraction = split((angle - PITCH_START) * (1 / PITCH_STEP), PITCH_STEPS)
-            rows = skip(induction, row, RATIO_STEPS + 1)
-            column, fraction = split(flow.lookup, RATIO_STEPS)
-            cell = skip(skip(rows, e, (PITCH_STEPS + 1) * (RATIO_STEPS + 1)), column, 1)
-            axial, tangential = bilinear(cell, fraction, RATIO_STEPS + 1, row_fraction)
-            steady = axial * (flow.normal * INDUCTION_UNIT)
+            steady = flow.handed
             mean_wind += element.area_share * flow.normal
             mean_induced += element.area_share * steady
             flow.far_wake += far_rate * ((1 - _WAKE_LEAD) * steady - flow.far_wake)
             near_rate = minimum(far_rate * element.near_wake_ratio, 1.0)
             flow.induced += near_rate * (flow.far_wake + _WAKE_LEAD * steady - flow.induced)
             flow.normal -= flow.induced * (1 + element.span_share * blade.skew)
-            flow.along *= 1 + tangential * INDUCTION_UNIT
     convection = mean_wind - 1.3 * minimum(mean_induced, 0.5 * mean_wind)
     plant.wake_rate = maximum(convection / (3 * 1.1 * model.tip_radius), 0.01)
 
@@ -124,14 +144,26 @@ def _wrapped(angle: float) -> float:
     return angle - math.tau * floor(angle * (1 / math.tau) + 0.5)
 
 
+def _find_inflow(plant: Plant, count: int) -> None:
+    """Find the flow's speed, and hand on its angle to the rotor plane [rad] (eq. A5)."""
+    for b in range(3):
+        for e in range(count):
+            flow = plant.blades[b].elements[e]
+            flow.speed = sqrt(flow.normal * flow.normal + flow.along * flow.along)
+            flow.handed = flow.normal / (flow.speed + abs(flow.along))
+    for b in range(3):
+        for e in range(count):
+            flow = plant.blades[b].elements[e]
+            flow.handed = 2 * arctan(clip(flow.handed, -1.0, 1.0))
+
+
 def _attack(model: Constants, plant: Plant, count: int, settling: bool) -> None:
     """Find each element's effective angle of attack, stepping its lags (eq. A5) by the trapezoidal rule."""
     for b in range(3):
         blade = plant.blades[b]
         for e in range(count):
             element, flow = model.elements[e], blade.elements[e]
-            speed = sqrt(flow.normal * flow.normal + flow.along * flow.along)
-            inflow = 2 * arctan(clip(flow.normal / (speed + abs(flow.along)), -1.0, 1.0))
+            speed, inflow = flow.speed, flow.handed
             attack, before = inflow - element.twist - blade.pitch, flow.attack
             if len(blade.sections):
                 attack -= blade.sections[e].twist
@@ -144,12 +176,25 @@ def _attack(model: Constants, plant: Plant, count: int, settling: bool) -> None:
             both = 1 / (slow * fast)
             flow.slow_lag = (flow.slow_lag * (2 - slow) + _A1 * change) * (fast * both)
             flow.fast_lag = (flow.fast_lag * (2 - fast) + _A2 * change) * (slow * both)
-            flow.attack, flow.speed = attack, speed
+            flow.attack = attack
             effective = attack - flow.slow_lag - flow.fast_lag
-            flow.lookup = effective * (POLAR_STEPS / math.tau) + POLAR_STEPS / 2
+            flow.handed = effective * (POLAR_STEPS / math.tau) + POLAR_STEPS / 2
 
 
-def _load(model: Constants, plant: Plant, count: int, polars: Table) -> None:
+def _look_up_polars(plant: Plant, count: int, polars: Table) -> None:
+    """Hand on the coefficients of eq. A6, and of a blade that twists that of eq. R4."""
+    for b in range(3):
+        blade = plant.blades[b]
+        for e in range(count):
+            flow = blade.elements[e]
+            column, fraction = split(flow.handed, POLAR_STEPS)
+            flow.handed, flow.drag = linear(skip(skip(polars, e, POLAR_STEPS + 1), column, 1), fraction)
+            if len(blade.sections):
+                moments = skip(polars, count + e, POLAR_STEPS + 1)
+                blade.sections[e].torque = linear(skip(moments, column, 1), fraction)[0]
+
+
+def _load(model: Constants, plant: Plant, count: int) -> None:
     """Sum lift and drag (eq. A6) into each blade's force, moment and modal forces."""
     for b in range(3):
         blade = plant.blades[b]
@@ -159,9 +204,8 @@ def _load(model: Constants, plant: Plant, count: int, polars: Table) -> None:
             blade.modes[k].force = 0.0
         for e in range(count):
             element, flow = model.elements[e], blade.elements[e]
-            column, fraction = split(flow.lookup, POLAR_STEPS)
-            lift, drag = linear(skip(skip(polars, e, POLAR_STEPS + 1), column, 1), fraction)
-            drag += lift * (flow.slow_lag + flow.fast_lag)  # lift is square to the lagged flow
+            lift = flow.handed
+            drag = flow.drag + lift * (flow.slow_lag + flow.fast_lag)  # lift is square to the lagged flow
             scale = element.force_scale * flow.speed
             normal = scale * (lift * flow.along + drag * flow.normal)
             along = scale * (lift * flow.normal - drag * flow.along)
@@ -171,10 +215,9 @@ def _load(model: Constants, plant: Plant, count: int, polars: Table) -> None:
             moment_along += along * element.radius
             out, ahead = cosine * normal + sine * along, cosine * along - sine * normal
             if len(blade.sections):  # eq. R4
-                moment, _ = linear(skip(skip(polars, count + e, POLAR_STEPS + 1), column, 1), fraction)
                 section = blade.sections[e]
                 section.out, section.ahead = out, ahead
-                section.torque = -model.rod[0].sections[e].chord * scale * flow.speed * moment
+                section.torque = -model.rod[0].sections[e].chord * scale * flow.speed * section.torque
             for k in range(len(blade.modes)):
                 shape, state = element.shapes[k], blade.modes[k]
                 state.force = state.force + out * shape.normal + ahead * shape.along
@@ -197,7 +240,11 @@ def aerodynamic_loads(
     `wind` points at the last sampled instant, and `instant` is the fraction of the way to the next. While
     `settling`, every lag jumps to its steady value.
     """
+    _look_up_wind(plant, count, wind, instant)
     _meet_wind(model, plant, count, wind, instant)
-    _induce(model, plant, count, induction, settling)
+    _look_up_induction(plant, count, induction)
+    _induce(model, plant, count, settling)
+    _find_inflow(plant, count)
     _attack(model, plant, count, settling)
-    _load(model, plant, count, polars)
+    _look_up_polars(plant, count, polars)
+    _load(model, plant, count)

@@ -51,7 +51,8 @@ class ElementState(Fields):
     along: float  # Vₐ, against the rotation [m/s]
     facing: float  # f: the cosine of the local cone angle, over that of the unbent blade [-]
     speed: float  # V [m/s]
-    lookup: float  # position in the table that the next stage reads [-]
+    handed: float  # what one pass over the elements hands to the next, such as a position in a table [-]
+    drag: float  # its coefficient, which is handed on beside that of the lift [the polars' unit]
 
 
 class SectionState(Fields):
