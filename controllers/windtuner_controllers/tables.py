@@ -1,13 +1,22 @@
 """Linear interpolation in a law's own tables. Each lane may have another table, and another place in it."""
 
-from windtuner_controllers.maths import clip, item, maximum, where
+from windtuner_controllers.maths import any_lane, clip, item, maximum, where
+
+_BLOCK = 6  # points that a search passes over at once, where no lane lies among them
 
 
 def _locate(x: float, points: list[float]) -> tuple[float, float, float]:
     """Return the positions of the points on either side of x, and how far x is from one to the other."""
     below = 0.0
-    for index in range(1, len(points) - 1):
-        below += where(x >= points[index], 1.0, 0.0)
+    for first in range(1, len(points) - 1, _BLOCK):
+        end = min(first + _BLOCK, len(points) - 1)
+        if not any_lane(x >= points[first]):
+            break
+        if any_lane(where(x >= points[end - 1], 0.0, 1.0) > 0):
+            for index in range(first, end):
+                below += where(x >= points[index], 1.0, 0.0)
+        else:
+            below += end - first
     above = below + min(len(points) - 1, 1)
     start = item(points, below)
     return below, above, clip((x - start) / maximum(item(points, above) - start, 1e-30), 0.0, 1.0)

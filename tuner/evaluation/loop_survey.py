@@ -85,7 +85,7 @@ class LoopSurvey:
             more = {wind for wind in closer(found) if least < wind < most} - {trim.wind for trim in found}
             found = sorted(found + self._trims(more), key=lambda trim: trim.wind)
         self.trims = found
-        self._known: dict[tuple[object, ...], ClosedLoop] = {}
+        self._known: dict[tuple[object, ...], list[Reading]] = {}
         paths = self.tuning.pitch_paths
         self.places = [place for path in paths for place in self._resting(path, AS_MODELLED)]
         for resting in filter(None, (self._resting(paths[0], turbine) for turbine in uncertainty)):
@@ -176,17 +176,11 @@ class LoopSurvey:
 
     def closed(self, place: Place, law: System, quick: bool) -> ClosedLoop:
         """Return the closed loop. On an uncertain turbine only its poles are found."""
-        law = collective_control(law) if quick else law
-        key = place.trim.wind, *place[1:], quick, *(matrix.tobytes() for matrix in law[:4])
-        if key not in self._known:  # many settings act at some wind speeds only
-            plant = self.plant(place, quick)
-            if place.turbine == AS_MODELLED:
-                self._known[key] = closed_loop(plant, law)
-            else:
-                late = delayed(law, place.turbine.delay) if place.turbine.delay else law
-                poles = continuous(np.linalg.eigvals(connected(plant, late).a), plant.dt)
-                self._known[key] = ClosedLoop(poles, {})
-        return self._known[key]
+        plant, law = self.plant(place, quick), collective_control(law) if quick else law
+        if place.turbine == AS_MODELLED:
+            return closed_loop(plant, law)
+        late = delayed(law, place.turbine.delay) if place.turbine.delay else law
+        return ClosedLoop(continuous(np.linalg.eigvals(connected(plant, late).a), plant.dt), {})
 
     def closed_at(self, wind: float, with_actuator: bool) -> ClosedLoop | None:
         """Return the whole closed loop at any wind speed, unless the law does not come to rest there."""
@@ -196,7 +190,10 @@ class LoopSurvey:
 
     def read(self, place: Place, law: System, quick: bool, with_damping: bool) -> list[Reading]:
         """Return what the limits hold there. The slow modes' damping counts only where the case's runs go."""
-        found = readings(self.closed(place, law, quick))
+        key = place.trim.wind, *place[1:], quick, *(matrix.tobytes() for matrix in law[:4])
+        if key not in self._known:  # many settings act at some wind speeds only
+            self._known[key] = readings(self.closed(place, law, quick))
+        found = list(self._known[key])
         if place.turbine != AS_MODELLED:
             return [each for each in found if each.limit == "stability"]
         is_run = place.meets_actuator == self.tuning.meets_actuator and place.trim.wind in self.asked

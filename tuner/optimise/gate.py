@@ -19,7 +19,8 @@ from tuner.optimise.space import Array, Axis, Point, Space, bounds, coordinates,
 from windtuner_sim.common.errors import InputError
 
 _NUDGE = 0.05  # in coordinates
-_WATCHED = {"stability": 0.98, "gain_margin": 0.85, "ramp_overspeed": 0.0}  # a greater usage gets slopes
+# A greater usage gets slopes. Those of the ripple are dear, and say nothing while the speed settles.
+_WATCHED = {"stability": 0.98, "gain_margin": 0.85, "ramp_overspeed": 0.0, "speed_ripple": 0.985}
 _USUALLY_WATCHED = 0.92
 AIM, _ENOUGH = 0.006, 0.002  # how far inside each limit a step aims, and how far it must come
 _DAMPINGS = np.geomspace(0.005, 10, 30)  # the shortfall that a step of 1 counts as

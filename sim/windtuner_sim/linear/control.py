@@ -9,7 +9,7 @@ import numpy as np
 from windtuner_controllers.interface import Commands, Law, Sensors
 from windtuner_sim.compiler.native import native
 from windtuner_sim.linear.plant import COMMANDS, OUTPUTS
-from windtuner_sim.linear.system import Array, Names, System, in_fixed_frame, pruned
+from windtuner_sim.linear.system import Array, Names, System, acting, in_fixed_frame, pruned, with_all_blades
 from windtuner_sim.run.tuning import Tuning
 
 _NUDGE = 3e-8  # a share of each value, or in its own unit where it is below 1. No clamp lets go for it
@@ -56,17 +56,33 @@ def _states(law: Law) -> Names:
     return (*(f"controller.{name}" for name in law.state.names()), *(f"commands.{name}" for name in COMMANDS))
 
 
-def stepped(tuning: Tuning, copies: Array, dt: float, duration: float, start: bool = False) -> Array:
+class Copies:
+    """Copies of a law, from rows of (state, commands, sensors). The records view what it steps."""
+
+    def __init__(self, tuning: Tuning, rows: Array) -> None:
+        size = tuning.law.state.size
+        self._parts = [part.copy() for part in np.split(rows, [size, -Sensors.size], axis=1)]
+        self._settings = np.ascontiguousarray(tuning.settings, np.float64)
+        self.states = self._parts[0].T
+        self.commands, self.sensors = Commands(self._parts[1].T), Sensors(self._parts[2].T)
+        addresses = (each.ctypes.data for each in (self._settings, *self._parts))
+        self._step = functools.partial(native(law_loop(tuning.law)), *addresses, len(rows))
+
+    def advance(self, dt: float, duration: float, start: bool = False) -> None:
+        """Go on for `duration` [s], but at least one step."""
+        self._step(start, max(round(duration / dt), 1), dt)
+
+    @property
+    def rows(self) -> Array:
+        """The copies as they are now."""
+        return np.hstack(self._parts)
+
+
+def stepped(tuning: Tuning, rows: Array, dt: float, duration: float, start: bool = False) -> Array:
     """Return rows of (state, commands, sensors) after `duration` [s], but at least one step."""
-    size = tuning.law.state.size
-    parts = [
-        copies[:, :size].copy(),
-        copies[:, size : -Sensors.size].copy(),
-        copies[:, -Sensors.size :].copy(),
-    ]
-    settings = np.ascontiguousarray(tuning.settings, np.float64)
-    native(law_loop(tuning.law))(settings, *parts, len(copies), start, max(round(duration / dt), 1), dt)
-    return np.hstack(parts)
+    copies = Copies(tuning, rows)
+    copies.advance(dt, duration, start)
+    return copies.rows
 
 
 def linear_laws(tuning: Tuning, trims: Sequence[Trim], dt: float) -> list[System]:
@@ -74,17 +90,24 @@ def linear_laws(tuning: Tuning, trims: Sequence[Trim], dt: float) -> list[System
 
     The trims may be those of a nearby tuning of the same law.
     """
-    copies, states = np.vstack([trim.held for trim in trims]), _states(tuning.law)
-    count = len(states)
+    rows, states = np.array([trim.held for trim in trims]), _states(tuning.law)
+    count, commands = len(states), slice(-Commands.size, None)
     varied = np.array([*range(count), *(count + place for place in _SENSED)])
-    sizes = _NUDGE * np.maximum(abs(copies[:, varied]), 1)
-    nudges = sizes[..., None] * np.eye(copies.shape[1])[varied]
-    trials = copies[:, None] + np.array([nudges, -nudges])
-    more, less = stepped(tuning, trials.reshape(-1, copies.shape[1]), dt, dt).reshape(trials.shape)
-    laws = []
-    for trim, sides in zip(trims, np.split((more - less) / (2 * sizes[..., None]), len(trims)), strict=True):
-        slopes = np.nan_to_num(sides.mean(axis=0))  # a state that the law never uses may hold anything
-        a, b = slopes[:count, :count].T, slopes[count:, :count].T
-        step = System(a, b, a[-Commands.size :], b[-Commands.size :], states, dt)
-        laws.append(pruned(in_fixed_frame(step, OUTPUTS, COMMANDS, 0.0, trim.speed)))
-    return laws
+    sizes = _NUDGE * np.maximum(abs(rows[..., varied]), 1)  # [trim, side, varied]
+    slopes = np.empty((len(trims), count, len(varied)))
+    for own, held, size in zip(slopes, rows, sizes, strict=True):
+        trials = np.tile(held[:, None], (2, 1, len(varied), 1))
+        trials[:, :, np.arange(len(varied)), varied] += [size, -size]
+        more, less = stepped(tuning, trials.reshape(-1, rows.shape[-1]), dt, dt).reshape(trials.shape)
+        own[:] = ((more - less)[..., :count] / (2 * size[..., None])).mean(axis=0).T
+    np.nan_to_num(slopes, copy=False)  # a state that the law never uses may hold anything
+
+    def step(slopes: Array) -> System:
+        a, b = slopes[:, :count], slopes[:, count:]
+        return System(a, b, a[commands], b[commands], states, dt)
+
+    anywhere = with_all_blades(states, acting(step(slopes.any(axis=0).astype(float))))
+    return [
+        pruned(in_fixed_frame(step(own).keeping(anywhere), OUTPUTS, COMMANDS, 0.0, trim.speed))
+        for trim, own in zip(trims, slopes, strict=True)
+    ]

@@ -128,6 +128,16 @@ def _by_schur_form(a: Array, entries: Array, returns: Array, z: Complex) -> Comp
     return np.asarray(np.einsum("ls,szl->zl", returns * scales @ basis, states.reshape(count, len(z), -1)))
 
 
+def _sum_of_fractions(residues: Complex, poles: Complex, z: Complex) -> Complex:
+    """Return Σ residue / (z - pole) [z, loop]. Real arithmetic is several times quicker than complex division."""
+    real, imaginary = z.real - poles.real[:, None], z.imag - poles.imag[:, None]
+    weights = 1 / (real * real + imaginary * imaginary)
+    real *= weights
+    imaginary *= weights
+    parts = np.ascontiguousarray(residues, complex).view(float)
+    return np.asarray((real.T @ parts).view(complex) - 1j * (imaginary.T @ parts).view(complex))
+
+
 def closed_loop(plant: System, control: System, points: int = _POINTS) -> ClosedLoop:
     """Return the poles, and each loop's response at so many frequencies."""
     closed = connected(plant, control)
@@ -141,7 +151,7 @@ def closed_loop(plant: System, control: System, points: int = _POINTS) -> Closed
     )
     try:
         with np.errstate(invalid="ignore"):  # where the eigenvectors are parallel, which the check finds
-            echoes = 1 / (z[:, None] - values) @ ((returns @ vectors).T * np.linalg.solve(vectors, entries))
+            echoes = _sum_of_fractions((returns @ vectors).T * np.linalg.solve(vectors, entries), values, z)
         is_sound = np.allclose(echoes[len(z) // 2], middle, rtol=_TRUSTED, atol=_TRUSTED)
     except np.linalg.LinAlgError:
         is_sound = False

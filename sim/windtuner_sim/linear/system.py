@@ -1,6 +1,7 @@
 """Linear systems in discrete time, and the transform that takes the rotor's turning out of them."""
 
 import functools
+import itertools
 import math
 import re
 from collections.abc import Sequence
@@ -34,8 +35,9 @@ class System(NamedTuple):
 
     def keeping(self, kept: NDArray[np.bool_]) -> "System":
         """Return the system without the other states."""
-        states = tuple(name for name, keep in zip(self.states, kept, strict=True) if keep)
-        return System(self.a[kept][:, kept], self.b[kept], self.c[:, kept], self.d, states, self.dt)
+        places, states = np.flatnonzero(kept), tuple(itertools.compress(self.states, kept.tolist()))
+        a, b, c = self.a.take(places, 0).take(places, 1), self.b.take(places, 0), self.c.take(places, 1)
+        return System(a, b, c, self.d, states, self.dt)
 
 
 def one_thread() -> AbstractContextManager[object]:
@@ -55,6 +57,14 @@ def _triples(names: Names) -> NDArray[np.intp]:
     return np.array(places, np.intp).reshape(-1, 3)
 
 
+def with_all_blades(names: Names, chosen: NDArray[np.bool_]) -> NDArray[np.bool_]:
+    """Return the choice of names with, for any of one blade, those of the other two."""
+    more, triples = chosen.copy(), _triples(names)
+    more[triples] = chosen[triples].any(axis=1, keepdims=True)
+    return more
+
+
+@functools.lru_cache(maxsize=32)
 def _coleman(names: Names, azimuth: float, inverse: bool = False) -> Array:
     """Return the matrix from multi-blade coordinates to the blades' own: q = q0 + qc cos ψ + qs sin ψ."""
     angles = azimuth + np.arange(3) * math.tau / 3

@@ -10,7 +10,7 @@ from windtuner_sim.compiler.memory import LANES
 from windtuner_sim.environment.wind.events import Steady
 from windtuner_sim.environment.wind.rings import rotor_wind
 from windtuner_sim.kernel.channels import CHANNELS
-from windtuner_sim.linear.control import Trim, stepped
+from windtuner_sim.linear.control import Copies, Trim, stepped
 from windtuner_sim.linear.plant import COMMANDS
 from windtuner_sim.linear.system import Array
 from windtuner_sim.run.lanes import Lane, run_group
@@ -44,8 +44,12 @@ def _rated_torque(tuning: Tuning) -> float:
     return tuning.regulation.rated_power / tuning.regulation.rated_speed
 
 
+def _row_length(tuning: Tuning) -> int:
+    return tuning.law.state.size + Commands.size + Sensors.size
+
+
 def _steered(
-    tuning: Tuning, copies: Array, points: Array, dt: float, inertia: float, start: bool
+    tuning: Tuning, rows: Array, points: Array, dt: float, inertia: float, start: bool
 ) -> tuple[Array, Array]:
     """Lead a law's integrators towards the points' pitch and torque. Return its rows, and what is lacking.
 
@@ -53,25 +57,23 @@ def _steered(
     faster while either demand is too low, so that an unstable tuning comes to rest too.
     What is lacking is a share of the rated torque plus a pitch [rad], for each second and point.
     """
-    (speed, pitch, torque), lacking = points, []
-    excess = Sensors(copies.T[-Sensors.size :]).generator_speed / speed - 1
+    (speed, pitch, torque), lacking, law = points, [], Copies(tuning, rows)
+    demanded_torque, demanded_pitch = law.commands.torque, law.commands.blades[0].pitch
+    generator_speed, rotor_speed = law.sensors.generator_speed, law.sensors.rotor_speed
+    excess, rated_torque = generator_speed / speed - 1, _rated_torque(tuning)
     # At partial load the pitch loop rests on its limit. A slow integrator would take hours to get there.
-    unwound = np.zeros(copies.shape, bool)
-    if name := tuning.law.pitch_integral:
-        unwound[torque < _FULL_LOAD * _rated_torque(tuning), tuning.law.state.names().index(name)] = True
+    name, unwound = tuning.law.pitch_integral, torque < _FULL_LOAD * rated_torque
+    integral = law.states[tuning.law.state.names().index(name)] if name else np.zeros(len(rows))
     for second in range(round(tuning.law.warm_up)):
-        copies[unwound] = -math.pi / 2
-        copies = stepped(tuning, copies, dt, 1.0, start=start and not second)
-        commands = Commands(copies.T[tuning.law.state.size :])
-        lacking.append((torque - commands.torque) / _rated_torque(tuning) + pitch - commands.blades[0].pitch)
+        integral[unwound] = -math.pi / 2
+        law.advance(dt, 1.0, start=start and not second)
+        lacking.append((torque - demanded_torque) / rated_torque + pitch - demanded_pitch)
         if inertia:
-            excess += (torque - commands.torque) / (inertia * speed)
+            excess += (torque - demanded_torque) / (inertia * speed)
         else:
             excess += _STEERING * (_STEERING * lacking[-1] - excess)
-        Sensors(copies.T[-Sensors.size :]).update(
-            generator_speed=speed * (1 + excess), rotor_speed=speed * (1 + excess)
-        )
-    return copies, np.abs(lacking)
+        generator_speed[:] = rotor_speed[:] = speed * (1 + excess)
+    return law.rows, np.abs(lacking)
 
 
 def _warmed_up(tuning: Tuning, copies: Array, points: Array, dt: float, inertia: float) -> Array:
@@ -90,7 +92,7 @@ def _held(
 ) -> tuple[Array, Array]:
     """Start the law at points (speed, pitch, torque), and hold the speed. Return its rows and drift."""
     speed, pitch, torque = points
-    copies = np.zeros((len(winds), tuning.law.state.size + Commands.size + Sensors.size))
+    copies = np.zeros((len(winds), _row_length(tuning)))
     commands = Commands(copies.T[tuning.law.state.size :]).update(torque=torque)
     sensors = Sensors(copies.T[-Sensors.size :])
     sensors.update(generator_speed=speed, rotor_speed=speed, hub_wind=winds)
@@ -176,10 +178,13 @@ def trims(
     """
     winds, efficiency = np.array(speeds), model.turbine.drivetrain.gearbox_efficiency
     points = _rigid_points(model, tuning, winds)
-    copies, drift = _held(model, tuning, winds, points, dt)
     surplus = efficiency * model.surfaces.torque(winds, points[0], points[1]) - points[2]
     is_shaved = (points[1] > tuning.regulation.min_pitch) & (winds < takeover)
-    if (leaves := is_shaved | (np.maximum(drift, abs(surplus) / _rated_torque(tuning)) > _DRIFT)).any():
+    leaves = is_shaved | (abs(surplus) / _rated_torque(tuning) > _DRIFT)
+    copies, drift = np.zeros((len(winds), _row_length(tuning))), np.zeros(len(winds))
+    if (tried := ~leaves).any():
+        copies[tried], drift[tried] = _held(model, tuning, winds[tried], points[:, tried], dt)
+    if (leaves := leaves | (drift > _DRIFT)).any():
         found = _simulated_points(model, tuning, winds[leaves], points[:, leaves])
         copies[leaves], drift[leaves] = _held(model, tuning, winds[leaves], found, dt)
         points[:, leaves] = found.round(3)  # so that like tunings share a cached plant
