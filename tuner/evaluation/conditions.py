@@ -96,6 +96,11 @@ class Condition:
         """The number of its seeds."""
         return self.size // self.events
 
+    @property
+    def pattern(self) -> tuple[object, ...]:
+        """What two conditions share if their runs are combined in the same way."""
+        return len(self.scenarios), self.events, self.upper_half, self.shares, self.safety_factor
+
     def thinned(self, samples: int) -> "Condition":
         """Return the condition with only its first seeds."""
         count = samples * self.events

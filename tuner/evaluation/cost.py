@@ -49,12 +49,17 @@ class Limit(NamedTuple):
         return bool(self.usage.max() <= 1 + ROUND_OFF)
 
 
+def _in_conditions(values: Array, like: Condition) -> Array:
+    """Return the values of a block's runs as [..., condition, run]."""
+    return values.reshape(*values.shape[:-1], -1, like.size)
+
+
 def _weights(matrix: RunMatrix, conditions: list[Condition], counts: Array) -> Array:
     """Return each run's share of its condition's time. It is 0 outside the `conditions`."""
     weights = np.zeros(counts.shape)
-    for each in conditions:
-        own = counts[..., matrix.places[each]] * matrix.shares[matrix.places[each]]
-        weights[..., matrix.places[each]] = own / own.sum(axis=-1, keepdims=True)
+    for first, own in matrix.blocks(conditions):
+        shares = _in_conditions(counts[..., own] * matrix.shares[own], first)
+        weights[..., own] = (shares / shares.sum(axis=-1, keepdims=True)).reshape(*counts.shape[:-1], -1)
     return weights
 
 
@@ -75,7 +80,8 @@ def _mean_of_upper_half(values: Array, weights: Array) -> Array:
 
 
 def _characteristic(condition: Condition, values: Array, counts: Array, largest_of: int | None) -> Array:
-    """Return the one value that stands for the maxima of a condition's runs."""
+    """Return the one value that stands for the maxima of the runs of each condition in a block."""
+    values, counts = _in_conditions(values, condition), _in_conditions(counts, condition)
     maxima = values.reshape(*values.shape[:-1], condition.samples, condition.events).max(axis=-1)
     counts = counts[..., :: condition.events]
     if largest_of and min(largest_of, condition.samples) > 1:
@@ -94,26 +100,23 @@ def peak_conditions(matrix: RunMatrix, name: str) -> list[Condition]:
 
 def _by_condition(
     criteria: Criteria, matrix: RunMatrix, name: str, values: Array, counts: Array, is_load: bool
-) -> list[Array]:
-    """Return the greatest of the runs' values in each of a metric's `peak_conditions`."""
-    return [
-        _characteristic(each, values[..., own], counts[..., own], criteria.largest_of)
-        * (each.safety_factor if is_load else 1.0)
-        for each in peak_conditions(matrix, name)
-        for own in [matrix.places[each]]
+) -> Array:
+    """Return the greatest of the runs' values in each of a metric's `peak_conditions`, on the last axis."""
+    found = [
+        _characteristic(first, values[..., own], counts[..., own], criteria.largest_of)
+        * (first.safety_factor if is_load else 1.0)
+        for first, own in matrix.blocks(peak_conditions(matrix, name))
     ]
+    return np.concatenate(found, axis=-1)
 
 
 def _peaks(criteria: Criteria, matrix: RunMatrix, runs: RunMetrics, counts: Array, metric: Metric) -> Array:
     """Return an extreme in each condition, and then any floor."""
     sign, name = -1 if metric.statistic is Statistic.MINIMUM else 1, metric.name
-    peaks = [
-        sign * each
-        for each in _by_condition(criteria, matrix, name, sign * runs[name], counts, metric.is_ultimate)
-    ]
+    peaks = sign * _by_condition(criteria, matrix, name, sign * runs[name], counts, metric.is_ultimate)
     if floor := criteria.floors.get(name):
-        peaks.append(np.asarray(floor))
-    return np.stack(np.broadcast_arrays(*peaks), axis=-1)
+        return np.concatenate([peaks, np.full((*peaks.shape[:-1], 1), floor)], axis=-1)
+    return peaks
 
 
 def _section_peaks(
@@ -126,9 +129,7 @@ def _section_peaks(
         if name == "tower_damage":
             peaks[name] = LIFE_CYCLES * np.sum(values**exponent * weights[..., None, :], axis=-1)  # eq. W3
         else:
-            found = np.stack(
-                _by_condition(criteria, matrix, name, values, counts[..., None, :], True), axis=-1
-            )
+            found = _by_condition(criteria, matrix, name, values, counts[..., None, :], True)
             peaks[name] = found.reshape(*found.shape[:-2], -1)
     return peaks
 

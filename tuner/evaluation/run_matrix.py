@@ -50,7 +50,22 @@ class RunMatrix:
 
     def of(self, role: Role) -> list[Condition]:
         """Return the conditions that have this role."""
-        return [each for each in self.conditions if role in each.role]
+        return self._by_role[role]
+
+    @functools.cached_property
+    def _by_role(self) -> dict[Role, list[Condition]]:
+        return {role: [each for each in self.conditions if role in each.role] for role in Role}
+
+    def blocks(self, conditions: Iterable[Condition]) -> list[tuple[Condition, slice]]:
+        """Return conditions in blocks of like neighbours: the first of each, and where all their runs lie."""
+        found: list[tuple[Condition, slice]] = []
+        for each in conditions:
+            own = self.places[each]
+            if found and found[-1][1].stop == own.start and found[-1][0].pattern == each.pattern:
+                found[-1] = found[-1][0], slice(found[-1][1].start, own.stop)
+            else:
+                found.append((each, own))
+        return found
 
     def above_rated(self) -> list[Condition]:
         """Return the conditions of normal operation above rated wind."""

@@ -1,4 +1,4 @@
-"""OpenMDAO components: thin adapters around `Objective` and `Axis`."""
+"""OpenMDAO components: thin adapters around `Objective`."""
 
 from typing import Any
 
@@ -7,7 +7,7 @@ from openmdao.core.explicitcomponent import ExplicitComponent
 
 from tuner.optimise.differences import differences, outputs_of
 from tuner.optimise.objective import Objective, Response
-from tuner.optimise.space import Array, Axis, Point
+from tuner.optimise.space import Array, Axis, Point, settings_at
 
 
 def input_name(axis: Axis) -> str:
@@ -52,23 +52,39 @@ class ObjectiveComponent(ExplicitComponent):
                 partials[name, input_name(axis)] = derivative
 
 
-class Coordinates(ExplicitComponent):
-    """The driver's coordinates `x` in; settings out."""
+class SearchComponent(ExplicitComponent):
+    """A driver's coordinates `x` in; `objective`, and the `usage` of all limits as one vector, out.
 
-    def __init__(self, axes: list[Axis]) -> None:
+    OpenMDAO's time goes by the count of variables and not by their size, so this is far quicker to drive.
+    """
+
+    def __init__(self, objective: Objective, place: Array, step: float) -> None:
         super().__init__()
-        self._axes = axes
+        self._objective, self._place, self._step = objective, place, step
+
+    @staticmethod
+    def _outputs_of(response: Response) -> dict[str, Array]:
+        outputs = outputs_of(response)
+        usages = [outputs[f"{name}_usage"] for name in response.usage]
+        return {"objective": outputs["objective"], **({"usage": np.concatenate(usages)} if usages else {})}
+
+    def _at(self, place: Array) -> dict[str, Array]:
+        return self._outputs_of(self._objective([settings_at(self._objective.axes, place)])[0])
 
     def setup(self) -> None:
-        self.add_input("x", np.zeros(len(self._axes)), units="unitless")
-        for index, axis in enumerate(self._axes):
-            self.add_output(input_name(axis), axis.start, units=axis.unit or None)
-            self.declare_partials(input_name(axis), "x", rows=[0], cols=[index])
+        self.add_input("x", self._place, units="unitless")
+        for name, values in self._at(self._place).items():
+            self.add_output(name, values, units="unitless")
+        self.declare_partials("*", "x")
 
     def compute(self, inputs: Any, outputs: Any) -> None:
-        for axis, coordinate in zip(self._axes, inputs["x"], strict=True):
-            outputs[input_name(axis)] = axis.value(float(coordinate))
+        for name, values in self._at(inputs["x"]).items():
+            outputs[name] = values
 
     def compute_partials(self, inputs: Any, partials: Any) -> None:
-        for axis, coordinate in zip(self._axes, inputs["x"], strict=True):
-            partials[input_name(axis), "x"] = axis.slope(axis.value(float(coordinate)))
+        axes = self._objective.axes
+        point = settings_at(axes, inputs["x"])
+        by_setting = differences(self._objective, point, self._step, self._outputs_of)
+        slopes = [axis.slope(value) for axis, value in zip(axes, point, strict=True)]
+        for name in by_setting[0]:
+            partials[name, "x"] = np.transpose([each[name] for each in by_setting]) * slopes

@@ -8,7 +8,7 @@ from openmdao.core.driver import Driver
 from openmdao.core.problem import Problem
 from openmdao.drivers.scipy_optimizer import ScipyOptimizeDriver
 
-from tuner.optimise.components import Coordinates, ObjectiveComponent
+from tuner.optimise.components import SearchComponent
 from tuner.optimise.objective import Objective
 from tuner.optimise.space import Array, settings_at
 
@@ -32,13 +32,12 @@ def slsqp(tolerance: float) -> Driver:
 
 def drive(objective: Objective, driver: Driver, place: Array, lower: Array, upper: Array) -> None:
     """Run `driver` from `place` within a box of coordinates."""
-    problem, start = Problem(driver=driver, reports=False), settings_at(objective.axes, place)
-    problem.model.add_subsystem("coordinates", Coordinates(objective.axes), promotes=["*"])
-    problem.model.add_subsystem("turbine", ObjectiveComponent(objective, start, _STEP), promotes=["*"])
+    problem = Problem(driver=driver, reports=False)
+    problem.model.add_subsystem("turbine", SearchComponent(objective, place, _STEP), promotes=["*"])
     problem.model.add_design_var("x", lower=lower, upper=upper)
     problem.model.add_objective("objective", scaler=_PER_CENT)
-    for limit in objective([start])[0].usage:
-        problem.model.add_constraint(f"{limit}_usage", upper=1 - _BACK_OFF, scaler=_PER_CENT)
+    if objective([settings_at(objective.axes, place)])[0].usage:
+        problem.model.add_constraint("usage", upper=1 - _BACK_OFF, scaler=_PER_CENT)
     problem.setup(mode="fwd")
     problem.set_val("x", place)
     with warnings.catch_warnings(), contextlib.redirect_stdout(io.StringIO()):

@@ -13,12 +13,19 @@ from tuner.optimise.space import Array
 _LENGTHS = 4.0, 10.0  # in units of a variable's step
 _NOISES = np.geomspace(1e-5, 30, 14)  # variances, over that of the shared function
 _OF_A_SEED = 0.03  # likewise
+_ROWS = 8  # of a covariance that are made at a time, so that the work stays in the CPU's cache
 
 
 def _covariance(first: Array, second: Array, length: float) -> Array:
     """Most of an output is a sum of each variable's own effect. The rest is their interplay."""
-    own = np.exp(-0.5 * ((first[:, None] - second) / length) ** 2)
-    return own.sum(axis=-1) / 2 + np.sqrt(own.prod(axis=-1))
+    summed, own = np.zeros((2, len(first), len(second)))
+    for start in range(0, len(first), _ROWS):
+        rows = slice(start, start + _ROWS)
+        exponents = (first[rows].T[:, :, None] - np.ascontiguousarray(second.T)[:, None]) ** 2
+        exponents *= -0.5 / length**2
+        summed[rows] = exponents.sum(axis=0)
+        own[rows] = np.exp(exponents, out=exponents).sum(axis=0)
+    return np.asarray(own / 2 + np.exp(summed / 2))
 
 
 class Regression:

@@ -38,8 +38,8 @@ def _vector(item: ir.Type) -> ir.VectorType:
 # A table knows whether it is read as lanes or as float64, and whether its position differs between lanes.
 scalar_table = Machine("scalar_table", _ENTRY)
 shared_table = Machine("shared_table", _ENTRY)
-# A CPU that gathers does so from a vector of pointers. Others load lane by lane, and for them it is quicker to
-# keep a position in three parts: each lane's table, its own offset, and an offset that all lanes share.
+# A CPU that gathers does so from a vector of pointers. Others load lane by lane, and for them it is quicker
+# to keep a position in three parts: each lane's table, its own offset, and an offset that all lanes share.
 _PARTS = ir.LiteralStructType([_vector(_ENTRY), _vector(I32), I64])
 lane_table = Machine("lane_table", _vector(_ENTRY) if GATHERS else _PARTS)
 scalar_tables = Machine("scalar_tables", _ENTRY.as_pointer())

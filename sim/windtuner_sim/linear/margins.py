@@ -129,7 +129,7 @@ def _by_schur_form(a: Array, entries: Array, returns: Array, z: Complex) -> Comp
 
 
 def _sum_of_fractions(residues: Complex, poles: Complex, z: Complex) -> Complex:
-    """Return Σ residue / (z - pole) [z, loop]. Real arithmetic is several times quicker than complex division."""
+    """Return Σ residue / (z - pole) [z, loop]. Complex division would take several times as long."""
     real, imaginary = z.real - poles.real[:, None], z.imag - poles.imag[:, None]
     weights = 1 / (real * real + imaginary * imaginary)
     real *= weights
