@@ -27,7 +27,8 @@ from windtuner_sim.files.yaml_file import parse_yaml
 
 OutPath = str | os.PathLike[str] | None
 
-_SAVE_INTERVAL = 1.0  # [s] at most this much finished work is lost to a kill
+_SAVE_INTERVAL = 1.0  # [s] about this much finished work is lost to a kill
+_SAVING_SHARE = 0.01  # of the time, at most. A large result is saved less often
 
 
 def new_result(kind: str, case: Case) -> Result:
@@ -57,7 +58,7 @@ class Folder:
         """
         self.path = None if out is None else Path(out)
         self.previous: Result | None = None  # what an interrupted command left
-        self._saved_at, self._names = -math.inf, list(files)
+        self._saved_at, self._interval, self._names = -math.inf, _SAVE_INTERVAL, list(files)
         if resume and (overwrite or self.path is None):
             raise InputError("--resume needs the --out of the earlier run, and does not go with --overwrite.")
         if self.path is None:
@@ -88,8 +89,9 @@ class Folder:
 
     def checkpoint(self, snapshot: Callable[[], Result]) -> None:
         """Save a snapshot, unless one has just been saved."""
-        if self.path and time.monotonic() - self._saved_at >= _SAVE_INTERVAL:
+        if self.path and (now := time.monotonic()) - self._saved_at >= self._interval:
             self.save(snapshot())
+            self._interval = max(_SAVE_INTERVAL, (self._saved_at - now) / _SAVING_SHARE)
 
     @contextmanager
     def saving(self, snapshot: Callable[[], Result]) -> Iterator[None]:

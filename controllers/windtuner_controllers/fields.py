@@ -102,11 +102,12 @@ class Fields:
     @classmethod
     def names(cls) -> list[str]:
         """Return the dotted name of each number, in the order of `array`."""
-        return list(_names(cls))
+        declared: type = cls
+        return list(_names(declared))
 
 
 @functools.cache
-def _names(kind: type[Fields]) -> tuple[str, ...]:
+def _names(kind: Any) -> tuple[str, ...]:
     return tuple(name for name, _ in marked_names(kind))
 
 

@@ -16,6 +16,9 @@ class SearchRange:
     lower: float = 1 / 30
     upper: float = 5.0
     step: float = 0.2  # relative to the value. It shrinks in proportion for bounds less than e³ apart
+    is_set_point: bool = (
+        False  # it moves the steady operating points, so it is the last to be moved for a margin
+    )
 
     def __post_init__(self) -> None:
         if not (self.lower < self.upper and 0 < self.step <= 1):
@@ -28,6 +31,6 @@ def marked_range(marks: Iterable[object]) -> SearchRange:
 
 
 POLE_RANGE = SearchRange(1 / 3, 3.0)  # of a frequency or a damping ratio
-SPEED_RANGE = SearchRange(0.9, 1.1)  # of a set point
-TORQUE_GAIN_RANGE = SearchRange(0.6, 1.1)  # of the k in Q = k Ω²
+SPEED_RANGE = SearchRange(0.9, 1.1, is_set_point=True)  # of a set point
+TORQUE_GAIN_RANGE = SearchRange(0.6, 1.1, is_set_point=True)  # of the k in Q = k Ω²
 WIDTH_RANGE = SearchRange(0.1, 2.0)  # of a band or a transition

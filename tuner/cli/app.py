@@ -1,6 +1,7 @@
 """The `windtuner` command: its sub-commands, and how errors become exit statuses."""
 
 import errno
+import gc
 import io
 import logging
 import os
@@ -15,6 +16,7 @@ from tuner.cli.failures import explained
 from tuner.display.terminal import HarmlessStream, harmless
 from windtuner_sim.common.errors import ModelWarning
 
+_OBJECTS_PER_COLLECTION = 50_000  # At Python's own 700, it would keep searching the imports' lasting objects
 _CLOSED_PIPE = (errno.EPIPE, errno.EINVAL) if sys.platform == "win32" else (errno.EPIPE,)
 
 app = typer.Typer(
@@ -95,6 +97,7 @@ def main() -> None:
 
     Running out of memory is 1, and output that cannot be written is 2.
     """
+    gc.set_threshold(_OBJECTS_PER_COLLECTION)
     _escape_what_cannot_be_printed()
     logging.basicConfig(format="%(message)s", level=logging.ERROR)
     logging.getLogger("windtuner").setLevel(logging.INFO)

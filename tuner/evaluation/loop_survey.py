@@ -13,12 +13,13 @@ from tuner.evaluation.conditions import Role, UncertainTurbine
 from tuner.evaluation.design import Design
 from tuner.evaluation.readings import Reading, readings
 from tuner.evaluation.run_matrix import RunMatrix
+from windtuner_sim.common.threads import one_thread
 from windtuner_sim.linear.collective import collective_control, collective_plant
 from windtuner_sim.linear.control import Trim, linear_laws
 from windtuner_sim.linear.damping import slow_damping
 from windtuner_sim.linear.margins import ClosedLoop, closed_loop
 from windtuner_sim.linear.plant import running_plant
-from windtuner_sim.linear.system import System, connected, continuous, delayed, one_thread
+from windtuner_sim.linear.system import System, connected, continuous, delayed
 from windtuner_sim.linear.trim import trims
 from windtuner_sim.run.tuning import Tuning
 from windtuner_sim.turbine.model import Model

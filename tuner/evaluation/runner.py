@@ -11,8 +11,9 @@ import numpy as np
 from tuner.evaluation.conditions import Run, Variation
 from tuner.evaluation.design import Design
 from windtuner_sim.common.errors import SimulationError, warn
+from windtuner_sim.common.threads import side_by_side, thread_count
 from windtuner_sim.compiler.memory import LANES
-from windtuner_sim.run.batch import KeptWinds, Mask, Simulator, side_by_side, thread_count
+from windtuner_sim.run.batch import KeptWinds, Mask, Simulator
 from windtuner_sim.run.dll.simulator import LibrarySimulator
 from windtuner_sim.run.metrics import Counting, RunMetrics
 
@@ -41,6 +42,7 @@ class LocalRunner:
     def __init__(self, counting: Counting) -> None:
         self._counting, self._winds = counting, KeptWinds()
         self._libraries: LibrarySimulator | None = None  # its workers serve one model
+        self._library_lock = threading.Lock()  # and one batch at a time
         self._warnings_left = _MOST_WARNINGS
 
     def run(
@@ -62,16 +64,15 @@ class LocalRunner:
             if isinstance(simulator, LibrarySimulator):
                 self._report(simulator, own)
 
-        # Each run of a library stands alone, so libraries need not be alike.
-        kinds = [
-            (d.model, d.wind_of, d.tuning.law, d.tuning.meets_actuator or bool(d.tuning.library))
-            for d in designs
-        ]
+        kinds = [(design.model, design.wind_of, bool(design.tuning.library)) for design in designs]
         batches = itertools.product(_grouped(kinds), _grouped([run.variation for run in runs]))
         small = []  # as a search makes them, where each design has its own turbine
         for rows, columns in batches:
             count = wanted[np.ix_(rows, columns)].sum()
-            if count >= LANES * thread_count() or (count and designs[rows[0]].tuning.library):
+            if count and designs[rows[0]].tuning.library:
+                with self._library_lock:
+                    make(rows, columns)
+            elif count >= LANES * thread_count():
                 make(rows, columns)
             elif count:
                 small.append(functools.partial(make, rows, columns))
@@ -121,3 +122,22 @@ class RememberingRunner:
             key = designs[row].key, runs[column]
             metrics[row, column] = self._known.setdefault(key, metrics[row, column].copy())
         return metrics
+
+
+class InDeckToo:
+    """Runs each design as in its deck too, in the same batch, so that wind that is not kept is made once."""
+
+    def __init__(self, runner: RememberingRunner) -> None:
+        self._runner = runner
+
+    def run(
+        self, designs: Sequence[Design], runs: Sequence[Run], keep: bool, advanced: Advanced, wanted: Mask
+    ) -> RunMetrics:
+        both, done = [*designs, *(design.as_in_its_deck() for design in designs)], 0
+
+        def halved(count: int) -> None:
+            nonlocal done
+            advanced((done + count) // 2 - done // 2)
+            done += count
+
+        return self._runner.run(both, runs, keep, halved, np.vstack([wanted, wanted]))[: len(designs)]

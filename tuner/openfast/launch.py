@@ -14,7 +14,7 @@ from tuner.openfast.inputs import MAIN_NAME
 from tuner.openfast.runs import LOG_NAME
 from tuner.openfast.versions import Version, mismatch, version_in
 from windtuner_sim.common.errors import InputError, warn
-from windtuner_sim.run.batch import thread_count
+from windtuner_sim.common.threads import thread_count
 
 HOW_TO_GET = (
     "To install OpenFAST, run `conda create -n openfast -c conda-forge openfast=5.0.0`, or with 4.1.2 for a "

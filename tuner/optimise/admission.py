@@ -2,6 +2,7 @@
 
 import functools
 from collections.abc import Callable
+from dataclasses import replace
 
 from tuner.evaluation.criteria import Criteria
 from tuner.evaluation.design import Design
@@ -25,7 +26,9 @@ def with_margins(
 
     The quick linear model leads the way, and the uncertain turbines and the whole model join in only where
     they are needed. If the overspeed in the ramp cannot be had as well, the margins come first.
+    Set points move as readily as gains, since a first draft's are no better founded.
     """
+    space = space._replace(axes=[replace(axis, is_set_point=False) for axis in space.axes])
     point, given_up = space.start, tuple[str, ...]()
     last = functools.cache(lambda point: check(criteria, True, space.design(point)))
     stages = [(("stability",), False), ((), False), ((), True)] if space.axes else []

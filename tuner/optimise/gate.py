@@ -8,7 +8,7 @@ import functools
 import math
 import re
 from collections.abc import Callable, Sequence
-from typing import Protocol
+from typing import NamedTuple, Protocol
 
 import numpy as np
 from scipy.optimize import lsq_linear
@@ -23,6 +23,8 @@ _NUDGE = 0.05  # in coordinates
 _WATCHED = {"stability": 0.98, "gain_margin": 0.85, "ramp_overspeed": 0.0, "speed_ripple": 0.985}
 _USUALLY_WATCHED = 0.92
 AIM, _ENOUGH = 0.006, 0.002  # how far inside each limit a step aims, and how far it must come
+_FAR_OUTSIDE = 0.01  # a greater excess makes a cut
+_SET_POINT_LENGTH = 5.0  # times as long a step of a set point counts, since it may cost energy unseen
 _DAMPINGS = np.geomspace(0.005, 10, 30)  # the shortfall that a step of 1 counts as
 _RESIZING = 2.0  # the factor by which the reach of a step grows or shrinks
 _LEAST_REACH, _FIRST_REACH, _GREATEST_REACH = 0.02, 0.7, 1.5  # a step's length, in coordinates
@@ -46,6 +48,9 @@ class Guided(Protocol):
     def slopes(self, point: Point) -> Slopes:
         """Return the slopes of those that are near their limits or beyond."""
 
+    def slopes_of(self, point: Point, guides: Sequence[Guide]) -> Slopes:
+        """Return the slopes of some."""
+
 
 class Gate:
     """The guides of the designs in a space. `check` judges one design."""
@@ -67,8 +72,10 @@ class Gate:
         near = [
             guide for guide, used in usages.items() if used > _WATCHED.get(str(guide[0]), _USUALLY_WATCHED)
         ]
-        if not near:
-            return {}
+        return self.slopes_of(point, near) if near else {}
+
+    def slopes_of(self, point: Point, guides: Sequence[Guide]) -> Slopes:
+        """Return the slopes of some guides, by forward differences."""
         place = coordinates(self.axes, point)
         nudges = np.where(place + _NUDGE > bounds(self.axes)[1], -_NUDGE, _NUDGE)
         sides = [
@@ -76,7 +83,9 @@ class Gate:
             for index, axis in enumerate(self.axes)
         ]
         designs, _ = self._space.designs(sides, self._space.design(point))
-        return {guide: change / nudges for guide, change in self.check(point).changes(near, designs).items()}
+        return {
+            guide: change / nudges for guide, change in self.check(point).changes(guides, designs).items()
+        }
 
 
 def _miss(gate: Guided, point: Point) -> float:
@@ -85,6 +94,38 @@ def _miss(gate: Guided, point: Point) -> float:
     if usages is None:
         return math.inf
     return math.hypot(*(max(used - 1 + _ENOUGH, 0) for used in usages.values()))
+
+
+class Planes(NamedTuple):
+    """Usages that are linear in the coordinates: levels + slopes @ (place - centre)."""
+
+    levels: Array
+    slopes: Array
+
+
+def tangents(gate: Guided, centre: Point) -> Planes:
+    """Return the planes of the guides that are near their limits at a centre."""
+    usages, slopes = gate.usages(centre) or {}, gate.slopes(centre)
+    return Planes(
+        np.array([usages[guide] for guide in slopes]), np.reshape([*slopes.values()], (-1, len(centre)))
+    )
+
+
+def cuts(gate: Guided, centre: Point, point: Point) -> Planes | None:
+    """Return the planes of the guides that a point misses by much, or None if there are none.
+
+    Each is the tangent there, turned if need be so that it gives the centre no more than its true usage.
+    """
+    usages, at_centre = gate.usages(point) or {}, gate.usages(centre) or {}
+    move = coordinates(gate.axes, point) - coordinates(gate.axes, centre)
+    if not move.any() or not (missed := [guide for guide, used in usages.items() if used > 1 + _FAR_OUTSIDE]):
+        return None
+    slopes, own = (
+        np.array([*map(gate.slopes_of(point, missed).get, missed)]),
+        np.array([usages[g] for g in missed]),
+    )
+    levels = np.minimum(own - slopes @ move, [at_centre.get(guide, 1 - AIM) for guide in missed])
+    return Planes(levels, slopes + np.outer(own - slopes @ move - levels, move / (move @ move)))
 
 
 def _stepped(gate: Guided, point: Point, slopes: Slopes, reach: float) -> Point:
@@ -100,14 +141,15 @@ def _stepped(gate: Guided, point: Point, slopes: Slopes, reach: float) -> Point:
         rows[:, of_turbine] = 0
     # The unknowns are the step, and what each guide then has to spare.
     shortfalls, length = np.hstack([rows, np.eye(count)]), np.eye(len(place), len(place) + count)
+    length *= np.array([[_SET_POINT_LENGTH if axis.is_set_point else 1.0] for axis in gate.axes])
     wanted = np.append([1 - AIM - usages[guide] for guide in guides], np.zeros(len(place)))
     least = np.append(np.minimum(lower - place, 0), np.zeros(count))
     most = np.append(np.maximum(upper - place, 1e-9), np.full(count, np.inf))
     for damping in _DAMPINGS:
         solved = lsq_linear(np.vstack([shortfalls, damping * length]), wanted, (least, most), "bvls").x
-        if np.linalg.norm(step := solved[: len(place)]) <= reach:
+        if np.linalg.norm(length @ solved) <= reach:
             break
-    moved = settings_at(gate.axes, place + step)
+    moved = settings_at(gate.axes, place + solved[: len(place)])
     return moved if all(of_turbine) else tuple(np.where(of_turbine, point, moved).tolist())
 
 

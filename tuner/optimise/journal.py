@@ -12,6 +12,7 @@ import numpy as np
 
 from tuner.evaluation.criteria import Criteria
 from tuner.evaluation.evaluator import Evaluator
+from tuner.evaluation.run_matrix import Pair
 from tuner.optimise.gate import Gate
 from tuner.optimise.objective import Estimator, Objective, Response
 from tuner.optimise.settings import Optimiser
@@ -76,6 +77,10 @@ class Journal:
         return Objective(
             space.axes, respond, Estimator(trials.explore, trials.estimate) if is_fitted else None, gate
         )
+
+    def pair(self, evaluator: Evaluator, point: Point) -> Pair:
+        """Return the runs of a design of the latest objective, beside the reference's."""
+        return self._trials[evaluator].pair(point)
 
     def tables(self) -> dict[str, Table]:
         """Return the designs in the order found, and the trials, which only an unfinished result keeps."""

@@ -1,5 +1,6 @@
 """The policy of a tuning: search, leave room for fresh seeds, validate, and try again until it is proven."""
 
+import functools
 import itertools
 import math
 from collections.abc import Callable
@@ -20,12 +21,16 @@ from tuner.optimise.search import search
 from tuner.optimise.settings import Optimiser, Validation
 from tuner.optimise.space import Point, Space, named
 from tuner.optimise.stage import Stage
+from tuner.optimise.trust_region import HandsOver, never
 from tuner.optimise.validation import validate
 from tuner.progress import Progress, silent
 
 # A search that only has to step inside tighter limits: its iterations, and its move limit. In a wide box the
 # estimate's noise would carry it away from the optimum.
 _STEPS_BACK, _STEP_BACK = 3, 1.25
+# It is a waste to polish a design that must then step back. So a search of at least this many iterations
+# gives its last ones to the steps back, unless it is one of several starts, whose ends are compared.
+_LONG_SEARCH = 10
 _AGREEING_COST = 0.003  # starts agree if their objectives are this close
 
 
@@ -99,6 +104,7 @@ class Attempts:
         iterations, reach = min(settings.max_iterations, _STEPS_BACK), min(settings.move_limit, _STEP_BACK)
         self._local = settings.model_copy(update={"driver": "slsqp", "starts": 1})
         self._nearby = self._local.model_copy(update={"max_iterations": iterations, "move_limit": reach})
+        self._spared = _STEPS_BACK if settings.max_iterations >= _LONG_SEARCH else 0
         self.outcomes: list[Outcome] = []
         self.iterations: list[DesignRow] = []
         self.starts: list[Start] = []
@@ -133,16 +139,25 @@ class Attempts:
         """Search with the limits tightened by `room`. Return the best point, its room, and how it did."""
         objective = _tightened(stage.base, room)
         words = f"Optimising on {len(stage.evaluator.matrix.runs)} runs"
-        searches = self._search(objective, start, self._nearby if is_repeat else self._settings, words)
+        wanted = functools.cache(functools.partial(self._wanted_room, stage, room))
+
+        def lacks_room(best: Point) -> bool:
+            if is_repeat or not self._validation.retries or objective([best])[0].excess:
+                return False
+            return bool(_tightened(stage.base, wanted(best))([best])[0].excess)
+
+        def hands_over(best: Point, iterations_left: int) -> bool:
+            return self._settings.starts == 1 and iterations_left <= self._spared and lacks_room(best)
+
+        settings = self._nearby if is_repeat else self._settings
+        searches = self._search(objective, start, settings, words, hands_over)
         winner = min(searches, key=lambda each: objective([each[-1]])[0].rank)
         if len(searches) == self._settings.starts:
             self._compare_starts(stage.base, [each[-1] for each in searches])
-        if self._validation.retries and not is_repeat:
-            limits = stage.assessed(winner[-1], {})["limits"]
-            wanted = room | expected_room(limits, stage.evaluator.matrix.fewest_seeds, self._validation)
-            if further := self._with_more_room(stage.base, winner[-1], room, wanted):
-                winner.extend(further)
-                room = wanted
+        best = winner[-1]
+        if lacks_room(best) and (further := self._with_more_room(stage.base, best, room, wanted(best))):
+            winner.extend(further)
+            room = wanted(best)
         rows = [list(zip(each, stage.base(each), strict=True)) for each in searches]
         while not stage.base([winner[-1]])[0].excess and stage.guard(winner[-1]):
             settings = self._nearby if stage.last_check(winner[-1]).is_stable else self._local
@@ -156,11 +171,13 @@ class Attempts:
         assessment = stage.assessed(winner[-1], stage.last_check(winner[-1]).limits)
         return winner[-1], room, {**assessment, "seeds": stage.seeds, "iterations": len(winner) - 1}
 
+    def _wanted_room(self, stage: Stage, room: Room, best: Point) -> Room:
+        limits = stage.assessed(best, {})["limits"]
+        return room | expected_room(limits, stage.evaluator.matrix.fewest_seeds, self._validation)
+
     def _with_more_room(self, base: Objective, best: Point, room: Room, wanted: Room) -> list[Point]:
-        """Return the way to a design that fresh seeds are likely to prove, if one is needed and worth it."""
+        """Return the way to a design that fresh seeds are likely to prove, if that is worth it."""
         objective, inside = _tightened(base, room), _tightened(base, wanted)
-        if objective([best])[0].excess or not inside([best])[0].excess:
-            return []
         (further,) = self._search(inside, best, self._nearby, "Leaving room for fresh seeds")
         before, after = inside([best, further[-1]])
         is_worthwhile = (  # proof must cost neither the gain nor another limit
@@ -171,13 +188,22 @@ class Attempts:
         return further[1:] if is_worthwhile else []
 
     def _search(
-        self, objective: Objective, start: Point, settings: Optimiser, stage: str
+        self,
+        objective: Objective,
+        start: Point,
+        settings: Optimiser,
+        stage: str,
+        hands_over: HandsOver = never,
     ) -> list[list[Point]]:
         generations = (settings.driver == "evolution") * (settings.generations + 1)
         total, done = settings.starts * (settings.max_iterations + generations), itertools.count(1)
         self._progress(stage, 0, total)
         return search(
-            objective, start, settings, lambda: self._progress(stage, min(next(done), total), total)
+            objective,
+            start,
+            settings,
+            lambda: self._progress(stage, min(next(done), total), total),
+            hands_over,
         )
 
     def _compare_starts(self, base: Objective, points: list[Point]) -> None:

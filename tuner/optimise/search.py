@@ -6,8 +6,8 @@ from tuner.optimise.driving import drive
 from tuner.optimise.objective import Objective
 from tuner.optimise.settings import Optimiser
 from tuner.optimise.space import Array, Point, bounds, coordinates, settings_at
-from tuner.optimise.trust_region import descend
-from windtuner_sim.linear.system import one_thread
+from tuner.optimise.trust_region import HandsOver, descend, never
+from windtuner_sim.common.threads import one_thread
 
 
 def _evolve(
@@ -42,7 +42,11 @@ def starting_points(objective: Objective, first: Point, count: int) -> list[Poin
 
 
 def search(
-    objective: Objective, first: Point, settings: Optimiser, iterated: Callable[[], object] = lambda: None
+    objective: Objective,
+    first: Point,
+    settings: Optimiser,
+    iterated: Callable[[], object] = lambda: None,
+    hands_over: HandsOver = never,
 ) -> list[list[Point]]:
     """Return a path for each of `settings.starts`: its best point at the start and after each iteration.
 
@@ -52,5 +56,5 @@ def search(
     for number, start in enumerate(starting_points(objective, first, settings.starts)):
         lead = _evolve(objective, start, settings, number, iterated) if evolves else [start]
         with one_thread():
-            searches.append(lead[:-1] + descend(objective, lead[-1], settings, iterated))
+            searches.append(lead[:-1] + descend(objective, lead[-1], settings, iterated, hands_over))
     return searches

@@ -32,6 +32,7 @@ class Axis:
     own_step: float | None = None  # relative to the value, or to the range if the variable is not positive
     usual_step: float = SearchRange.step  # in coordinates
     of_turbine: bool = False  # if not, it is a setting of the controller
+    is_set_point: bool = False  # it moves the steady operating points
 
     @property
     def _scale(self) -> float:

@@ -34,7 +34,7 @@ class Stage:
 
     def assessed(self, point: Point, seedless: dict[str, Limit]) -> Assessment:
         """Return how a design does on the search's own seeds."""
-        return assess(self.evaluator.criteria, self.evaluator.pair(self._space.design(point)), seedless)[0]
+        return assess(self.evaluator.criteria, self._journal.pair(self.evaluator, point), seedless)[0]
 
     def guard(self, point: Point) -> bool:
         """Where a design fails its last check, make `base` see why. Return whether the search should go on.

@@ -14,16 +14,20 @@ from numpy.typing import NDArray
 
 from tuner.evaluation.cost import Limit
 from tuner.evaluation.evaluator import Evaluator
-from tuner.evaluation.run_matrix import RunMatrix
+from tuner.evaluation.run_matrix import Pair, RunMatrix
 from tuner.evaluation.seedless import Seedless
 from tuner.optimise.objective import Explored, Response, responses_of
 from tuner.optimise.regression import Regression
 from tuner.optimise.space import Array, Axis, Point, Space, coordinates, settings_at, steps_of
+from windtuner_sim.common.threads import meanwhile
 
-_PAIRS_PER_VARIABLE = 1.5  # of trials, in each iteration
-_LEAST_PAIRS = 6
+# The pairs of trials in an iteration. Each tells of every variable, so many variables need fewer each.
+_PAIRS_PER_VARIABLE, _PAIRS_PER_VARIABLE_OF_MANY = 1.5, 1.0
+_LEAST_PAIRS, _MANY_PAIRS = 6, 14
 _SPREAD = 0.8, 2.5  # in steps: the least and the greatest reach of the trials from the centre
-_TRIALS_PER_TERM = 3  # of a quadratic in all variables, before the regression may say that no gain is left
+# The regression may say that no gain is left once it has so many trials for each term of a quadratic in all n
+# variables, or else after (n + 3) / 2 iterations.
+_TRIALS_PER_TERM = 3
 _MOST_FITTED = 500  # trials, of those nearest to the search
 _SMALL = 0.05  # of a metric's mean. Changes count as ratios above this, and as differences below
 _WILD = 1.0  # a change of a logarithm beyond which a design is merely bad
@@ -56,12 +60,17 @@ def _by_seed(matrix: RunMatrix) -> NDArray[np.int_]:
     )
 
 
+def _pair_count(variables: int) -> int:
+    wanted = min(_PAIRS_PER_VARIABLE * variables, max(_PAIRS_PER_VARIABLE_OF_MANY * variables, _MANY_PAIRS))
+    return max(2 * math.ceil(wanted / 2), _LEAST_PAIRS)
+
+
 def _pairs(
     axes: Sequence[Axis], centre: Point, radius: float, generator: np.random.Generator
 ) -> list[tuple[Point, Point]]:
     """Return designs on opposite sides of the centre. On one seed, their difference is free of its luck."""
     steps = steps_of(axes)
-    count = max(2 * math.ceil(_PAIRS_PER_VARIABLE * len(axes) / 2), _LEAST_PAIRS)
+    count = _pair_count(len(axes))
     reach = np.clip(radius, _SPREAD[0] * steps, _SPREAD[1] * steps)
     # Each variable meets every size of move once, as in a Latin hypercube.
     sizes = generator.permuted(np.tile((np.arange(count) + 0.5) / count, (len(axes), 1)), axis=1).T
@@ -135,15 +144,28 @@ class Trials:
         self, points: list[Point], check: Callable[[Point], Seedless] | None = None
     ) -> list[Response]:
         """Return the responses on all seeds, with the seedless limits that `check` finds."""
-        valid = self._run([(point, seed) for point in points for seed in range(len(self._by_seed))])
-        runs = np.empty((len(points), *self._reference.shape))
-        for row, point in enumerate(points):
-            runs[row, self._by_seed] = [self._logged(point, seed) for seed in range(len(self._by_seed))]
-        responses = []
-        for row, (point, is_valid) in enumerate(zip(points, valid, strict=True)):
-            seedless = [check(point if is_valid else self._space.start).limits] if check else []
-            responses += self._responses(runs[[row]], seedless, [is_valid])
-        return responses
+        seeds, usable = range(len(self._by_seed)), self._space.designs(points, self._evaluator.reference)[1]
+        checked = [
+            point if is_valid else self._space.start for point, is_valid in zip(points, usable, strict=True)
+        ]
+        limits: list[dict[str, Limit]] = []
+        with meanwhile(lambda: limits.extend(check(point).limits for point in checked if check)):
+            valid = self._run([(point, seed) for point in points for seed in seeds])
+        return self._responses(np.array([*map(self._on_all_seeds, points)]), limits, valid)
+
+    def _on_all_seeds(self, point: Point) -> Array:
+        runs = np.empty(self._reference.shape)
+        runs[self._by_seed] = [self._logged(point, seed) for seed in range(len(self._by_seed))]
+        return runs
+
+    def pair(self, point: Point) -> Pair:
+        """Return the runs of a design that has had a response, beside the reference's."""
+        reference = self._evaluator.reference_runs
+        return Pair(
+            self._evaluator.matrix,
+            unstructured_to_structured(self._on_all_seeds(point), reference.dtype),
+            reference,
+        )
 
     def explore(self, centre: Point, radius: float, generator: np.random.Generator) -> Explored:
         """Run pairs of designs around the centre, each on the next seed in turn."""
@@ -152,7 +174,9 @@ class Trials:
         self._turn += len(pairs)
         self._run([(point, seed) for pair, seed in zip(pairs, seeds.tolist(), strict=True) for point in pair])
         self._added()
-        return Explored([], 2 * self._turn >= _TRIALS_PER_TERM * math.comb(len(centre) + 2, 2))
+        count = len(centre)
+        enough = min(_TRIALS_PER_TERM * math.comb(count + 2, 2), len(pairs) * (count + 3))
+        return Explored([], 2 * self._turn >= enough)
 
     def _places(self, points: Sequence[Point]) -> Array:
         return np.array([coordinates(self._space.axes, point) for point in points]) / self._steps

@@ -1,17 +1,19 @@
 """The search: SLSQP on an estimate of the responses, inside a box that follows it."""
 
+import functools
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
 
 from tuner.optimise.differences import by_differences
 from tuner.optimise.driving import drive, slsqp
-from tuner.optimise.gate import AIM, admitted, first_admitted, passes
+from tuner.optimise.gate import AIM, Planes, admitted, cuts, first_admitted, passes, tangents
 from tuner.optimise.objective import Estimator, Objective, Response
 from tuner.optimise.room import Room
 from tuner.optimise.settings import Optimiser
 from tuner.optimise.space import Point, bounds, coordinates, settings_at
+from windtuner_sim.common.threads import meanwhile
 
 _SURPRISE = 0.003  # an excess that the estimate missed by more than this shrinks the box
 _TOLERATED = 0.015  # the box may move to a design that is this much further outside a limit
@@ -26,13 +28,26 @@ _ALWAYS_WORTHWHILE = 0.0015  # of the objective; about the error of a gain on th
 _LEAST_EXCESS = 3e-4  # a smaller one is too little to move the design
 _STEPS_INSIDE = 4  # last tries to bring the design inside its limits
 _CORRECTIONS = 5  # steps that bring a design back inside the gate
+_CUTS = (
+    2  # times that the estimate is solved again before those, where its best design misses the gate by far
+)
 _GATE = "gate"
 
+# Whether another search will go on from this best design, if this one has so many iterations left.
+HandsOver = Callable[[Point, int], bool]
 
-def _anchored(objective: Objective, estimator: Estimator, centre: Point, room: Room) -> Objective:
+
+def never(best: Point, iterations_left: int) -> bool:
+    """Hand no search over."""
+    return False
+
+
+def _anchored(
+    objective: Objective, estimator: Estimator, centre: Point, room: Room, planes: Sequence[Planes]
+) -> Objective:
     """Return the estimate, with its usages moved to be the true ones at the centre, and then by `room`.
 
-    The limits of a gate need no estimate. The tangents of its guides stand for them.
+    The limits of a gate need no estimate. The `planes` of its guides stand for them.
     """
     (found,), (estimated,), gate = objective([centre]), estimator.estimate([centre], centre), objective.gate
     is_sound = math.isfinite(found.objective)
@@ -41,14 +56,13 @@ def _anchored(objective: Objective, estimator: Estimator, centre: Point, room: R
         for name, usage in found.usage.items()
         if not (gate and name in gate.limits)
     }
-    usages, slopes = (gate.usages(centre) or {}, gate.slopes(centre)) if gate else ({}, {})
-    place, levels = coordinates(objective.axes, centre), np.array([usages[guide] + AIM for guide in slopes])
-    tangents = np.array([*slopes.values()])
+    place = coordinates(objective.axes, centre)
 
     def shifted(point: Point, response: Response) -> Response:
         usage = {name: response.usage[name] + shift for name, shift in shifts.items()}
-        if slopes:
-            usage[_GATE] = levels + tangents @ (coordinates(objective.axes, point) - place)
+        if any(len(each.levels) for each in planes):
+            move = coordinates(objective.axes, point) - place
+            usage[_GATE] = np.concatenate([each.levels + AIM + each.slopes @ move for each in planes])
         return response._replace(usage=usage)
 
     return Objective(
@@ -59,14 +73,23 @@ def _anchored(objective: Objective, estimator: Estimator, centre: Point, room: R
 def _best_within(
     objective: Objective, estimator: Estimator, centre: Point, radius: float, room: Room, tolerance: float
 ) -> tuple[Point, Response]:
-    """Return the best design of the estimate in the box, moved to pass any gate, and its estimate."""
-    estimated, gate = _anchored(objective, estimator, centre, room), objective.gate
-    place, (lower, upper) = coordinates(estimated.axes, centre), bounds(estimated.axes)
+    """Return the best design of the estimate in the box, moved to pass any gate, and its estimate.
+
+    A step back inside the gate is blind to the objective. So a design far outside only adds cutting planes.
+    """
+    axes, gate = objective.axes, objective.gate
+    place, (lower, upper) = coordinates(axes, centre), bounds(axes)
     lower, upper = np.maximum(place - radius, lower), np.minimum(place + radius, upper)
-    drive(estimated, slsqp(tolerance), place.clip(lower, upper), lower, upper)
-    best = min(estimated.seen, key=lambda point: estimated.seen[point].merit)
-    # The driver's own differences reach a little outside the box.
-    best = settings_at(estimated.axes, coordinates(estimated.axes, best).clip(lower, upper))
+    best, planes = centre, [tangents(gate, centre)] if gate else []
+    while True:
+        estimated = _anchored(objective, estimator, centre, room, planes)
+        drive(estimated, slsqp(tolerance), coordinates(axes, best).clip(lower, upper), lower, upper)
+        best = min(estimated.seen, key=lambda point: estimated.seen[point].merit)
+        # The driver's own differences reach a little outside the box.
+        best = settings_at(axes, coordinates(axes, best).clip(lower, upper))
+        if not gate or len(planes) > _CUTS or not (more := cuts(gate, centre, best)):
+            break
+        planes.append(more)
     best = admitted(gate, best, radius, _CORRECTIONS, gate.slopes(centre)) if gate else best
     (aimed,) = estimated([best])
     return best, aimed._replace(usage={name: usage for name, usage in aimed.usage.items() if name != _GATE})
@@ -81,6 +104,11 @@ def _next_room(room: Room, found: Response, aimed: Response) -> Room:
     return {
         name: (room.get(name, 0) + _CAUTION * min(error, _TOLERATED)) / 2 for name, error in errors.items()
     }
+
+
+def _worthwhile(objective: float, settings: Optimiser) -> float:
+    """Return the least gain for which a search goes on."""
+    return max(settings.tolerance, min(_WORTHWHILE * (1 - objective), _ALWAYS_WORTHWHILE))
 
 
 def _stepped_inside(
@@ -101,7 +129,11 @@ def _stepped_inside(
 
 
 def descend(
-    objective: Objective, start: Point, settings: Optimiser, iterated: Callable[[], object]
+    objective: Objective,
+    start: Point,
+    settings: Optimiser,
+    iterated: Callable[[], object],
+    hands_over: HandsOver = never,
 ) -> list[Point]:
     """Return the best design at the start and after each iteration.
 
@@ -121,7 +153,8 @@ def descend(
         path.append(best_with(centre))
     most = len(path) + settings.max_iterations
     while len(path) < most and not is_over:
-        explored = estimator.explore(centre, radius, generator)
+        with meanwhile(functools.partial(gate.slopes, centre) if gate else lambda: None):
+            explored = estimator.explore(centre, radius, generator)
         candidate, aimed = _best_within(objective, estimator, centre, radius, room, settings.tolerance)
         path.append(best_with(candidate, *explored.results))
         iterated()
@@ -131,7 +164,7 @@ def descend(
         room = _next_room(room, found, aimed) if math.isfinite(found.objective) else room
         move = abs(coordinates(objective.axes, candidate) - coordinates(objective.axes, centre)).max()
         is_better = found.excess < before.excess or (gain > 0 and found.excess < before.excess + _TOLERATED)
-        worthwhile = max(settings.tolerance, min(_WORTHWHILE * (1 - smooth[1]), _ALWAYS_WORTHWHILE))
+        worthwhile = _worthwhile(smooth[1], settings)
         is_settled = abs(gain) < worthwhile and max(before.excess, surprise) < _SURPRISE
         is_over = explored.is_enough and (is_settled or radius == _SMALLEST_BOX)
         centre = candidate if is_better else centre
@@ -140,6 +173,11 @@ def descend(
             radius = max(radius / _RESIZING, _SMALLEST_BOX, _EARLY_BOX * widest if is_early else 0.0)
         elif move > 0.9 * radius and gain > worthwhile:
             radius = min(radius * _RESIZING, widest)
+        if hands_over(path[-1], 0 if is_over else most - len(path)):
+            return path
+    best, last = objective([path[-1], centre])
+    if not best.excess and best.objective - last.objective < _worthwhile(best.objective, settings):
+        return path
     for point in _stepped_inside(objective, estimator, centre, room, settings):
         path[-1] = best_with(point)
     return path

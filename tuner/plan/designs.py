@@ -96,9 +96,8 @@ def _axis(case: Case, name: str, variable: Variable) -> Axis:
     ends = [_changed(case, {name: end}, "at a bound") for end in (lower, upper)]
     if of_turbine:
         turbine_variables.refuse_idle(key, *ends)
-    return Axis(
-        name, unit, min(max(start, lower), upper), lower, upper, variable.step, usual.step, of_turbine
-    )
+    start = min(max(start, lower), upper)
+    return Axis(name, unit, start, lower, upper, variable.step, usual.step, of_turbine, usual.is_set_point)
 
 
 def design_axes(case: Case) -> list[Axis]:

@@ -13,9 +13,9 @@ from tuner.evaluation.series import run_series
 from tuner.results.record import Record
 from tuner.table import Table, joined, table_of
 from windtuner_sim.common.errors import SimulationError
+from windtuner_sim.common.threads import one_thread
 from windtuner_sim.environment.wind.events import Step
 from windtuner_sim.linear.margins import LOOPS
-from windtuner_sim.linear.system import one_thread
 from windtuner_sim.run.scenario import Scenario, Window
 
 STEP_CHANNELS = "RotSpeed", "BldPitch1", "GenPwr", "TwrBsMyt", "PtfmPitch"

@@ -9,7 +9,7 @@ from tuner.evaluation.design import Design
 from tuner.evaluation.loop_survey import LoopSurvey
 from tuner.evaluation.robustness import robustness
 from windtuner_sim.common.series import TimeSeries
-from windtuner_sim.linear.system import one_thread
+from windtuner_sim.common.threads import one_thread
 
 _LAST = 1.0  # [s] of a run, in which a limit that held is likely to be the cause
 _AT_LIMIT = 0.99  # of the actuator's greatest rate

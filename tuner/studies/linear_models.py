@@ -13,8 +13,9 @@ from tuner.evaluation.design import Design
 from tuner.plan.designs import design_of
 from windtuner_sim.common.errors import InputError, warn
 from windtuner_sim.common.output import one_command, refuse_overwrite, replacing, reserve
+from windtuner_sim.common.threads import one_thread
 from windtuner_sim.linear.state_space import INPUT_UNITS, OUTPUT_UNITS, state_space
-from windtuner_sim.linear.system import Array, one_thread
+from windtuner_sim.linear.system import Array
 from windtuner_sim.linear.trim import trims
 from windtuner_sim.turbine.steady import operating_points
 

@@ -22,11 +22,12 @@ from tuner.studies.negative_damping import negative_damping
 from tuner.table import Table, table_of
 from windtuner_sim.common.errors import warn
 from windtuner_sim.common.output import one_command
+from windtuner_sim.common.threads import one_thread
 from windtuner_sim.linear.control import Trim
 from windtuner_sim.linear.margins import Margins, Response, closed_loop, margins
 from windtuner_sim.linear.naming import Mode, named_modes
 from windtuner_sim.linear.plant import airless_plant
-from windtuner_sim.linear.system import connected, one_thread
+from windtuner_sim.linear.system import connected
 
 _LOOPS: Final = "open_loop", "closed_loop"
 _POINTS = 1200  # of a Bode diagram

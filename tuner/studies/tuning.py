@@ -2,6 +2,7 @@
 
 import itertools
 import logging
+from collections.abc import Callable
 from pathlib import Path
 
 from tuner.case.case import Case, file_keys, origin_of, with_own_laws
@@ -14,9 +15,8 @@ from tuner.display.text.verdicts import tuning_verdict
 from tuner.evaluation.design import Design
 from tuner.evaluation.dispatch import open_runner
 from tuner.evaluation.evaluator import Evaluator
-from tuner.evaluation.robustness import Robustness
 from tuner.evaluation.run_matrix import RunMatrix
-from tuner.evaluation.runner import Runner
+from tuner.evaluation.runner import InDeckToo, RememberingRunner, Runner
 from tuner.evaluation.seedless import Seedless
 from tuner.evaluation.summary import Comparison, summarise
 from tuner.optimise.journal import Journal
@@ -36,12 +36,13 @@ from tuner.table import table_of
 from windtuner_sim.common.errors import InputError, warn
 from windtuner_sim.common.inputs import collecting_inputs
 from windtuner_sim.common.output import one_command, replacing, write_text
+from windtuner_sim.common.threads import meanwhile, one_thread
 from windtuner_sim.files.turbine_file import turbine_text
 
 _TUNED, _TUNED_TURBINE = "tuned.yaml", "tuned-turbine.yaml"
 
 
-def _problem(case: Case, space: Space, runner: Runner) -> Problem:
+def _problem(case: Case, space: Space, runner: Runner, fresh_runner: Callable[[], Runner]) -> Problem:
     searched, seeds = with_own_laws(case), case.wind.seeds
 
     def on(count: int) -> Case:
@@ -51,24 +52,22 @@ def _problem(case: Case, space: Space, runner: Runner) -> Problem:
         space,
         space_of(searched, space.axes, for_search=True),
         lambda count: evaluator_of(on(count), runner),
-        lambda attempt: evaluator_of(case, runner, fresh_seeds(case, attempt)),
+        lambda attempt: evaluator_of(case, fresh_runner(), fresh_seeds(case, attempt)),
         seeds,
         seeds if case.wind.files else MAX_SEEDS,
     )
 
 
-def _oscillates_with_actuator(reference: Design, found: Robustness | None) -> bool:
+def _oscillates_with_actuator(reference: Seedless) -> bool:
     """Return whether the reference's runs had an actuator that its deck lacks, and it is unstable so."""
-    is_added = reference.tuning.meets_actuator and reference.tuning.may_bypass_actuator
+    tuning, found = reference.design.tuning, reference.robustness
+    is_added = tuning.meets_actuator and tuning.may_bypass_actuator
     return is_added and any(each["with_actuator"] for each in (found["instabilities"] if found else ()))
 
 
-def _as_in_deck(
-    case: Case, fresh: RunMatrix, design: Design, runner: Runner, progress: Progress
-) -> Comparison:
+def _as_in_deck(case: Case, fresh: RunMatrix, design: Design, runner: Runner) -> Comparison:
     evaluator = Evaluator(criteria_of(case), fresh, reference_of(case).as_in_its_deck(), runner, keep=False)
-    pair = evaluator.pair(design.as_in_its_deck(), progress, "Comparing without the actuator")
-    return summarise(evaluator.criteria, pair, {})
+    return summarise(evaluator.criteria, evaluator.pair(design.as_in_its_deck()), {})
 
 
 def _own_files(case: Case, space: Space, folder: Path, upgrade: bool) -> dict[str, bytes]:
@@ -145,7 +144,7 @@ def tune(
     if upgrade and out is None:
         raise InputError("upgrade writes a file, so it needs out.")
     space = space_of(case)
-    build_run_matrix(case)  # reads any wind files, to refuse bad ones before the folder is touched
+    matrix = build_run_matrix(case)  # reads any wind files, to refuse bad ones before the folder is touched
     result: Result[TuningSummary] = new_result("tune", case)
     result.units |= {axis.name: axis.unit or "-" for axis in space.axes}
     own_files = {} if out is None else _own_files(case, space, Path(out), upgrade)
@@ -159,15 +158,20 @@ def tune(
     trials = folder.previous.tables.get("trials") if folder.previous else None
     journal = Journal(case.optimiser, trials, lambda: folder.checkpoint(snapshot))
     attempts = Attempts(case.optimiser, case.validation, journal, progress)
-    with folder.saving(snapshot), open_runner(counting_of(case), scheduler) as runner:
-        kept = attempts.run(_problem(case, space, runner))
+    with one_thread(), folder.saving(snapshot), open_runner(counting_of(case), scheduler) as runner:
+        reference, unlimited = reference_of(case), criteria_of(case)._replace(seedless={}, uncertainty=())
+        before, remembering = Seedless(unlimited, matrix, reference, runner, True), RememberingRunner(runner)
+
+        def fresh_runner() -> Runner:
+            return InDeckToo(remembering) if _oscillates_with_actuator(before) else runner
+
+        with meanwhile(lambda: before.robustness):
+            kept = attempts.run(_problem(case, space, runner, fresh_runner))
         tuned = case_at(case, space.axes, kept.point)
-        design, reference = design_of(tuned), reference_of(case)
-        unlimited = criteria_of(case)._replace(seedless={}, uncertainty=())
-        before, after = Seedless(unlimited, kept.runs.matrix, reference, runner, True), kept.last_check
+        design, after = design_of(tuned), kept.last_check
         cycles, in_deck = after.limit_cycles, None
-        if _oscillates_with_actuator(reference, before.robustness):
-            in_deck = _as_in_deck(case, kept.runs.matrix, design, runner, progress)
+        if _oscillates_with_actuator(before):
+            in_deck = _as_in_deck(case, kept.runs.matrix, design, remembering)
         shown = add_comparison(result, unlimited, kept.runs, design, reference)
         add_loops(result, {"reference": before, "controller": after})
     del snapshot().tables["trials"]

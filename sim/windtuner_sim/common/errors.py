@@ -27,13 +27,14 @@ class ModelWarning(UserWarning):
 
 
 _collections: ContextVar[tuple[list[str], ...]] = ContextVar("collections", default=())
+_is_quiet = ContextVar("is_quiet", default=False)  # unlike a filter of `warnings`, it spares other threads
 
 
 def warn(message: str) -> None:
     """Issue a ModelWarning, which a command's result and report repeat. A command issues each only once."""
     is_new = not any(message in collection for collection in _collections.get())
     remind(message)
-    if is_new:
+    if is_new and not _is_quiet.get():
         warnings.warn(message, ModelWarning, stacklevel=2)
 
 
@@ -61,12 +62,12 @@ def collecting_warnings() -> Iterator[list[str]]:
 @contextmanager
 def quietly() -> Iterator[None]:
     """Neither issue nor collect the ModelWarnings of this block."""
-    token = _collections.set(())
+    collections, is_quiet = _collections.set(()), _is_quiet.set(True)
     try:
-        with warnings.catch_warnings(action="ignore", category=ModelWarning):
-            yield
+        yield
     finally:
-        _collections.reset(token)
+        _collections.reset(collections)
+        _is_quiet.reset(is_quiet)
 
 
 def collected_warnings() -> list[str]:

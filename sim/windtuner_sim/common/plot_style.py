@@ -56,9 +56,15 @@ def panels(rows: int, columns: int, height: float = 2.9, **options: Any) -> tupl
 
 
 def _png(figure: Figure) -> bytes:
-    image = io.BytesIO()
+    image, engine = io.BytesIO(), figure.get_layout_engine()
     with house_style():
-        figure.savefig(image, format="png", dpi=_DPI, metadata={"Software": None})
+        if engine:  # `savefig` would draw the whole figure once more for its layout
+            engine.execute(figure)
+            figure.set_layout_engine(None)
+        try:
+            figure.savefig(image, format="png", dpi=_DPI, metadata={"Software": None})
+        finally:
+            figure.set_layout_engine(engine)
     return image.getvalue()
 
 

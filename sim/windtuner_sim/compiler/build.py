@@ -1,5 +1,6 @@
 """From a Python entry point to an object file with no Python symbol in it."""
 
+import gc
 import inspect
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
@@ -17,6 +18,7 @@ from windtuner_sim.compiler.lanes import lanes
 from windtuner_sim.compiler.records import Record
 
 _OF_THE_INTERPRETER = "Py", "_Py", "numba", "NRT_"  # loading code that calls these would end the process
+_ROUNDS = 3  # of optimising, at most. One may leave a path into the interpreter that the next finds dead
 
 
 def argument_types(entry: Callable[..., Any], vector: bool) -> list[types.Type]:
@@ -34,14 +36,15 @@ def argument_types(entry: Callable[..., Any], vector: bool) -> list[types.Type]:
 
 
 @contextmanager
-def _lightly_optimised() -> Iterator[None]:
-    """Keep numba from optimising each kernel in full. Once, after inlining, gives faster code sooner."""
-    config: Any = numba.config
-    level, config.OPT = config.OPT, type(config.OPT)(1)
+def _without_collection() -> Iterator[None]:
+    """Pause the garbage collector, which would search numba's many lasting objects again and again."""
+    was_enabled = gc.isenabled()
+    gc.disable()
     try:
         yield
     finally:
-        config.OPT = level
+        if was_enabled:
+            gc.enable()
 
 
 def object_code(
@@ -49,7 +52,7 @@ def object_code(
 ) -> bytes:
     """Compile `entry`, which returns an integer, into an object file that exports it as `symbol`."""
     register_callees(entry)
-    with _lightly_optimised():
+    with _without_collection():
         compiled = numba.cfunc(types.int64(*arguments), **OPTIONS)(entry)
     module = llvm.parse_assembly(compiled.inspect_llvm())
     # numba wrote for this machine, and `machine` may be another. Its layout also says how symbols are spelt.
@@ -59,9 +62,10 @@ def object_code(
             value.name = symbol
         elif not value.is_declaration:
             value.linkage = "internal"
-    passes = llvm.create_pass_builder(machine, llvm.create_pipeline_tuning_options(speed_level=2))
-    passes.getModulePassManager().run(module, passes)
-    for function in module.functions:
-        if function.is_declaration and function.name.startswith(_OF_THE_INTERPRETER):
-            raise UnsupportedError(f"{entry.__name__} needs the Python interpreter, for {function.name}")
-    return bytes(machine.emit_object(module))
+    for _ in range(_ROUNDS):
+        passes = llvm.create_pass_builder(machine, llvm.create_pipeline_tuning_options(speed_level=2))
+        passes.getModulePassManager().run(module, passes)
+        declared = (function.name for function in module.functions if function.is_declaration)
+        if not (needed := [name for name in declared if name.startswith(_OF_THE_INTERPRETER)]):
+            return bytes(machine.emit_object(module))
+    raise UnsupportedError(f"{entry.__name__} needs the Python interpreter, for {needed[0]}")

@@ -24,6 +24,7 @@ from windtuner_sim.compiler.lanes import (
     on_lanes,
 )
 from windtuner_sim.compiler.memory import LANES
+from windtuner_sim.compiler.pipeline import Pipeline
 from windtuner_sim.compiler.records import List
 from windtuner_sim.compiler.sources import reachable
 
@@ -33,6 +34,7 @@ OPTIONS: Any = {
     "fastmath": {"contract"},
     "_nrt": False,
     "forceinline": True,
+    "pipeline_class": Pipeline,
 }
 _registered = set(primitives.DEFINED)
 

@@ -172,13 +172,13 @@ def whole_plant(model: Model, wind: float, speed: float, pitch: float, in_air: b
     _check_states(run, rests[0], places)
     count, rows, steps = len(states), np.arange(len(varied)), []
     spans = 2 * np.append(sizes[:-1], _WIND_NUDGE)
+    trials = np.empty((2, len(varied), trial.size))
     for azimuth, settled in zip(_AZIMUTHS, rests, strict=True):
-        trials = np.tile(settled, (2, len(varied), 1))
+        trials[:] = settled
         trials[:, rows, varied] += [sizes, -sizes]
         run(trials.reshape(-1, trial.size))
-        slopes = (trials[0] - trials[1]).T / spans
-        a, b = np.hsplit(slopes[varied[:count]], [count])
-        c, d = np.hsplit(slopes[sensed], [count])
+        more, less = trials.take(varied[:count] + sensed, axis=-1)
+        (a, b), (c, d) = (np.hsplit(part, [count]) for part in np.vsplit((more - less).T / spans, [count]))
         steps.append(in_fixed_frame(System(a, b, c, d, states, dt), INPUTS, OUTPUTS + LOADS, azimuth, speed))
     return averaged(steps)
 

@@ -5,13 +5,11 @@ import itertools
 import math
 import re
 from collections.abc import Sequence
-from contextlib import AbstractContextManager
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 from scipy import linalg
-from threadpoolctl import ThreadpoolController
 
 Array = NDArray[np.float64]
 Complex = NDArray[np.complex128]
@@ -19,8 +17,6 @@ Names = tuple[str, ...]
 
 # The places of blades 1, 2 and 3 hold these after Coleman's transform, which leaves the names as they are.
 COLLECTIVE, COSINE, SINE = "blades.0.", "blades.1.", "blades.2."
-
-_blas = functools.cache(ThreadpoolController)
 
 
 class System(NamedTuple):
@@ -38,11 +34,6 @@ class System(NamedTuple):
         places, states = np.flatnonzero(kept), tuple(itertools.compress(self.states, kept.tolist()))
         a, b, c = self.a.take(places, 0).take(places, 1), self.b.take(places, 0), self.c.take(places, 1)
         return System(a, b, c, self.d, states, self.dt)
-
-
-def one_thread() -> AbstractContextManager[object]:
-    """Keep the linear algebra on one thread. On matrices this small, more only wait for each other."""
-    return _blas().limit(limits=1)
 
 
 def is_cyclic(name: str) -> bool:

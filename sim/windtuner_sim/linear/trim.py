@@ -59,7 +59,10 @@ def _steered(
     """
     (speed, pitch, torque), lacking, law = points, [], Copies(tuning, rows)
     demanded_torque, demanded_pitch = law.commands.torque, law.commands.blades[0].pitch
-    generator_speed, rotor_speed = law.sensors.generator_speed, law.sensors.rotor_speed
+    generator_speed, rotor_speed = (
+        np.asarray(law.sensors.generator_speed),
+        np.asarray(law.sensors.rotor_speed),
+    )
     excess, rated_torque = generator_speed / speed - 1, _rated_torque(tuning)
     # At partial load the pitch loop rests on its limit. A slow integrator would take hours to get there.
     name, unwound = tuning.law.pitch_integral, torque < _FULL_LOAD * rated_torque

@@ -1,16 +1,13 @@
 """Many controllers in many scenarios, as lane groups spread over threads."""
 
-import functools
-import os
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextvars import copy_context
 
 import numpy as np
 from numpy.typing import NDArray
-from threadpoolctl import ThreadpoolController
 
-from windtuner_sim.common.errors import InputError
+from windtuner_sim.common.threads import thread_count, thread_pool
 from windtuner_sim.compiler.memory import LANES
 from windtuner_sim.environment.wind.field import Wind
 from windtuner_sim.environment.wind.rings import RotorWind, geometry_key, rotor_wind, sampled_duration
@@ -26,32 +23,6 @@ KeptWinds = dict[tuple[str, Wind, float], RotorWind]  # by the rotor's geometry,
 
 _KEPT_BYTES = 1.1e9  # of wind in memory; what does not fit is read from the disk cache each time
 _CHUNK_BYTES = 2e8  # of wind in flight per batch, but at least a lane group per thread
-
-_blas = functools.cache(ThreadpoolController)
-
-
-def thread_count() -> int:
-    """Return $WINDTUNER_THREADS, or the number of cores that this process may use."""
-    asked = os.environ.get("WINDTUNER_THREADS")
-    if not asked:
-        return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-    if not asked.isdecimal() or int(asked) < 1:
-        raise InputError(f"WINDTUNER_THREADS is '{asked}', expected a whole number from 1.")
-    return int(asked)
-
-
-def side_by_side(tasks: Sequence[Callable[[], object]]) -> None:
-    """Do tasks on the threads, each of which is too small to keep them all busy."""
-    if len(tasks) == 1:
-        tasks[0]()
-        return
-    pool = ThreadPoolExecutor(thread_count())
-    try:
-        with _blas().limit(limits=1):
-            for done in [pool.submit(copy_context().run, task) for task in tasks]:
-                done.result()
-    finally:
-        pool.shutdown(cancel_futures=True)
 
 
 def _wind_key(scenario: Scenario) -> tuple[Wind, float]:
@@ -85,21 +56,17 @@ class Simulator:
         advanced: Callable[[int], object] = lambda runs: None,
         wanted: Mask | None = None,
     ) -> RunMetrics:
-        """Return the metrics [tuning, scenario] of tunings that share a law and `meets_actuator`.
+        """Return the metrics [tuning, scenario] of any tunings, each wind being made once.
 
         `keep` holds the winds, in memory and on disk. `advanced` hears of each finished group of runs.
         With `wanted`, only those runs are made, and the others are zeros.
         """
         wanted = np.ones((len(tunings), len(scenarios)), bool) if wanted is None else wanted
         metrics, threads = np.zeros((len(scenarios), len(tunings)), self.counting.record), thread_count()
-        pool = ThreadPoolExecutor(threads)
-        try:
-            with _blas().limit(limits=1):
-                for places in self._chunks(scenarios, wanted, threads):
-                    chunk = [scenarios[place] for place in places]
-                    metrics[places] = self._run_chunk(pool, tunings, chunk, wanted.T[places], keep, advanced)
-        finally:
-            pool.shutdown(cancel_futures=True)
+        with thread_pool(threads) as pool:
+            for places in self._chunks(scenarios, wanted, threads):
+                chunk = [scenarios[place] for place in places]
+                metrics[places] = self._run_chunk(pool, tunings, chunk, wanted.T[places], keep, advanced)
         return metrics.T
 
     def sample(self, tuning: Tuning, scenario: Scenario) -> Outcome:
@@ -137,15 +104,20 @@ class Simulator:
         kept = self._kept | {(self._geometry, *_wind_key(scenario)): wind for scenario, wind in winds}
         if keep and sum(wind.table.nbytes for wind in kept.values()) < _KEPT_BYTES:
             self._kept.update(kept)
-        # Neighbouring lanes share a wind, so that they share its cache lines.
-        lanes = [Lane(tunings[column], *winds[row]) for row, column in np.argwhere(wanted).tolist()]
-        groups = [lanes[first : first + self._width] for first in range(0, len(lanes), self._width)]
-        done = []
-        for metrics in pool.map(self._run_group, groups):
-            done.append(metrics)
-            advanced(len(metrics))
+        # A group has one law and one pitch path. Its neighbouring lanes share a wind, and so its cache lines.
+        alike: dict[object, list[tuple[int, int]]] = {}
+        for row, column in np.argwhere(wanted).tolist():
+            alike.setdefault((tunings[column].law, tunings[column].meets_actuator), []).append((row, column))
+        groups = [
+            own[first : first + self._width]
+            for own in alike.values()
+            for first in range(0, len(own), self._width)
+        ]
+        lanes = ([Lane(tunings[column], *winds[row]) for row, column in group] for group in groups)
         found = np.zeros(wanted.shape, self.counting.record)
-        found[wanted] = np.concatenate(done)
+        for group, metrics in zip(groups, pool.map(self._run_group, lanes), strict=True):
+            found[*np.transpose(group)] = metrics
+            advanced(len(metrics))
         return found
 
     def _run_group(self, lanes: Sequence[Lane]) -> RunMetrics:

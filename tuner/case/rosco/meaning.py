@@ -55,9 +55,9 @@ _FREQUENCIES = (
 SEARCH_RANGES = {
     **dict.fromkeys((*_FREQUENCIES, "F_FlCornerFreq.1", "F_FlCornerFreq.2"), POLE_RANGE),
     **dict.fromkeys(("PC_RefSpd", "VS_RefSpd"), SPEED_RANGE),
-    "VS_TSRopt": SearchRange(0.8, 1.25),
+    "VS_TSRopt": SearchRange(0.8, 1.25, is_set_point=True),
     "VS_Rgn2K": TORQUE_GAIN_RANGE,
-    "PS_BldPitchMin.factor": SearchRange(0.5, 1.2),
+    "PS_BldPitchMin.factor": SearchRange(0.5, 1.2, is_set_point=True),
 }
 
 
