@@ -60,9 +60,7 @@ def source_digest(*sources: ModuleType | Path) -> str:
     return digest(contents)
 
 
-def remember(
-    kind: str, key: str, build: Callable[[], bytes | memoryview], at_once: bool = True
-) -> memoryview:
+def remember(kind: str, key: str, build: Callable[[], bytes], at_once: bool = True) -> memoryview:
     """Return the stored bytes for `key`, or build and store them.
 
     Unless `at_once`, the first call leaves only an empty entry, and the second stores the bytes. That spares

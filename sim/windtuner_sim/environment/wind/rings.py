@@ -25,7 +25,6 @@ from windtuner_sim.turbine.model import Model
 Array = NDArray[np.float64]
 
 _FASTEST_WIND = np.iinfo(np.int16).max * WIND_UNIT
-_BLOCK_ROWS = 32
 _LEAST_DIRECTION = 0.002  # [rad] a box whose mean wind is off its axis by less is straight
 
 
@@ -77,13 +76,8 @@ def _sharpening() -> Array:
 
 
 @functools.lru_cache(maxsize=32)
-def _sampling(
-    model: Model, y: tuple[float, ...], z: tuple[float, ...]
-) -> tuple[list[sparse.csr_array], Array]:
-    """Return the matrix from grid values to one row of the table, and how far downwind each entry lies.
-
-    The matrix comes in blocks of rows, so that the work on each stays in the CPU's cache.
-    """
+def _sampling(model: Model, y: tuple[float, ...], z: tuple[float, ...]) -> tuple[sparse.csr_array, Array]:
+    """Return the matrix from grid values to one row of the table, and how far downwind each entry lies."""
     azimuths = np.linspace(0, math.tau, AZIMUTHS + 1)
     position, normal, against = _frames(model, azimuths)
     directions = np.stack([normal, against], axis=-1)
@@ -108,8 +102,7 @@ def _sampling(
     extras = np.vstack([downwind, downwind, across, across])
     matrix = sparse.csr_array(sparse.vstack([rings, sparse.csr_array(extras)]) / WIND_UNIT, dtype=np.float32)
     hub_x = -model.turbine.hub.overhang
-    blocks = [matrix[first : first + _BLOCK_ROWS] for first in range(0, matrix.shape[0], _BLOCK_ROWS)]
-    return blocks, np.append(np.repeat(position[0], 2), [hub_x, 0] * 4)
+    return matrix, np.append(np.repeat(position[0], 2), [hub_x, 0] * 4)
 
 
 @functools.lru_cache(maxsize=32)
@@ -147,7 +140,7 @@ def _cross_flow(model: Model, field: WindField, rows: int) -> NDArray[np.int16]:
 
 def sample(model: Model, field: WindField, duration: float) -> RotorWind:
     """Return the wind that the undeflected rotor meets during `duration` seconds."""
-    blocks, downwind = _sampling(model, tuple(field.y), tuple(field.z))
+    matrix, downwind = _sampling(model, tuple(field.y), tuple(field.z))
     samples = field.velocity.shape[-1]
     # Each entry's travel time is rounded to a sample, since interpolating would smooth the turbulence.
     shifts = np.rint(-(downwind / field.convection_speed + field.start_time) / field.time_step).astype(int)
@@ -155,22 +148,15 @@ def sample(model: Model, field: WindField, duration: float) -> RotorWind:
         math.ceil(duration / field.time_step) + 2, samples + 1 + (not field.periodic) * max(-shifts.min(), 0)
     )
     shifts[[-6, -5, -2, -1]] += 1  # these pairs hold the next instant's wind at hub and tower
+    values = matrix @ field.velocity.reshape(-1, samples)
+    if not max(values.max(), -values.min()) * WIND_UNIT < _FASTEST_WIND:
+        raise InputError(f"the wind exceeds the limit of {_FASTEST_WIND:.0f} m/s. Check its speed and units.")
+    rounded = np.rint(values, out=values).astype(np.int16)
     before, after = max(-shifts.min(), 0), max(shifts.max() + rows - samples, 0)
+    padded = np.pad(rounded, [(0, 0), (before, after)], mode="wrap" if field.periodic else "edge")
+    shifted = sliding_window_view(padded, rows, axis=1)[np.arange(len(shifts)), shifts + before]
     table = np.empty((rows, wind_row_length(len(model.rotor.elements)), 2), np.int16)
-    first = 0
-    for block in blocks:
-        values, own = (
-            block @ field.velocity.reshape(-1, samples),
-            slice(first, first := first + block.shape[0]),
-        )
-        if not max(values.max(), -values.min()) * WIND_UNIT < _FASTEST_WIND:
-            raise InputError(
-                f"the wind exceeds the limit of {_FASTEST_WIND:.0f} m/s. Check its speed and units."
-            )
-        rounded = np.rint(values, out=values).astype(np.int16)
-        padded = np.pad(rounded, [(0, 0), (before, after)], mode="wrap" if field.periodic else "edge")
-        shifted = sliding_window_view(padded, rows, axis=1)[np.arange(len(padded)), shifts[own] + before]
-        table.reshape(rows, -1)[:, own] = shifted.T
+    table[:, :-4] = shifted.T.reshape(rows, -1, 2)
     table[:, -4:] = _cross_flow(model, field, rows)
     uniform = math.isinf(field.convection_speed)
     start_speed = float(table[0, -8, 0] * WIND_UNIT) if uniform else field.mean_speed
@@ -191,14 +177,13 @@ def _reuse_freed_memory() -> None:
     np.empty(31 * 2**20, np.uint8)
 
 
-def _turbulence_table(model: Model, wind: Turbulence) -> memoryview:
+def _turbulence_table(model: Model, wind: Turbulence) -> bytes:
     """Return a box's table, making the turbulence only at the grid points that the turbine meets."""
     _reuse_freed_memory()
     rotor = model.turbine.hub_height, model.turbine.tip_radius
     y = wind.offsets(*rotor)
-    blocks = _sampling(model, tuple(y), tuple(rotor[0] + y))[0]
-    met = np.unique(np.concatenate([block.indices for block in blocks]) % wind.points**2)
-    return sample(model, wind.field(*rotor, only=met), wind.duration).table.data.cast("B")
+    met = np.unique(_sampling(model, tuple(y), tuple(rotor[0] + y))[0].indices % wind.points**2)
+    return sample(model, wind.field(*rotor, only=met), wind.duration).table.tobytes()
 
 
 def rotor_wind(model: Model, wind: Wind, duration: float, comes_again: bool = True) -> RotorWind:

@@ -87,6 +87,10 @@ class Turbulence:
         frequencies = fft.rfftfreq(self.samples, self.time_step)
         generator = np.random.default_rng([self.seed, round(1000 * self.speed)])
         phases = generator.integers(256, size=(3, self.points**2, len(frequencies)), dtype=np.uint8)
+        spectrum = _PHASES.take(phases[:, only])
+        coherent = self._coherent(phases[0], only, frequencies, y[1] - y[0], hub_height)
+        spectrum[0, :, : coherent.shape[1]] = coherent
+
         transit = _LENGTH_RATIOS[:, None] * scale_parameter(hub_height) / self.speed
         density = (
             4
@@ -94,20 +98,13 @@ class Turbulence:
             * transit
             / (1 + 6 * frequencies * transit) ** (5 / 3)
         )
-        amplitudes = np.sqrt(density * frequencies[1] / 2).astype(np.float32)
-        amplitudes[:, [0, -1]] = 0
+        spectrum *= np.sqrt(density * frequencies[1] / 2).astype(np.float32)[:, None, :]
+        spectrum[..., 0] = spectrum[..., -1] = 0
         heights = np.arange(hub_height + y[0], 0, y[0] - y[1])[::-1]
         mean, tower_mean = (self.speed * (z / hub_height) ** self.shear for z in (hub_height + y, heights))
+        spectrum[0, :, 0] = mean[only % self.points]
         velocity = np.zeros((3, self.points, self.points, self.samples), np.float32)
-        for component, own in enumerate(velocity.reshape(3, -1, self.samples)):
-            spectrum = _PHASES.take(phases[component, only])
-            if not component:
-                coherent = self._coherent(phases[0], only, frequencies, y[1] - y[0], hub_height)
-                spectrum[:, : coherent.shape[1]] = coherent
-            parts = spectrum.view(np.float32)  # real and imaginary, side by side
-            parts *= amplitudes[component].repeat(2)
-            spectrum[:, 0] = 0 if component else mean[only % self.points]
-            own[only] = fft.irfft(spectrum, self.samples, norm="forward")
+        velocity[:, *np.divmod(only, self.points)] = fft.irfft(spectrum, self.samples, norm="forward")
         tower = np.repeat(velocity[:, self.points // 2, :1], len(heights), axis=1)
         tower[0] += (tower_mean - mean[0])[:, None]
         return WindField(
