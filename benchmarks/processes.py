@@ -16,8 +16,8 @@ class Process(NamedTuple):
     printed: str
 
 
-def process(*arguments, cache, python=sys.executable):
-    """Run a command in an empty folder, and stop the benchmark if it fails."""
+def process(*arguments, cache, python=sys.executable, allowed=0):
+    """Run a command in an empty folder, and stop the benchmark if it fails with a status not `allowed`."""
     with tempfile.TemporaryDirectory() as folder:
         command = [python, "-m", "tuner", *map(str, arguments)]
         environment = os.environ | {"WINDTUNER_CACHE": str(cache)}
@@ -27,7 +27,7 @@ def process(*arguments, cache, python=sys.executable):
         )
         printed = child.stdout.read()
         _, status, usage = os.wait4(child.pid, 0)
-        if status:
+        if os.waitstatus_to_exitcode(status) not in (0, allowed):
             raise SystemExit(f"{' '.join(command)} failed")
         memory = usage.ru_maxrss * (1e-9 if sys.platform == "darwin" else 1.024e-6)
         return Process(time.perf_counter() - start, usage.ru_utime + usage.ru_stime, memory, printed)

@@ -11,7 +11,7 @@ from windtuner_controllers.maths import cube_root
 from windtuner_sim.compiler.memory import LANES
 from windtuner_sim.compiler.native import native
 
-ROWS, COLUMNS = 7, 4
+ROWS, COLUMNS = 21, 4  # a search passes over the rows in blocks
 
 
 class Trial(tuner.Fields):
@@ -40,6 +40,7 @@ def test_each_lane_reads_its_own_table(how):
     trials.rows, trials.columns = (
         np.cumsum(generator.uniform(0.1, 1, (n, LANES)), axis=0) for n in (ROWS, COLUMNS)
     )
+    trials.x = generator.uniform(-1, 13, LANES)
     trials.x[:2] = trials.rows[3, 0], trials.rows[-1, 1]
     if how == "lanes":
         native(look_up, vector=True)(trials)

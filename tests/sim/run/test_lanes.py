@@ -86,6 +86,16 @@ def test_threads_and_lane_positions_change_no_bit(monkeypatch):
     assert np.array_equal(batch(TUNINGS[::-1] * 3, SCENARIOS[::-1])[-3:][::-1, ::-1], expected)
 
 
+def test_tunings_of_both_pitch_paths_share_a_batch_and_its_wind(monkeypatch):
+    tunings = [TUNINGS[0], TUNINGS[0]._replace(meets_actuator=False), TUNINGS[1]]
+    apart, made = [batch([tuning], SCENARIOS[2:4])[0] for tuning in tunings], []
+    monkeypatch.setattr(
+        "windtuner_sim.run.batch.rotor_wind", lambda *key, **_: made.append(key) or rotor_wind(*key)
+    )
+    together = Simulator(CASE.model).run(tunings, SCENARIOS[2:4], keep=False)
+    assert np.array_equal(together, apart) and not np.array_equal(*together[:2]) and len(made) == 2
+
+
 def test_each_scenario_of_a_batch_keeps_its_own_window_and_events():
     first, second = SCENARIOS[2:4]
     mixed = [first, second._replace(window=Window(20, 50)), first._replace(stop=Stop.grid_loss(100)), second]

@@ -13,7 +13,8 @@ from support import FILES, installed
 import tuner
 from tuner.case.case import with_own_laws
 from tuner.case.rosco_law import RoscoController
-from tuner.plan.designs import design_axes
+from tuner.optimise.space import settings_at
+from tuner.plan.designs import design_axes, space_of
 from windtuner_sim.files.discon import edited
 from windtuner_sim.files.rosco.versions import numbers_of
 from windtuner_sim.run.dll.simulator import LibrarySimulator
@@ -140,6 +141,16 @@ def test_poles_at_several_wind_speeds(discon):
     assert axes["pitch_frequency.2"].unit == "Hz" and axes["pitch_damping.1"].upper == pytest.approx(
         3 * own["pitch_damping.1"]
     )
+
+
+def test_a_searchs_candidate_is_the_design_that_is_checked_in_full(discon):
+    case = tuner.load_case({"turbine": "nrel5mw", "controller": {"rosco": str(discon)}})
+    quick, checked, generator = space_of(case, for_search=True), space_of(case), np.random.default_rng(0)
+    for place in generator.normal(0, 0.5, (8, len(quick.axes))):
+        point = settings_at(quick.axes, place)
+        assert quick.design(point).key == checked.design(point).key != quick.design(quick.start).key
+    with pytest.raises(tuner.InputError, match="VS_MaxTq must be at least VS_RtTq"):
+        case.controller.tried({"VS_MaxTq": 1.0}, case.model)
 
 
 def test_the_default_variables_are_those_that_act(discon, older):

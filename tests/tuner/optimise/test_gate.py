@@ -1,11 +1,12 @@
 """The way to a design that passes the gate, on guides whose answer is known."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 import pytest
 
-from tuner.optimise.gate import AIM, admitted, first_admitted, passes
+from tuner.optimise.gate import AIM, admitted, cuts, first_admitted, passes
 from tuner.optimise.objective import Objective, Response
 from tuner.optimise.search import search
 from tuner.optimise.settings import Optimiser
@@ -32,12 +33,34 @@ class Guides:
             for key, used in self.usages(point).items()
         }
 
+    def slopes_of(self, point, guides):
+        return {guide: self.slopes(point)[guide] for guide in guides}
+
 
 def test_a_design_is_moved_inside_by_the_least_step():
     gate = Guides(lambda x, y: 1.3 + 0.3 * x + 0.4 * y)
     assert np.log(admitted(gate, START, 1.0, 10)) == pytest.approx(
         -(0.3 + AIM) * np.array([1.2, 1.6]), abs=0.01
     )
+
+
+def test_a_set_point_moves_far_less_than_a_gain_that_does_as_much_but_moves_where_it_must():
+    both, alone = Guides(lambda x, y: 1.1 + 0.3 * (x + y)), Guides(lambda x, y: 1.1 + 0.3 * y)
+    both.axes = alone.axes = [AXES[0], replace(AXES[1], is_set_point=True)]
+    gain, set_point = np.log(first_admitted(both, START))
+    assert gain / set_point == pytest.approx(25, rel=0.15) and passes(alone, first_admitted(alone, START))
+
+
+def test_a_cut_is_the_tangent_of_a_convex_guide():
+    gate = Guides(lambda x, y: 0.8 + 0.2 * (x * x + y * y), lambda x, y: 0.5)
+    levels, slopes = cuts(gate, START, (math.e, math.e))
+    assert levels == pytest.approx([0.4], abs=1e-3) and slopes.ravel() == pytest.approx([0.4, 0.4], abs=1e-3)
+    assert cuts(gate, START, (2.0, 1.0)) is None
+
+
+def test_a_cut_beyond_a_cliff_keeps_the_centre_and_not_the_point():
+    levels, slopes = cuts(Guides(lambda x, y: 1.3 if x > 0.5 else 0.9), START, (math.e, 1.0))
+    assert levels == pytest.approx([0.9]) and levels + slopes @ [1, 0] == pytest.approx([1.3])
 
 
 def test_a_design_that_passes_stays():

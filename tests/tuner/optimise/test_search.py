@@ -40,6 +40,13 @@ def two_basins(x, y):
     ), 0.5
 
 
+def test_a_search_that_is_handed_over_stops_there():
+    settings = Optimiser(max_iterations=30, tolerance=1e-9, move_limit=1.05)
+    (whole,) = search(analytic(bowl_in_a_disc), START, settings)
+    (cut_short,) = search(analytic(bowl_in_a_disc), START, settings, hands_over=lambda best, left: left <= 27)
+    assert cut_short == whole[:4] and len(whole) > 10
+
+
 def test_the_constrained_optimum_is_found():
     objective = analytic(bowl_in_a_disc)
     (found,) = search(objective, START, Optimiser(max_iterations=30, tolerance=1e-6))
