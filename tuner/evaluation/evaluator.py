@@ -14,7 +14,7 @@ from tuner.evaluation.runner import Runner
 from tuner.evaluation.scores import Scores, score
 from tuner.evaluation.seedless import Seedless, check_linearisable
 from tuner.evaluation.tower_metrics import with_tower_columns
-from tuner.progress import Progress, silent
+from tuner.progress import Progress, counting, silent
 from windtuner_sim.common.errors import SimulationError, command_line, warn
 from windtuner_sim.run.batch import Mask
 from windtuner_sim.run.metrics import RunMetrics
@@ -69,14 +69,7 @@ class Evaluator:
         to_run = np.ones((len(designs) + 1, len(self.matrix.runs)), bool)
         to_run[:-1] = ~is_reference if wanted is None else wanted & ~is_reference
         to_run[-1] = self._reference_runs is None
-        done, total = 0, int(to_run.sum())
-
-        def advanced(count: int) -> None:
-            nonlocal done
-            done += count
-            progress(stage, done, total)
-
-        advanced(0)
+        advanced = counting(progress, stage, int(to_run.sum()))
         made = self._runner.run([*designs, self.reference], self.matrix.runs, self._keep, advanced, to_run)
         if self.criteria.with_tower:
             made = np.array(

@@ -5,6 +5,8 @@ import time
 from collections.abc import Iterable, Mapping
 from typing import Any
 
+import numpy as np
+
 from tuner.case.case import Case
 from tuner.case.classical import ClassicalController
 from tuner.case.load import Overrides, load_case
@@ -20,7 +22,7 @@ from tuner.output_folder import Folder, OutPath, new_result
 from tuner.plan.conditions import build_run_matrix, fresh_seeds
 from tuner.plan.criteria import counting_of, criteria_of, evaluator_of
 from tuner.plan.designs import design_of, reference_of
-from tuner.progress import Progress, silent
+from tuner.progress import Progress, counting, silent
 from tuner.results.iterations import winning_rows
 from tuner.results.summaries import Claim, ReproductionSummary
 from tuner.results.verdicts import AGREES, UNSTABLE
@@ -62,24 +64,44 @@ class _Sweeper:
         }
 
     def sweep(
-        self, case: Case, factors: Mapping[str, Iterable[float]], stage: str, seeds: SeedCounts | None = None
+        self,
+        case: Case,
+        factors: Mapping[str, Iterable[float]],
+        stage: str,
+        seeds: SeedCounts | None = None,
+        keep: bool = True,
     ) -> claims.Sweeps:
-        """Scale one setting at a time, on all of the case's seeds or on the first `seeds` of them."""
+        """Scale one setting at a time, on all of the case's seeds or on the first `seeds` of them.
+
+        All sweeps run as one batch first, so wind that is not to be kept is still made only once.
+        """
         criteria, matrix, reference = criteria_of(case), build_run_matrix(case), reference_of(case)
         own = {name: case.reference.number(name, case.model) for name in factors}
+        values = {(name, by): float(f"{by * own[name]:.12g}") for name in factors for by in factors[name]}
+        designs = {
+            point: design_of(case, case.reference.changed({point[0]: value}, case.model))
+            for point, value in values.items()
+        }
+        matrices = {name: matrix.thinned(seeds[name]) if seeds else matrix for name in factors}
+        runs = {name: set(each.runs) for name, each in matrices.items()}
+        wanted = np.array([[run in runs[name] for run in matrix.runs] for name, _ in designs])
+        wanted = np.vstack([wanted & [[by != 1] for _, by in designs], wanted.any(axis=0)])
+        self._runner.run(
+            [*designs.values(), reference],
+            matrix.runs,
+            keep,
+            counting(self._progress, stage, int(wanted.sum())),
+            wanted,
+        )
         rows: claims.Sweeps = {}
-        for done, (name, scales) in enumerate(factors.items()):
-            self._progress(stage, done, len(factors))
-            evaluator = Evaluator(
-                criteria, matrix.thinned(seeds[name]) if seeds else matrix, reference, self._runner
-            )
-            values = {factor: float(f"{factor * own[name]:.12g}") for factor in scales}
-            designs = [
-                design_of(case, case.reference.changed({name: v}, case.model)) for v in values.values()
-            ]
-            for (factor, value), row in zip(values.items(), measured_rows(evaluator, designs), strict=True):
-                place = {f"controller.{key}": setting for key, setting in (own | {name: value}).items()}
-                rows[name, factor] = row | place | {"point": len(rows), "varied": f"controller.{name}"}
+        for name, evaluated in matrices.items():
+            points = [point for point in designs if point[0] == name]
+            evaluator = Evaluator(criteria, evaluated, reference, self._runner, keep)
+            for point, row in zip(
+                points, measured_rows(evaluator, [designs[p] for p in points]), strict=True
+            ):
+                place = {f"controller.{key}": each for key, each in (own | {name: values[point]}).items()}
+                rows[point] = row | place | {"point": len(rows), "varied": f"controller.{name}"}
         return rows
 
 
@@ -98,7 +120,8 @@ def _try_choices(case: Case, unconfirmed: dict[claims.Trend, Claim], sweeper: _S
         factors.setdefault(trend.setting, set()).update({trend.factor, trend.baseline} - {1})
     seeds = sweeper.seed_counts(case, unconfirmed)
     for name, choice in CHOICES.items() if unconfirmed else ():
-        rows = sweeper.sweep(_under(case, choice), factors, f"Trying {name}", seeds)
+        is_same_wind = not any(key.startswith("wind.") for key in choice)
+        rows = sweeper.sweep(_under(case, choice), factors, f"Trying {name}", seeds, keep=is_same_wind)
         for trend, claim in unconfirmed.items():
             assessed = claims.assess_trend(trend, rows)
             size = "" if assessed["verdict"] == UNSTABLE else f", {assessed['measured'].split(' (')[0]}"
