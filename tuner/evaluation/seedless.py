@@ -25,6 +25,7 @@ from tuner.evaluation.readings import AMPLE, Reading, reached, usage
 from tuner.evaluation.robustness import Robustness, robustness
 from tuner.evaluation.run_matrix import RunMatrix
 from tuner.evaluation.runner import Runner
+from windtuner_sim.common.threads import meanwhile
 from windtuner_sim.run.metrics import RunMetrics
 
 _BANDS = -0.3, 0.3, 1.5, 4.0, 8.0  # [m/s] from the takeover. The worst wind speed of each guides a search
@@ -148,12 +149,15 @@ class Seedless:
     @functools.cached_property
     def guides(self) -> dict[Guide, Watched]:
         """What a search steers by: the worst smooth usage of each limit, loop and band of wind speeds."""
-        read = self.read if self._bounds.keys() & LINEAR_LIMITS.keys() else []
+        with meanwhile(
+            lambda: [list(self._shares(limit)) for limit in PROBED_LIMITS if limit in self._bounds]
+        ):
+            read = self.read if self._bounds.keys() & LINEAR_LIMITS.keys() else []
         found: list[tuple[Guide, float, Spot]] = [
             (*self._linear_guide(place, each), place) for place, each in read if each.limit in self._bounds
         ]
         is_unstable = any(each.limit == "stability" and each.value < 0 for _, each in read)
-        for limit in PROBED_LIMITS:  # the steady runs are dear, and of an unstable loop they say nothing new
+        for limit in PROBED_LIMITS:  # of an unstable loop, the steady runs say nothing new
             if limit in self._bounds and not (is_unstable and limit == "speed_ripple"):
                 found += [(*self._probed_guide(probe, share), probe) for probe, share in self._shares(limit)]
         return {guide: Watched(used, spot) for guide, used, spot in sorted(found, key=lambda each: each[1])}
@@ -162,14 +166,20 @@ class Seedless:
         """Return how each guide differs for nearby designs, where it is worst for this one."""
         spots, designs = {guide: self.guides[guide].spot for guide in guides}, [self.design, *nearby]
         places = {guide: spot for guide, spot in spots.items() if isinstance(spot, Place)}
-        usages = self._linear_usages(places, designs) if places else {}
-        if probes := {guide: spot for guide, spot in spots.items() if isinstance(spot, Probe)}:
-            runs = probed(self._runner, designs, [*probes.values()])
-            rated_speeds = np.array([[self._matrix.rated_speed_of(each.model.turbine)] for each in designs])
-            shares = shares_of_rated([*probes.values()], runs, rated_speeds).T.tolist()
-            for (guide, probe), own in zip(probes.items(), shares, strict=True):
-                usages[guide] = np.array([self._probed_guide(probe, share)[1] for share in own])
-        return {guide: np.nan_to_num(own[1:] - own[0]) for guide, own in usages.items()}
+        probes = {guide: spot for guide, spot in spots.items() if isinstance(spot, Probe)}
+        usages: dict[Guide, Array] = {}
+        with meanwhile(lambda: usages.update(self._probed_usages(probes, designs) if probes else {})):
+            linear = self._linear_usages(places, designs) if places else {}
+        return {guide: np.nan_to_num(own[1:] - own[0]) for guide, own in (linear | usages).items()}
+
+    def _probed_usages(self, spots: dict[Guide, Probe], designs: Sequence[Design]) -> dict[Guide, Array]:
+        probes = [*spots.values()]
+        rated_speeds = np.array([[self._matrix.rated_speed_of(each.model.turbine)] for each in designs])
+        shares = shares_of_rated(probes, probed(self._runner, designs, probes), rated_speeds).T.tolist()
+        return {
+            guide: np.array([self._probed_guide(probe, share)[1] for share in own])
+            for (guide, probe), own in zip(spots.items(), shares, strict=True)
+        }
 
     def _linear_usages(self, spots: dict[Guide, Place], designs: Sequence[Design]) -> dict[Guide, Array]:
         """The operating points stay this design's. A usage is NaN where another loop would act at one."""
