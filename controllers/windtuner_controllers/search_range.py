@@ -16,9 +16,7 @@ class SearchRange:
     lower: float = 1 / 30
     upper: float = 5.0
     step: float = 0.2  # relative to the value. It shrinks in proportion for bounds less than e³ apart
-    is_set_point: bool = (
-        False  # it moves the steady operating points, so it is the last to be moved for a margin
-    )
+    is_set_point: bool = False  # it moves the steady operating points, so it is moved last for a margin
 
     def __post_init__(self) -> None:
         if not (self.lower < self.upper and 0 < self.step <= 1):

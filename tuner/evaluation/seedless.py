@@ -167,10 +167,11 @@ class Seedless:
         spots, designs = {guide: self.guides[guide].spot for guide in guides}, [self.design, *nearby]
         places = {guide: spot for guide, spot in spots.items() if isinstance(spot, Place)}
         probes = {guide: spot for guide, spot in spots.items() if isinstance(spot, Probe)}
-        usages: dict[Guide, Array] = {}
-        with meanwhile(lambda: usages.update(self._probed_usages(probes, designs) if probes else {})):
+        with meanwhile(lambda: self._probed_usages(probes, designs) if probes else {}) as of_probes:
             linear = self._linear_usages(places, designs) if places else {}
-        return {guide: np.nan_to_num(own[1:] - own[0]) for guide, own in (linear | usages).items()}
+        return {
+            guide: np.nan_to_num(own[1:] - own[0]) for guide, own in (linear | of_probes.result()).items()
+        }
 
     def _probed_usages(self, spots: dict[Guide, Probe], designs: Sequence[Design]) -> dict[Guide, Array]:
         probes = [*spots.values()]

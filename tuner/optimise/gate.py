@@ -120,10 +120,8 @@ def cuts(gate: Guided, centre: Point, point: Point) -> Planes | None:
     move = coordinates(gate.axes, point) - coordinates(gate.axes, centre)
     if not move.any() or not (missed := [guide for guide, used in usages.items() if used > 1 + _FAR_OUTSIDE]):
         return None
-    slopes, own = (
-        np.array([*map(gate.slopes_of(point, missed).get, missed)]),
-        np.array([usages[g] for g in missed]),
-    )
+    by_guide = gate.slopes_of(point, missed)
+    slopes, own = (np.array([values[guide] for guide in missed]) for values in (by_guide, usages))
     levels = np.minimum(own - slopes @ move, [at_centre.get(guide, 1 - AIM) for guide in missed])
     return Planes(levels, slopes + np.outer(own - slopes @ move - levels, move / (move @ move)))
 

@@ -19,9 +19,10 @@ _ROWS = 8  # of a covariance that are made at a time, so that the work stays in 
 def _covariance(first: Array, second: Array, length: float) -> Array:
     """Most of an output is a sum of each variable's own effect. The rest is their interplay."""
     summed, own = np.zeros((2, len(first), len(second)))
+    by_variable = np.ascontiguousarray(second.T)[:, None]
     for start in range(0, len(first), _ROWS):
         rows = slice(start, start + _ROWS)
-        exponents = (first[rows].T[:, :, None] - np.ascontiguousarray(second.T)[:, None]) ** 2
+        exponents = (first[rows].T[:, :, None] - by_variable) ** 2
         exponents *= -0.5 / length**2
         summed[rows] = exponents.sum(axis=0)
         own[rows] = np.exp(exponents, out=exponents).sum(axis=0)

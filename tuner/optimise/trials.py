@@ -110,8 +110,8 @@ class Trials:
     def _reference(self) -> Array:
         return structured_to_unstructured(self._evaluator.reference_runs)
 
-    def _run(self, trials: list[tuple[Point, int]]) -> list[bool]:
-        """Make the runs that the log lacks. Return whether each trial's settings go together."""
+    def _run(self, trials: list[tuple[Point, int]]) -> None:
+        """Make the runs that the log lacks."""
         points = list(dict.fromkeys(point for point, _ in trials))
         designs, valid = self._space.designs(points, self._evaluator.reference)
         rows = {point: row for row, point in enumerate(points)}
@@ -130,7 +130,6 @@ class Trials:
             if valid[rows[point]] and np.isinf(own[:, -1]).all():
                 changes = (self._scaled(own) - reference[self._by_seed[seed]]).clip(-_WILD, _WILD)
                 self._sound[point, seed] = changes.ravel()
-        return valid
 
     def _responses(
         self, runs: Array, seedless: Sequence[dict[str, Limit]], valid: list[bool]
@@ -144,14 +143,11 @@ class Trials:
         self, points: list[Point], check: Callable[[Point], Seedless] | None = None
     ) -> list[Response]:
         """Return the responses on all seeds, with the seedless limits that `check` finds."""
-        seeds, usable = range(len(self._by_seed)), self._space.designs(points, self._evaluator.reference)[1]
-        checked = [
-            point if is_valid else self._space.start for point, is_valid in zip(points, usable, strict=True)
-        ]
-        limits: list[dict[str, Limit]] = []
-        with meanwhile(lambda: limits.extend(check(point).limits for point in checked if check)):
-            valid = self._run([(point, seed) for point in points for seed in seeds])
-        return self._responses(np.array([*map(self._on_all_seeds, points)]), limits, valid)
+        _, valid = self._space.designs(points, self._evaluator.reference)
+        checked = [point if own else self._space.start for point, own in zip(points, valid, strict=True)]
+        with meanwhile(lambda: [check(point).limits for point in checked] if check else []) as limits:
+            self._run([(point, seed) for point in points for seed in range(len(self._by_seed))])
+        return self._responses(np.array([*map(self._on_all_seeds, points)]), limits.result(), valid)
 
     def _on_all_seeds(self, point: Point) -> Array:
         runs = np.empty(self._reference.shape)

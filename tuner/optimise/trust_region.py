@@ -28,9 +28,7 @@ _ALWAYS_WORTHWHILE = 0.0015  # of the objective; about the error of a gain on th
 _LEAST_EXCESS = 3e-4  # a smaller one is too little to move the design
 _STEPS_INSIDE = 4  # last tries to bring the design inside its limits
 _CORRECTIONS = 5  # steps that bring a design back inside the gate
-_CUTS = (
-    2  # times that the estimate is solved again before those, where its best design misses the gate by far
-)
+_CUTS = 2  # times that the estimate is solved again, where its best design misses the gate by far
 _GATE = "gate"
 
 # Whether another search will go on from this best design, if this one has so many iterations left.

@@ -3,15 +3,16 @@
 import functools
 import os
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import AbstractContextManager, contextmanager
 from contextvars import copy_context
+from typing import TypeVar
 
 from threadpoolctl import ThreadpoolController
 
 from windtuner_sim.common.errors import InputError
 
-Task = Callable[[], object]
+T = TypeVar("T")
 
 _blas = functools.cache(ThreadpoolController)
 
@@ -42,7 +43,7 @@ def thread_pool(threads: int) -> Iterator[ThreadPoolExecutor]:
             pool.shutdown(cancel_futures=True)
 
 
-def side_by_side(tasks: Sequence[Task]) -> None:
+def side_by_side(tasks: Sequence[Callable[[], object]]) -> None:
     """Do tasks on the threads, each of which is too small to keep them all busy."""
     if len(tasks) == 1:
         tasks[0]()
@@ -53,16 +54,18 @@ def side_by_side(tasks: Sequence[Task]) -> None:
 
 
 @contextmanager
-def meanwhile(task: Task) -> Iterator[None]:
+def meanwhile(task: Callable[[], T]) -> Iterator[Future[T]]:
     """Do a task beside the block, or with a single thread after it. An interruption waits for the task.
 
-    Python runs on one core at a time, so this pays where one of the two is mostly runs.
+    Its result is there once the block has ended. Python runs on one core at a time, so this pays where one
+    of the two is mostly runs.
     """
     if thread_count() == 1:
-        yield
-        task()
+        done: Future[T] = Future()
+        yield done
+        done.set_result(task())
         return
     with thread_pool(1) as pool:
         done = pool.submit(copy_context().run, task)
-        yield
+        yield done
         done.result()
