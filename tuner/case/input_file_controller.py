@@ -1,6 +1,5 @@
 """What the `controller` blocks share whose settings are the entries of an input file, such as DISCON.IN."""
 
-import functools
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -32,7 +31,7 @@ from windtuner_sim.common.schema import overridden, validate
 from windtuner_sim.common.units import Hertz, Number, Speed
 from windtuner_sim.files.discon import Entry, entries
 from windtuner_sim.files.rosco.upgrade import upgraded
-from windtuner_sim.files.rosco.versions import NEWEST, value
+from windtuner_sim.files.rosco.versions import NEWEST, numbers_of, value
 from windtuner_sim.files.text import resolve
 from windtuner_sim.turbine.model import Model
 from windtuner_sim.turbine.steady import Regulation
@@ -48,11 +47,6 @@ class _Derived:
     """The loops whose `rotor_slopes` were not given. They play no part in whether two blocks are equal."""
 
     loops: frozenset[str] = field(default=frozenset(), compare=False)
-
-
-@functools.lru_cache(maxsize=16)
-def _file_numbers(content: bytes) -> dict[str, list[float]]:
-    return {name: list(entry.numbers) for name, entry in entries(content).items()}
 
 
 def located(folder: Path, name: str) -> str:
@@ -297,13 +291,13 @@ class InputFileController(Controller):
     def wide_variables(self) -> dict[str, tuple[float, float] | None]:
         return starting.wide_variables(self.default_variables(), self._numbers())
 
-    def _numbers(self) -> dict[str, list[float]]:
+    def _numbers(self) -> dict[str, Sequence[float]]:
         """Return every entry's values with the changes made, but not the poles."""
         entries = self._entries
         changed = {
             name: new_values(entries[name], each) for name, each in self._changes.items() if name in entries
         }
-        return _file_numbers(self._input.content) | changed
+        return numbers_of(self._input.content) | changed
 
     def _regulation(self, model: Model) -> Regulation:
         ratings = self._dialect.ratings(self._numbers(), model) or with_ratings(self._given_ratings(), model)
