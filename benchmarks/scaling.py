@@ -19,11 +19,12 @@ from windtuner_sim.run import batch
 
 DECK = Path(__file__).parents[2] / "shared/reference/decks/nrel5mw-v4.1/NREL-5MW.fst"
 SHORT = {"optimiser.max_iterations": 3, "validation.retries": 0}
+BASE = {"seeds": 10, "speeds": 10, "variables": 4}
 GAINS = [f"PC_GS_{gain}.{position}" for position in range(1, 21) for gain in ("KP", "KI")]
 LOAD_CASES = "[1.2, 1.3, 1.4, 1.5, 1.6, 2.1, 2.3, 4.2, 5.1]"
 
 
-def timed_tuning(seeds=4, speeds=4, variables=4):
+def timed_tuning(seeds, speeds, variables):
     """Return the CPU time [s] of three iterations under ROSCO with a limit on its margin, and their runs."""
     rosco = {"rosco": str(DECK.with_name("DISCON.IN"))}
     case = {
@@ -48,12 +49,12 @@ def timed_tuning(seeds=4, speeds=4, variables=4):
 
 
 def show_work():
-    timed_tuning()  # compiles
-    base, base_runs = timed_tuning()
-    print(f"| | CPU time | Runs |\n|---|---|---|\n| 4 of each | {base:.1f} s | {base_runs} |")
-    for name in ("seeds", "speeds", "variables"):
-        seconds, runs = timed_tuning(**{name: 40})
-        print(f"| 40 {name} | {seconds / base:.1f} × | {runs / base_runs:.1f} × |", flush=True)
+    timed_tuning(2, 4, 2)  # compiles
+    base, base_runs = timed_tuning(**BASE)
+    print(f"| | CPU time | Runs |\n|---|---|---|\n| {BASE} | {base:.1f} s | {base_runs} |")
+    for name, count in BASE.items():
+        seconds, runs = timed_tuning(**BASE | {name: 10 * count})
+        print(f"| {10 * count} {name} | {seconds / base:.1f} × | {runs / base_runs:.1f} × |", flush=True)
 
 
 def show_cluster():

@@ -1,6 +1,7 @@
 """Where runs are made: here, or on a Dask cluster, whose workers make their own wind from the seeds."""
 
-import zlib
+import functools
+import math
 from collections.abc import Iterator, Sequence
 from contextlib import closing, contextmanager
 from importlib.metadata import version
@@ -12,23 +13,40 @@ from tuner.evaluation.conditions import Run
 from tuner.evaluation.design import Design
 from tuner.evaluation.runner import Advanced, LocalRunner, Runner
 from windtuner_sim.common.errors import InputError, SimulationError
-from windtuner_sim.compiler.memory import LANES
 from windtuner_sim.run.batch import Mask
 from windtuner_sim.run.metrics import Counting, RunMetrics
 
 _CONNECT_SECONDS = 4
 _WORKER_SECONDS = 600  # a queue may take a while to start the first job
+_RUNS_PER_TASK = 512  # about a second on one core, which is all that a dying worker loses
+
+
+@functools.cache
+def _release() -> str:
+    return version("windtuner")
 
 
 def _task(
-    release: str, counting: Counting, designs: list[Design], runs: list[Run], wanted: Mask
+    release: str, counting: Counting, designs: list[Design], runs: list[Run], keep: bool, wanted: Mask
 ) -> RunMetrics:
-    if version("windtuner") != release:
-        raise SimulationError(
-            f"a worker has windtuner {version('windtuner')}, not {release}. Install the same on all."
-        )
+    if _release() != release:
+        raise SimulationError(f"a worker has windtuner {_release()}, not {release}. Install the same on all.")
     with closing(LocalRunner(counting)) as runner:
-        return runner.run(designs, runs, False, lambda count: None, wanted)
+        return runner.run(designs, runs, keep, lambda count: None, wanted)
+
+
+def shares(runs: Sequence[Run], wanted: Mask, workers: int) -> Iterator[tuple[int, list[int]]]:
+    """Yield each task's worker, and the places of its runs.
+
+    The winds are dealt out in turn. So the workers are equally busy, and each meets the same winds in every
+    batch of a search, and finds them in its cache.
+    """
+    turns = {wind: turn for turn, wind in enumerate(dict.fromkeys(run.scenario.wind for run in runs))}
+    homes = np.array([turns[run.scenario.wind] % workers for run in runs])
+    for worker in range(workers):
+        own = np.flatnonzero((homes == worker) & wanted.any(axis=0))
+        if tasks := min(math.ceil(wanted[:, own].sum() / _RUNS_PER_TASK), len(own)):
+            yield from ((worker, part.tolist()) for part in np.array_split(own, tasks))
 
 
 class _ClusterRunner:
@@ -46,19 +64,12 @@ class _ClusterRunner:
             raise SimulationError(
                 f"the scheduler has had no worker for {_WORKER_SECONDS} s. Start some."
             ) from None
-        workers, places = list(self._client.nthreads()), {}
-        for first in range(0, len(runs), LANES):
-            chunk, wind = slice(first, first + LANES), runs[first].scenario.wind
-            # Rendezvous hashing: wind keeps its worker, and so its cache, while others come and go.
-            home = max(workers, key=lambda worker: zlib.crc32(repr((worker, wind)).encode()), default=None)
-            where = {"workers": [home], "allow_other_workers": True} if home else {}
-            if wanted[:, chunk].any():
-                work = list(designs), list(runs[chunk]), wanted[:, chunk]
-                places[
-                    self._client.submit(
-                        _task, version("windtuner"), self._counting, *work, pure=False, **where
-                    )
-                ] = chunk
+        workers, places = sorted(self._client.nthreads()), {}
+        for turn, own in shares(runs, wanted, max(len(workers), 1)):
+            work = list(designs), [runs[place] for place in own], keep, wanted[:, own]
+            where = {"workers": [workers[turn]], "allow_other_workers": True} if workers else {}
+            task = self._client.submit(_task, _release(), self._counting, *work, pure=False, **where)
+            places[task] = own
         metrics = np.zeros(wanted.shape, self._counting.record)
         try:
             for future in as_completed(places, loop=self._client.loop):

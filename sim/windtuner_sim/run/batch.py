@@ -21,7 +21,7 @@ from windtuner_sim.turbine.model import Model
 Mask = NDArray[np.bool_]  # which runs to make [tuning, scenario]
 KeptWinds = dict[tuple[str, Wind, float], RotorWind]  # by the rotor's geometry, the recipe and the duration
 
-_KEPT_BYTES = 1.1e9  # of wind in memory; what does not fit is read from the disk cache each time
+_KEPT_BYTES = 6e8  # of wind in memory; what does not fit is read from the disk cache each time
 _CHUNK_BYTES = 2e8  # of wind in flight per batch, but at least a lane group per thread
 
 

@@ -4,15 +4,34 @@ import os
 import signal
 import socket
 
+import numpy as np
 import pytest
 from support import PLAIN
 
 import tuner
+from tuner.evaluation.dispatch import shares
+from tuner.plan.conditions import build_run_matrix
 
 distributed = pytest.importorskip("distributed", reason="the dask extra is not installed")
 
 QUICK = {"wind.seeds": 4, "wind.duration": 100, "wind.start_up": 20}
 SWEEP = PLAIN, {"controller.pitch_kp": "0.6:1.6:40"}
+
+
+@pytest.mark.parametrize(("designs", "workers"), [(1, 2), (40, 2), (40, 5), (700, 3), (1, 100)])
+def test_each_run_goes_to_one_worker_with_all_of_its_wind_and_the_workers_are_equally_busy(designs, workers):
+    runs = build_run_matrix(tuner.load_case(PLAIN)).runs
+    tasks = list(shares(runs, np.ones((designs, len(runs)), bool), workers))
+    assert sorted(place for _, own in tasks for place in own) == list(range(len(runs)))
+    homes = {(runs[place].scenario.wind, worker) for worker, own in tasks for place in own}
+    assert len(homes) == len({run.scenario.wind for run in runs})
+    assert np.ptp(np.bincount([worker for _, worker in homes], minlength=workers)) <= 1
+
+    few = np.arange(len(runs))[None] % 3 == 1  # as in a later batch of a search
+    later = {
+        (runs[place].scenario.wind, worker) for worker, own in shares(runs, few, workers) for place in own
+    }
+    assert len(later) == few.sum() and later <= homes
 
 
 @pytest.fixture
