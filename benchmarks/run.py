@@ -124,11 +124,12 @@ def scaling_row():
 
 
 def peer_rows(run_time, rosco_python, openfast, deck):
-    done = subprocess.run([rosco_python, HERE / "rosco_simulator.py"], capture_output=True, text=True)
-    if done.returncode:
-        yield "The ROSCO toolbox's simulator", f"not timed: {done.stderr.splitlines()[-1]}"
+    command = [rosco_python, HERE / "rosco_simulator.py"]
+    tries = [subprocess.run(command, capture_output=True, text=True) for _ in range(5)]
+    if tries[0].returncode:
+        yield "The ROSCO toolbox's simulator", f"not timed: {tries[0].stderr.splitlines()[-1]}"
     else:
-        seconds = float(done.stdout.splitlines()[-1])
+        seconds = min(float(done.stdout.splitlines()[-1]) for done in tries)
         yield "The ROSCO toolbox's simulator", f"{seconds:.2f} s, {seconds / run_time:.0f} × as long"
     if openfast:
         with tempfile.TemporaryDirectory() as folder:

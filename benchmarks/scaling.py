@@ -49,7 +49,7 @@ def timed_tuning(seeds, speeds, variables):
 
 
 def show_work():
-    timed_tuning(2, 4, 2)  # compiles
+    timed_tuning(4, 4, 2)  # compiles
     base, base_runs = timed_tuning(**BASE)
     print(f"| | CPU time | Runs |\n|---|---|---|\n| {BASE} | {base:.1f} s | {base_runs} |")
     for name, count in BASE.items():
