@@ -24,11 +24,11 @@ class Slot(NamedTuple):
 
 
 class Fields:
-    """A record of settings or states, declared like a dataclass.
+    """The base of a law's `Settings` and `State`, which are declared like dataclasses.
 
-    A field is a `float`, another `Fields`, or a list of either: `Annotated[list[float], 3]`. In compiled code
-    each float holds one value per run, so arithmetic on it advances a whole group of runs. In Python the
-    record is a view of `array`, whose first axis is the fields and whose optional second axis is the runs.
+    A field is a `float`, another `Fields`, or a list of either: `Annotated[list[float], 3]`. In a compiled
+    law each float holds one value per run. In Python the record is a view of `array`, which has a row for
+    each number and may have a column for each run. It is zeros by default.
     """
 
     slots: ClassVar[dict[str, Slot]] = {}
@@ -58,7 +58,7 @@ class Fields:
 
     @classmethod
     def sized(cls, **lengths: int) -> type[Self]:
-        """Return the record in which each list of a `Length`, at any depth, has the length of that name."""
+        """Return the record with these `lengths` for the lists that were declared with a named length."""
         declared: type = cls
         return _sized(declared, tuple(sorted(lengths.items())))
 
@@ -91,7 +91,7 @@ class Fields:
         return cls.slots[name]
 
     def update(self, **values: Any) -> Self:
-        """Set several fields; a dict sets those of a nested record."""
+        """Set fields to `values`; a dict sets those of a nested record."""
         for name, value in values.items():
             if isinstance(value, dict):
                 getattr(self, name).update(**value)

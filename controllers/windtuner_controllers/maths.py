@@ -8,7 +8,7 @@ import math
 
 
 def where(condition: bool, if_true: float, if_false: float) -> float:
-    """Choose between two values, lane by lane."""
+    """Return `if_true` in the runs where `condition` holds, and else `if_false`."""
     return if_true if condition else if_false
 
 
@@ -18,7 +18,7 @@ def any_lane(condition: bool) -> bool:
 
 
 def sqrt(x: float) -> float:
-    """Return the square root."""
+    """Return the square root of `x`."""
     return math.sqrt(x)
 
 
@@ -30,7 +30,7 @@ def floor(x: float) -> float:
 def item(values: list[float], position: float) -> float:
     """Return an item of a record's list, at a whole number that may differ from lane to lane.
 
-    It is unchecked.
+    Compiled code does not check that it lies within the list.
     """
     return values[int(position)]
 
@@ -46,8 +46,8 @@ def minimum(x: float, most: float) -> float:
 
 
 def clip(x: float, least: float, most: float) -> float:
-    """Limit x. NaN gives `least`, which keeps the table indices of a diverged run in range."""
-    return minimum(maximum(x, least), most)
+    """Return `x`, held between `least` and `most`. NaN gives `least`."""
+    return minimum(maximum(x, least), most)  # so the table indices of a diverged run stay in range
 
 
 def cube_root(x: float) -> float:
@@ -62,7 +62,8 @@ def cube_root(x: float) -> float:
 
 
 def sin_cos(angle: float) -> tuple[float, float]:
-    """Return the sine and cosine to 2e-7, from Taylor series of the half angle reduced to ±π/2."""
+    """Return the sine and the cosine of `angle` [rad], to within 2e-7."""
+    # Taylor series of the half angle, which is first reduced to ±π/2.
     x = 0.5 * angle - math.pi * floor(angle * (0.5 / math.pi) + 0.5)
     s = x * x
     sine = x * (1 + s * (-1 / 6 + s * (1 / 120 + s * (-1 / 5040 + s * (1 / 362880 - s * (1 / 39916800))))))

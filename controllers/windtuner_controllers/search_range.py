@@ -8,15 +8,17 @@ from dataclasses import dataclass
 class SearchRange:
     """Marks a setting with its default bounds and step: `Annotated[float, SearchRange(0.5, 2)]`.
 
-    The bounds are factors on the starting value; those of an unmarked setting suit a gain. The cost is rough,
-    since any change shifts the rotor's phase against the gusts. So a finite-difference step is as wide as the
-    cost's curvature allows: widest for the settings that it depends on least.
+    `lower` and `upper` are factors on the starting value, and their defaults suit a gain. `step` is that of
+    the finite differences, as a share of the value. `is_set_point` marks a setting that moves the steady
+    operating points, so that it is moved last to gain a margin.
     """
 
     lower: float = 1 / 30
     upper: float = 5.0
-    step: float = 0.2  # relative to the value. It shrinks in proportion for bounds less than e³ apart
-    is_set_point: bool = False  # it moves the steady operating points, so it is moved last for a margin
+    # The cost is rough, since any change shifts the rotor's phase against the gusts. So a step is as wide as
+    # the cost's curvature allows. It shrinks in proportion for bounds less than e³ apart.
+    step: float = 0.2
+    is_set_point: bool = False
 
     def __post_init__(self) -> None:
         if not (self.lower < self.upper and 0 < self.step <= 1):

@@ -28,7 +28,7 @@ def _between(values: list[float], below: float, above: float, fraction: float) -
 
 
 def interpolate(x: float, points: list[float], values: list[float]) -> float:
-    """Return the value at x. `points` rise, and beyond their ends the end values hold."""
+    """Interpolate `values` linearly at `x`. `points` rise, and beyond them the end values hold."""
     below, above, fraction = _locate(x, points)
     return _between(values, below, above, fraction)
 
@@ -42,7 +42,7 @@ def interpolate_pair(
 
 
 def interpolate_2d(x: float, y: float, rows: list[float], columns: list[float], values: list[float]) -> float:
-    """Return the value at x among `rows` and y among `columns`. `values` holds one row after another."""
+    """Interpolate at `x` among `rows` and `y` among `columns`. Both rise, and `values` goes row by row."""
     top, bottom, down = _locate(x, rows)
     left, right, across = _locate(y, columns)
     width = len(columns)

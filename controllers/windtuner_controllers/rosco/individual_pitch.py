@@ -8,8 +8,9 @@ from windtuner_controllers.interface import Sensors
 from windtuner_controllers.maths import any_lane, clip, maximum, minimum, sin_cos, where
 from windtuner_controllers.rosco.blocks import BUTTERWORTH, Integral, Lag, lag, pi_loop
 
-# Values of IPC_SatMode: the demand is cut at the least pitch, or the amplitude is held to the room above one.
-CUT, ABOVE_MIN_PITCH, ABOVE_LEAST_PITCH = 1, 2, 3
+# Values of IPC_SatMode. With 1 the demand is cut at R11's least pitch. With 2 the amplitude is held to the
+# room above PC_MinPit, and with 3 to that above the least pitch.
+CUT, ABOVE_MIN_PITCH = 1, 2
 
 
 class Harmonic(Fields):

@@ -60,10 +60,8 @@ def check_plausible(key: str, value: Any, expected: Plausible, source: object) -
         warn(f"{source}: {key} is {value}, outside the usual {usual}. {expected.hint}Check its unit.")
 
 
-def check_all_plausible(
-    values: Mapping[str, Any], ranges: Mapping[str, Plausible], source: object, prefix: str = ""
-) -> None:
-    """Check each dotted key that has a range. `prefix` comes before it in messages."""
+def check_all_plausible(values: Mapping[str, Any], ranges: Mapping[str, Plausible], source: object) -> None:
+    """Check each dotted key that has a range."""
     for key, value in values.items():
         if key in ranges:
-            check_plausible(prefix + key, value, ranges[key], source)
+            check_plausible(key, value, ranges[key], source)

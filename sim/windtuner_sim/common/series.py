@@ -32,7 +32,7 @@ class DivergedError(SimulationError):
 class TimeSeries(Mapping[str, NDArray[np.float64]]):
     """Channels on one time axis: `series.time`, `series["RotSpeed"]`, `series.units["RotSpeed"]`.
 
-    It is a mapping of the channels' names. As in OpenFAST, a name may be asked for in any letter case.
+    `time` is in seconds. `channels` and `units` map names, which may be asked for in any letter case.
     """
 
     def __init__(self, time: ArrayLike, channels: Mapping[str, ArrayLike], units: Mapping[str, str]) -> None:
@@ -91,7 +91,7 @@ class TimeSeries(Mapping[str, NDArray[np.float64]]):
         return data_frame({"Time": self.time, **self}, {"Time": "s", **self.units})
 
     def plot(self, *channels: str) -> "Figure":
-        """Return a matplotlib figure of these channels; by default, of a few that are usual."""
+        """Return a matplotlib figure of the named `channels`, or else of a few usual ones."""
         from windtuner_sim.common.plot_style import house_style, panels
 
         names = channels or [name for name in _PLOTTED if name in self] or list(self)[: len(_PLOTTED)]

@@ -182,7 +182,7 @@ def _attack(model: Constants, plant: Plant, count: int, settling: bool) -> None:
 
 
 def _look_up_polars(plant: Plant, count: int, polars: Table) -> None:
-    """Hand on the coefficients of eq. A6, and of a blade that twists that of eq. R4."""
+    """Hand on the coefficients of eq. A6, and of a blade that twists that of eq. K4."""
     for b in range(3):
         blade = plant.blades[b]
         for e in range(count):
@@ -214,7 +214,7 @@ def _load(model: Constants, plant: Plant, count: int) -> None:
             moment_normal += normal * element.radius
             moment_along += along * element.radius
             out, ahead = cosine * normal + sine * along, cosine * along - sine * normal
-            if len(blade.sections):  # eq. R4
+            if len(blade.sections):  # eq. K4
                 section = blade.sections[e]
                 section.out, section.ahead = out, ahead
                 section.torque = -model.rod[0].sections[e].chord * scale * flow.speed * section.torque

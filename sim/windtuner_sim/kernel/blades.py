@@ -78,7 +78,7 @@ def load_blade(model: Constants, plant: Plant, blade: BladeState) -> None:
         for other in range(len(blade.modes)):
             centrifugal -= mode.centrifugal_stiffness[other] * blade.modes[other].position
         if len(model.rod):
-            centrifugal += model.rod[0].straightening[k]  # eq. R8
+            centrifugal += model.rod[0].straightening[k]  # eq. K8
         stiffness = mode.stiffness + blade.outward_gravity * mode.gravity_stiffness
         weight = first.normal * blade.gravity.normal + first.along * blade.gravity.along
         resistance = stiffness * state.position + mode.damping * state.rate
@@ -148,7 +148,7 @@ def accelerate_blade(model: Constants, plant: Plant, blade: BladeState) -> None:
     if len(model.rod):
         set_body_loads(model, plant, blade, normal, along, tilt, turning)
         twist_blade(model, blade)
-        # Eq. R8: the unloaded blade's curve counts as a deflection does.
+        # Eq. K8: the unloaded blade's curve counts as a deflection does.
         sine, cosine = blade.sin_pitch, blade.cos_pitch
         curve, weighted = model.rod[0].first_moment, model.rod[0].second_moment
         root_normal -= spin_squared * (cosine * weighted.normal - sine * weighted.along)

@@ -187,9 +187,10 @@ NAMED = {channel.name.format(""): channel for channel in _ROWS} | {
 
 
 def _written() -> dict[str, Channel]:
+    """Return OpenFAST's own channels by name. Neighbouring rows of the blades go blade by blade."""
     written = (channel for channel in _ROWS if isinstance(channel.source, Output))
     runs = (list(rows) for _, rows in itertools.groupby(written, lambda channel: channel.of_blades))
     return {row.names[b]: row for rows in runs for b in range(len(rows[0].names)) for row in rows}
 
 
-WRITTEN = _written()  # the columns of a time series. Neighbouring rows of the blades go blade by blade
+WRITTEN = _written()  # the columns of a time series

@@ -68,7 +68,7 @@ class BladeMode(SharedFields):
 
 
 class RodAnswer(SharedFields):
-    """How a twist or a torque answers each load on a blade (eq. R4)."""
+    """How a twist or a torque answers each load on a blade (eq. K4)."""
 
     out: Annotated[list[float], SECTIONS]  # per force on each element, out of the plane [rad/N or m]
     ahead: Annotated[list[float], SECTIONS]  # and ahead in it [rad/N or m]
@@ -97,7 +97,7 @@ class Rod(SharedFields):
     root_torque: RodAnswer
     first_moment: Pair  # s₀ = ∫ μ u₀, of the unloaded blade's centres of mass [kg m]
     second_moment: Pair  # i₀ = ∫ μ r u₀ [kg m^2]
-    straightening: Annotated[list[float], BLADE_MODES]  # the modal force of eq. R8, per Ω² [kg m]
+    straightening: Annotated[list[float], BLADE_MODES]  # the modal force of eq. K8, per Ω² [kg m]
 
 
 class HubMotion(SharedFields):

@@ -81,7 +81,7 @@ SECTIONS = Length("sections")  # and then one for each blade element
 BODY_LOADS = Length("body_loads")
 TALLIES = Length("tallies")  # as many as the metrics of a run need
 
-# The places of the body loads on a blade that twists (eq. R5). The first two are pairs. From the last on,
+# The places of the body loads on a blade that twists (eq. K5). The first two are pairs. From MODAL_LOADS on,
 # each mode has its acceleration, and then its deflection times Ω².
 APEX_ACCELERATION, ACCELERATION_GROWTH, SPIN_SQUARED, MODAL_LOADS = 0, 2, 4, 5
 

@@ -1,6 +1,7 @@
 """The turbine's state, and what passes between the stages of a step.
 
 Symbols are those of docs/theory/model.md.
+
 What one step hands to the next is a `Motion`, or is marked `Carried`. Every other field is written before it
 is read. The linear model checks that, so a state cannot drop out of it unnoticed.
 """
@@ -135,7 +136,7 @@ class BladeState(Fields):
     tip_deflection: float  # normal [m]
     elements: Annotated[list[ElementState], MAX_ELEMENTS]
     sections: Annotated[list[SectionState], SECTIONS]
-    body_loads: Annotated[list[float], BODY_LOADS]  # b of eq. R5 [m/s^2, or 1/s^2]
+    body_loads: Annotated[list[float], BODY_LOADS]  # b of eq. K5 [m/s^2, or 1/s^2]
 
 
 class BaseMotion(Fields):

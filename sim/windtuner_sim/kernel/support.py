@@ -56,9 +56,8 @@ def sum_base_moments(model: Constants, plant: Plant, nacelle_torque: float) -> N
 
 def moment_change(section: SectionMoment, plant: Plant) -> float:
     """Return what a moment at a section of the tower has more than that at its base [N m] (eq. L6)."""
-    change = _work(plant.hub_load, section.hub) + section.drag_moment * plant.tower_wind * abs(
-        plant.tower_wind
-    )
+    wind = plant.tower_wind
+    change = _work(plant.hub_load, section.hub) + section.drag_moment * wind * abs(wind)
     for j in range(len(plant.support)):
         motion = plant.support[j]
         change += section.sway_moments[j] * motion.position - section.inertia_moments[j] * motion.acceleration

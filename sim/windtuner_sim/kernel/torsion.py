@@ -1,4 +1,4 @@
-"""The blades' twist, which follows their loads without dynamics of its own (eq. R5 to R7).
+"""The blades' twist, which follows their loads without dynamics of its own (eq. K5 to K7).
 
 A pair holds the components out of the plane of a blade at zero pitch, and ahead in it.
 """
@@ -10,7 +10,7 @@ from windtuner_sim.kernel.state import BladeState, Plant
 
 
 def _answer(answer: RodAnswer, blade: BladeState) -> float:
-    """Return a quantity that is linear in the blade's loads (eq. R4)."""
+    """Return a quantity that is linear in the blade's loads (eq. K4)."""
     by_out, by_ahead, by_torque, by_body = -0.0, -0.0, -0.0, -0.0  # four short chains overlap
     for e in range(len(blade.sections)):
         by_out += answer.out[e] * blade.sections[e].out
@@ -30,7 +30,7 @@ def set_body_loads(
     tilt: float,
     turning: float,
 ) -> None:
-    """Find the body loads of eq. R5 from the rigid blade's acceleration at the apex, and its growth."""
+    """Find the body loads of eq. K5 from the rigid blade's acceleration at the apex, and its growth."""
     sine, cosine, loads = blade.sin_pitch, blade.cos_pitch, blade.body_loads
     spin_squared = plant.rotor.rate * plant.rotor.rate
     loads[APEX_ACCELERATION] = cosine * normal + sine * along
@@ -47,7 +47,7 @@ def set_body_loads(
 
 
 def twist_blade(model: Constants, blade: BladeState) -> None:
-    """Add the torques on the bent blade (eq. R6), and move the twist to its static value (eq. R7)."""
+    """Add the torques on the bent blade (eq. K6), and move the twist to its static value (eq. K7)."""
     rod, stiffening = model.rod[0], 0.0
     for e in range(len(blade.sections)):
         section, state = rod.sections[e], blade.sections[e]
@@ -71,10 +71,10 @@ def twist_blade(model: Constants, blade: BladeState) -> None:
 
 
 def tip_twist(model: Constants, plant: Plant, blade: BladeState) -> float:
-    """Return the tip's twist about the blade's outward axis [rad], which is against the pitch (eq. R3)."""
+    """Return the tip's twist about the blade's outward axis [rad], which is against the pitch (eq. K3)."""
     return -_answer(model.rod[0].tip_twist, blade)
 
 
 def pitching_moment(model: Constants, plant: Plant, blade: BladeState) -> float:
-    """Return the root's moment about the blade's outward axis [N m], which is against the pitch (eq. R2)."""
+    """Return the root's moment about the blade's outward axis [N m], which is against the pitch (eq. K2)."""
     return -_answer(model.rod[0].root_torque, blade)

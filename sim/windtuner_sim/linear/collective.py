@@ -13,7 +13,7 @@ from windtuner_sim.turbine.model import Model
 _ORDER, _FLOATING_ORDER = 24, 40  # of the reduced plant
 _LATERAL_ORDER = 1.25  # times as much, where it keeps the side-side motions
 _DECAY = 0.02  # [1/s] that is added to every mode, since an unstable plant has no Gramians
-_HORIZON = 1600.0  # [s] by when they have then all died away
+_HORIZON = 1600.0  # [s] after which every mode, with that decay, has died away
 _SPURIOUS = 2e-5  # [1/s] a reduced plant may not grow faster than the whole one by more
 _LATERAL = tuple(f"{dof.name}." for dof in DEGREES_OF_FREEDOM if dof.lateral)
 _CYCLIC_COMMANDS = np.array([is_cyclic(name) for name in COMMANDS])

@@ -12,7 +12,8 @@ from windtuner_sim.linear.plant import COMMANDS, OUTPUTS
 from windtuner_sim.linear.system import Array, Names, System, acting, in_fixed_frame, pruned, with_all_blades
 from windtuner_sim.run.tuning import Tuning
 
-_NUDGE = 3e-8  # a share of each value, or in its own unit where it is below 1. No clamp lets go for it
+# A share of each value, or in its own unit where that is below 1. It is too small to lift one off its limit.
+_NUDGE = 3e-8
 _SENSED = [Sensors.names().index(name) for name in OUTPUTS]
 
 

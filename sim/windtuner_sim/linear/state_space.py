@@ -102,9 +102,8 @@ def state_space(
     plants = [plant.keeping(anywhere) for plant in plants]
     parts = [_parted(plant) for plant in plants]
     right, left, _ = parts[0]
-    kept = np.sort(
-        np.argsort(-np.sum(right * left.T, axis=1))[: len(left)]
-    )  # by their share in the slow modes
+    slow_shares = np.sum(right * left.T, axis=1)  # of each state, in the slow modes
+    kept = np.sort(np.argsort(-slow_shares)[: len(left)])
     matrices = [_continuous(plant, *own, kept) for plant, own in zip(plants, parts, strict=True)]
     a, b, c, d = map(np.array, zip(*matrices, strict=True))
     return StateSpace(a, b, c, d, tuple(_readable(plants[0].states[place]) for place in kept))

@@ -32,9 +32,10 @@ _BELOW_LEAST = 0.01  # [rad] a warm-up that aims this much lower leaves the pitc
 # With the blades on their least pitch, feedback of the nacelle's motion acts one way only. A trace of that
 # motion selects each side in turn, and the mean of the two slopes is the describing function of the limit.
 _SWAY = {"nodding_acceleration": 2e-6, "fore_aft_acceleration": 2e-4}  # [rad/s^2], [m/s^2]
-# Of a warm-up: the share of speed per share of demand, and how much of that comes in a second.
+# A warm-up raises the speed by this share of what the demands lack, and goes this share of the way a second.
 _STEERING = 0.2
-_WARM, _NEARING = 0.01, 0.95  # it is repeated if it lacks more than this, and less than this share of before
+_WARM = 0.01  # a warm-up is repeated if the demands then still lack more than this,
+_NEARING = 0.95  # but less than this share of what they lacked half-way through it
 _MOST_WARM_UPS = 8
 _TAKEOVER_STEPS = 0.4, 0.05  # [m/s] of a coarse search, and of a fine one
 _LATEST_TAKEOVER = 4.4  # [m/s] above rated wind
@@ -59,10 +60,8 @@ def _steered(
     """
     (speed, pitch, torque), lacking, law = points, [], Copies(tuning, rows)
     demanded_torque, demanded_pitch = law.commands.torque, law.commands.blades[0].pitch
-    generator_speed, rotor_speed = (
-        np.asarray(law.sensors.generator_speed),
-        np.asarray(law.sensors.rotor_speed),
-    )
+    generator_speed = np.asarray(law.sensors.generator_speed)
+    rotor_speed = np.asarray(law.sensors.rotor_speed)
     excess, rated_torque = generator_speed / speed - 1, _rated_torque(tuning)
     # At partial load the pitch loop rests on its limit. A slow integrator would take hours to get there.
     name, unwound = tuning.law.pitch_integral, torque < _FULL_LOAD * rated_torque
@@ -175,8 +174,8 @@ def trims(
 ) -> list[Trim]:
     """Return the operating point at each wind speed, for a law that is called every `dt` [s].
 
-    The points are those that runs start from. Where the turbine leaves one, through peak shaving
-    below the `takeover`, an exclusion zone or too little wind for its least speed, a run in steady wind finds
+    The points are those that runs start from. The turbine may leave one, through peak shaving below the
+    `takeover`, an exclusion zone or too little wind for its least speed. Then a run in steady wind finds
     where it goes.
     """
     winds, efficiency = np.array(speeds), model.turbine.drivetrain.gearbox_efficiency

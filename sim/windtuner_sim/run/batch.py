@@ -23,6 +23,7 @@ KeptWinds = dict[tuple[str, Wind, float], RotorWind]  # by the rotor's geometry,
 
 _KEPT_BYTES = 6e8  # of wind in memory; what does not fit is read from the disk cache each time
 _CHUNK_BYTES = 2e8  # of wind in flight per batch, but at least a lane group per thread
+_BYTES_PER_SECOND = 20  # of an entry of a wind's table: two int16, at the usual step of 0.2 s
 
 
 def _wind_key(scenario: Scenario) -> tuple[Wind, float]:
@@ -81,7 +82,7 @@ class Simulator:
             by_window.setdefault(scenarios[place].window, []).append(place)
         for places in by_window.values():
             longest = max(_wind_key(scenarios[place])[1] for place in places)
-            typical_bytes = 20 * longest * wind_row_length(len(self.model.rotor.elements))
+            typical_bytes = _BYTES_PER_SECOND * longest * wind_row_length(len(self.model.rotor.elements))
             size = LANES * threads * max(int(_CHUNK_BYTES / (typical_bytes * LANES * threads)), 1)
             yield from (places[first : first + size] for first in range(0, len(places), size))
 

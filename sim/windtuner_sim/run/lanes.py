@@ -135,10 +135,7 @@ def run_group(
         trace,
         keep_samples,
     )
-    totals, max_pitch_rate = (
-        type(run.totals)(run.totals.array.astype(np.float64)),
-        model.turbine.actuator.max_rate,
-    )
-    metrics = metrics_of_totals(totals, reversals, counting, model.time_step, max_pitch_rate)
+    totals = type(run.totals)(run.totals.array.astype(np.float64))
+    metrics = metrics_of_totals(totals, reversals, counting, model.time_step, model.turbine.actuator.max_rate)
     by_run = samples.array.reshape(-1, Sample.size, width).T
     return Outcome(metrics[: len(lanes)], by_run[: len(lanes)], trace.T, int(np.ravel(totals.left)[0]))

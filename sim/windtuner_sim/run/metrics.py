@@ -65,9 +65,8 @@ def _pooled_dels(
 
 def _pooled(statistic: Statistic, tallies: list[Tally], samples: int, max_pitch_rate: float) -> Array:
     if statistic in (Statistic.MAXIMUM, Statistic.MINIMUM, Statistic.MAGNITUDE):
-        return np.max([tally.peak for tally in tallies], axis=0) * (
-            -1 if statistic is Statistic.MINIMUM else 1
-        )
+        sign = -1 if statistic is Statistic.MINIMUM else 1  # a minimum is kept as the peak of the negative
+        return sign * np.max([tally.peak for tally in tallies], axis=0)
     means = np.array([tally.sum.total for tally in tallies]) / samples
     if statistic is Statistic.DEVIATION:
         variances = np.array([tally.squares.total for tally in tallies]) / samples - means**2

@@ -33,7 +33,11 @@ class Tuning(NamedTuple):
 
     @property
     def pitch_paths(self) -> tuple[bool, ...]:
-        """`meets_actuator` for each way in which it must be stable: with an actuator, and as in its deck."""
+        """The values of `meets_actuator` under which it must be stable.
+
+        The first gives it one actuator, the turbine's or else its own. A second leaves out the turbine's, if
+        its deck does.
+        """
         with_one = self.meets_actuator or self.own_actuator is None
         return (with_one, False) if with_one and self.may_bypass_actuator else (with_one,)
 

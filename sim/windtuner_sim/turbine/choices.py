@@ -94,12 +94,9 @@ def _with_sections(turbine: Turbine, stations: Sequence[float]) -> Array:
 
 
 def _resized_tower(turbine: Turbine, choices: Choices) -> Changes:
-    """The mass grows with the wall's area, and the stiffness with its second moment (eq. W5)."""
-    tower, shape, knots = (
-        turbine.tower_structure,
-        turbine.tower_shape,
-        heights_at(turbine, [*_KNOTS.values()]),
-    )
+    """The mass grows with the wall's area, and the stiffness with its second moment (eq. E5)."""
+    tower, shape = turbine.tower_structure, turbine.tower_shape
+    knots = heights_at(turbine, [*_KNOTS.values()])
     profiles = zip((choices.tower_diameter, choices.tower_thickness), _at_knots(turbine), strict=True)
     wider, thicker = (profile.factor * profile.ratios(old) for profile, old in profiles)
     if (wider == 1).all() and (thicker == 1).all():

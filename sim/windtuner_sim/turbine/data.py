@@ -521,10 +521,8 @@ class Turbine(Block):
         radius, lean = hub.radius + np.array(shape.span), hub.cone + hub.tilt
         gap = hub.overhang * math.cos(hub.tilt) + radius * math.sin(lean) - np.array(shape.prebend or 0.0)
         if tower:
-            gap -= (
-                np.interp(self.hub_height - radius * math.cos(lean), tower.height, tower.diameter, right=0)
-                / 2
-            )
+            heights = self.hub_height - radius * math.cos(lean)
+            gap -= np.interp(heights, tower.height, tower.diameter, right=0) / 2
         return float(gap.min())
 
     @property

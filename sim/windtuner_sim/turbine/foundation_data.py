@@ -12,7 +12,7 @@ from pydantic import Field, NonNegativeFloat, model_validator
 
 from windtuner_sim.common.schema import Block
 from windtuner_sim.common.units import Inertia, Kilograms, Metres, Number, Unit
-from windtuner_sim.turbine.checks import check_columns
+from windtuner_sim.turbine.checks import MAX_STATIONS, check_columns
 from windtuner_sim.turbine.mooring_data import Moored, Point
 
 Column = tuple[float, ...]
@@ -221,7 +221,7 @@ class Monopile(Block):
     def _check(self) -> Self:
         check_columns(
             self,
-            1000,
+            MAX_STATIONS,
             height=(-500, 200),
             mass=(1e-3, 1e6),
             stiffness=(1, 1e16),

@@ -108,6 +108,48 @@ class Blade:
     modes: dict[DegreeOfFreedom, BladeMode]
 
 
+class _BladeBeam(_Beam):
+    """A twisted beam, with the strains of its first three modes. Each has a tip deflection of 1."""
+
+    def __init__(self, data: BladeStructure) -> None:
+        super().__init__(data.span, data.mass, data.tip_mass)
+        twist = np.radians(self.average(data.twist_deg))
+        # Rows: the two components. Columns: curvatures about the soft axis, then about the stiff one.
+        self._directions = np.block([[np.cos(twist), -np.sin(twist)], [np.sin(twist), np.cos(twist)]])
+        columns, self._unit_shapes = [data.flap_stiffness, data.edge_stiffness], [self.shapes]
+        if data.flap_shear_stiffness and data.edge_shear_stiffness:  # the shear strains follow the curvatures
+            columns += [data.flap_shear_stiffness, data.edge_shear_stiffness]
+            self._unit_shapes.append(self.shear_shapes)
+        self.stiffness = np.concatenate([self.average(column, -1) for column in columns]) * self.width
+        self.displacements, self.slopes = self.motions(self.points)
+        self.strains = self._modes(data)
+
+    def motions(self, points: ArrayLike) -> list[Array]:
+        """Return the displacement and the slope [point, component, strain] for a unit of each strain."""
+        by_kind = [
+            [np.tile(unit, 2)[:, None, :] * self._directions for unit in own(points)]
+            for own in self._unit_shapes
+        ]
+        return list(np.concatenate(by_kind, axis=-1))
+
+    def _modes(self, data: BladeStructure) -> dict[DegreeOfFreedom, Array]:
+        stiffness, tip, basis = self.stiffness, self.displacements[-1], None
+        weighted = (self.displacements * np.sqrt(self.masses)[:, None, None]).reshape(-1, len(stiffness))
+        if data.flap_shapes and data.edge_shape:
+            basis = block_diag(_curvatures(data.flap_shapes), _curvatures([data.edge_shape]))
+        vectors = _eigenvectors(weighted.T @ weighted, stiffness, basis)
+        energy = vectors**2 * stiffness
+        edgewise = energy[:, np.arange(len(stiffness)) // _SEGMENTS % 2 == 1].sum(axis=1) / energy.sum(axis=1)
+        edge = int(np.argmax(edgewise[:3] > min(0.5, edgewise[:3].max() - 1e-9)))
+        flap, second_flap = (index for index in range(3) if index != edge)
+        vectors[[flap, second_flap]] /= (vectors[[flap, second_flap]] @ tip[0])[:, None]
+        vectors[edge] /= vectors[edge] @ tip[1]
+        return {FLAP: vectors[flap], EDGE: vectors[edge], SECOND_FLAP: vectors[second_flap]}
+
+
+_blade_beam = functools.lru_cache(maxsize=4)(_BladeBeam)  # its modes are sampled at several sets of radii
+
+
 def reduce_blade(turbine: Turbine, radii: Iterable[float] = ()) -> Blade:
     """Return the blade, with its mode shapes sampled at `radii` from the apex."""
     return reduce_beam(turbine.blade_structure, turbine.hub.radius, tuple(radii))
@@ -123,54 +165,25 @@ def moving_modes(turbine: Turbine, blade: Blade) -> dict[DegreeOfFreedom, BladeM
 @functools.lru_cache(maxsize=8)  # a search may try many towers under one rotor
 def reduce_beam(data: BladeStructure, hub_radius: float, radii: tuple[float, ...] = ()) -> Blade:
     """Return what `reduce_blade` does, for a blade that is not yet part of a turbine."""
-    beam = _Beam(data.span, data.mass, data.tip_mass)
-    radius, twist = hub_radius + beam.points, np.radians(beam.average(data.twist_deg))
-    # Rows: the two components. Columns: curvatures about the soft axis, then about the stiff one.
-    directions = np.block([[np.cos(twist), -np.sin(twist)], [np.sin(twist), np.cos(twist)]])
-    columns, strains = [data.flap_stiffness, data.edge_stiffness], [beam.shapes]
-    if data.flap_shear_stiffness and data.edge_shear_stiffness:  # the shear strains follow the curvatures
-        columns += [data.flap_shear_stiffness, data.edge_shear_stiffness]
-        strains.append(beam.shear_shapes)
-    stiffness = np.concatenate([beam.average(column, -1) for column in columns]) * beam.width
+    beam = _blade_beam(data)
+    radius = hub_radius + beam.points
+    element_displacements, element_slopes = beam.motions(np.asarray(radii) - hub_radius)
+    slopes = {dof: beam.slopes @ vector for dof, vector in beam.strains.items()}
 
-    def shapes(points: ArrayLike) -> list[Array]:
-        by_strain = [[np.tile(unit, 2)[:, None, :] * directions for unit in own(points)] for own in strains]
-        return list(np.concatenate(by_strain, axis=-1))
-
-    displacements, slopes = shapes(beam.points)
-    element_displacements, element_slopes = shapes(np.asarray(radii) - hub_radius)
-    weighted = (displacements * np.sqrt(beam.masses)[:, None, None]).reshape(-1, len(stiffness))
-    basis = None
-    if data.flap_shapes and data.edge_shape:
-        basis = block_diag(_curvatures(data.flap_shapes), _curvatures([data.edge_shape]))
-    vectors = _eigenvectors(weighted.T @ weighted, stiffness, basis)
-    energy = vectors**2 * stiffness
-    edgewise = energy[:, np.arange(len(stiffness)) // _SEGMENTS % 2 == 1].sum(axis=1) / energy.sum(axis=1)
-    edge = int(np.argmax(edgewise[:3] > min(0.5, edgewise[:3].max() - 1e-9)))
-    flap, second_flap = (index for index in range(3) if index != edge)
-    vectors[[flap, second_flap]] /= (vectors[[flap, second_flap]] @ displacements[-1, 0])[:, None]
-    vectors[edge] /= vectors[edge] @ displacements[-1, 1]
-
-    def slope_products(i: int, j: int) -> Array:
-        return np.sum((slopes @ vectors[i]) * (slopes @ vectors[j]), axis=1)
-
-    indices = {FLAP: flap, EDGE: edge, SECOND_FLAP: second_flap}
+    def stiffening(axial_loads: Array, one: DegreeOfFreedom, other: DegreeOfFreedom) -> float:
+        return beam.geometric_stiffness(axial_loads, np.sum(slopes[one] * slopes[other], axis=1))
 
     def mode(dof: DegreeOfFreedom, damping: float, tuner: float) -> BladeMode:
-        index, same_plane = indices[dof], (EDGE,) if dof is EDGE else (FLAP, SECOND_FLAP)
-        vector, slope = vectors[index], slope_products(index, index)
-        shape = displacements @ vector
+        vector, same_plane = beam.strains[dof], (EDGE,) if dof is EDGE else (FLAP, SECOND_FLAP)
+        shape = beam.displacements @ vector
         products = (shape.T * beam.masses) @ shape
-        modal_mass, modal_stiffness = float(np.trace(products)), tuner * float(stiffness @ vector**2)
+        modal_mass, modal_stiffness = float(np.trace(products)), tuner * float(beam.stiffness @ vector**2)
         return BladeMode(
             mass=modal_mass,
             stiffness=modal_stiffness,
             damping=2 * damping * np.sqrt(modal_mass * modal_stiffness),
-            centrifugal_stiffness={
-                other: beam.geometric_stiffness(beam.masses * radius, slope_products(index, indices[other]))
-                for other in same_plane
-            },
-            gravity_stiffness=beam.geometric_stiffness(beam.masses, slope),
+            centrifugal_stiffness={each: stiffening(beam.masses * radius, dof, each) for each in same_plane},
+            gravity_stiffness=stiffening(beam.masses, dof, dof),
             mass_products=products,
             first_moment=beam.masses @ shape,
             second_moment=(beam.masses * radius) @ shape,
@@ -275,9 +288,8 @@ def reduce_tower(turbine: Turbine, blade: Blade, fore_aft: bool, heights: ArrayL
     def mode(vector: Array, factor: float) -> TowerMode:
         vector = vector / max(displacements @ vector, key=abs)
         slope, elastic = float(slopes[-1] @ vector), factor * float(stiffness @ vector**2)
-        softening = beam.geometric_stiffness(weights, (slopes @ vector) ** 2) + GRAVITY * slope**2 * (
-            bodies @ above
-        )
+        softening = beam.geometric_stiffness(weights, (slopes @ vector) ** 2)
+        softening += GRAVITY * slope**2 * (bodies @ above)
         motion = masses * (lateral @ vector)
         return TowerMode(
             mass=float(vector @ mass_matrix @ vector),

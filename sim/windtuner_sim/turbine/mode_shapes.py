@@ -120,7 +120,7 @@ def with_carried_shapes(turbine: Turbine, old: Turbine) -> TowerStructure:
     """Return a changed tower whose shapes, if any, are as far from its own modes as the `old` ones were.
 
     A small change of the tower is then a small change of its model, and nothing is gained by better shapes
-    alone (eq. W6).
+    alone (eq. E6).
     """
     keys = turbine.tower_structure.model_dump()
     for name, fore_aft in zip(_SHAPES["tower_structure"], (True, False), strict=True):

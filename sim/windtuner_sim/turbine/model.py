@@ -46,8 +46,8 @@ class Model:
     rotor: bem.Rotor
     layout: dofs.Layout
     constants: Constants  # float64, sized for the layout
-    induction: NDArray[np.int16]  # [element, pitch, wind ratio, (a, a')]
-    polars: NDArray[np.int16]  # [element, angle of attack, (lift, drag)]
+    induction: NDArray[np.int16]  # flat: [element, pitch, wind ratio, (a, a')]
+    polars: NDArray[np.int16]  # as `polar_table` returns them
     surfaces: Surfaces
     tower_heights: NDArray[np.float64]  # where the wind on the tower is sampled [m]
     tower_weights: NDArray[np.float64]  # each height's share of the drag's moment

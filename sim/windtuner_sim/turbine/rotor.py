@@ -82,7 +82,7 @@ def set_elements(
 
 
 def set_rod(constants: Constants, rotor: bem.Rotor, rod: torsion.Rod) -> None:
-    """Fill in the constants of eq. R4 to R8."""
+    """Fill in the constants of eq. K4 to K8."""
 
     def set_answer(record: RodAnswer, answer: torsion.Answer, row: int) -> None:
         out, ahead = answer.by_force[row]

@@ -2,7 +2,6 @@
 
 import functools
 import math
-from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,6 +10,7 @@ from scipy.interpolate import RectBivariateSpline
 
 from windtuner_sim.common.errors import InputError
 from windtuner_sim.turbine import bem
+from windtuner_sim.turbine.bisection import bisected
 from windtuner_sim.turbine.data import Rating
 
 Array = NDArray[np.float64]
@@ -18,6 +18,7 @@ Array = NDArray[np.float64]
 RATIOS = np.concatenate([np.arange(0.5, 14, 0.5), np.arange(14, 31, 2.0)])
 PITCHES = np.radians(np.concatenate([np.arange(-10, 30, 1.0), np.arange(30, 91, 2.5)]))
 _POWER, _THRUST = range(2)
+_HALVINGS = 22  # of the search for a speed or a pitch
 _PARTIAL_LOAD_WIND = 8.0  # [m/s] in which the best tip-speed ratio of blades that twist is found
 
 
@@ -92,15 +93,6 @@ class Surfaces:
         return best, float(self._half_density_area * (self.radius / best) ** 3 * power.max())
 
 
-def _falling_root(function: Callable[[Array], Array], low: Array, high: Array) -> Array:
-    """Return where a falling function is zero, or the end of the range that is nearer to that."""
-    for _ in range(22):
-        middle = (low + high) / 2
-        positive = function(middle) > 0
-        low, high = np.where(positive, middle, low), np.where(positive, high, middle)
-    return low
-
-
 def operating_points(
     surfaces: Surfaces, regulation: Regulation, gearbox_efficiency: float, winds: tuple[float, ...]
 ) -> OperatingPoints:
@@ -124,11 +116,11 @@ def own_operating_points(
 
     # Starting no slower than tip-speed ratio 4 passes over the stalled equilibrium.
     least = np.clip(4 * wind / surfaces.radius, slowest, rated)
-    speed = _falling_root(lambda w: torque(w, fine) - np.minimum(gain * w**2, power / w), least, rated)
+    speed = bisected(lambda w: torque(w, fine) > np.minimum(gain * w**2, power / w), least, rated, _HALVINGS)
     # In high wind a blade at fine pitch stalls, so the search starts from the pitch of greatest torque.
     trials = fine + np.radians(np.arange(40))[:, None]
     strongest = trials[np.argmax(torque(speed, trials), axis=0), np.arange(len(wind))]
-    pitch = _falling_root(lambda b: torque(speed, b) - power / speed, strongest, PITCHES[-1] * one)
+    pitch = bisected(lambda b: torque(speed, b) > power / speed, strongest, PITCHES[-1] * one, _HALVINGS)
     pitch = np.where(torque(speed, strongest) > power / speed, pitch, fine)
     return OperatingPoints(speed, pitch, np.clip(torque(speed, pitch), 0, power / speed))
 

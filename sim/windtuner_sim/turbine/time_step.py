@@ -20,10 +20,8 @@ _RIGID_SHAFT_FREQUENCY = 8.0  # [Hz] a shaft mode above this is far from every l
 
 
 def _is_rigid(turbine: Turbine) -> bool:
-    drivetrain = turbine.drivetrain
-    return (drivetrain.stiffness or math.inf) > drivetrain.generator_inertia * (
-        math.tau * _RIGID_SHAFT_FREQUENCY
-    ) ** 2
+    least = turbine.drivetrain.generator_inertia * (math.tau * _RIGID_SHAFT_FREQUENCY) ** 2
+    return (turbine.drivetrain.stiffness or math.inf) > least
 
 
 def collective_frequencies(

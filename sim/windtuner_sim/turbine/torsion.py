@@ -1,7 +1,7 @@
-"""The blade as a rod that twists: how its twist and bending moments answer each load (eq. R1 to R5).
+"""The blade as a rod that twists: how its twist and bending moments answer each load (eq. K1 to K5).
 
 A pair holds the components downwind and ahead (along the rotation) of a blade at zero pitch. Twist and torque
-are positive towards feather. All but eq. R6 is linear in the loads, so the time loop only sums products.
+are positive towards feather. All but eq. K6 is linear in the loads, so the time loop only sums products.
 """
 
 from collections.abc import Sequence
@@ -89,14 +89,13 @@ class _Cells:
         self.bending_stiffness = np.array(
             [column(beam.span, beam.flap_stiffness), column(beam.span, beam.edge_stiffness)]
         )
-        flap, edge = np.array([column(rod.span, rod.flap_coupling), column(rod.span, rod.edge_coupling)]) / (
-            np.sqrt(self.bending_stiffness * self.torsional_stiffness)
-        )
+        couplings = np.array([column(rod.span, rod.flap_coupling), column(rod.span, rod.edge_coupling)])
+        flap, edge = couplings / np.sqrt(self.bending_stiffness * self.torsional_stiffness)
         cosine, sine = np.cos(self.principal_angle), np.sin(self.principal_angle)
         self.coupling = np.array([cosine * flap - sine * edge, sine * flap + cosine * edge])
 
     def under(self, force: Array, torque: Array, offset: Array, pull: Array) -> tuple[Array, Array, Array]:
-        """Return the twist at each edge, the root's torque and the bending moments (eq. R1 to R3).
+        """Return the twist at each edge, the root's torque and the bending moments (eq. K1 to K3).
 
         Each cell carries a `force` [load, pair, cell] and an outward `pull` [load, 1, cell], both at an
         `offset` from the axis, and a `torque` [load, cell].
@@ -112,7 +111,7 @@ class _Cells:
 
 
 def _spread(cells: _Cells, elements: int) -> Array:
-    """Return each cell's share of each element's load, by the polynomial through the elements (eq. R4)."""
+    """Return each cell's share of each element's load, by the polynomial through the elements (eq. K4)."""
     nodes, length = legendre.leggauss(elements)[0], cells.edges[-1]
     at_nodes, at_cells = (legendre.legvander(x, elements - 1) for x in (nodes, 2 * cells.span / length - 1))
     shares = (at_nodes * (2 * np.arange(elements) + 1)) @ at_cells.T
@@ -120,7 +119,7 @@ def _spread(cells: _Cells, elements: int) -> Array:
 
 
 def _body_loads(cells: _Cells, modes: Sequence[modal.BladeMode]) -> tuple[Array, Array, Array, Array]:
-    """Return the arguments of `_Cells.under` for a unit of each body load (eq. R5)."""
+    """Return the arguments of `_Cells.under` for a unit of each body load (eq. K5)."""
     count, pull = dofs.body_load_count(len(modes)), cells.mass * cells.radius
     forces, pulls = np.zeros((count, 2, _CELLS)), np.zeros((count, 1, _CELLS))
     torques, offsets = np.zeros((count, _CELLS)), np.tile(cells.mass_centre, (count, 1, 1))
@@ -131,7 +130,7 @@ def _body_loads(cells: _Cells, modes: Sequence[modal.BladeMode]) -> tuple[Array,
     for k, mode in enumerate(modes):
         accelerating, spinning = dofs.MODAL_LOADS + 2 * k, dofs.MODAL_LOADS + 2 * k + 1
         forces[accelerating] = -cells.mass * mode.shape.T
-        # The terms of eq. R1 and R2 in the mode's slope, as a force on the axis and a torque.
+        # The terms of eq. K1 and K2 in the mode's slope, as a force on the axis and a torque.
         shear = -mode.slope.T * outboard(pull)
         at_edges = np.hstack([shear[:, :1], (shear[:, 1:] + shear[:, :-1]) / 2, np.zeros((2, 1))])
         forces[spinning], offsets[spinning] = -np.diff(at_edges), 0.0

@@ -47,7 +47,7 @@ def heights_at(turbine: Turbine, shares: ArrayLike) -> Array:
 
 
 def tube_of(turbine: Turbine, heights: ArrayLike) -> Tube:
-    """Return the steel tube that is as stiff as the tower (eq. W1).
+    """Return the steel tube that is as stiff as the tower (eq. E1).
 
     Its diameter is that of `tower_shape`. Without one, it is that which also gives the tower's mass.
     """
@@ -78,7 +78,7 @@ def unlike_steel(turbine: Turbine) -> str | None:
 
 
 def buckling_strength(tube: Tube, steel: TowerSteel) -> Array:
-    """Return the design stress along the tube's axis at which its wall buckles [Pa] (eq. W4)."""
+    """Return the design stress along the tube's axis at which its wall buckles [Pa] (eq. E4)."""
     radius, thickness = (tube.diameter - tube.thickness) / 2, tube.thickness
     length = steel.buckling_length / np.sqrt(radius * thickness)  # ω
     length_factor = np.clip(1 + 0.2 / _CLAMPED * (1 - 2 * length * thickness / radius), 0.6, 1.0)  # C_x
@@ -101,7 +101,7 @@ class Strength(NamedTuple):
 
 
 def strength_of(turbine: Turbine) -> Strength:
-    """Return what turns the moments in the tower into stresses, and those into its use (eq. W2 to W4)."""
+    """Return what turns the moments in the tower into stresses, and those into its use (eq. E2 to E4)."""
     heights, steel = heights_at(turbine, TOWER_SECTIONS), turbine.tower_steel
     tube = tube_of(turbine, heights)
     masses, shares = modal.carried_masses(turbine, modal.reduce_blade(turbine))

@@ -1,4 +1,4 @@
-"""The rotor whose blades bend and twist, in steady and uniform wind (eq. R9)."""
+"""The rotor whose blades bend and twist, in steady and uniform wind (eq. K9)."""
 
 import functools
 import math
@@ -80,7 +80,7 @@ class TwistedRotor:
         return np.swapaxes(loads, 0, 1)
 
     def _bent(self, force: Array, body: Array, bending: Array, pitch: Array) -> Array:
-        """Return the modes' static deflections under these loads (eq. B3 and R8)."""
+        """Return the modes' static deflections under these loads (eq. B3 and K8)."""
         spin_squared, static = body[dofs.SPIN_SQUARED], np.zeros_like(bending)
         apex, growth = (
             body[start : start + 2] for start in (dofs.APEX_ACCELERATION, dofs.ACCELERATION_GROWTH)
@@ -98,7 +98,7 @@ class TwistedRotor:
         return np.clip(static, -most, most)
 
     def _twisted(self, force: Array, torque: Array, body: Array, twist: Array) -> Array:
-        """Return the next twist of each element and of the tip (eq. R6 and R7)."""
+        """Return the next twist of each element and of the tip (eq. K6 and K7)."""
         rod = self._rod
         out, ahead = rod.arms @ force + np.swapaxes(rod.body_bending @ body, 0, 1)
         cosine, sine = np.cos(rod.principal_angle)[:, None], np.sin(rod.principal_angle)[:, None]

@@ -166,9 +166,8 @@ def _drift_spectra(offshore: Offshore, amplitudes: Complex, step: float, directi
     known = offshore.turbine.platform.drift.frequencies
     amplitudes = amplitudes[: int(known[-1] / step) + 1]
     count = fft.next_fast_len(2 * len(amplitudes), real=True)
-    shares = (_hats(step * np.arange(len(amplitudes), dtype=np.float64), known).T * amplitudes).astype(
-        np.complex64
-    )
+    frequencies = step * np.arange(len(amplitudes), dtype=np.float64)
+    shares = (_hats(frequencies, known).T * amplitudes).astype(np.complex64)
     signals = fft.ifft(shares, count, norm="forward")
     forces = np.zeros((len(quadratic), count), np.float32)
     for j in np.flatnonzero(quadratic.any(axis=(1, 2))):

@@ -52,7 +52,7 @@ def jonswap(frequencies: Array, height: float, period: float, peak_factor: float
 class IrregularSea:
     """Waves with the spectrum's own amplitudes and random phases.
 
-    A wind speed and a seed always give the same.
+    The same wind speed and seed always give the same phases.
     """
 
     height: float  # significant [m]
@@ -72,7 +72,6 @@ class IrregularSea:
             peak_factor = self.peak_factor or usual_peak_factor(self.height, self.period)
             spectrum[made] = jonswap(frequencies[made], self.height, self.period, peak_factor)
         generator = np.random.default_rng([_STREAM, self.seed, round(1000 * self.wind_speed)])
-        amplitudes = np.sqrt(2 * spectrum * frequencies[1]) * np.exp(
-            1j * generator.uniform(0, math.tau, len(spectrum))
-        )
+        phases = generator.uniform(0, math.tau, len(spectrum))
+        amplitudes = np.sqrt(2 * spectrum * frequencies[1]) * np.exp(1j * phases)
         return Elevation(fft.irfft(amplitudes, count) * count / 2, TIME_STEP)

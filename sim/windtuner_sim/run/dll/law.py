@@ -48,10 +48,8 @@ def _send_loads(settings: Settings, model: Constants, plant: Plant) -> None:
     write_single(swap, bladed.ROTATING_HUB_MOMENTS + 1, yaw * first.cos_azimuth - nod * first.sin_azimuth)
     write_single(swap, bladed.FIXED_HUB_MOMENTS, nod)
     write_single(swap, bladed.FIXED_HUB_MOMENTS + 1, yaw)
-    moments, forces = (
-        nacelle.yaw_bearing_moments(model, plant, settings.nacelle),
-        nacelle.shaft_force(model, plant),
-    )
+    moments = nacelle.yaw_bearing_moments(model, plant, settings.nacelle)
+    forces = nacelle.shaft_force(model, plant)
     for axis in range(2):
         write_single(swap, bladed.YAW_BEARING_MOMENTS + axis, moments[axis])
     for axis in range(3):

@@ -58,11 +58,9 @@ def _body_force(model: Constants, plant: Plant, mass: float, centre: Triple) -> 
     roll, nod, yaw = 0.0, 0.0, 0.0
     for j in range(len(model.support)):
         row, position = model.support[j], plant.support[j].position
-        roll, nod, yaw = (
-            roll + row.roll * position,
-            nod + row.hub.nod * position,
-            yaw + row.hub.yaw * position,
-        )
+        roll += row.roll * position
+        nod += row.hub.nod * position
+        yaw += row.hub.yaw * position
     gravity = GRAVITY * model.sin_tilt, 0.0, -GRAVITY * model.cos_tilt
     turned, (x, y, z) = cross(gravity, (roll, nod, yaw)), _acceleration(model, plant, centre)
     return mass * (gravity[0] + turned[0] - x), mass * (turned[1] - y), mass * (gravity[2] + turned[2] - z)

@@ -1,1 +1,1 @@
-"""Monopiles and floaters: their data, and the constants that the time loop needs of them."""
+"""Monopiles and floaters: the constants that the time loop needs of them."""

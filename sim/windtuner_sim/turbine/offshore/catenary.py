@@ -2,7 +2,7 @@
 
 import functools
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy.interpolate import PchipInterpolator
 
+from windtuner_sim.turbine.bisection import bisected
 from windtuner_sim.turbine.coordinates import Array
 
 Places = NDArray[np.complex128]  # x + iz from the anchor [m]
@@ -17,6 +18,7 @@ Places = NDArray[np.complex128]  # x + iz from the anchor [m]
 _PULLS = 400  # the horizontal forces that are solved for
 _LEAST_WEIGHT = 1e-3  # [N/m] as the equations divide by it
 _STEEPEST = 20.0  # the greatest asinh(V/H)
+_HALVINGS = 45  # of the search for a vertical force
 _PIECES = 200  # of each segment
 
 
@@ -36,14 +38,6 @@ class Sweeps(NamedTuple):
     drawn: Array  # along it
     raised: Array  # across it, for a step upwards
     swung: Array  # sideways, for a step sideways
-
-
-def _bisected(is_low: Callable[[Array], NDArray[np.bool_]], low: Array, high: Array) -> Array:
-    for _ in range(45):
-        middle = (low + high) / 2
-        below = is_low(middle)
-        low, high = np.where(below, middle, low), np.where(below, high, middle)
-    return low
 
 
 def _at_least(values: Array, keys: Array) -> Array:
@@ -124,7 +118,8 @@ class Catenary:
             before, after = np.hsplit(feet(v)[1], [split + 1])
             return after.min(axis=1, keepdims=True) < before.min(axis=1, keepdims=True)
 
-        v = _bisected(descends, np.full_like(h, -self._totals[1]), np.full_like(h, self._totals[0]))
+        sinking, floating = self._totals
+        v = bisected(descends, np.full_like(h, -floating), np.full_like(h, sinking), _HALVINGS)
         first, last = map(_at_least, *(np.hsplit(each, [split + 1]) for each in feet(v)))
         return v, first, last
 
@@ -154,8 +149,8 @@ class Catenary:
         weight, heights = sum(self._totals), np.repeat(rises, _PULLS)[:, None]
         pulls = np.geomspace(1e-4 * weight, max(1e3 * weight, self._columns[2].min()), _PULLS)
         h = np.resize(pulls, heights.shape)
-        steepest = np.full_like(h, _STEEPEST)
-        slopes = _bisected(lambda slope: self._rise(h, h * np.sinh(slope)) < heights, -steepest, steepest)
+        most = np.full_like(h, _STEEPEST)
+        slopes = bisected(lambda slope: self._rise(h, h * np.sinh(slope)) < heights, -most, most, _HALVINGS)
         forces = np.hstack([h, h * np.sinh(slopes)])
         spans = self.shape(forces, self._columns[0].sum()).real
         return spans.reshape(-1, _PULLS), forces.reshape(-1, _PULLS, 2)
@@ -194,10 +189,9 @@ class Catenary:
             return (ends[..., 1:] + ends[..., :-1]) / 2
 
         def motion(outwards: float, upwards: float) -> Places:
-            moved = self.pieces(spans + outwards, rise + upwards) - self.pieces(
-                spans - outwards, rise - upwards
-            )
-            return middles(moved) / (2 * nudge) * into_line
+            further = self.pieces(spans + outwards, rise + upwards)
+            nearer = self.pieces(spans - outwards, rise - upwards)
+            return middles(further - nearer) / (2 * nudge) * into_line
 
         pulled, swung = motion(nudge, 0), middles(points).real / spans[:, None, None]
         return Sweeps(pulled.imag, pulled.real, motion(0, nudge).imag, swung)

@@ -1,4 +1,4 @@
-"""A floating platform under the turbine: its matrices (eq. F2), and where a steady load takes it."""
+"""A floating platform under the turbine: its matrices (eq. F1), and where a steady load takes it."""
 
 import math
 from typing import NamedTuple
@@ -79,21 +79,11 @@ def _check_rest(floater: Floater, depth: float, name: str) -> Array:
         )
     offset = own.base @ rest
     surge, sway, heave, roll, pitch, yaw = offset
-    doubts = []
+    tilt, distance, doubts = math.degrees(math.hypot(roll, pitch)), math.hypot(surge, sway), []
     for what, value, (odd, absurd), cause in (
         ("a heave of {:.1f} m", heave, _HEAVES, "the platform's mass and volume"),
-        (
-            "a tilt of {:.1f}°",
-            math.degrees(math.hypot(roll, pitch)),
-            _TILTS,
-            "the centres of mass and buoyancy",
-        ),
-        (
-            "an offset of {:.1f} m",
-            math.hypot(surge, sway),
-            np.multiply(_OFFSETS, depth),
-            "the lines and anchors",
-        ),
+        ("a tilt of {:.1f}°", tilt, _TILTS, "the centres of mass and buoyancy"),
+        ("an offset of {:.1f} m", distance, np.multiply(_OFFSETS, depth), "the lines and anchors"),
         ("a yaw of {:.1f}°", math.degrees(yaw), _TILTS, "the fairleads and anchors"),
     ):
         message = f"{name}: weight, buoyancy and lines balance at {what.format(value)}"
@@ -136,9 +126,8 @@ def on_platform(turbine: Turbine, carried: Coordinates) -> Floater:
     )
     stiffness += _matrix(platform.hydrostatic_stiffness) + _matrix(platform.added_stiffness)
     x, y = platform.centre_of_buoyancy
-    load += water.density * GRAVITY * platform.volume * np.array([0, 0, 1, y, -x, 0]) + (
-        platform.added_load or 0
-    )
+    buoyancy = water.density * GRAVITY * platform.volume * np.array([0, 0, 1, y, -x, 0])
+    load += buoyancy + (platform.added_load or 0)
     whole = carried.with_base_terms((mass + mass.T) / 2, _matrix(platform.added_damping), stiffness, load)
 
     free = [index for index in range(len(whole.names)) if index >= 6 or MOTIONS[index] in platform.free]

@@ -48,9 +48,7 @@ def _static_shapes(pile: Monopile, heights: Array) -> tuple[Array, Array, Array]
         )
         return shapes, np.gradient(shapes, heights, axis=0), _spring(frame.top)
     assert pile.stiffness
-    moments = np.column_stack(
-        [heights[-1] - heights, np.ones(len(heights))]
-    )  # of a unit force and moment there
+    moments = np.column_stack([heights[-1] - heights, np.ones(len(heights))])  # of unit loads at the top
     at_seabed = np.zeros((2, 2))
     if soil := pile.soil:
         at_seabed = np.linalg.solve(_spring(soil), [[1, 0], moments[0]])
@@ -87,8 +85,8 @@ def on_monopile(pile: Monopile, water: Water, carried: Coordinates, name: str) -
     """Return the pile with the turbine, which is `carried` on a base that moves at the pile's top."""
     heights = np.linspace(pile.height[0], pile.height[-1], _POINTS)
     step = heights[1] - heights[0]
-    widths = np.diff(np.clip(np.append(heights - step / 2, heights[-1]), heights[0], None))
-    wetted = np.diff(np.clip(np.append(heights - step / 2, heights[-1]), heights[0], 0))
+    bounds = np.append(heights - step / 2, heights[-1])
+    widths, wetted = (np.diff(np.clip(bounds, heights[0], top)) for top in (None, 0))
     displaced = water.density * np.pi / 4 * np.interp(heights, pile.height, pile.diameter) ** 2 * wetted
     steel = np.interp(heights, pile.height, pile.mass) * widths
     steel[-1] += pile.top_mass

@@ -10,6 +10,7 @@ from windtuner_sim.kernel.dofs import PLATFORM, TOWER_SECTIONS
 from windtuner_sim.turbine import modal
 from windtuner_sim.turbine.coordinates import Array, Coordinates, motion_at
 from windtuner_sim.turbine.data import Turbine
+from windtuner_sim.turbine.tube import heights_at
 
 
 def rigid_terms(masses: Array, places: Array) -> tuple[Array, Array, Array]:
@@ -31,18 +32,14 @@ def on_moving_base(
     """
     masses, places = modal.point_masses(turbine, blade)
     foot, top = turbine.tower_structure.height[0], turbine.tower_structure.height[-1]
-    sections, is_carried = (
-        foot + (top - foot) * np.array(TOWER_SECTIONS),
-        modal.carried_masses(turbine, blade)[1],
-    )
+    sections, is_carried = heights_at(turbine, TOWER_SECTIONS), modal.carried_masses(turbine, blade)[1]
     levers, places = is_carried * (places[:, 2] - sections[:, None]), places - [0, 0, origin]
     mass, stiffness, weight = rigid_terms(masses, places)
     rotor, tilt = modal.transverse_inertia(turbine, blade), turbine.hub.tilt
     upward = np.array([0, 0, 0, math.sin(tilt), 0, math.cos(tilt)])
     mass += np.diag([0, 0, 0, 0, rotor, turbine.nacelle.yaw_inertia]) + rotor * np.outer(upward, upward)
 
-    # A mode's couplings are the force and the moment of its inertia, and the moment of the weight that it
-    # moves.
+    # A mode couples by the force and the moment of its inertia, and the moment of the weight that it moves.
     momentum = tower.sway_moments[0] / GRAVITY
     about_origin = tower.inertia_moments[0] + (foot - origin) * momentum
     bodies, downwind, above = modal.top_masses(turbine, blade)

@@ -12,7 +12,7 @@ from windtuner_sim.kernel.dofs import RADIATION_MODES
 from windtuner_sim.turbine.coordinates import Array
 from windtuner_sim.turbine.foundation_data import Radiation
 
-_HIGHEST = 4.0  # [rad/s] beyond this, a panel code's irregular frequencies spoil the data
+HIGHEST = 4.0  # [rad/s] of the fit. Beyond this, a panel code's irregular frequencies spoil the data
 _DAMPINGS = 0.05, 1.5
 _RIDGE = 1e-3  # keeps neighbouring terms from growing against each other
 _UNCOUPLED = 1e-4  # a coupling below this share of the two motions' own terms is round-off
@@ -66,9 +66,8 @@ def _fit_motion(frequencies: Array, target: Array) -> tuple[Array, Array, Array]
 
     lowest, highest = frequencies[0], frequencies[-1]
     bounds = np.log(np.repeat([[lowest, _DAMPINGS[0]], [2 * highest, _DAMPINGS[1]]], RADIATION_MODES, axis=1))
-    size = np.cumsum(np.linalg.norm(weights * target.real, axis=1)) + 1e-12 * np.arange(
-        1, len(frequencies) + 1
-    )
+    size = np.cumsum(np.linalg.norm(weights * target.real, axis=1))
+    size += 1e-12 * np.arange(1, len(frequencies) + 1)  # so that it rises even where there is no damping
     centres = np.interp(np.linspace(0.1, 0.9, RADIATION_MODES), size / size[-1], frequencies)
     first = np.log([*np.maximum(centres, 1.01 * lowest), *[0.2] * RADIATION_MODES])
     scale = np.linalg.norm(wanted) or 1.0
@@ -148,7 +147,7 @@ def fit_memory(radiation: Radiation, mass: Array) -> Memory:
 @functools.lru_cache(maxsize=8)  # most variations of a turbine leave its masses alone
 def _fitted(radiation: Radiation, masses: tuple[float, ...]) -> Memory:
     frequencies, target = impedance(radiation)
-    kept, roots = frequencies <= max(_HIGHEST, frequencies[3]), np.sqrt(masses)
+    kept, roots = frequencies <= max(HIGHEST, frequencies[3]), np.sqrt(masses)
     frequencies, target = frequencies[kept], target[kept] / np.outer(roots, roots)
     columns = [_fit_motion(frequencies, target[..., k]) for k in range(6)]
     sizes = abs(target + target.swapaxes(1, 2)).max(axis=0)

@@ -14,6 +14,7 @@ from windtuner_sim.turbine.data import Turbine
 from windtuner_sim.turbine.offshore.floater import Floater
 from windtuner_sim.turbine.offshore.monopile import Pile
 from windtuner_sim.turbine.offshore.mooring_line import line_table
+from windtuner_sim.turbine.offshore.spikes import load_scales
 
 _TALLEST_CREST = 25.0  # [m] sizes the units of the waves' table
 _FIERCEST = 15.0  # [m/s^2] likewise: the water's acceleration
@@ -36,16 +37,11 @@ class Offshore:
         """The units of each coordinate's force in the waves' table, and last that of the seabed's moments."""
         if isinstance(pile := self.body, Pile):
             levers = pile.heights - pile.heights[0]
-            return (
-                _FIERCEST
-                * np.append((pile.wave_masses @ abs(pile.shapes)).max(axis=0), pile.wave_masses @ levers)
-                / GREATEST_ENTRY
-            )
+            masses = np.append((pile.wave_masses @ abs(pile.shapes)).max(axis=0), pile.wave_masses @ levers)
+            return _FIERCEST * masses / GREATEST_ENTRY
         assert self.turbine.platform
         table = self.turbine.platform.excitation
-        greatest = np.hypot(table.real, table.imaginary).reshape(-1, 6).max(axis=0)
-        # A round hull has no first-order load in yaw, but may have a drift load there.
-        greatest = np.maximum(greatest, greatest[:3].max() * np.array([0.1, 0.1, 0.1, 1, 1, 1]))
+        greatest = load_scales(np.hypot(table.real, table.imaginary))  # they leave room for a drift load
         return np.maximum(
             _TALLEST_CREST * np.append(greatest @ abs(self.coordinates.base), 0) / GREATEST_ENTRY, 1e-9
         )

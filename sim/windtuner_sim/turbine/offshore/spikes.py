@@ -12,12 +12,12 @@ from scipy.special import xlogy
 
 from windtuner_sim.turbine.coordinates import Array
 from windtuner_sim.turbine.foundation_data import MOTIONS, Drift, Excitation, Platform, Radiation
+from windtuner_sim.turbine.offshore.radiation import HIGHEST
 
 Mask = NDArray[np.bool_]
 WaveTable = TypeVar("WaveTable", Excitation, Drift)
 
 _WINDOW = 5  # frequencies, of which the median is the smooth value
-_HIGHEST = 4.0  # [rad/s] the model uses nothing beyond
 _NEGLIGIBLE = 0.01  # [1/s] damping per mass
 # A spike stands out by this share of the greatest smooth value. In the public tables without one, the
 # waves between a hull's columns stand out by up to half as much.
@@ -65,7 +65,7 @@ def _smooth_radiation(table: Radiation, masses: Array) -> Iterator[tuple[Radiati
     """A spike in the added mass has wide flanks, so its entry is derived from the damping, as in HydroDyn."""
     frequencies, at_infinity = np.array(table.frequencies), np.reshape(table.infinite_added_mass, (6, 6))
     damping, added = np.reshape(table.damping, (-1, 6, 6)), np.reshape(table.added_mass, (-1, 6, 6))
-    rates, used = frequencies[:, None, None], frequencies[:, None, None] <= _HIGHEST
+    rates, used = frequencies[:, None, None], frequencies[:, None, None] <= HIGHEST
     smooth = _median(damping, 0)
     roots = np.sqrt(np.maximum(np.diag(abs(smooth).max(axis=0)), _NEGLIGIBLE * masses))
     scales = np.outer(roots, roots)
@@ -81,14 +81,22 @@ def _smooth_radiation(table: Radiation, masses: Array) -> Iterator[tuple[Radiati
         yield table.model_copy(update=changes), _places(frequencies, excess, spikes)
 
 
+def load_scales(sizes: Array) -> Array:
+    """Return the greatest of each of the six loads in a table, but none far below the greatest force.
+
+    A round hull has no first-order load in yaw, so the table's own would be round-off.
+    """
+    greatest = sizes.reshape(-1, 6).max(axis=0)
+    return np.maximum(greatest, greatest[:3].max() * np.array([0.1, 0.1, 0.1, 1, 1, 1]))
+
+
 def _smooth_loads(table: WaveTable) -> Iterator[tuple[WaveTable, str]]:
     frequencies = np.array(table.frequencies)
     loads = np.array(table.real) + 1j * np.array(table.imaginary)
     loads = loads.reshape(len(table.headings_deg), len(frequencies), -1, 6).swapaxes(0, 1)
     smooth = _median(abs(loads), 0)
     smooth = _median(smooth, 2) if isinstance(table, Drift) else smooth
-    greatest = smooth.reshape(-1, 6).max(axis=0)
-    scales = np.maximum(greatest, greatest[:3].max() * np.array([0.1, 0.1, 0.1, 1, 1, 1]))
+    scales = load_scales(smooth)
     if (spikes := abs(loads) - smooth > _ROUGHEST[type(table)] * scales).any():
         bridged = _bridged(frequencies, loads, spikes)
         if isinstance(table, Drift):  # a spike at one second frequency is there at every first
