@@ -127,7 +127,7 @@ def _section_peaks(
     for name, columns in SECTION_COLUMNS.items():
         values = np.stack([runs[column] for column in columns], axis=-2)
         if name == "tower_damage":
-            peaks[name] = LIFE_CYCLES * np.sum(values**exponent * weights[..., None, :], axis=-1)  # eq. W3
+            peaks[name] = LIFE_CYCLES * np.sum(values**exponent * weights[..., None, :], axis=-1)  # eq. E3
         else:
             found = _by_condition(criteria, matrix, name, values, counts[..., None, :], True)
             peaks[name] = found.reshape(*found.shape[:-2], -1)

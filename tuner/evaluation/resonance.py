@@ -20,7 +20,7 @@ def speed_range(design: Design) -> tuple[float, float]:
 
 
 def separations(design: Design) -> list[float]:
-    """Return the factors by which the tower's first frequency is clear of 1P and of 3P (eq. W7).
+    """Return the factors by which the tower's first frequency is clear of 1P and of 3P (eq. E7).
 
     One below 1 lies within the band that the rotor sweeps from cut-in to rated.
     """
