@@ -121,7 +121,10 @@ def _sensing(copies: Array, excess: Array | float, side: int = 0) -> Array:
 
 
 def _is_between_regions(tuning: Tuning, copies: Array, dt: float) -> NDArray[np.bool_]:
-    """Return where both the torque and the pitch rise with the speed. The turbine never stays so."""
+    """Return where both the torque and the pitch rise with the speed. The turbine never stays so.
+
+    Below _FULL_LOAD, `_steered` has unwound the pitch loop already. This catches the other points.
+    """
     more, less = (
         Commands(stepped(tuning, _sensing(copies, excess), dt, dt).T[tuning.law.state.size :])
         for excess in (1e-7, -1e-7)
