@@ -49,6 +49,16 @@ def published(name):
     return installed(*FILES[name])
 
 
+def assert_error(error, tolerance, known=None):
+    """Hold an error to its tolerance, or a `known` one to its size in docs/reference/validation.md."""
+    if known is None:
+        assert abs(error) <= tolerance
+    else:
+        assert abs(error) > tolerance, "this limit is mended, so take it out of the test and the manual"
+        assert error == pytest.approx(known, rel=0.06)
+        pytest.xfail(f"a known limit: the error is {error:+.3g}, and the tolerance {tolerance:g}")
+
+
 def read_with_warnings(path, changes=None):
     """Return the turbine, and its warnings as one text."""
     with warnings.catch_warnings(record=True) as caught:

@@ -6,6 +6,7 @@ import itertools
 import numpy as np
 import offshore_runs as runs
 import pytest
+from support import assert_error
 
 from windtuner_sim.environment.waves.loads import wave_loads
 from windtuner_sim.files.elevation import ElevationFile
@@ -26,16 +27,11 @@ TOLERANCES = {
     **dict.fromkeys(("blade_del", "tower_max", "tilt_max"), 0.1),
     **dict.fromkeys(("speed_std", "tilt_std", "acceleration_std"), 0.15),
 }
-# Where the model lies outside its tolerance. docs/reference/offshore.md has the cause.
-MISSED = {
-    ("semi_shipped_u08_s1", "power_mean"): "6.5 % low",
-    ("semi_shipped_u08_s1", "speed_max"): "3.8 % low",
-    ("semi_shipped_u12_s1_d30", "speed_max"): "3.0 % high",
+KNOWN = {
+    ("semi_shipped_u08_s1", "power_mean"): -0.065,
+    ("semi_shipped_u08_s1", "speed_max"): -0.038,
+    ("semi_shipped_u12_s1_d30", "speed_max"): 0.030,
 }
-CHECKS = [
-    pytest.param(*key, marks=[pytest.mark.xfail(reason=MISSED[key], strict=True)] if key in MISSED else [])
-    for key in itertools.product(RUNS, TOLERANCES)
-]
 # A tuning, and the one that it was changed from.
 CHANGES = (
     ("semi_no_feedback_u14_s1", "semi_shipped_u14_s1"),
@@ -55,12 +51,10 @@ def test_every_recorded_run_is_checked(reference):
     assert set(runs.openfast_figures(reference)) == set(RUNS)
 
 
-@pytest.mark.parametrize(("run", "name"), CHECKS)
+@pytest.mark.parametrize(("run", "name"), list(itertools.product(RUNS, TOLERANCES)))
 def test_a_turbulent_run(reference, run, name):
-    tolerance = TOLERANCES[name] * (2 if run in OSCILLATING else 1)
-    assert figures(reference, run)[name] == pytest.approx(
-        runs.openfast_figures(reference)[run][name], rel=tolerance
-    )
+    error = figures(reference, run)[name] / runs.openfast_figures(reference)[run][name] - 1
+    assert_error(error, TOLERANCES[name] * (1.3 if run in OSCILLATING else 1), KNOWN.get((run, name)))
 
 
 def test_a_change_of_tuning_moves_the_tower_and_the_platform_as_in_openfast(reference):
@@ -70,7 +64,8 @@ def test_a_change_of_tuning_moves_the_tower_and_the_platform_as_in_openfast(refe
     ):
         if abs(change := theirs[after][name] / theirs[before][name] - 1) > 0.15:
             shares.append((figures(reference, after)[name] / figures(reference, before)[name] - 1) / change)
-    assert len(shares) >= 10 and 0.7 < min(shares) < max(shares) < 1.4
+    print(f"Our changes are {min(shares):.2f} to {max(shares):.2f} times OpenFAST's")
+    assert len(shares) >= 10 and 0.75 < min(shares) < max(shares) < 1.2
 
 
 @pytest.mark.parametrize("run", OSCILLATING)
@@ -92,8 +87,8 @@ def test_an_undamped_platform_swings_at_openfasts_frequency(reference, run):
 )
 def test_free_decay(reference, run):
     (period, amplitude), expected = runs.decay_figures(reference, run)
-    assert period == pytest.approx(expected[0], rel=0.04)
-    assert amplitude == pytest.approx(expected[1], rel=0.2)
+    assert period == pytest.approx(expected[0], rel=0.02)
+    assert amplitude == pytest.approx(expected[1], rel=0.05)
 
 
 @pytest.mark.parametrize(

@@ -5,6 +5,7 @@ import functools
 import many_seeds
 import numpy as np
 import pytest
+from support import assert_error
 
 import tuner
 from tuner.evaluation.control_variate import combine
@@ -35,14 +36,11 @@ def test_lifetime_loads_are_within_3_percent():
         assert abs(errors[name][0]) < 3, name
 
 
-@pytest.mark.parametrize(
-    "as_in_openfast",
-    [True, pytest.param(False, marks=pytest.mark.xfail(reason="the error is 0.53 points", strict=True))],
-)
-def test_the_change_of_the_cost_is_within_half_a_point(as_in_openfast):
+@pytest.mark.parametrize(("as_in_openfast", "known"), [(True, None), (False, 0.53)])
+def test_the_change_of_the_cost_is_within_half_a_point(as_in_openfast, known):
     errors = many_seeds.errors(*runs(as_in_openfast))
     assert errors["cost in OpenFAST"][0] == pytest.approx(-2.57, abs=0.01)
-    assert abs(errors["cost"][0]) < 0.5
+    assert_error(errors["cost"][0], 0.5, known)
 
 
 def test_two_seeds_and_our_six_foretell_openfasts_six():

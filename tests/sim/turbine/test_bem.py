@@ -13,7 +13,7 @@ import numpy as np
 import pytest
 import scipy.interpolate
 import scipy.optimize  # noqa: F401  (loaded here, since the fixture forgets what CCBlade loads)
-from support import installed, published, read_with_warnings
+from support import assert_error, installed, published, read_with_warnings
 
 from windtuner_sim.turbine import bem, blade
 
@@ -103,18 +103,10 @@ def errors(ccblade, name):
 
 
 NAMES = ["NREL 5MW deck", "NREL 2.8 MW deck", "IEA 15 MW deck", "IEA 15 MW windIO", "IEA 22 MW windIO"]
-TOO_COARSE = pytest.mark.xfail(
-    reason="six elements are over 3 % off at a fixed pitch in high wind", strict=True
-)
+KNOWN = {("NREL 5MW deck", "6"): 5.7, ("NREL 2.8 MW deck", "6"): 11.7}  # at a fixed pitch in high wind [%]
 
 
-@pytest.mark.parametrize(
-    ("name", "run"),
-    [
-        pytest.param(name, run, marks=[TOO_COARSE] if run == "6" and name.startswith("NREL") else [])
-        for name in NAMES
-        for run in ("30", "6", "6 regulated")
-    ],
-)
+@pytest.mark.parametrize("run", ["30", "6", "6 regulated"])
+@pytest.mark.parametrize("name", NAMES)
 def test_steady_power_and_thrust_are_within_3_percent_of_ccblade(ccblade, name, run):
-    assert np.abs(errors(ccblade, name)[run]).max() < 3
+    assert_error(np.abs(errors(ccblade, name)[run]).max(), 3, KNOWN.get((name, run)))
