@@ -20,9 +20,8 @@ from windtuner_sim.files.text import opened
 from windtuner_sim.turbine.blade import interpolation_weights
 
 _ONE_PASS, _PERIODIC = 7, 8
-_HEADER = (
-    "h4i6f6fi"  # kind; nz, ny, tower points, steps; dz, dy, dt, speed, hub, bottom; scaling; text length
-)
+# Kind; nz, ny, tower points, steps; dz, dy, dt, speed, hub, bottom; scaling; the text's length.
+_HEADER = "h4i6f6fi"
 
 
 def start_time(periodic: bool, y: NDArray[np.float64], speed: float) -> float:

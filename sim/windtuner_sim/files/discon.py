@@ -19,7 +19,7 @@ _LAYOUTS = [
     re.compile(rf"[ \t]*{_VALUES}[ \t,]*[!#;]?[ \t]*{_NAME}", re.ASCII),
     re.compile(rf"[ \t]*{_NAME}(?:[ \t]*[=:]|[ \t])[ \t]*{_VALUES}[ \t,]*(?:[!#;]|$)", re.ASCII),
 ]
-_BYTE_ORDER_MARK = "\xef\xbb\xbf"
+BYTE_ORDER_MARK = "\xef\xbb\xbf"  # of UTF-8, with one character for each byte
 
 
 class Entry(NamedTuple):
@@ -33,7 +33,7 @@ class Entry(NamedTuple):
 
 
 def _entry(number: int, offset: int, line: str) -> Entry | None:
-    start = len(_BYTE_ORDER_MARK) * line.startswith(_BYTE_ORDER_MARK)
+    start = len(BYTE_ORDER_MARK) * line.startswith(BYTE_ORDER_MARK)
     match = next(filter(None, (layout.match(line, start) for layout in _LAYOUTS)), None)
     if not match:
         return None

@@ -56,10 +56,10 @@ class _Fault(NamedTuple):
     problem: str
 
 
-def wants_torsion(changes: Mapping[str, Any], default: bool) -> bool:
-    """Return whether the blades will twist once the case has made its changes."""
+def will_move(name: str, changes: Mapping[str, Any], default: bool) -> bool:
+    """Return what the switch `flexibility.NAME` will be once the case has made its changes."""
     with suppress(KeyError, ValidationError):  # a bad value is reported with the others
-        return Flexibility.model_validate({"torsion": changes["flexibility.torsion"]}).torsion
+        return getattr(Flexibility.model_validate({name: changes[f"flexibility.{name}"]}), name)
     return default
 
 

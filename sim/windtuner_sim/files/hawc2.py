@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from windtuner_sim.common.errors import InputError
 from windtuner_sim.common.series import TimeSeries
 from windtuner_sim.files.binary import BinaryReader
-from windtuner_sim.files.text import MEGABYTE, in_memory, opened, read_text, resolve, to_float
+from windtuner_sim.files.text import LARGEST_RECORD, in_memory, opened, read_text, resolve, to_float
 
 Array = NDArray[np.float64]
 
@@ -73,7 +73,7 @@ def _binary_values(path: Path, scans: int, scales: Array) -> Array:
 
 
 def _text_values(path: Path, scans: int, count: int) -> Array:
-    rows = [row for row in read_text(path, 512 * MEGABYTE).split("\n") if row.strip()]
+    rows = [row for row in read_text(path, LARGEST_RECORD).split("\n") if row.strip()]
     if len(rows) != scans:
         raise InputError(
             f"{path} holds {len(rows)} rows, but its .sel file gives {scans} scans. Write or copy both again."

@@ -9,9 +9,8 @@ from typing import Any, BinaryIO, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from windtuner_sim.files.text import MEGABYTE, decoded, opened, read_text
+from windtuner_sim.files.text import LARGEST_RECORD, MEGABYTE, decoded, opened, read_text
 
-_LARGEST_TEXT = 512 * MEGABYTE
 _FIRST_LINES, _LAST_LINES = MEGABYTE // 4, 4096  # [bytes]
 _SHORTEST_BOX = 1200.0  # [s] that is kept; the statistics of a shorter stretch scatter too much
 _WRAP = 60.0  # [s] of a periodic box's end, which what is downwind of the tower meets first
@@ -33,14 +32,14 @@ def growing_starts(path: Path, duration: float | None) -> Iterator[TextStart]:
     """Yield a file's first lines, then twice as many, and at last the whole file."""
     size = _FIRST_LINES
     with opened(path) as stream:
-        while duration is not None and 2 * size < min(os.fstat(stream.fileno()).st_size, _LARGEST_TEXT):
+        while duration is not None and 2 * size < min(os.fstat(stream.fileno()).st_size, LARGEST_RECORD):
             stream.seek(0)
             start = stream.read(size)
             stream.seek(-_LAST_LINES, os.SEEK_END)
             end = decoded(start[:4] + stream.read(), path)  # with the mark of its encoding
             yield TextStart(decoded(start, path).rpartition("\n")[0], end.partition("\n")[2])
             size *= 2
-    yield TextStart(read_text(path, _LARGEST_TEXT), None)
+    yield TextStart(read_text(path, LARGEST_RECORD), None)
 
 
 def steps_to_keep(steps: int, time_step: float, periodic: bool, duration: float | None) -> list[range]:

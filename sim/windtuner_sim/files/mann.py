@@ -82,9 +82,8 @@ def read_mann(path: Path, hub_height: float, duration: float | None = None) -> W
             )
         velocity *= np.float32(box.turbulence_intensity * box.mean_speed / deviation)
     above_ground = z > 0
-    velocity[0, :, above_ground] += (box.mean_speed * (z[above_ground] / hub_height) ** box.shear_exponent)[
-        :, None, None
-    ]
+    profile = box.mean_speed * (z[above_ground] / hub_height) ** box.shear_exponent
+    velocity[0, :, above_ground] += profile[:, None, None]
     return WindField(
         velocity=velocity,
         y=y,

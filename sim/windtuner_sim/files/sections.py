@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 
 Array = NDArray[np.float64]
 
+FLUTTER = "the torsion's own vibration, and so flutter"  # which the model of such a blade leaves out
 _ASYMMETRY = 0.01  # of a term, over the geometric mean of its two diagonal ones
 
 

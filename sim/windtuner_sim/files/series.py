@@ -2,8 +2,6 @@
 
 import os
 import re
-from collections.abc import Sequence
-from datetime import datetime
 from pathlib import Path
 
 import numpy as np
@@ -16,54 +14,9 @@ from windtuner_sim.files.other_formats import refuse_bladed_result, refuse_other
 from windtuner_sim.files.outb import Channel, read_outb, write_outb
 from windtuner_sim.files.table import Table, read_table, write_csv
 from windtuner_sim.files.table_layout import is_signed
-
-__all__ = ["TimeSeries", "check_rising", "check_series_path", "read_series", "table_time", "write_series"]
+from windtuner_sim.files.time_column import check_rising, table_time
 
 _HDF5 = (".h5", ".hdf5")
-_SECONDS = {"": 1, "-": 1, "s": 1, "sec": 1, "seconds": 1, "ms": 1e-3, "min": 60, "h": 3600}
-
-
-def _elapsed(table: Table, index: int) -> NDArray[np.float64]:
-    cells, seconds = table.text(index), []
-    for line, cell in zip(table.lines, cells, strict=True):
-        try:
-            seconds.append((datetime.fromisoformat(cell) - datetime.fromisoformat(cells[0])).total_seconds())
-        except (ValueError, TypeError):
-            raise InputError(
-                f"{table.path}, line {line}: {table.names[index]} is {cell[:40]!r}, expected seconds or a "
-                "timestamp such as 2024-01-31 12:00:00.05."
-            ) from None
-    return np.array(seconds)
-
-
-def table_time(table: Table) -> tuple[int, NDArray[np.float64]]:
-    """Return the index of the table's time column, and its values in seconds."""
-    index = table.find("time", "t", "time_s", "seconds", "timestamp")
-    if index is not None and index in table.textual:
-        return index, _elapsed(table, index)
-    if index is None and table.units[0].lower() not in ("s", "sec"):
-        found = ", ".join(table.names[:8])
-        raise InputError(f"{table.path} has no time column, only {found}. Head it 'Time_[s]'.")
-    unit = table.units[index or 0]
-    if unit.lower() not in _SECONDS:
-        raise InputError(f"{table.path}: time is in '{unit}'. Give it in s, ms, min or h.")
-    return index or 0, table.numbers(index or 0) * _SECONDS[unit.lower()]
-
-
-def check_rising(time: NDArray[np.float64], path: Path, lines: Sequence[int] = ()) -> None:
-    """Refuse times that are missing or do not rise. `lines` gives each row's line in a text file."""
-    good = np.isfinite(time)
-    good[1:] &= time[1:] > time[:-1]
-    if good.all():
-        return
-    row = int(good.argmin())
-    where = f"line {lines[row]}" if lines else f"row {row + 1}"
-    if not np.isfinite(time[row]):
-        raise InputError(f"{path}, {where}: Time is not a number. Fill it in or remove the row.")
-    raise InputError(
-        f"{path}, {where}: Time goes from {time[row - 1]:g} to {time[row]:g} s, but must rise. "
-        "Keep one run in a file, and write time with enough digits."
-    )
 
 
 def _warn_of_unread(table: Table, time_column: int) -> None:
@@ -129,9 +82,9 @@ def _read(path: Path) -> TimeSeries:
 
 
 def read_series(path: str | os.PathLike[str]) -> TimeSeries:
-    """Read OpenFAST's .out or .outb, HAWC2's .sel or .hdf5, windtuner's .h5, or a table such as CSV.
+    """Read `path`: OpenFAST's .out or .outb, HAWC2's .sel or .hdf5, windtuner's .h5, or a table such as CSV.
 
-    Time must rise. A missing value in any other channel is returned as NaN.
+    Time must rise. Another channel's missing values are NaN.
     """
     path = Path(path)
     series = _read(path)
@@ -147,8 +100,14 @@ def check_series_path(path: Path) -> None:
         raise InputError(f"cannot tell what format {path} should have. End its name in .csv, .h5 or .outb.")
 
 
+def _write_delimited(path: Path, series: TimeSeries) -> None:
+    header = ["Time_[s]", *(f"{name}_[{unit or '-'}]" for name, unit in series.units.items())]
+    rows = map(np.ndarray.tolist, np.column_stack([series.time, *(series[name] for name in series)]))
+    write_csv(path, header, ([float(f"{t:.15g}"), *(float(f"{x:.9g}") for x in row)] for t, *row in rows))
+
+
 def write_series(path: str | os.PathLike[str], series: TimeSeries) -> None:
-    """Write .csv (nine significant digits), .h5 (every digit) or .outb (16 bits), whole or not at all."""
+    """Write `series` to `path`, which ends in .csv (9 significant digits), .h5 (all) or .outb (16 bits)."""
     path = Path(path)
     check_series_path(path)
     if not series.time.size or not series.units:
@@ -160,13 +119,4 @@ def write_series(path: str | os.PathLike[str], series: TimeSeries) -> None:
     elif path.suffix.lower() == ".outb":
         write_outb(path, series)
     else:
-        header = ["Time_[s]", *(f"{name}_[{unit or '-'}]" for name, unit in series.units.items())]
-        rows = np.column_stack([series.time, *(series[name] for name in series)])
-        write_csv(
-            path,
-            header,
-            (
-                [float(f"{t:.15g}"), *(float(f"{x:.9g}") for x in row)]
-                for t, *row in map(np.ndarray.tolist, rows)
-            ),
-        )
+        _write_delimited(path, series)

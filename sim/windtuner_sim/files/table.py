@@ -21,9 +21,8 @@ from windtuner_sim.files.table_layout import (
     split,
     with_leading_sign,
 )
-from windtuner_sim.files.text import MEGABYTE, in_memory, read_text, to_float
+from windtuner_sim.files.text import LARGEST_RECORD, in_memory, read_text, to_float
 
-_LARGEST_FILE = 512 * MEGABYTE
 _LONGEST_ROW = 200_000
 _NAME_AND_UNIT = re.compile(r"(.+?)[(\[]([^()\[\]]*)[)\]]")
 _WORD = re.compile(r"#|\D*$")
@@ -182,7 +181,7 @@ def rows_in(text: str, path: Path) -> Iterator[tuple[int, str]]:
 def read_rows(path: Path) -> list[tuple[int, str]]:
     """Return the line number and text of each row of the file that holds something."""
     with in_memory(path):
-        return list(rows_in(read_text(path, _LARGEST_FILE), path))
+        return list(rows_in(read_text(path, LARGEST_RECORD), path))
 
 
 def read_table(path: Path, allow_missing: bool = False, percentages: bool = False) -> Table:

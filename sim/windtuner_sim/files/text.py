@@ -13,6 +13,7 @@ from windtuner_sim.common.errors import InputError, suggest
 from windtuner_sim.common.inputs import add_input
 
 MEGABYTE = 2**20
+LARGEST_RECORD = 512 * MEGABYTE  # of a text file that holds a table or a time series
 # UTF-32 comes first, since its little-endian mark starts with that of UTF-16.
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",

@@ -1,10 +1,8 @@
 """A turbine from any file that describes one, and windtuner's own turbine format."""
 
 import copy
-import functools
 import json
 import math
-import pickle
 import re
 import textwrap
 from collections.abc import Iterator, Mapping
@@ -55,7 +53,7 @@ def read_with_values(name_or_path: str | Path, changes: Mapping[str, Any], sourc
         return read_deck(path, changes, source)
     if path.suffix.lower() in (".dat", ".in", ".fstf"):
         raise InputError(f"{path} does not describe one whole turbine. Name the deck's .fst file.")
-    data = _bundled_keys(path) if path in bundled.values() else read_yaml(path)
+    data = read_yaml(path)
     if _is_windio(data):
         from windtuner_sim.files.windio.turbine import read_windio
 
@@ -92,16 +90,6 @@ def is_windio_with_torsion(path: Path) -> bool:
     return is_yaml and _is_windio(data := read_yaml(path)) and has_torsion_data(data, path)
 
 
-@functools.cache
-def _pickled_keys(path: Path) -> bytes:
-    return pickle.dumps(read_yaml(path))
-
-
-def _bundled_keys(path: Path) -> dict[str, Any]:
-    """Return a new copy of a bundled file's keys. It is parsed once, since a sweep asks at every point."""
-    return dict(pickle.loads(_pickled_keys(path)))
-
-
 def _with_base(data: dict[str, Any], path: Path, bundled: Mapping[str, Path]) -> dict[str, Any]:
     """Return the file's blocks, and those of the bundled turbine that it is `based_on` where it has none."""
     if (name := data.pop("based_on", None)) is None:
@@ -110,7 +98,7 @@ def _with_base(data: dict[str, Any], path: Path, bundled: Mapping[str, Path]) ->
         raise InputError(
             f"{path}: based_on is '{name}', which is no bundled turbine. {suggest(str(name), bundled)}"
         )
-    return {**_with_base(_bundled_keys(bundled[name]), bundled[name], bundled), "name": path.stem, **data}
+    return {**_with_base(read_yaml(bundled[name]), bundled[name], bundled), "name": path.stem, **data}
 
 
 def turbine_text(turbine: Turbine) -> str:

@@ -13,11 +13,11 @@ from numpy.typing import NDArray
 from windtuner_sim.common.errors import InputError, warn
 from windtuner_sim.environment.wind.field import WindField
 from windtuner_sim.files.long_record import growing_starts, time_to_keep
-from windtuner_sim.files.series import check_rising, table_time
 from windtuner_sim.files.slips import warn_of_spike
 from windtuner_sim.files.table import Table, rows_in, table_in
 from windtuner_sim.files.table_layout import SAMPLE
 from windtuner_sim.files.text import to_float
+from windtuner_sim.files.time_column import check_rising, table_time
 from windtuner_sim.files.wind_history import WindHistory, rotor_points
 
 Array = NDArray[np.float64]

@@ -178,7 +178,7 @@ class WamitFiles:
         """Return the block of the .3 file."""
         path = self._path("3")
         rows = _rows(path, "period, heading, i, modulus, phase, real part, imaginary part")
-        rows = rows[rows[:, 0] > 0]  # the limits of zero and infinite frequency
+        rows = rows[rows[:, 0] > 0]  # without the limits of zero and infinite frequency
         frequencies, place = _frequencies(path, rows[:, 0], least=2)
         headings, heading = np.unique(rows[:, 1], return_inverse=True)
         shape, places = (len(frequencies), len(headings), 6), (place, heading, _motions(path, rows[:, 2]))
@@ -195,9 +195,8 @@ class WamitFiles:
             path, f"{periods}, first heading, second heading, i, modulus, phase, real part, imaginary part"
         )
         rows = np.hstack([rows[:, :1], rows]) if is_mean else rows
-        rows = rows[
-            (rows[:, 2] == rows[:, 3]) & (rows[:, 4] > 0)
-        ]  # a negative mode is about the moving origin
+        # Both waves have one heading. A negative mode is about the moving origin.
+        rows = rows[(rows[:, 2] == rows[:, 3]) & (rows[:, 4] > 0)]
         frequencies, place = _frequencies(path, rows[:, :2].ravel(), least=2)
         headings, heading = np.unique(rows[:, 2], return_inverse=True)
         shape = len(headings), len(frequencies), len(frequencies), 6

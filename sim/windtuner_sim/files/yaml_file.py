@@ -8,6 +8,7 @@ import copy
 import io
 import math
 import os
+import pickle
 import re
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
@@ -15,6 +16,7 @@ from pathlib import Path
 from typing import Any, NoReturn
 
 from windtuner_sim.common.errors import InputError
+from windtuner_sim.common.inputs import cached_while_unchanged
 from windtuner_sim.files.text import MEGABYTE, in_memory, read_text, resolve, to_float
 from windtuner_sim.files.yaml_tags import conversion
 
@@ -211,6 +213,11 @@ def _built(text: str, source: object, files: _Files) -> Any:
     return _Builder(YAML(typ="safe", pure=True).parse(text), source, files).document()
 
 
+def _is_second_comma(text: str, mark: Any) -> bool:
+    line = "".join(text.split("\n")[mark.line : mark.line + 1])  # a mark may lie past the last line
+    return bool(re.match(r", *,", line[max(mark.column - 1, 0) :]))
+
+
 def _load(text: str, source: object, files: _Files) -> Any:
     from ruamel.yaml import YAMLError
 
@@ -219,12 +226,8 @@ def _load(text: str, source: object, files: _Files) -> Any:
             return _built(text, source, files)
     except InputError:
         raise
-    except (
-        YAMLError,
-        ValueError,
-        OverflowError,
-        AssertionError,
-    ) as error:  # the last three: bad escapes, %YAML
+    except (YAMLError, ValueError, OverflowError, AssertionError) as error:
+        # The parser raises the last three on a bad escape or %YAML directive.
         problem = getattr(error, "problem", None) or str(error).partition("\n")[0]
         mark, opening = getattr(error, "problem_mark", None), getattr(error, "context_mark", None)
         where = f", line {mark.line + 1}" if mark else ""
@@ -233,9 +236,7 @@ def _load(text: str, source: object, files: _Files) -> Any:
         fix = "Check the indentation, brackets and quotes, and that a space follows each colon."
         if re.search(r'"[^"\n]*\\', text) and re.search("escape|hexa?decimal", problem):
             fix = "Put a path with backslashes in single quotes."
-        elif mark and re.match(
-            r", *,", "".join(text.split("\n")[mark.line :][:1])[max(mark.column - 1, 0) :]
-        ):
+        elif mark and _is_second_comma(text, mark):
             fix = f"Remove the second comma, in column {mark.column + 1}."
         raise InputError(f"{source}{where}: not valid YAML: {problem}. {fix}") from None
 
@@ -267,9 +268,20 @@ def _parse(text: str, source: object, files: _Files) -> Any:
     return readings[0]
 
 
+def _read(path: Path) -> Any:
+    return _parse(read_text(path, _LARGEST_FILE), path, _Files((path,)))
+
+
+@cached_while_unchanged(16)
+def _pickled(path: Path) -> bytes:
+    """Return the file's data in a form from which each caller quickly gets a copy of its own."""
+    return pickle.dumps(_read(path))
+
+
 def read_yaml(path: Path) -> dict[str, Any]:
-    """Return the block of keys that the file holds."""
-    data = _parse(read_text(path, _LARGEST_FILE), path, _Files((path,)))
+    """Return the block of keys that the file holds. It is parsed once, for as long as it stays the same."""
+    # A pipe has no digest to tell a change by. Unlike Path.is_file, os.path.isfile never raises.
+    data = pickle.loads(_pickled(path)) if os.path.isfile(path) else _read(path)  # noqa: PTH113
     if not isinstance(data, dict):
         found = "is empty" if data is None else "holds no keys"
         raise InputError(f"{path} {found}. Write lines of 'key: value', with a space after the colon.")

@@ -104,3 +104,10 @@ def test_what_is_rigid_needs_no_inertia_and_no_shapes(deck):
     deck.set("5MW_Blade.dat", {f"BldFl{mode}Sh({n})": float(n == 2) for mode in "12" for n in range(2, 7)})
     turbine = read_with_warnings(deck.fst)[0]
     assert turbine.drivetrain.generator_inertia < 1 and turbine.blade_structure.flap_shapes is None
+
+
+def test_a_missing_discon_in_is_no_loss_once_the_case_gives_the_rating(deck):
+    deck.set(SERVO, {"DLL_InFile": "gone.IN"})
+    power, speed = {"rating.rated_power": "5.3 MW"}, {"rating.rated_speed": "12.1 rpm"}
+    assert "no rating was read" in read_with_warnings(deck.fst, power)[1]
+    assert "no rating was read" not in read_with_warnings(deck.fst, power | speed)[1]

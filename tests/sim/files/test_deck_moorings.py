@@ -198,7 +198,7 @@ def test_what_the_model_leaves_out_is_named(file, program, changes, named):
         ("MoorDyn 2", ("451.1", "45110"), "line 24: the line is .* m long"),
         ("MoorDyn 2", ("384243000.0", "curve.txt"), "one constant stiffness"),
         ("MoorDyn 2", ("0.0  -320", "0.0 -400"), "below the seabed"),
-        ("MoorDyn 2", ("^2  free", "1 free"), "another row also has the number 1"),
+        ("MoorDyn 2", ("^2  free", "1 free"), "an earlier row also has the number 1"),
         ("MoorDyn 2", ("chain  1  2", "chain 1 22"), "AttachB is 22, but there is no such point"),
         ("MoorDyn 2", ("vessel", "Turbine2"), "no farm with shared lines"),
         ("MoorDyn 2", before("OPTIONS", "7 chain 4 2 999 9 -"), "go to several anchors"),

@@ -4,7 +4,7 @@ import pytest
 
 from windtuner_sim.common.errors import InputError
 from windtuner_sim.files.deck.keywords import KeywordFile
-from windtuner_sim.files.deck.offshore.rows import read_row
+from windtuner_sim.files.deck.rows import read_row
 
 
 def line_type(folder, text, needed=None):

@@ -170,3 +170,13 @@ def test_logger_file_with_missing_values(tmp_path):
 def test_text_never_becomes_a_formula(tmp_path):
     write_csv(tmp_path / "a.csv", ["@a", "b"], [["=1+1", -2.5]])
     assert (tmp_path / "a.csv").read_text() == "'@a,b\n'=1+1,-2.5\n"
+
+
+def test_each_reading_of_yaml_is_a_copy_and_follows_its_files(tmp_path):
+    outer, inner = tmp_path / "outer.yaml", tmp_path / "inner.yaml"
+    outer.write_text("block: !include inner.yaml")
+    inner.write_text("values: [1]")
+    read_yaml(outer)["block"]["values"].append(2)
+    assert read_yaml(outer) == {"block": {"values": [1]}}
+    inner.write_text("values: [3]")
+    assert read_yaml(outer) == {"block": {"values": [3]}}

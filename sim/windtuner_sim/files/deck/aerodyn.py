@@ -107,16 +107,17 @@ def _wake(file: KeywordFile) -> int:
 
 
 def _is_dynamic(file: KeywordFile, reading: Reading) -> bool:
-    wake, is_old = _wake(file), "WakeMod" in file
+    """Return whether the inflow is dynamic.
+
+    OpenFAST 3.5 ignores DBEMT_Mod under WakeMod 1. It counts here too, so that a turbine has one model in
+    every version's format, and because an equilibrium wake overstates what a tuning gains.
+    """
+    wake = _wake(file)
     if wake in (_NO_WAKE, _FREE_WAKE):
         return wake == _FREE_WAKE
-    dynamic = file.integer("DBEMT_Mod", 0 if is_old and wake == _EQUILIBRIUM_WAKE else None, high=3) > 0
-    if (
-        dynamic
-        and is_old
-        and wake == _EQUILIBRIUM_WAKE
-        and "aerodynamics.dynamic_inflow" not in reading.changes
-    ):
+    is_ignored = "WakeMod" in file and wake == _EQUILIBRIUM_WAKE
+    dynamic = file.integer("DBEMT_Mod", 0 if is_ignored else None, high=3) > 0
+    if dynamic and is_ignored and "aerodynamics.dynamic_inflow" not in reading.changes:
         written = file.integer("WakeMod")
         reading.omissions.major.append(
             f"WakeMod is {written}, so OpenFAST runs an equilibrium wake, but windtuner keeps the dynamic "

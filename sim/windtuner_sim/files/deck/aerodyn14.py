@@ -9,7 +9,7 @@ import numpy as np
 from windtuner_sim.common.errors import InputError
 from windtuner_sim.files.deck.blocks import Reading, drafted
 from windtuner_sim.files.deck.keywords import KeywordFile
-from windtuner_sim.files.deck.offshore.rows import read_row
+from windtuner_sim.files.deck.rows import read_row
 from windtuner_sim.files.draft import Lacking, Sourced, attempt
 from windtuner_sim.turbine.checks import MAX_STATIONS
 

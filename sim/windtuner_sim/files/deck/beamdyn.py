@@ -56,10 +56,8 @@ def read_blade(fst: KeywordFile, reading: Reading) -> tuple[Sourced, Sourced]:
                 f"{other.path} names another BldFile. All three blades are modelled as blade 1."
             )
     places, stiffness, mass = _stations(file)
-    for name, column in (
-        ("M11", mass[:, 0, 0]),
-        *((f"K{i + 1}{i + 1}", stiffness[:, i, i]) for i in range(6)),
-    ):
+    diagonal = {"M11": mass[:, 0, 0]} | {f"K{i + 1}{i + 1}": stiffness[:, i, i] for i in range(6)}
+    for name, column in diagonal.items():
         reading.omissions.major += [
             f"{file.path}: {name} {problem}, counting stations as rows. Check its unit and its decimal point."
             for problem in out_of_line(tuple(column), tapers=True)

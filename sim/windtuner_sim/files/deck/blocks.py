@@ -52,6 +52,11 @@ def drafted(file: KeywordFile, names: Mapping[str, str | Key], **readers: Callab
     return Sourced(file.path, {name: key.first for name, key in keys.items()}, values)
 
 
+def runs_beamdyn(fst: KeywordFile) -> bool:
+    """Return whether OpenFAST takes the deck's blades from BeamDyn."""
+    return fst.integer("CompElast") == 2
+
+
 def blade_file(file: KeywordFile, key: str, omissions: Omissions) -> KeywordFile:
     """Return the file of blade 1, which stands for all three."""
     first = file.open(f"{key}(1)")

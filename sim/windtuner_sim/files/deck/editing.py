@@ -10,7 +10,7 @@ import numpy as np
 
 from windtuner_sim.common.errors import InputError
 from windtuner_sim.files.deck.keywords import KeywordFile, is_number, split_line
-from windtuner_sim.files.text import read_text
+from windtuner_sim.files.text import read_text, to_float
 
 
 def edited(file: KeywordFile, changes: Mapping[str, Any]) -> bytes:
@@ -43,7 +43,7 @@ def edited(file: KeywordFile, changes: Mapping[str, Any]) -> bytes:
 def table_rows(file: KeywordFile, count_key: str) -> list[list[float]]:
     """Return the numbers of the table whose rows this key counts."""
     rows = (takewhile(is_number, file.lines[index].values) for index in _table(file, count_key))
-    return [[float(word.lower().replace("d", "e")) for word in row] for row in rows]
+    return [[to_float(word) for word in row] for row in rows]
 
 
 def _table(file: KeywordFile, count_key: str) -> list[int]:

@@ -6,10 +6,11 @@ from typing import Any
 
 from windtuner_sim.common.units import Metres, Number
 from windtuner_sim.files.deck.beamdyn import read_blade
-from windtuner_sim.files.deck.blocks import Reading, blade_file, drafted
+from windtuner_sim.files.deck.blocks import Reading, blade_file, drafted, runs_beamdyn
 from windtuner_sim.files.deck.key_map import BLADE, BLADE_COLUMNS, ELASTODYN, TOWER, TOWER_COLUMNS
 from windtuner_sim.files.deck.keywords import KeywordFile
 from windtuner_sim.files.draft import Lacking, Sourced, attempt
+from windtuner_sim.files.sections import FLUTTER
 from windtuner_sim.turbine.data import Turbine
 
 _DOFS = ELASTODYN["flexibility"]
@@ -20,7 +21,7 @@ def read_structure(file: KeywordFile, fst: KeywordFile, reading: Reading) -> dic
     """Return the drafts of the turbine's structural blocks, by name."""
     flexibility = drafted(file, _DOFS)
     flexibility["torsion"] = reading.twists
-    if fst.integer("CompElast") == 2:
+    if runs_beamdyn(fst):
         flexibility |= dict.fromkeys(("flap", "second_flap", "edge"), True)  # BeamDyn ignores these switches
     return {
         "hub": drafted(file, ELASTODYN["hub"]),
@@ -33,23 +34,22 @@ def read_structure(file: KeywordFile, fst: KeywordFile, reading: Reading) -> dic
 
 
 def _blade_blocks(file: KeywordFile, fst: KeywordFile, reading: Reading) -> dict[str, Any]:
-    """A blade that twists is BeamDyn's, and one that does not is ElastoDyn's, whatever CompElast says."""
-    if not reading.twists:
-        if fst.integer("CompElast") == 2:
-            reading.omissions.major.append(
-                "the deck's blades are BeamDyn's (CompElast 2), but the case turns their torsion off. They "
-                "bend as ElastoDyn's blade file says, so check that it is up to date."
-            )
+    """A blade that twists is BeamDyn's, unless the case adds `blade_torsion` to ElastoDyn's."""
+    if runs_beamdyn(fst) and not reading.twists:
+        reading.omissions.major.append(
+            "the deck's blades are BeamDyn's (CompElast 2), but the case turns their torsion off. They "
+            "bend as ElastoDyn's blade file says, so check that it is up to date."
+        )
+    has_rod_of_case = "blade_torsion.stiffness" in reading.changes and not runs_beamdyn(fst)
+    if not reading.twists or has_rod_of_case:
         return {"blade_structure": attempt(lambda: _blade(file, reading))}
-    if "blade_torsion.stiffness" in reading.changes and fst.integer("CompElast") == 1:
-        return {"blade_structure": attempt(lambda: _blade(file, reading))}  # the case brings the rod
     blocks = attempt(lambda: read_blade(fst, reading))
     if isinstance(blocks, Lacking):
         remedy = "For ElastoDyn's blade, without twist, set turbine_changes.flexibility.torsion to false."
         return dict.fromkeys(("blade_structure", "blade_torsion"), Lacking(f"{blocks.problem} {remedy}"))
     reading.omissions.leave_out(
         {
-            "the torsion's own vibration, and so flutter": True,
+            FLUTTER: True,
             "the tip's mass, as BeamDyn does (TipMass)": attempt(lambda: file.number("TipMass(1)")),
         }
     )

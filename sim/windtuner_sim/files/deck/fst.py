@@ -8,13 +8,13 @@ from windtuner_sim.common.errors import InputError
 from windtuner_sim.common.physics import BLADES
 from windtuner_sim.files.deck.aerodyn import read_aerodynamics
 from windtuner_sim.files.deck.aerodyn14 import is_aerodyn14, read_aerodyn14
-from windtuner_sim.files.deck.blocks import Reading
+from windtuner_sim.files.deck.blocks import Reading, runs_beamdyn
 from windtuner_sim.files.deck.elastodyn import read_structure, rigid_parts, yaw_inertia
 from windtuner_sim.files.deck.keys import name_differences
 from windtuner_sim.files.deck.keywords import KeywordFile
 from windtuner_sim.files.deck.offshore.foundation import read_foundation
 from windtuner_sim.files.deck.servodyn import generator_efficiency, read_control
-from windtuner_sim.files.draft import Lacking, attempt, completed, wants_torsion
+from windtuner_sim.files.draft import Lacking, attempt, completed, will_move
 from windtuner_sim.turbine.data import Turbine
 
 
@@ -23,7 +23,7 @@ def read_deck(path: Path, changes: Mapping[str, Any], source: object) -> Turbine
     reading = Reading(changes)
     fst = reading.note("main", KeywordFile(path, includes=True))
     _check_scope(fst)
-    reading.twists = wants_torsion(changes, fst.integer("CompElast") == 2)
+    reading.twists = will_move("torsion", changes, runs_beamdyn(fst))
     elastodyn, aerodyn, servodyn = _modules(fst, reading)
     draft = {"name": path.stem, **read_structure(elastodyn, fst, reading)}
     draft["drivetrain"]["generator_efficiency"] = attempt(lambda: generator_efficiency(servodyn, reading))

@@ -22,7 +22,7 @@ class Key(NamedTuple):
         """Return the file's value in our unit."""
         if self.per_unit is None:
             return file.flag(self.first)
-        return 0 + file.number(self.first, **self.limits) / self.per_unit
+        return 0 + file.number(self.first, **self.limits) / self.per_unit  # 0 + turns -0.0 into 0.0
 
     def written(self, value: float) -> float:
         """Return our value in the deck's unit."""

@@ -54,10 +54,8 @@ _RUNS = f"""
 
     SDdeltaT IntMethod SttcSolve, FEMMod NDiv, Nmodes JDampings, GuyanDampMod RayleighDamp GuyanDampSize,
     NReact NInterf, NCablePropSets NRigidPropSets, NCOSMs NCmass, OutCBModes OutFEMModes"""
-_EARLIER_LABELS = {
-    "compseastate": "compseast",
-    "seastatefile": "seastfile",
-}  # from before OpenFAST 4's release
+# From before OpenFAST 4's release.
+_EARLIER_LABELS = {"compseastate": "compseast", "seastatefile": "seastfile"}
 
 
 def plain(key: str) -> str:

@@ -1,7 +1,8 @@
 """The rating and the pitch actuator that ROSCO's DISCON.IN holds. Its speeds are the generator's."""
 
 import math
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable
+from functools import partial
 from typing import NamedTuple
 
 from windtuner_sim.common.errors import InputError, warn
@@ -10,7 +11,7 @@ from windtuner_sim.files.deck.keywords import KeywordFile
 from windtuner_sim.files.draft import Sourced, attempt
 from windtuner_sim.files.omissions import Omissions
 from windtuner_sim.files.rosco.magnitudes import odd_magnitudes
-from windtuner_sim.files.rosco.versions import numbers_of
+from windtuner_sim.files.rosco.versions import Numbers, numbers_of, value
 from windtuner_sim.files.text import narrowed, read_bytes
 
 _ROUNDING = 0.001  # by which a file's rated power and torque may disagree
@@ -25,35 +26,33 @@ class RatedPower(NamedTuple):
     remark: str  # a warning where that is not VS_RtPwr, or empty
 
 
-def rated_power(numbers: Mapping[str, Sequence[float]], generator_efficiency: float) -> RatedPower:
-    """Return the power of a DISCON.IN, whose entries' values are given by their names in lower case.
+def rated_power(numbers: Numbers, generator_efficiency: float) -> RatedPower:
+    """Return the power of a DISCON.IN with these entries.
 
     ROSCO holds either the electrical power VS_RtPwr or the torque VS_RtTq, and never exceeds VS_MaxTq. Since
     version 2.9 VS_ConstPower chooses. Before, the odd values of VS_ControlMode held the power.
     """
-
-    def value(name: str, default: float = 0.0) -> float:
-        return (numbers.get(name.lower()) or [default])[0]
-
-    efficiency = value("VS_GenEff") / 100 or generator_efficiency
-    written, speed = value("VS_RtPwr") / efficiency, value("PC_RefSpd")
+    entry = partial(value, numbers)
+    efficiency = entry("VS_GenEff") / 100 or generator_efficiency
+    written, speed = entry("VS_RtPwr") / efficiency, entry("PC_RefSpd")
     switch = "VS_ConstPower" if numbers.get("vs_constpower") else "VS_ControlMode"
     held, reason = written, ""
-    if value(switch, 1) % 2 == 0 and value("VS_RtTq") > 0:
-        held = value("VS_RtTq") * speed
-        reason = f"{switch} is {value(switch):g}, so ROSCO holds the torque VS_RtTq"
-    if 0 < value("VS_MaxTq") * speed < held:
-        held, reason = value("VS_MaxTq") * speed, "ROSCO's torque stops at VS_MaxTq"
+    if entry(switch, 1) % 2 == 0 and entry("VS_RtTq") > 0:
+        held = entry("VS_RtTq") * speed
+        reason = f"{switch} is {entry(switch):g}, so ROSCO holds the torque VS_RtTq"
+    if 0 < entry("VS_MaxTq") * speed < held:
+        held, reason = entry("VS_MaxTq") * speed, "ROSCO's torque stops at VS_MaxTq"
     if speed <= 0 or math.isclose(held, written, rel_tol=_ROUNDING):
         return RatedPower(written, "")
     return RatedPower(
         held,
         f"{reason}. The rating is {held * efficiency / 1e3:.0f} kW, "
-        f"not the {value('VS_RtPwr') / 1e3:.0f} kW of VS_RtPwr.",
+        f"not the {entry('VS_RtPwr') / 1e3:.0f} kW of VS_RtPwr.",
     )
 
 
-def is_rosco(file: KeywordFile) -> bool:
+def has_rosco_keys(file: KeywordFile) -> bool:
+    """Return whether a file is meant for ROSCO, even if it is not whole."""
     return any(key in file for key in ("VS_RtPwr", "PC_RefSpd", "VS_MinOMSpd"))
 
 

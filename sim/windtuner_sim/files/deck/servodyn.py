@@ -8,10 +8,10 @@ from pathlib import Path
 
 from windtuner_sim.common.errors import InputError
 from windtuner_sim.common.physics import RPM
-from windtuner_sim.files.deck.blocks import Reading, drafted
+from windtuner_sim.files.deck.blocks import Reading, drafted, runs_beamdyn
 from windtuner_sim.files.deck.elastodyn import gear_ratio
 from windtuner_sim.files.deck.keywords import KeywordFile
-from windtuner_sim.files.deck.rosco import is_rosco, rosco_actuator, rosco_rating
+from windtuner_sim.files.deck.rosco import has_rosco_keys, rosco_actuator, rosco_rating
 from windtuner_sim.files.draft import Lacking, Sourced, attempt
 from windtuner_sim.files.omissions import Omissions
 from windtuner_sim.turbine.data import SAMPLE_TIMES, Actuator, Rating
@@ -35,7 +35,11 @@ def read_control(
     """Return the drafts of the turbine's rating and actuator, by name. What no file says is left out."""
     rating, actuator, omissions = Sourced(fst.path, {}, {}), Sourced(fst.path, {}, {}), reading.omissions
     if file is not None:
-        rosco, ratio = _rosco_file(file, omissions), partial(gear_ratio, elastodyn, reading)
+        rosco, ratio = _rosco_file(file), partial(gear_ratio, elastodyn, reading)
+        if isinstance(rosco, Lacking):
+            if not {"rating.rated_power", "rating.rated_speed"} <= reading.changes.keys():
+                omissions.major.append(f"no rating was read from {rosco.problem}")
+            rosco = None
         if rosco and file.integer("VSContrl") != _SIMPLE_CONTROL:
             rating = rosco_rating(rosco, file, ratio, omissions)
         else:
@@ -56,23 +60,20 @@ def read_control(
     return blocks
 
 
-def _rosco_file(file: KeywordFile, omissions: Omissions) -> KeywordFile | None:
+def _rosco_file(file: KeywordFile) -> KeywordFile | Lacking | None:
+    """Return the deck's DISCON.IN, or what is wrong with a file that should have held the rating."""
     mode = file.integer("VSContrl")
     if "DLL_InFile" not in file or (mode == _SIMPLE_CONTROL and not _library_pitches(file)):
         return None
     try:
         settings = KeywordFile(file.file("DLL_InFile"))
     except InputError as error:  # many controllers read no file
-        if mode == _LIBRARY_CONTROL:
-            omissions.major.append(f"no rating was read from DLL_InFile: {error}")
-        return None
-    if is_rosco(settings):
+        return Lacking(f"DLL_InFile: {error}") if mode == _LIBRARY_CONTROL else None
+    if has_rosco_keys(settings):
         return settings
-    if mode != _SIMPLE_CONTROL:
-        omissions.major.append(
-            f"no rating was read from {settings.path.name}, which has none of ROSCO's keys."
-        )
-    return None
+    if mode == _SIMPLE_CONTROL:
+        return None
+    return Lacking(f"{settings.path.name}, which has none of ROSCO's keys.")
 
 
 def deck_rosco(fst: Path) -> Path | None:
@@ -81,8 +82,8 @@ def deck_rosco(fst: Path) -> Path | None:
     What is wrong with a deck is its reader's to say.
     """
     with suppress(InputError):
-        found = _rosco_file(KeywordFile(fst).open("ServoFile"), Omissions())
-        return found.path if found else None
+        found = _rosco_file(KeywordFile(fst).open("ServoFile"))
+        return found.path if isinstance(found, KeywordFile) else None
     return None
 
 
@@ -202,7 +203,7 @@ def _pitch_bearing(
             )
         return found
 
-    omissions.leave_out({"BeamDyn's pitch inertia (BlPIner stands for it)": fst.integer("CompElast") == 2})
+    omissions.leave_out({"BeamDyn's pitch inertia (BlPIner stands for it)": runs_beamdyn(fst)})
     return {"frequency": attempt(frequency), "damping": attempt(damping), "in_simulator": True}
 
 

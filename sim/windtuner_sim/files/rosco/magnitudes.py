@@ -7,15 +7,15 @@ import math
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
-from windtuner_sim.common.physics import RPM
+from windtuner_sim.common.physics import RPM, USUAL_TIP_SPEED
 from windtuner_sim.files.rosco.versions import Numbers, value
 
-_TIP_SPEED, _SPECIFIC_POWER = 80.0, 350.0  # [m/s], [W/m^2] of a usual rotor at its rating
+_SPECIFIC_POWER = 350.0  # [W/m^2] of a usual rotor at its rating
 _SPIKE, _DIP = 30.0, 1 / 400  # times its neighbours in a table, which may well pass close to 0
 # The units that a number may have been meant in, and each one's size in the entry's unit.
 _DEGREES, _DEGREES_A_SECOND = {"degrees": math.radians(1)}, {"deg/s": math.radians(1)}
-_NEVER_NEGATIVE = ("VS_Rt", "VS_Max", "PC_RefSpd", "VS_RefSpd")
 _HERTZ = {"Hz": math.tau}
+_NEVER_NEGATIVE = ("VS_Rt", "VS_Max", "PC_RefSpd", "VS_RefSpd")  # the starts of names
 
 
 class _Size(NamedTuple):
@@ -28,13 +28,13 @@ class _Size(NamedTuple):
 
 
 def _sizes(radius: float, ratio: float, feeds_back_rotation: bool) -> dict[str, _Size]:
-    rotor, power = _TIP_SPEED / radius, _SPECIFIC_POWER * math.pi * radius**2
+    rotor, power = USUAL_TIP_SPEED / radius, _SPECIFIC_POWER * math.pi * radius**2
     speed, inertia = rotor * ratio, 0.03 * radius**5  # the inertia of rotors from 1 to 22 MW, within 2 times
     torque, shaft = power / speed, " at the generator"
     speeds = {"rpm": RPM, "Hz": math.tau, "rad/s at the rotor": ratio, "rpm at the rotor": RPM * ratio}
     torques = {"kN m": 1e3, "MN m": 1e6, "N m at the rotor": 1 / ratio}
     per_speed = {"degrees per rad/s": math.radians(1), "rad per rad/s of the rotor": 1 / ratio}
-    groups = {
+    groups = {  # NAME.2 stands for the second value alone
         "PC_GS_angles": _Size("rad", 0.05, 1.6, _DEGREES),
         "PC_MaxPit": _Size("rad", 0.3, 2.0, _DEGREES),
         "PC_MinPit PC_FinePit": _Size("rad", 0, 0.35, _DEGREES),

@@ -14,6 +14,7 @@ Array = NDArray[np.float64]
 
 # ROSCO goes by position: the lines of the two axes, and those that it skips before each table.
 _PITCH_LINE, _RATIO_LINE, _SKIPPED = 5, 7, (5, 4, 4)
+_AXES = "Pitch angles (deg)", "Tip-speed ratios", "Wind speed (m/s)"
 _TITLES = "Power coefficient", "Thrust coefficient", "Torque coefficient"
 _LONGEST_AXIS = 1024  # characters
 _MOST_CP = 0.7  # Betz's limit is 0.593, and blade-element codes pass it a little
@@ -95,9 +96,9 @@ def _doubts(table: PowerTable) -> Iterator[str]:
         yield f"its pitch angles end at {degrees[-1]:g}, as in radians. ROSCO takes them in degrees"
     for name, axis in (("pitch angles", degrees), ("tip-speed ratios", table.ratios)):
         steps = np.pad(np.diff(axis), 1)
-        for place in np.flatnonzero(steps[1:-1] > _UNEVEN * np.maximum(steps[:-2], steps[2:]))[
-            : len(axis) > 2
-        ]:
+        leaps = steps[1:-1] > _UNEVEN * np.maximum(steps[:-2], steps[2:])
+        if len(axis) > 2 and leaps.any():
+            place = leaps.argmax()
             yield f"its {name} leap from {axis[place]:g} to {axis[place + 1]:g}"
     if not 0.1 < cp.max() < _MOST_CP:
         yield f"its greatest Cp is {cp.max():g}, where a rotor has 0.4 to 0.5. Cp is a fraction, not per cent"
@@ -144,9 +145,7 @@ def table_text(origin: str, rows: Sequence[Sequence[float]], titles: Sequence[st
     """
     texts, count = [" ".join(f"{number:.10g}" for number in row) for row in rows], len(rows[1])
     lines = ["# Rotor performance tables", f"# {origin}", ""]
-    for axis, text in zip(
-        ("Pitch angles (deg)", "Tip-speed ratios", "Wind speed (m/s)"), texts, strict=False
-    ):
+    for axis, text in zip(_AXES, texts, strict=False):
         lines += [f"# {axis}", text]
     for index, title in enumerate(titles):
         lines += ["", f"# {title}", "", *texts[3 + index * count :][:count], ""]

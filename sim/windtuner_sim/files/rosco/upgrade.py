@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 
 from windtuner_sim.common.errors import InputError, warn
-from windtuner_sim.files.discon import edited, entries
+from windtuner_sim.files.discon import BYTE_ORDER_MARK, edited, entries
 from windtuner_sim.files.rosco.versions import (
     NEWEST,
     RENUMBERED,
@@ -18,6 +18,7 @@ from windtuner_sim.files.rosco.versions import (
     todays_numbers,
     value,
 )
+from windtuner_sim.files.rosco.writing import entry_line
 
 # Entries that version 2.10 would ignore in silence, though they look as if they acted.
 _REPLACED = ("f_notchtype", "f_notchcornerfreq", "f_notchbetanumden", "fa_hpf_cornerfreq", "vs_pwrfiltf")
@@ -49,7 +50,7 @@ def _warn_of_differences(today: Numbers, version: Version, source: object) -> No
 
 
 def _line(name: str, values: Sequence[float], remark: str) -> str:
-    return f"{' '.join(f'{number:.7g}' for number in values):<19} ! {name:<20} - {remark}"
+    return entry_line(" ".join(f"{number:.7g}" for number in values), name, remark)
 
 
 def upgraded(content: bytes, source: object) -> bytes:
@@ -68,9 +69,7 @@ def upgraded(content: bytes, source: object) -> bytes:
     _warn_of_differences(today, version, source)
     remarks = _REMARKS if version < RENUMBERED else {}
     in_place = {name: new for name, new in changes.items() if name.lower() in numbers}
-    text = (
-        edited(content, in_place).decode("latin-1").removeprefix("\xef\xbb\xbf")
-    )  # ROSCO cannot read that mark
+    text = edited(content, in_place).decode("latin-1").removeprefix(BYTE_ORDER_MARK)  # ROSCO cannot read it
     newline = "\r\n" if "\r\n" in text else "\n"
 
     lines = []

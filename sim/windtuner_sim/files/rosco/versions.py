@@ -83,7 +83,10 @@ def special_modes(numbers: Numbers, but: Collection[str] = ()) -> list[str]:
 
 
 def beyond_our_law(numbers: Numbers, version: Version) -> list[str]:
-    """Return those that our law lacks. It has the older shutdown, and flaps leave its demands as they are."""
+    """Return the special modes that our law lacks.
+
+    It has the shutdown of the versions before 2.10, and flaps leave its demands as they are.
+    """
     return special_modes(numbers, but=("Flp_Mode", "SD_Mode") if version < NEWEST else ("Flp_Mode",))
 
 
@@ -96,9 +99,8 @@ def file_version(content: bytes) -> Version:
     named = [Version(int(a), int(b)) for a, b in re.findall(rb"ROSCO version v?(\d+)\.(\d+)", header)]
     present = entries(content)
     shown = [version for version, names in _NEW_ENTRIES.items() if any(n.lower() in present for n in names)]
-    has_second_feedback = value(numbers_of(content), "Fl_Mode") == 2 or re.search(
-        rb"Fl_Mode.*rotational", content
-    )
+    feedback = value(numbers_of(content), "Fl_Mode")
+    has_second_feedback = feedback == 2 or re.search(rb"Fl_Mode.*rotational", content)
     return max(OLDEST, *named, *shown, Version(2, 4) if has_second_feedback else OLDEST)
 
 

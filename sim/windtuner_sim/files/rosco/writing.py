@@ -68,6 +68,11 @@ def _spelled(value: Value) -> str:
     return f'"{value}"' if isinstance(value, str) else " ".join(f"{x + 0.0:.7g}" for x in np.ravel(value))
 
 
+def entry_line(values: str, name: str, remark: str) -> str:
+    """Return an entry in the columns of ROSCO's own files."""
+    return f"{values:<19} ! {name:<20} - {remark}"
+
+
 def discon_text(version: Version, entries: Mapping[str, Value], turbine: str) -> str:
     """Return the file. `entries` are in the version's terms, and must give all that has no usual value."""
     named = f"{OLDEST.major}.{OLDEST.minor}" if version == OLDEST else version
@@ -80,5 +85,5 @@ def discon_text(version: Version, entries: Mapping[str, Value], turbine: str) ->
         if row.section != section:
             lines += ["", f"!------- {(section := row.section)} ".ljust(80, "-")]
         values = _spelled(entries[row.name]) if row.name in entries or not row.usual else row.usual
-        lines.append(f"{values:<19} ! {row.name:<20} - {row.remark}")
+        lines.append(entry_line(values, row.name, row.remark))
     return "\n".join([*lines, ""])

@@ -41,16 +41,14 @@ def read_speeds(root: Node, values: Values) -> None:
     def rated() -> float | None:
         if control["rated_rotor_speed"]:
             return plausible(control["rated_rotor_speed"])
-        tip_speed = control["max_allowable_blade_tip_speed"].number(0.0, low=0)
+        tip_limit = control["max_allowable_blade_tip_speed"]
+        tip_speed = tip_limit.number(0.0, low=0)
         keys = ["torque.VS_maxspd", "supervisory.maxOmega", *["max_rotor_speed"] * bool(tip_speed)]
         limits = [control[key] for key in keys if control[key].number(0.0, low=0)]
         least = min(limits, key=Node.number, default=None)
         # Within 1 % the two are one limit, with the radius rounded.
         if tip_speed and (least is None or tip_speed / tip_radius() < 0.99 * least.number() * RPM):
-            return (
-                control["max_allowable_blade_tip_speed"].number(low=_TIP_SPEEDS[0], high=_TIP_SPEEDS[1])
-                / tip_radius()
-            )
+            return tip_limit.number(low=_TIP_SPEEDS[0], high=_TIP_SPEEDS[1]) / tip_radius()
         return None if least is None else plausible(least)
 
     def greatest() -> float:

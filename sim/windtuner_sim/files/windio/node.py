@@ -62,7 +62,8 @@ class Node:
                 continue
             if block and name not in block and len(block) < 200:
                 near = suggest(name, (str(key) for key, item in block.items() if not isinstance(item, Node)))
-                hint = f" Is {near[13:-1]} misspelt?" if near.startswith("Did you") else ""
+                quoted = near.removeprefix("Did you mean ").removesuffix("?")
+                hint = f" Is {quoted} misspelt?" if near.startswith("Did you") else ""
             node = Node(block.get(name), self.source, f"{node.key}.{name}".lstrip("."), hint)
         return node
 

@@ -56,9 +56,8 @@ def fit_tower(hub_height: Node, mass: Node, values: Values) -> None:
         return
     with suppress(StillLackingError):
         rise = values["hub.shaft_height"] + values["hub.overhang"] * math.sin(values["hub.tilt"])
-        if (stated := hub_height.number(0.0)) and abs(
-            beam["height"][-1] + rise - stated
-        ) > _AGREEMENT * stated:
+        stated = hub_height.number(0.0)
+        if stated and abs(beam["height"][-1] + rise - stated) > _AGREEMENT * stated:
             _stretch(hub_height, "tower", "height", stated - rise, values)
     if total := mass.number(0.0, low=0):
         beam["mass"] = (np.array(beam["mass"]) * total / np.trapezoid(beam["mass"], beam["height"])).tolist()

@@ -6,7 +6,7 @@ import numpy as np
 
 from windtuner_sim.common.errors import InputError
 from windtuner_sim.files.omissions import Omissions
-from windtuner_sim.files.sections import Sections, stiffness_fault, twisting_blade
+from windtuner_sim.files.sections import FLUTTER, Sections, stiffness_fault, twisting_blade
 from windtuner_sim.files.windio.blade import beam_properties, edge_axis, span_of
 from windtuner_sim.files.windio.node import Array, Node, common_grid
 from windtuner_sim.turbine.checks import MAX_STATIONS
@@ -48,7 +48,7 @@ def read_twisting_blade(blade: Node, omissions: Omissions) -> tuple[dict[str, An
     if not (inertia["cm_x"] and inertia["cm_y"]):
         omissions.assumed.append("blade_torsion.mass_centre_aft 0 m")
     centre = [inertia.distribution(key)(grid) if inertia[key] else 0 * grid for key in ("cm_x", "cm_y")]
-    omissions.leave_out({"the torsion's own vibration, and so flutter": True})
+    omissions.minor.append(FLUTTER)
     sweep = axis["y"].distribution()(grid) if axis["y"] else 0 * grid
     span, stiffness = np.array(span_of(axis, grid)), _stiffness(matrix, grid)
     return twisting_blade(

@@ -12,7 +12,7 @@ from windtuner_sim.files.windio.values import Values
 
 # A generator's inertia over the blades', rounded from the NREL 5MW (0.13) and the IEA 15 MW (0.005).
 _GEARED_SHARE, _DIRECT_SHARE = 0.1, 0.005
-_NACELLE_PER_WATT = 0.043  # [kg/W] the IEA 15 MW's; docs/reference/windio.md has the range of other turbines
+_NACELLE_PER_WATT = 0.043  # [kg/W] the IEA 15 MW's; published decks of 1.7 to 15 MW have 0.037 to 0.055
 
 
 def _blade_moment(values: Values, power: int) -> float:
@@ -85,7 +85,7 @@ def _generator_efficiency(generator: Node, values: Values) -> float | None:
         return None
     if not np.ptp(efficiencies):
         return float(efficiencies[0])
-    values.omissions.leave_out({"the change of the generator's efficiency with speed": True})
+    values.omissions.minor.append("the change of the generator's efficiency with speed")
     rated = values.get("rating.rated_speed") or math.inf
     return float(table.curve()(rated / RPM))  # a grid from 0 to 1 gives its last value
 

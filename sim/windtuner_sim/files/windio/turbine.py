@@ -8,7 +8,7 @@ from typing import Any
 from windtuner_sim.common.errors import InputError
 from windtuner_sim.common.physics import BLADES
 from windtuner_sim.common.schema import validate
-from windtuner_sim.files.draft import Lacking, attempt, wants_torsion
+from windtuner_sim.files.draft import Lacking, attempt, will_move
 from windtuner_sim.files.omissions import Omissions
 from windtuner_sim.files.windio import control, size, tower, tower_top
 from windtuner_sim.files.windio.blade import edge_axis, read_beam, read_shape
@@ -39,7 +39,7 @@ def read_windio(data: dict[str, Any], path: Path, changes: Mapping[str, Any], so
     parts, omissions = root["components"], values.omissions
     _check_scope(root, omissions)
     values.draft["name"] = path.stem
-    if twists := wants_torsion(values.changes, False):
+    if twists := will_move("torsion", values.changes, False):
         blocks = functools.cache(lambda: read_twisting_blade(parts["blade"], omissions))
         values.read("blade_structure", lambda: blocks()[0])
         values.read("blade_torsion", lambda: blocks()[1])

@@ -8,7 +8,8 @@ from dataclasses import replace
 
 from windtuner_sim.files.deck.keys import aerodyn, beamdyn, elastodyn, inflowwind, main, offshore, servodyn
 from windtuner_sim.files.deck.keys.table import KeyTable, Named, Switches, lists
-from windtuner_sim.files.deck.keywords import KeywordFile, as_number, is_number, plain
+from windtuner_sim.files.deck.keywords import KeywordFile, as_number, is_number
+from windtuner_sim.files.deck.positions import plain
 from windtuner_sim.files.draft import attempt
 from windtuner_sim.files.omissions import Omissions
 from windtuner_sim.turbine.data import Turbine

@@ -29,7 +29,7 @@ def _is_one_beam(deck: Switches) -> object:
 
 def _has_no_members_buoyancy(deck: Switches) -> object:
     members = table_rows(deck.file, MEMBERS)
-    in_potential_flow = (deck["PotMod"] or deck["HasWAMIT"]) and all(row.number("PropPot") for row in members)
+    in_potential_flow = _has_potential_flow(deck) and all(row.number("PropPot") for row in members)
     return members and (in_potential_flow or not floats(deck))
 
 

@@ -8,13 +8,13 @@ import math
 
 import numpy as np
 
-from windtuner_sim.common.physics import GRAVITY
+from windtuner_sim.common.physics import GRAVITY, USUAL_TIP_SPEED
 from windtuner_sim.files.deck.keys.table import Switches
 from windtuner_sim.turbine import modal
 
 _UNTRUSTED = "so the loads cannot be trusted"
 # Of a usual rotor at rated wind.
-_TIP_SPEED, _RATED_WIND = 80.0, 11.0  # [m/s]
+_RATED_WIND = 11.0  # [m/s]
 _PITCHING_COEFFICIENT, _THRUST_COEFFICIENT = 0.1, 0.8
 
 _MOST_GIVE = 0.25  # [deg] of the pitch, which is about 2 % of the thrust
@@ -25,7 +25,7 @@ _LEAST_TUNER = 0.5
 
 
 def _rotor_speed(deck: Switches) -> float:
-    return deck.turbine.rating.rated_speed or _TIP_SPEED / deck.turbine.tip_radius
+    return deck.turbine.rating.rated_speed or USUAL_TIP_SPEED / deck.turbine.tip_radius
 
 
 def soft_pitch_spring(_: float, deck: Switches) -> str:

@@ -10,7 +10,8 @@ import re
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 
-from windtuner_sim.files.deck.keywords import KeywordFile, plain
+from windtuner_sim.files.deck.keywords import KeywordFile
+from windtuner_sim.files.deck.positions import plain
 from windtuner_sim.turbine.data import Turbine
 
 
@@ -54,7 +55,7 @@ class Named:
     modelled: Test = field(default=one_of(0))  # whether the model does what this value says
     when: Callable[[Switches], object] = field(default=lambda _: True)  # whether OpenFAST uses the key
     alone: bool = False  # it changes what a tuning means, so it gets a warning of its own
-    large: Callable[[float, Switches], str] = field(default=lambda *_: "")  # if it is so here; see `sizes`
+    large: Callable[[float, Switches], str] = field(default=lambda *_: "")  # an estimate from `sizes`
 
 
 def lists(keys: str, key: str) -> bool:

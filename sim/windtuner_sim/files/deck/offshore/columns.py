@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 from windtuner_sim.common.errors import InputError
 from windtuner_sim.files.deck.keywords import KeywordFile, as_number, is_number
-from windtuner_sim.files.deck.offshore.rows import Row, read_row
+from windtuner_sim.files.deck.rows import Row, read_row
 
 
 class Table(NamedTuple):
@@ -38,6 +38,7 @@ def _coefficients(counts: str, first: str, prefix: str, ends: Sequence[str] = ("
 
 _ENDS = "MemberID MJointID1 MJointID2 MPropSetID1 MPropSetID2"
 _LOCKS = "{0}TDXss {0}TDYss {0}TDZss {0}RDXss {0}RDYss {0}RDZss".format
+FOOT_LOCKS = _LOCKS("Rct")
 
 AXIAL = Table("NAxCoef", ("AxCoefID AxCd AxCa AxCp | AxFDMod | AxVnCOff AxFDLoFSc",))
 JOINTS = Table("NJoints", ("JointID Jointxi Jointyi Jointzi JointAxID JointOvrlp",))
@@ -62,7 +63,7 @@ NODES = Table(
         "JointID JointXss JointYss JointZss JointType JointDirX JointDirY JointDirZ JointStiff | JointDamp",
     ),
 )
-REACTIONS = Table("NReact", (f"RJointID | {_LOCKS('Rct')} | SSIfile",), text="SSIfile")
+REACTIONS = Table("NReact", (f"RJointID | {FOOT_LOCKS} | SSIfile",), text="SSIfile")
 INTERFACES = Table("NInterf", (f"IJointID | {_LOCKS('Itf')}", f"IJointID TPID | {_LOCKS('Itf')}"))
 BEAMS = Table("NMembers", (f"{_ENDS} | COSMID", f"{_ENDS} MType | COSMID"), text="MType")
 TUBES = Table("NPropSetsCyl NPropSets", ("PropSetID YoungE ShearG MatDens XsecD XsecT",))

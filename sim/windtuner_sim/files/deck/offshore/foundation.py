@@ -2,8 +2,6 @@
 
 from typing import Any
 
-from pydantic import TypeAdapter, ValidationError
-
 from windtuner_sim.common.errors import InputError
 from windtuner_sim.files.deck.blocks import Reading
 from windtuner_sim.files.deck.key_map import PLATFORM
@@ -12,7 +10,7 @@ from windtuner_sim.files.deck.offshore.columns import HYDRODYN_TABLES, SUBDYN_TA
 from windtuner_sim.files.deck.offshore.moorings import read_lines
 from windtuner_sim.files.deck.offshore.platform import read_platform
 from windtuner_sim.files.deck.offshore.subdyn import read_monopile
-from windtuner_sim.files.draft import Lacking
+from windtuner_sim.files.draft import Lacking, will_move
 
 SUPPORT_MODULES = {
     "CompSub": "the substructure",
@@ -22,13 +20,6 @@ SUPPORT_MODULES = {
     "CompIce": "ice",
 }
 _CLAMP = "To clamp the tower at its base, set turbine_changes.flexibility.foundation to false."
-
-
-def _is_clamped(reading: Reading) -> bool:
-    try:
-        return not TypeAdapter(bool).validate_python(reading.changes.get("flexibility.foundation", True))
-    except ValidationError:
-        return False  # the turbine's own check names the key
 
 
 def _water(files: list[KeywordFile]) -> dict[str, float]:
@@ -72,7 +63,7 @@ def read_foundation(fst: KeywordFile, elastodyn: KeywordFile, reading: Reading) 
     free = [key for key in PLATFORM if elastodyn.flag(key)]
     used = [key for key in SUPPORT_MODULES if fst.integer(key, 0)]
     floats = "CompMooring" in used or ("CompHydro" in used and "CompSub" not in used)
-    if _is_clamped(reading):
+    if not will_move("foundation", reading.changes, True):
         return {}
     if free and (floats or {"CompHydro", "CompSub"} <= set(used)):
         for key in ("CompSoil", "CompIce"):

@@ -15,16 +15,15 @@ from windtuner_sim.files.deck.offshore.columns import (
     TUBES,
     table_rows,
 )
-from windtuner_sim.files.deck.offshore.hydrodyn import Cylinder
-from windtuner_sim.files.deck.offshore.rows import Row, by_number
+from windtuner_sim.files.deck.offshore.hydrodyn import SHARES, Cylinder
 from windtuner_sim.files.deck.offshore.tubes import Tube, held, soil_stiffness, tube_at
+from windtuner_sim.files.deck.rows import Row, by_number
 from windtuner_sim.files.omissions import Omissions
 from windtuner_sim.turbine.blade import interpolation_weights
 from windtuner_sim.turbine.coordinates import Array, motion_at
 
 _STATIONS = 41
 _MOST_JOINTS = 400
-_SHARES = (np.arange(100) + 0.5) / 100  # of a member's length, at which it is summed
 _TIMOSHENKO = 3  # FEMMod
 _STUB = 0.02  # of its radius of gyration, the length below which a member only joins two others
 
@@ -114,7 +113,7 @@ def _in_the_water(cylinders: list[Cylinder], heights: Array) -> dict[str, Any]:
     for cylinder in cylinders:
         places, volumes = cylinder.pieces(cylinder.diameters)
         levels, across = places[:, 2], 1 - cylinder.outward(0)[0] ** 2
-        areas = 4 * volumes / math.pi / np.interp(_SHARES, [0, 1], cylinder.diameters)
+        areas = 4 * volumes / math.pi / np.interp(SHARES, [0, 1], cylinder.diameters)
         own = _spread(levels, across * volumes * (levels >= heights[0]), heights)
         volume, added = volume + own, added + cylinder.coefficients["Ca"] * own
         drag += cylinder.coefficients["Cd"] * _spread(
@@ -150,9 +149,9 @@ def read_frame(
     joints = np.column_stack([frame.places[:, 2], motions[:, 0] @ flexibility[:, [0, 4]] @ plane])
     pieces, masses = [], []
     for start, end, tube in frame.beams:
-        pieces.append(joints[start] + np.outer(_SHARES, joints[end] - joints[start]))
+        pieces.append(joints[start] + np.outer(SHARES, joints[end] - joints[start]))
         whole = tube.density * tube.area * math.dist(*frame.places[[start, end]])
-        masses.append(np.full(len(_SHARES), whole / len(_SHARES)))
+        masses.append(np.full(len(SHARES), whole / len(SHARES)))
     for row in table_rows(file, MASSES):
         pieces.append(joints[[frame.at(row, "CMJointID")]] + [row.number("MCGZ", 0), 0, 0])
         masses.append(np.array([row.number("JMass")]))

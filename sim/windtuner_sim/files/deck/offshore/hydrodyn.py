@@ -19,12 +19,12 @@ from windtuner_sim.files.deck.offshore.columns import (
     table_lines,
     table_rows,
 )
-from windtuner_sim.files.deck.offshore.rows import Row, by_number, read_row
+from windtuner_sim.files.deck.rows import Row, by_number, read_row
 from windtuner_sim.files.omissions import Omissions
 from windtuner_sim.turbine.coordinates import Array
 
 _COEFFICIENTS = "Cd", "Ca", "Cp", "AxCa", "AxCp", "Cb"
-_SHARES = (np.arange(100) + 0.5) / 100  # of a member's length, at which it is summed
+SHARES = (np.arange(100) + 0.5) / 100  # of a member's length, at which it is summed
 
 
 class Cylinder(NamedTuple):
@@ -45,12 +45,12 @@ class Cylinder(NamedTuple):
 
     def pieces(self, diameters: Array) -> tuple[Array, Array]:
         """Return the places [m] and volumes [m^3] of the pieces of a cylinder with its axis."""
-        areas = math.pi / 4 * np.interp(_SHARES, [0, 1], diameters) ** 2
-        return _places(self.ends), areas * math.dist(*self.ends) / len(_SHARES)
+        areas = math.pi / 4 * np.interp(SHARES, [0, 1], diameters) ** 2
+        return _places(self.ends), areas * math.dist(*self.ends) / len(SHARES)
 
 
 def _places(ends: Array) -> Array:
-    return ends[0] + np.outer(_SHARES, ends[1] - ends[0])
+    return ends[0] + np.outer(SHARES, ends[1] - ends[0])
 
 
 def _own_rows(member: Row, tables: dict[int, list[Row]]) -> list[tuple[Row, str]]:
@@ -72,7 +72,7 @@ def _coefficient(rows: list[tuple[Row, str]], ends: Array, name: str) -> float:
         depths = np.array([row.number("Dpth") for row, _ in rows])
         values = np.interp(heights, np.sort(depths), known[np.argsort(depths)])
     else:
-        values = np.interp(_SHARES, np.linspace(0, 1, len(known)), known)
+        values = np.interp(SHARES, np.linspace(0, 1, len(known)), known)
     return float(np.mean(values[heights < 0] if (heights < 0).any() else values))
 
 

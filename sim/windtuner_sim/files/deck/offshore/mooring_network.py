@@ -11,7 +11,7 @@ from scipy.spatial.transform import Rotation
 
 from windtuner_sim.files.deck.keywords import as_number
 from windtuner_sim.files.deck.offshore.mooring_tables import MooringTables
-from windtuner_sim.files.deck.offshore.rows import Row
+from windtuner_sim.files.deck.rows import Row, by_number
 from windtuner_sim.turbine.mooring_data import Point
 
 
@@ -30,8 +30,12 @@ _KINDS = {
     **dict.fromkeys(("free", "connect", "con", "point", "p"), Held.NOTHING),
 }
 _ROPE = {
-    **{"mass": "MassDen", "diameter": "Diam", "drag": "Cd", "added_mass": "Ca"},
-    **{"axial_drag": "CdAx", "axial_added_mass": "CaAx"},
+    "mass": "MassDen",
+    "diameter": "Diam",
+    "drag": "Cd",
+    "added_mass": "Ca",
+    "axial_drag": "CdAx",
+    "axial_added_mass": "CaAx",
 }
 _JOINT = {"mass": "M", "volume": "V", "drag_area": "CdA", "added_mass": "Ca"}
 _ROD_STIFFNESS = 1e12  # [N] stands for a rigid rod's
@@ -69,16 +73,8 @@ class Span:
 
     @property
     def flags(self) -> set[str]:
-        """MAP's, in lower case."""
+        """The flags after a line's columns in a file of MAP, in lower case."""
         return {word.lower() for word in self.row.words[len(self.row.heading) :]}
-
-
-def _by_id(rows: list[Row]) -> dict[float, Row]:
-    found: dict[float, Row] = {}
-    for row in rows:
-        if found.setdefault(row.number("ID"), row) is not row:
-            row.refuse(f"another row also has the number {row.number('ID'):g}. Number them 1, 2, 3 and so on")
-    return found
 
 
 def _named(row: Row, column: str, types: list[Row]) -> Row:
@@ -155,17 +151,15 @@ def _stiffness(kind: Row) -> float:
 
 def read_network(tables: MooringTables) -> tuple[list[Node], list[Span]]:
     """Return the file's points, and its lines."""
-    bodies = _by_id(tables["bodies"])
-    nodes = {f"{number:g}": _point(row, bodies) for number, row in _by_id(tables["points"]).items()}
+    bodies = by_number(tables["bodies"])
+    nodes = {f"{number:g}": _point(row, bodies) for number, row in by_number(tables["points"]).items()}
     points = list(nodes.values())
-    for number, row in _by_id(tables["rods"]).items():
+    for number, row in by_number(tables["rods"]).items():
         nodes[f"r{number:g}a"], nodes[f"r{number:g}b"] = _rod_ends(row, tables, bodies)
     spans = []
     for position, row in enumerate(tables["lines"], start=1):
-        kind, ends = (
-            _named(row, "LineType", tables["types"]),
-            (_end(row, "AttachA", nodes), _end(row, "AttachB", nodes)),
-        )
+        kind = _named(row, "LineType", tables["types"])
+        ends = _end(row, "AttachA", nodes), _end(row, "AttachB", nodes)
         if ends[0] is ends[1]:
             row.refuse("the line starts and ends at the same point. Check AttachA and AttachB")
         rope = _rope(kind) | {"length": row.number("UnstrLen"), "stiffness": _stiffness(kind)}

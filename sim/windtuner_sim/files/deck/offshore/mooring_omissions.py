@@ -8,7 +8,7 @@ from windtuner_sim.common.plausible import Plausible
 from windtuner_sim.files.deck.keywords import as_number
 from windtuner_sim.files.deck.offshore.mooring_network import Held, Node, Span
 from windtuner_sim.files.deck.offshore.mooring_tables import MooringTables
-from windtuner_sim.files.deck.offshore.rows import Row
+from windtuner_sim.files.deck.rows import Row
 from windtuner_sim.files.omissions import Omissions
 
 DEPTH_OPTIONS = "wtrdpth", "depth", "waterdepth"
@@ -55,13 +55,9 @@ def _check_units(kind: Row, rope: dict[str, float], omissions: Omissions) -> Non
     for column, value, most in (("Diam", diameter, 5), ("MassDen", mass, 1e5), ("EA", stiffness, 1e15)):
         if not 0 < value <= most:
             kind.refuse(f"{column} is {value:g}, expected over 0 and at most {most:g}, in m, kg/m and N")
+    density = mass / (math.pi / 4 * diameter) / diameter
     for what, value, usual, units in (
-        (
-            "MassDen and Diam give a density of",
-            mass / (math.pi / 4 * diameter) / diameter,
-            _DENSITY,
-            "kg/m and m",
-        ),
+        ("MassDen and Diam give a density of", density, _DENSITY, "kg/m and m"),
         ("EA over MassDen is", stiffness / mass, _SPECIFIC_STIFFNESS, "N and kg/m"),
     ):
         if not usual.holds(value):
@@ -127,9 +123,8 @@ def _check_place(point: Node, points: list[Node], omissions: Omissions) -> None:
     others = [other for other in points if other is not point and other.held is point.held]
     if point.held is Held.NOTHING or _is_alike(point.place, others):
         return
-    if point.held is Held.HULL and any(
-        0 < x < _TINY for x in (math.hypot(*point.place[:2]), abs(point.place[2]))
-    ):
+    radius, depth = math.hypot(*point.place[:2]), abs(point.place[2])
+    if point.held is Held.HULL and (0 < radius < _TINY or 0 < depth < _TINY):
         omissions.major.append(
             f"{point.row.place}: the fairlead is within {_TINY:g} m of the tower's axis or of the surface. "
             "Check that X, Y and Z are in m."
@@ -175,9 +170,8 @@ def _note_options(tables: MooringTables, density: float, omissions: Omissions) -
         elif name not in _KNOWN_OPTIONS:
             omissions.minor.append(f"the mooring's unknown option {row.words[0][:40]}")
     for names, ours in ((_DENSITY_OPTIONS, density), (_GRAVITY_OPTIONS, GRAVITY)):
-        if (option := tables.option(*names)) and not math.isclose(
-            option.number("value"), ours, rel_tol=0.005
-        ):
+        option = tables.option(*names)
+        if option and not math.isclose(option.number("value"), ours, rel_tol=0.005):
             omissions.major.append(
                 f"{option.place}: {option.words[0]} is {option.words[1]}, but the model's lines have the "
                 f"platform's {ours:g}."

@@ -4,7 +4,8 @@ from dataclasses import dataclass, replace
 
 from windtuner_sim.common.errors import InputError
 from windtuner_sim.files.deck.keywords import KeywordFile, is_number
-from windtuner_sim.files.deck.offshore.rows import Row, read_row
+from windtuner_sim.files.deck.rows import Row, read_row
+from windtuner_sim.files.text import to_float
 
 # A section, by words that its title may hold. The first match counts.
 _TITLES = {
@@ -88,7 +89,7 @@ def _split(file: KeywordFile, lines: list[int]) -> tuple[tuple[str, ...], list[i
     first = next((k for k, i in enumerate(lines) if any(map(is_number, file.words(i)[:3]))), len(lines))
     for index in counts:
         count, key = file.words(index)[:2]
-        if not is_number(count) or float(count.lower().replace("d", "e")) != len(lines) - first:
+        if not is_number(count) or to_float(count) != len(lines) - first:
             raise InputError(
                 f"{file.place(index)}: {key} is {count}, but its table has {len(lines) - first} rows. "
                 "Make them agree."
@@ -112,9 +113,8 @@ def _table(file: KeywordFile, lines: list[int], layout: str) -> list[Row]:
             row.refuse(f"the row has a cell too many for its columns, {' '.join(columns)}. Remove it")
         # MAP marks a first guess with #.
         words = [word.lstrip("#") or "0" for word in row.words]
-        table.append(
-            replace(row, words=(*words, *file.words(index)[len(words) :] * (columns[-1] == "AttachB")))
-        )
+        flags = file.words(index)[len(words) :] if columns[-1] == "AttachB" else ()  # of MAP's lines
+        table.append(replace(row, words=(*words, *flags)))
     return table
 
 

@@ -206,21 +206,20 @@ def _line(
     else:
         draft["fairlead"] = trunk.nodes[-1].place
     row, (x, y, height) = group[0].row, (legs or [trunk])[0].nodes[-1].place
-    span, rise = (
-        math.dist((x, y), draft["anchor"]),
-        height + draft.get("seabed_depth", depth) - draft["anchor_height"],
-    )
+    span = math.dist((x, y), draft["anchor"])
+    rise = height + draft.get("seabed_depth", depth) - draft["anchor_height"]
+    distance = math.hypot(span, rise)
     length = sum(each.rope["length"] for run in (trunk, *legs[:1]) for each in run.spans)
-    if span < STEEPEST * rise and length > _SLACK * math.hypot(span, rise):
+    if span < STEEPEST * rise and length > _SLACK * distance:
         omissions.major.append(
             f"{_name(group)}, hanging slack and nearly upright, and so a weight on the hull."
         )
         return None
     if span < STEEPEST * rise:
         row.refuse(_TENSION_LEG)
-    if not 0.5 * math.hypot(span, rise) < length < 5 * math.hypot(span, rise):
+    if not 0.5 * distance < length < 5 * distance:
         row.refuse(
-            f"the line is {length:.4g} m long, but its anchor is {math.hypot(span, rise):.4g} m from its "
+            f"the line is {length:.4g} m long, but its anchor is {distance:.4g} m from its "
             "fairlead. Check UnstrLen and the points, all in m"
         )
     validate(MooringLine, draft, row.place)

@@ -23,8 +23,8 @@ from windtuner_sim.files.deck.offshore.hydrodyn import (
     potential_model,
     read_cylinders,
 )
-from windtuner_sim.files.deck.offshore.rows import Row, by_number
 from windtuner_sim.files.deck.offshore.tubes import held, soil_stiffness, tube_at
+from windtuner_sim.files.deck.rows import Row, by_number
 from windtuner_sim.files.draft import Sourced
 from windtuner_sim.files.omissions import Omissions
 from windtuner_sim.turbine.coordinates import Array

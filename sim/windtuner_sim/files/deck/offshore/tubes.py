@@ -8,11 +8,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from windtuner_sim.files.deck.keywords import KeywordFile
-from windtuner_sim.files.deck.offshore.rows import Row
+from windtuner_sim.files.deck.offshore.columns import FOOT_LOCKS
+from windtuner_sim.files.deck.rows import Row
 from windtuner_sim.files.text import resolve
 from windtuner_sim.turbine.coordinates import Array
 
-LOCKS = "RctTDXss", "RctTDYss", "RctTDZss", "RctRDXss", "RctRDYss", "RctRDZss"
 _AXES = "x", "y", "z", "tx", "ty", "tz"  # as an SSI file's keys have them
 _RIGID = 1e15  # [N/m or N m/rad]
 
@@ -61,7 +61,7 @@ def tube_at(member: Row, end: int, sections: dict[float, Row]) -> Tube:
 
 def held(reaction: Row) -> NDArray[np.bool_]:
     """Return which of a foot's six motions are locked."""
-    return np.array([bool(reaction.number(column, 1)) for column in LOCKS])
+    return np.array([bool(reaction.number(column, 1)) for column in FOOT_LOCKS.split()])
 
 
 def soil_stiffness(file: KeywordFile, reaction: Row) -> Array:

@@ -1,4 +1,4 @@
-"""The tables of the offshore modules, whose rows hold names and flags as well as numbers."""
+"""Rows of tables whose columns count by position, and hold names and flags as well as numbers."""
 
 import math
 from collections.abc import Mapping, Sequence
