@@ -36,7 +36,7 @@ _WOHLER = 4  # of welded steel. It only steers the choice of seas, and not what 
 
 
 class SeaState(NamedTuple):
-    """A row of the table."""
+    """The waves of one row of the table."""
 
     height: float  # significant [m]
     period: float  # of the spectrum's peak [s]

@@ -86,23 +86,20 @@ class Site(Block):
         return self
 
     def weibull(self, hub_height: Any) -> tuple[Any, Any]:
-        """Return the Weibull (scale [m/s], shape) at a height [m], which may be an array.
-
-        The shape law is Justus and Mikhail's: k is proportional to 1 / (1 - 0.088 ln(z / 10 m)).
-        """
+        """Return the Weibull (scale [m/s], shape) at `hub_height` [m], which may be an array."""
         if self.file is not None:
             return self.resolved(Path.cwd()).weibull(hub_height)
         shape = self.shape or 2.0
         scale = self.scale or weibull_scale(self.mean_speed or 0, shape)
         if self.height is None:
             return scale, shape
-        if self.shape_law == "justus-mikhail":
+        if self.shape_law == "justus-mikhail":  # k is proportional to 1 / (1 - 0.088 ln(z / 10 m))
             shape = shape * (1 - 0.088 * math.log(self.height / 10)) / (1 - 0.088 * np.log(hub_height / 10))
         shear = _USUAL_SHEAR if self.shear is None else self.shear
         return scale * (hub_height / self.height) ** shear, shape
 
     def measured(self, folder: Path) -> "Measured[Site] | None":
-        """Return the fit to the file, if there is one; its path resolves against `folder`."""
+        """Return the fit to `file`, whose path starts from `folder`, or None."""
         if self.file is None:
             return None
         from tuner.climate.measured.fit import read_measured
@@ -116,7 +113,7 @@ class Site(Block):
         return replace(cast("Measured[Site]", found), site=site, cautions=cautions)
 
     def resolved(self, folder: Path) -> "Site":
-        """Return an equivalent site that needs no file, and warn of what the measurements lack."""
+        """Return the site with the fit in place of its `file`, whose path starts from `folder`."""
         return fitted(self, self.measured(folder))
 
 
@@ -124,7 +121,9 @@ def fitted(site: Site, measured: "Measured[Site] | None", hub_height: float | No
     """Return the site without its file, for any hub or for one [m]. Warn of what the measurements lack."""
     for caution in measured.cautions if measured else idle_keys(site, site.height):
         warn(f"{site.file or 'site'}: {caution}")
-    return site if measured is None else nearest_to(measured, hub_height) if hub_height else measured.site
+    if measured is None:
+        return site
+    return nearest_to(measured, hub_height) if hub_height else measured.site
 
 
 def nearest_to(measured: "Measured[Site]", height: float) -> Site:
@@ -149,19 +148,15 @@ def idle_keys(site: Site, height: float | None) -> list[str]:
     return [f"without a height, site.{key} has no effect." for key in given if given[key] and not height]
 
 
-def superseded(changed: Collection[str], written: Collection[str] = ()) -> set[str]:
-    """Return the keys of a written site block that give way when the keys `changed` are overridden.
+def _superseded(changed: Collection[str], written: Collection[str]) -> set[str]:
+    """Return the keys that give way when `changed` are overridden, in a site block with the keys `written`.
 
-    A new source of the wind displaces the others. Given the `written` keys, it also displaces a height
-    and a profile that belonged to the old source: a file has its own.
+    A new source of the wind displaces the others, and a height and a profile that belonged to the old
+    source: a file has its own.
     """
     displaced: set[str] = set()
     if "file" in changed:
-        displaced = _SOURCES | {"shape"}
-        if "file" in written:
-            displaced -= {"shape"}
-        elif written:
-            displaced |= {"height", "shear"}
+        displaced = _SOURCES if "file" in written else _SOURCES | {"shape", "height", "shear"}
     elif _SOURCES.intersection(changed):
         displaced = _SOURCES.union(_FILE_KEYS)
         if "file" in written and "height" not in {*written, *changed}:
@@ -177,7 +172,7 @@ def without_superseded(case: Mapping[str, Any], overrides: Mapping[str, Any]) ->
     changed = {
         key.split(".")[1] for key, value in overrides.items() if key.startswith("site.") and value is not None
     }
-    displaced = superseded(changed, [key for key, value in site.items() if value is not None])
+    displaced = _superseded(changed, [key for key, value in site.items() if value is not None])
     return {**case, "site": {key: value for key, value in site.items() if key not in displaced}}
 
 

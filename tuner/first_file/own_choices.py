@@ -1,4 +1,4 @@
-"""What windtuner chooses for a first DISCON.IN. docs/how-to/new-rosco.md gives the reasons.
+"""What windtuner chooses for a first DISCON.IN.
 
 Each frequency is a share of one of the turbine's own. They are only a start: the margins have the last word.
 """
@@ -9,8 +9,8 @@ import numpy as np
 
 from tuner.case.deployable import schedule_knots
 from tuner.case.rosco.starting import first_gain
-from tuner.first_file.entries import Choices, Draft, best_point, first_entries, performance_table
-from windtuner_controllers.rosco import floating, torque
+from tuner.first_file.entries import NODDING, Choices, Draft, best_point, first_entries, performance_table
+from windtuner_controllers.rosco import torque
 from windtuner_sim.common.errors import warn
 from windtuner_sim.common.physics import BLADES, RPM
 from windtuner_sim.files.rosco.versions import RENUMBERED, Version
@@ -49,7 +49,11 @@ def _least_speed(model: Model, rated_speed: float, tip_speed_ratio: float) -> fl
 
 
 def _choices(model: Model, rating: Regulation, thrust_share: float) -> Choices:
-    """The tip-speed ratio is the best of those that reach the rated speed no later than the rated torque."""
+    """The tip-speed ratio is the best of those that reach the rated speed no later than the rated torque.
+
+    A rotor at its greatest torque below its rated speed would have no loop to hold it. Above rated wind the
+    torque is constant, since holding the power takes damping from the speed and the drivetrain.
+    """
     turbine, speed = model.turbine, rating.rated_speed
     best = best_point(model, speed, rating.min_pitch, most_torque=rating.rated_power / speed)
     least_speed = rating.min_speed or _least_speed(model, speed, best.tip_speed_ratio)
@@ -74,7 +78,10 @@ def _choices(model: Model, rating: Regulation, thrust_share: float) -> Choices:
 
 
 def _notches(model: Model) -> Entries:
-    """Keep the drivetrain's mode out of the speed, and the tower's out of a floater's feedback."""
+    """Keep the drivetrain's mode out of the speed, and the tower's out of a floater's feedback.
+
+    A notch guards the drivetrain for less lag than a speed filter of the second order would.
+    """
     notches = {"GenSpd": (model.drivetrain_frequency, _DRIVETRAIN_NOTCH)}
     if model.platform_frequency:
         notches["TwrTop"] = model.tower_frequency, _TOWER_NOTCH
@@ -95,7 +102,7 @@ def _floating_feedback(model: Model, choices: Choices) -> Entries:
     knots = schedule_knots(choices.rated_wind, model.turbine.rating.cut_out)
     gain = first_gain(model, choices.regulation)
     return {
-        "Fl_Mode": floating.ROTATION,
+        "Fl_Mode": NODDING,
         "Fl_n": len(knots),
         "Fl_U": knots,
         "Fl_Kp": [round(share * gain, 2) for share in _FEEDBACK[: len(knots)]],
@@ -113,6 +120,7 @@ def own_draft(model: Model, rating: Regulation, version: Version, thrust_share: 
     gains = np.array(today["PC_GS_KP"])
     today |= {
         "PC_GS_KP": np.minimum(gains, _LEAST_GAIN * gains.min()).tolist(),
+        # Tracking by the power keeps the estimator out of the torque loop, where it lowers the margins.
         "VS_ControlMode": torque.BY_POWER if version >= RENUMBERED else torque.BY_WIND,
         "F_LPFType": 1,
         "F_LPFCornerFreq": round(_SPEED_CORNER * rating.rated_speed, 3),

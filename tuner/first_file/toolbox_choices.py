@@ -1,23 +1,28 @@
 """The first DISCON.IN that a tuning file of ROSCO's toolbox asks for. Each key is honoured, or else named."""
 
 import math
-from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 from scipy.interpolate import make_interp_spline
 
 from tuner.case.rosco.starting import ABOVE_RATED, cancelling_gains
-from tuner.first_file.entries import BestPoint, Choices, Draft, best_point, first_entries, performance_table
+from tuner.first_file.entries import (
+    NODDING,
+    BestPoint,
+    Choices,
+    Draft,
+    best_point,
+    first_entries,
+    performance_table,
+)
 from tuner.first_file.toolbox_file import ControllerParams, ToolboxFile
-from windtuner_controllers.rosco import floating
-from windtuner_sim.common.errors import InputError, suggest, warn
-from windtuner_sim.files.rosco.catalogue import TEXTS
+from tuner.first_file.toolbox_keys import plain_entries
+from windtuner_sim.common.errors import InputError, warn
 from windtuner_sim.files.rosco.performance import power_table, readable_table, thrust_coefficients
-from windtuner_sim.files.rosco.versions import NEWEST, RENUMBERED, Version
-from windtuner_sim.files.rosco.writing import Entries, Value, entry_names, in_terms_of
+from windtuner_sim.files.rosco.versions import RENUMBERED, Version
+from windtuner_sim.files.rosco.writing import Entries, in_terms_of
 from windtuner_sim.files.text import read_bytes
 from windtuner_sim.turbine.model import Model
 from windtuner_sim.turbine.steady import Array, Regulation, Surfaces, rated_wind
@@ -27,36 +32,6 @@ _INERTIA_OFF, _WIND_OFF = 0.02, 0.03  # shares by which the file may differ from
 _FEWEST_ROWS = 4  # of a Cp table, for a cubic spline
 _DEGREES = {"linear": 1, "quadratic": 2, "cubic": 3}
 _NOTCHED = {1: ("GenSpd",), 2: ("TwrTop",), 3: ("GenSpd", "TwrTop")}  # by F_NotchType
-
-# The keys that are an entry under another name. The others that are one differ only in their letter case.
-_RENAMED = {
-    "max_torque_rate": "VS_MaxRat",
-    "max_pitch": "PC_MaxPit",
-    "f_lpf_cornerfreq": "F_LPFCornerFreq",
-    "f_lpf_damping": "F_LPFDamping",
-    "f_we_cornerfreq": "F_WECornerFreq",
-    "f_fl_highpassfreq": "F_FlHighPassFreq",
-    "f_ss_cornerfreq": "F_SSCornerFreq",
-    "f_vs_refspd_cornerfreq": "F_VSRefSpdCornerFreq",
-    "f_sd_cornerfreq": "SD_CornerFreq",
-    "f_sd_pitchcornerfreq": "SD_PitchCornerFreq",
-    "f_sd_yawerrorcornerfreq": "SD_YawErrorCornerFreq",
-    "f_sd_genspdcornerfreq": "SD_GenSpdCornerFreq",
-}
-_UNUSED = {
-    "the new file names its own copy of the Cp table": ("perffilename", "perftablesize"),
-    "each airfoil has one polar here": ("reynolds_ref",),
-    "no flap loop is tuned, so Flp_Mode stays 0": (
-        "flp_mode",
-        "zeta_flp",
-        "omega_flp",
-        "flp_kp_norm",
-        "flp_tau",
-    ),
-    "open-loop control stays off": ("ol_mode", "open_loop"),
-    "the blades pitch": ("vs_fbp_power_mode", "vs_fbp_speed_mode", "vs_fbp_u", "vs_fbp_p"),
-    "`windtuner tune` takes the place of the toolbox's robust tuning": ("linmodel_tuning",),
-}
 
 
 def _scheduled(params: ControllerParams, values: tuple[float, ...], winds: Array) -> Array:
@@ -139,7 +114,7 @@ def _floating_feedback(params: ControllerParams, path: Path, model: Model, choic
         winds = np.array(params.U_Fl or [ABOVE_RATED * choices.rated_wind])
     gains = np.array(params.Kp_float or [0.0])
     if params.tune_Fl:
-        lever = model.turbine.tower_structure.height[-1] if params.Fl_Mode == floating.ROTATION else 1.0
+        lever = model.turbine.tower_structure.height[-1] if params.Fl_Mode == NODDING else 1.0
         gains = lever * cancelling_gains(model, choices.scheduled, winds)
         if params.Kp_float:
             warn(
@@ -160,48 +135,6 @@ def _notch(params: ControllerParams, model: Model) -> Entries:
     frequency = params.twr_freq or math.tau * model.tower_frequency
     notch = {"F_NotchFreqs": frequency, "F_NotchBetaNum": 0.0, "F_NotchBetaDen": 0.25}
     return entries | {"F_NumNotchFilts": int(bool(signals)), **notch}
-
-
-def _value(key: str, name: str, given: Any, path: Path) -> Value:
-    if name.lower() in TEXTS:
-        return str(given)
-    try:
-        if np.isfinite(numbers := np.array(given, float)).all() and numbers.ndim < 2 and numbers.size:
-            return numbers.ravel().tolist()
-    except (ValueError, TypeError):
-        pass
-    raise InputError(f"{path}: {key} is {given!r}, expected a number or a list of numbers.")
-
-
-def _plain_entries(file: ToolboxFile, path: Path, version: Version) -> Iterator[tuple[str, Value]]:
-    """Yield the entries that a key gives as they are, and warn of the keys that are not used."""
-    own, newest = ({name.lower(): name for name in entry_names(each)} for each in (version, NEWEST))
-    unused: dict[str, list[str]] = {}
-    for key, given in file.other_keys():
-        word = key.rpartition(".")[2]
-        entry = _RENAMED.get(word, word).lower()
-        reason = next((why for why, words in _UNUSED.items() if entry in words), None)
-        if (entry, bool(given)) in (("vs_fbp", True), ("pc_controlmode", False)):
-            raise InputError(f"{path}: {key} is {given}, but only a rotor that pitches can be set up here.")
-        if entry in own and not reason and "." in key:
-            yield own[entry], _value(key, own[entry], given, path)
-        elif given or not entry.endswith(("_mode", "vs_fbp")):  # a switch that is off loses nothing
-            is_entry = entry in newest or word in _RENAMED
-            hint = suggest(
-                word,
-                [
-                    *type(file.controller_params).model_fields,
-                    *type(file.turbine_params).model_fields,
-                    *_RENAMED,
-                ],
-            )
-            unknown = "the toolbox has no such key" + f". {hint.removesuffix('?')}" * hint.startswith("Did")
-            unused.setdefault(
-                reason or (f"ROSCO {version} has no such entry" if is_entry else unknown), []
-            ).append(key)
-    for reason, keys in unused.items():
-        end = "?" if "Did you" in reason else "."
-        warn(f"{path}: {', '.join(keys)} {'is' if len(keys) == 1 else 'are'} not used, since {reason}{end}")
 
 
 def toolbox_draft(file: ToolboxFile, path: Path, model: Model, rating: Regulation, version: Version) -> Draft:
@@ -248,4 +181,4 @@ def toolbox_draft(file: ToolboxFile, path: Path, model: Model, rating: Regulatio
         warn(
             f"{path}: ROSCO {version} has no {' or '.join(names)}, so the file's keys for that are not used."
         )
-    return Draft(entries | dict(_plain_entries(file, path, version)), table)
+    return Draft(entries | dict(plain_entries(file, path, version)), table)

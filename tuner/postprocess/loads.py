@@ -1,7 +1,7 @@
-"""The loads of one run, or of a set of runs."""
+"""`loads`: its arguments are checked, and its runs are pooled."""
 
 import math
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from typing import Literal
 
@@ -11,15 +11,12 @@ from tuner.climate.lifetime import HOURS_PER_YEAR, Array, annual_energy, lifetim
 from tuner.postprocess import cautions
 from tuner.postprocess.cautions import Default
 from tuner.postprocess.excerpt import Excerpt
-from tuner.postprocess.fatigue import equivalent_range
-from tuner.postprocess.known_channels import PITCH, POWER, known_signal, mean_wind
+from tuner.postprocess.known_channels import mean_wind
+from tuner.postprocess.one_run import Fatigue, choose_channels, run_loads
 from tuner.postprocess.sources import Source, each_series
 from tuner.postprocess.summary import ChannelLoads, Loads, RunLoads
 from tuner.postprocess.weights import lifetime_weights, nominal_speeds
-from windtuner_sim.common.errors import InputError, collecting_warnings, suggest, warn
-from windtuner_sim.files.slips import warn_of_spike
-
-_Choice = tuple[float, float | None]  # a channel's Wöhler exponent, and Goodman's ultimate load
+from windtuner_sim.common.errors import InputError, collecting_warnings, warn
 
 _RESIDUES = {"half": "as half cycles", "closed": "closed into full cycles"}
 _PITCH_RATE, _SHAPE, _CUT_IN, _CUT_OUT, _YEARS = map(Default, (8, 2, 3, 25, 20))
@@ -44,15 +41,16 @@ def loads(
     cut_out: float = _CUT_OUT,
     years: float = _YEARS,
 ) -> Loads:
-    """Return statistics, DELs, ultimate loads and ADC of .out, .outb, .sel, .csv or .h5 files, or TimeSeries.
+    """Return statistics, DELs, ultimate loads and ADC of `files`, which are paths, patterns or TimeSeries.
 
-    `channels` are names or patterns, all by default. `wohler` (by default 10 for blade loads, else 4) and
-    `goodman` (the load at failure) are one value, or one for each of `channels`. A DEL is a range, for one
-    cycle a second unless `equivalent_cycles` says otherwise.
+    `channels` are names or patterns, all by default. Only the time from `start` to `end` [s] counts.
+    `wohler` (by default 10 for blade loads, else 4) and `goodman` (the load at failure) are one value, or one
+    for each of `channels`. A DEL is a range, for `equivalent_cycles` or else one cycle a second. Rainflow's
+    `residue` counts as half or closed cycles. ADC is 1 at `max_pitch_rate_deg_s`.
 
-    Runs are pooled by their length. With a site's `mean_speed` they are weighted by its Weibull distribution
-    instead, which gives metrics for a life of `years`, and the AEP. `speeds` then gives each run's wind
-    speed, by default the mean of its wind channel.
+    Runs are pooled by their length. A site's `mean_speed` and `weibull_shape` weigh them instead, from
+    `cut_in` to `cut_out` [m/s], which gives the loads of a life of `years`, and the AEP. `speeds` replaces
+    the runs' measured wind speeds.
     """
     _check_range("--wohler", wohler, 1, 100)
     _check_range("--goodman", goodman, 1e-30, 1e100)
@@ -74,11 +72,11 @@ def loads(
     cautions.warn_of_site(mean_speed, site)
     patterns = [channels] if isinstance(channels, str) else list(channels or ["*"])
     runs: list[RunLoads] = []
-    chosen: dict[str, _Choice] = {}
+    chosen: dict[str, Fatigue] = {}
     for source, series in each_series(files):  # one at a time, so that a large set fits in memory
         excerpt = Excerpt(series, source, start, end)
-        chosen = chosen or _choose(excerpt, patterns, wohler, goodman)
-        run = _run(excerpt, chosen, residue == "closed", max_pitch_rate_deg_s)
+        chosen = chosen or choose_channels(excerpt, patterns, wohler, goodman)
+        run = run_loads(excerpt, chosen, residue == "closed", max_pitch_rate_deg_s)
         cautions.warn_of_further_channels(excerpt, patterns, chosen)
         runs.append(replace(run, wind_speed=mean_wind(excerpt)) if mean_speed else run)
         if mean_speed and speeds is None and runs[-1].wind_speed is None:
@@ -131,65 +129,8 @@ def _check_range(option: str, values: float | Sequence[float] | None, low: float
             raise InputError(f"{option} is {value:g}, expected a number from {low:g} to {high:g}.")
 
 
-def _choose(
-    excerpt: Excerpt,
-    patterns: list[str],
-    wohler: float | Sequence[float] | None,
-    goodman: float | Sequence[float] | None,
-) -> dict[str, _Choice]:
-    def each(option: str, values: float | Sequence[float] | None) -> list[float | None]:
-        given = [None] if values is None else np.atleast_1d(values).astype(float).tolist()
-        if len(given) not in (1, len(patterns)):
-            raise InputError(f"{option} has {len(given)} values. Give one, or one for each --channel.")
-        return given * (len(patterns) // len(given))
-
-    chosen: dict[str, _Choice] = {}
-    for pattern, m, ultimate in zip(
-        patterns, each("--wohler", wohler), each("--goodman", goodman), strict=True
-    ):
-        for name in excerpt.matching(pattern):
-            choice = m or excerpt.usual_wohler(name), ultimate
-            if chosen.setdefault(name, choice) != choice:
-                raise InputError(
-                    f"{name} is chosen twice, with different settings. Run the command for each."
-                )
-    return chosen
-
-
-def _run(excerpt: Excerpt, chosen: Mapping[str, _Choice], closed: bool, max_pitch_rate: float) -> RunLoads:
-    channels = {}
-    for name, (wohler, goodman) in chosen.items():
-        if not (own := excerpt.find(name)):
-            raise InputError(f"{excerpt.source} has no channel '{name}'. {suggest(name, excerpt.units)}")
-        signal = excerpt.signal(own)
-        warn_of_spike(f"{excerpt.source}: {own}", excerpt.time, signal)
-        try:
-            load = equivalent_range(signal, wohler, excerpt.duration, closed, goodman)
-        except InputError as error:
-            raise InputError(f"{excerpt.source}: {name}: {error}") from None
-        mean, std, low, high = map(float, (signal.mean(), signal.std(), signal.min(), signal.max()))
-        unit = excerpt.units[own]
-        if unit.upper() == "INVALID":
-            warn(f"{name} is marked INVALID: OpenFAST could not compute it for this model, and wrote zeros.")
-        channels[name] = ChannelLoads(
-            unit, mean, std, low, high, max(high, -low), wohler, goodman, load, excerpt.description(own)
-        )
-    pitch, power = known_signal(excerpt, PITCH), known_signal(excerpt, POWER)
-    return RunLoads(
-        source=excerpt.source,
-        start=float(excerpt.time[0]),
-        end=float(excerpt.time[-1]),
-        wind_speed=None,
-        weight=1.0,
-        adc=None
-        if pitch is None
-        else float(np.abs(np.diff(pitch)).sum()) / excerpt.duration / max_pitch_rate,
-        mean_power_kw=None if power is None else float(power.mean()),
-        channels=channels,
-    )
-
-
 def _pool(name: str, runs: Sequence[RunLoads], weights: Array, seconds_per_cycle: float) -> ChannelLoads:
+    """Return a channel's metrics over all runs. Their own DELs are for one cycle a second."""
     per_run = [run.channels[name] for run in runs]
     first = per_run[0]
     for run, each in zip(runs, per_run, strict=True):

@@ -42,10 +42,10 @@ def _cautions(
 
 @one_command()
 def blade(case: CaseLike, overrides: Overrides = None) -> Study[BladeSummary]:
-    """Return the blade, curves and AEP of each design wind speed and strategy, and the site's best."""
+    """Return the blade, curves and AEP of each design wind speed and strategy, and the best."""
     loaded = load(case, overrides)
     problem: BladeProblem = loaded.block("blade")
-    site = loaded.site(study="blade", hub_height=problem.hub_height)
+    site = loaded.site("blade", hub_height=problem.hub_height)
     if site.height is not None and problem.hub_height is None:
         raise loaded.error(f"add blade.hub_height, since the site's wind is given at {site.height:g} m.")
     scale, shape = map(float, site.weibull(problem.hub_height))

@@ -1,28 +1,21 @@
 """The `design`, `blade` and `budget` blocks of a site case."""
 
 import math
-from typing import Annotated, Any, Generic, Literal, Self, TypeVar
+from typing import Annotated, Literal, Self
 
-import numpy as np
 from pydantic import AfterValidator, BeforeValidator, Field, field_validator, model_validator
 
 from tuner.site.costs import BudgetCost, Cost
-from tuner.site.energy import Control, Design, EnergyModel, Operation
+from tuner.site.domain import MOST_POINTS, Domain, as_list
+from tuner.site.energy import Control, EnergyModel, Operation
 from windtuner_sim.common.errors import suggest
 from windtuner_sim.common.schema import Block
 from windtuner_sim.common.units import AngularSpeed, Metres, Number, Radians, Speed, Unit, Watts
 
-T = TypeVar("T", bound=float)
-MOST_POINTS = 5_000_000
-VARIABLES = Design._fields[:5]
-LIMITED = (
+_LIMITED = (
     "aep_gwh", "capacity_factor", "clearance", "cost", "efficiency", "power_coefficient", "quality_index",
     "rated_wind_speed", "specific_power", "tip_height", "tip_speed", "tip_speed_ratio",
 )  # fmt: skip
-
-
-def _listed(value: Any) -> Any:
-    return value if isinstance(value, list | tuple) else [value]
 
 
 def _in_watts(value: float) -> float:
@@ -37,54 +30,7 @@ WindSpeed = Annotated[Speed, Field(ge=1, le=40)]
 RotorSpeed = Annotated[AngularSpeed, Field(ge=0.01, le=300)]
 Blades = Annotated[int, Field(ge=1, le=6)]
 Share = Annotated[Number, Field(gt=0, le=1)]
-Listed = BeforeValidator(_listed)
-
-
-class Domain(Block, Generic[T]):
-    """The values of a variable: one value, a list, `{min, max, step}`, or a continuous `{min, max}`."""
-
-    min: T | None = None
-    max: T | None = None
-    step: Any = None
-    values: Annotated[tuple[T, ...], Field(min_length=1)] | None = None
-
-    @model_validator(mode="before")
-    @classmethod
-    def _refuse_unknown_keys(cls, data: Any) -> Any:
-        if isinstance(data, Domain):
-            return data
-        if not isinstance(data, dict):
-            return {"values": _listed(data)}
-        for key in data:
-            if key not in cls.model_fields:
-                raise ValueError(f"unknown key '{key}'. {suggest(str(key), ('min', 'max', 'step'))}")
-        return data
-
-    @model_validator(mode="after")
-    def _complete(self) -> Self:
-        if self.values is not None:
-            if (self.min, self.max, self.step) != (None, None, None):
-                raise ValueError("give either values or a range")
-        elif self.min is None or self.max is None or self.min > self.max:
-            raise ValueError("give both min and max, with min no greater than max")
-        elif self.step is not None and (self.max - self.min) / self.step > MOST_POINTS:
-            raise ValueError("the step is too fine. Check its unit, or remove it for a continuous range")
-        return self
-
-    def pieces(self) -> list[tuple[float, float]]:
-        """Return the domain as closed ranges; a single value is a range of no width."""
-        if self.values is not None:
-            return [(value, value) for value in sorted(set(self.values))]
-        assert self.min is not None and self.max is not None
-        if self.step is None:
-            return [(self.min, self.max)]
-        count = math.floor((self.max - self.min) / self.step + 1e-9) + 1
-        return [(value, value) for value in (self.min + self.step * np.arange(count)).tolist()]
-
-    @property
-    def continuous(self) -> bool:
-        """Whether the domain holds every number of a range."""
-        return self.values is None and self.step is None and self.min != self.max
+Listed = BeforeValidator(as_list)
 
 
 class Lengths(Domain[Length]):
@@ -162,8 +108,8 @@ class DesignProblem(EnergyModel):
     @classmethod
     def _known_quantities(cls, limits: dict[str, Limit]) -> dict[str, Limit]:
         for name in limits:
-            if name not in LIMITED:
-                raise ValueError(f"cannot limit '{name}'. {suggest(name, LIMITED)}")
+            if name not in _LIMITED:
+                raise ValueError(f"cannot limit '{name}'. {suggest(name, _LIMITED)}")
         return limits
 
 
@@ -206,6 +152,7 @@ class BladeProblem(Operation):
     mean_speeds: WindSpeeds = Field(default_factory=lambda: WindSpeeds(min=3, max=10, step=0.5))
     """Mean wind speeds at hub height for the AEP table."""
     cut_in: Speed = Field(3, ge=0.5)
+    """Lowest wind speed of operation."""
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:

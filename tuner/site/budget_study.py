@@ -1,5 +1,6 @@
 """`site budget`: the diameter and hub height that make the most of a sum of money."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
@@ -17,8 +18,18 @@ from tuner.table import table_of
 from windtuner_sim.common.errors import InfeasibleError
 from windtuner_sim.common.output import one_command
 
-OBJECTIVES = {"power": "wind_power_kw", "aep": "aep_gwh"}
+_OBJECTIVES = {"power": "wind_power_kw", "aep": "aep_gwh"}  # each a method of `Purchase`, and a column
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(24)
+
+
+def _largest(low: Any, high: Any, affordable: Callable[..., Any]) -> Any:
+    """Return the largest sizes from `low` to `high` that are affordable, by bisection."""
+    top = high
+    for _ in range(45):
+        middle = (low + high) / 2
+        within_budget = affordable(middle)
+        low, high = np.where(within_budget, middle, low), np.where(within_budget, high, middle)
+    return np.where(affordable(top), top, low)
 
 
 @dataclass(frozen=True)
@@ -60,17 +71,9 @@ class Purchase:
         """Return the hub height that just keeps the clearance."""
         return diameter / 2 + self.problem.clearance
 
-    def _largest(self, low: Any, high: Any, affordable: Any) -> Any:
-        top = high
-        for _ in range(45):
-            middle = (low + high) / 2
-            within_budget = affordable(middle)
-            low, high = np.where(within_budget, middle, low), np.where(within_budget, high, middle)
-        return np.where(affordable(top), top, low)
-
     def optimum(self, amount: float) -> BestSize:
-        """Return the best size for an amount. Cost rises with both sizes, so this searches one boundary."""
-        problem, merit = self.problem, getattr(self, OBJECTIVES[self.problem.objective])
+        """Return the best size for an amount. Cost rises with both sizes, so bisection bounds each."""
+        problem, merit = self.problem, getattr(self, _OBJECTIVES[self.problem.objective])
         low, top = problem.min_diameter, problem.max_hub_height
         if self.lowest(low) > top:
             raise InfeasibleError(
@@ -78,16 +81,16 @@ class Purchase:
             )
         if (least := self.cost(low, self.lowest(low))) > amount:
             raise InfeasibleError(
-                f"no feasible design: the smallest turbine that min_diameter and clearance "
-                f"allow costs {least:,.0f}, "
-                f"above the budget of {amount:,.0f}. Raise budget.amount, or lower budget.min_diameter."
+                "no feasible design: the smallest turbine that min_diameter and clearance allow costs "
+                f"{least:,.0f}, above the budget of {amount:,.0f}. Raise budget.amount, or lower "
+                "budget.min_diameter."
             )
         widest = min(problem.max_diameter, 2 * (top - problem.clearance))
-        high = float(self._largest(low, widest, lambda d: self.cost(d, self.lowest(d)) <= amount))
-        for _ in range(5):
+        high = float(_largest(low, widest, lambda d: self.cost(d, self.lowest(d)) <= amount))
+        for _ in range(5):  # each round narrows the diameters to those beside the best
             diameters = np.linspace(low, high, 61)[:, None]
             lowest = self.lowest(diameters)
-            tallest = self._largest(lowest, top, lambda h, d=diameters: self.cost(d, h) <= amount)
+            tallest = _largest(lowest, top, lambda h, d=diameters: self.cost(d, h) <= amount)
             heights = lowest + (tallest - lowest) * np.linspace(0, 1, 9)
             row, column = np.unravel_index(merit(diameters, heights).argmax(), heights.shape)
             low, high = diameters[max(row - 1, 0), 0], diameters[min(row + 1, 60), 0]
@@ -114,13 +117,13 @@ class Purchase:
 
 @one_command()
 def budget(case: CaseLike, overrides: Overrides = None) -> Study[BudgetSummary]:
-    """Return the diameter and hub height with the most power or AEP for the budget, and for other budgets.
+    """Return the diameter and hub height with the most power or AEP, for this budget and others.
 
-    Raises InfeasibleError if the budget does not buy the smallest turbine allowed.
+    Raises InfeasibleError if the budget buys no allowed turbine.
     """
     loaded = load(case, overrides)
     problem: BudgetProblem = loaded.block("budget")
-    purchase = Purchase(problem, loaded.site(height_matters=True, study="budget"))
+    purchase = Purchase(problem, loaded.site("budget", height_matters=True))
     best = purchase.optimum(problem.amount)
     least = purchase.cost(problem.min_diameter, purchase.lowest(problem.min_diameter))
     amounts = [problem.amount * eighths / 8 for eighths in range(2, 25)]
@@ -131,8 +134,7 @@ def budget(case: CaseLike, overrides: Overrides = None) -> Study[BudgetSummary]:
     notes = [
         f"Costs: {model['label']}.",
         f"The most {'AEP' if problem.objective == 'aep' else 'power in the wind'} comes from "
-        f"a {best['diameter_m']:.2f} m "
-        f"rotor on a {best['hub_height_m']:.2f} m hub.",
+        f"a {best['diameter_m']:.2f} m rotor on a {best['hub_height_m']:.2f} m hub.",
     ]
     notes += ["That design lies outside the cost model's valid range."] * best["outside_cost_model"]
     summary: BudgetSummary = {
@@ -145,4 +147,4 @@ def budget(case: CaseLike, overrides: Overrides = None) -> Study[BudgetSummary]:
         "notes": notes,
     }
     tables = {"budgets": table_of(sweep), "costs": table_of([{"design": "best"} | costs])}
-    return Study(summary, tables, "budget", {"objective": OBJECTIVES[problem.objective]})
+    return Study(summary, tables, "budget", {"objective": _OBJECTIVES[problem.objective]})

@@ -76,8 +76,8 @@ class Loaded:
         site: Site = self.block("site")
         return site.measured(self.folder_of("site.file"))
 
-    def site(self, height_matters: bool = False, study: str = "", hub_height: float | None = None) -> Site:
-        """Return the site, with any measurements fitted. The block `study` should have the site's air."""
+    def site(self, study: str = "", *, height_matters: bool = False, hub_height: float | None = None) -> Site:
+        """Return the site, with any measurements fitted. Warn if the block `study` has another air."""
         measured = self.measured
         site = fitted(self.block("site"), measured, hub_height)
         if study and measured and measured.air:
@@ -138,7 +138,7 @@ def load(case: CaseLike, overrides: Overrides = None) -> Loaded:
 
 
 def init(path: PathLike, *, example: str = "example", overwrite: bool = False) -> None:
-    """Write a copy of a bundled site case, to edit."""
+    """Copy the bundled site case `example` to `path`."""
     text = _bundled(example, "is not a bundled site case").read_text(encoding="utf-8")
     refuse_overwrite([Path(path)], overwrite)
     write_text(Path(path), text)

@@ -15,18 +15,20 @@ from windtuner_sim.common.units import Number
 
 Coefficients = Mapping[str, float]
 
-# Fingersh, Hand and Laxson (2006), NREL/TP-500-40566, baseline technology.
+# Fingersh, Hand and Laxson (2006), NREL/TP-500-40566, baseline technology, without a service crane.
 _ROTOR_AND_TOWER = {
     "blade_material": 0.4019, "blade_offset": -955.24, "blade_labour": 2.7445,
     "blade_mass": 0.1452, "blade_mass_exponent": 2.9158, "hub": 4.25, "pitch": 2.28 * 0.2106, "spinner": 5.57,
     "shaft": 0.1, "yaw": 0.0678, "tower": 1.5, "tower_mass": 0.3973, "tower_offset": -1414.0,
 }  # fmt: skip
+# WISDEM dates the price of the advanced blade's material to 2003. It is not deflated here.
 _ADVANCED = {
     "blade_offset": -21051.0, "blade_mass": 0.4948, "blade_mass_exponent": 2.53,
     "tower_mass": 0.2694, "tower_offset": 1779.0,
 }  # fmt: skip
 # The main frame's base hardware is a share of its cost, as in NREL's code of the model. Its platform weighs
-# an eighth of the frame, and costs `platform` a kilogram.
+# an eighth of the frame, and costs `platform` a kilogram. That code sizes the frame's mass from the rotor's
+# loads, and this from the diameter alone.
 _FRAME_PARTS = {"frame_hardware": 0.7, "platform": 8.7}
 _TURBINE = _ROTOR_AND_TOWER | _FRAME_PARTS | {
     "bearings": 35.2, "gearbox": 16.45, "frame": 9.489, "generator": 65.0, "converter": 79.0,
@@ -34,13 +36,20 @@ _TURBINE = _ROTOR_AND_TOWER | _FRAME_PARTS | {
     "foundation": 303.24, "markup": 1.0,
 }  # fmt: skip
 _SINGLE_STAGE = _FRAME_PARTS | {"frame": 303.96, "frame_exponent": 1.067}
+# Fitted to the ten costs of `published.DESIGNS`, about the standard turbine of 39 m and 500 kW.
 _CALIBRATION = {
     "base": 380e3, "diameter_exponent": 1.719, "rating_exponent": 0.301,
     "two_blades": 0.925, "variable_speed": 0.924, "stall": 0.973,
 }  # fmt: skip
+# The budget paper's constraint. Against Fingersh, its tower costs ten times too much, and its shaft a tenth.
+# It counts one blade, with miscopied exponents and a cost that is negative at the published diameter. The
+# hub's mass is miscopied and its price applied twice, and the yaw system is missing.
 _PRINTED = {
     "blades": 0.06, "hub": 2.65, "pitch": 0.48, "spinner": 103.05, "frame": 303.96, "shaft": 0.01,
     "tower": 3.17, "fixed": 384000 - 360089.4,
+}  # fmt: skip
+_PRINTED_EXPONENTS = {  # of the diameter
+    "blades": 2.96, "hub": 2.35, "pitch": 2.65, "spinner": 1, "frame": 1.06, "shaft": 2.88, "fixed": 0,
 }  # fmt: skip
 
 
@@ -96,19 +105,8 @@ def _sized_components(design: Design, c: Coefficients) -> Quantities:
 
 
 def _printed(design: Design, c: Coefficients) -> Quantities:
-    exponents = {
-        "blades": 2.96,
-        "hub": 2.35,
-        "pitch": 2.65,
-        "spinner": 1,
-        "frame": 1.06,
-        "shaft": 2.88,
-        "fixed": 0,
-    }
-    tower = c["tower"] * design.diameter**2 * design.hub_height
-    return {name: c[name] * design.diameter**exponent for name, exponent in exponents.items()} | {
-        "tower": tower
-    }
+    parts = {name: c[name] * design.diameter**exponent for name, exponent in _PRINTED_EXPONENTS.items()}
+    return parts | {"tower": c["tower"] * design.diameter**2 * design.hub_height}
 
 
 @dataclass(frozen=True)
@@ -122,7 +120,7 @@ class _Model:
 
 
 _DOLLARS, _RATINGS = "2002 USD", (750e3, 5e6)
-# Below these diameters the blade's material cost is negative.
+# Below the least diameters the blade's material cost is negative. The other bounds are our own caution.
 _BASELINE_SIZES, _ADVANCED_SIZES = (26.7, 130.0), (74.8, 130.0)
 
 

@@ -92,10 +92,9 @@ def _notes(
             f"The best quality index is proved to lie between {np.floor(low * 1e4) / 1e4} and "
             f"{np.ceil(high * 1e4) / 1e4}."
             + ("" if facts["converged"] else " Raise design.max_boxes to reach design.tolerance."),
-            f"{facts['boxes']:,} boxes enclose every solution: {facts['proved_share']:.1%} of "
-            f"the domain is proved "
-            f"feasible and {facts['undecided_share']:.1%} is undecided. The front comes from "
-            f"a sample of designs.",
+            f"{facts['boxes']:,} boxes enclose every solution: {facts['proved_share']:.1%} of the domain is "
+            f"proved feasible and {facts['undecided_share']:.1%} is undecided. The front comes from a "
+            "sample of designs.",
         ]
     notes.append("The quality index is GWh a year per million of cost.")
     kinds = {(row["blades"], row["control"]) for row in compared} | {
@@ -153,14 +152,13 @@ def _verdict(best: SizedDesign, currency: str) -> str:
 def design(case: CaseLike, overrides: Overrides = None) -> Study[DesignSummary]:
     """Return the feasible designs, the best, the energy-cost front and the redesign scenarios.
 
-    `case` is a YAML file, a bundled name or a dict, and `overrides` maps dotted keys to values. A `grid`
-    block adds its limits. Raises InfeasibleError, naming the limits, if no design meets them.
+    Raises InfeasibleError, naming the limits, if no design meets them.
     """
     loaded = load(case, overrides)
     problem = loaded.block("design")
     pieces = pieces_of(problem)
     varied = {name for name, ranges in pieces.items() if ranges[0][0] < ranges[-1][1]}
-    sizing = Sizing(problem, loaded.site("hub_height" in varied, "design"), loaded.case.grid)
+    sizing = Sizing(problem, loaded.site("design", height_matters="hub_height" in varied), loaded.case.grid)
     found = search(sizing, pieces, problem.control)
     named, index = {"best": taken(found.designs, [0])}, None
     remarks: list[str] = []
@@ -170,9 +168,10 @@ def design(case: CaseLike, overrides: Overrides = None) -> Study[DesignSummary]:
         )
         broken = [name for name, bounds in sizing.limits.items() if not within(own, {name: bounds})[0]]
         if own["rating_ratio"][0] <= 1 or own["efficiency"][0] <= 0:
-            raise loaded.error("design.standard: the model needs a rating above the power at the design wind "
-                               "speed, and a positive Cp. Lower design_wind_speed, or check "
-                               "the units.")  # fmt: skip
+            raise loaded.error(
+                "design.standard: the model needs a rating above the power at the design wind speed, and a "
+                "positive Cp. Lower design_wind_speed, or check the units."
+            )
         scenarios, remarks = _scenarios(sizing, standard, found)
         named, index = {"standard": own} | scenarios, own["quality_index"][0]
         remarks += [

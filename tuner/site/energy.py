@@ -1,4 +1,8 @@
-"""The energy model of Arbaoui and Asbik (2010), corrected. Formulas take arrays or intervals alike."""
+"""The energy model of Arbaoui and Asbik (2010), corrected. Formulas take arrays or intervals alike.
+
+The paper's efficiencies hold only with the rating in kW. The weak grid's paper multiplies Wilson's two terms,
+drops the cube of the design wind speed from the rating, and misplaces a sign in the Weibull distribution.
+"""
 
 from typing import Annotated, Any, Literal, NamedTuple, Self
 
@@ -12,7 +16,7 @@ from windtuner_sim.common.units import Number, Speed, Unit
 
 Control = Literal["stall", "pitch", "variable-speed"]
 Quantities = dict[str, Any]  # by name; numbers, arrays or intervals, as the design's variables are
-SERVICE_FACTOR = {"stall": 2.0, "pitch": 1.75, "variable-speed": 1.25}
+SERVICE_FACTOR = {"stall": 2.0, "pitch": 1.75, "variable-speed": 1.25}  # by which a drivetrain is oversized
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(48)
 
 
@@ -32,11 +36,6 @@ class Operation(Block):
             raise ValueError("cut_in must be below cut_out")
         return self
 
-    def bins(self) -> tuple[Any, float]:
-        """Return the middles and the width of wind speed bins of about 0.01 m/s."""
-        edges = np.linspace(self.cut_in, self.cut_out, round((self.cut_out - self.cut_in) * 100) + 2)
-        return (edges[1:] + edges[:-1]) / 2, float(edges[1] - edges[0])
-
 
 class EnergyModel(Operation):
     """What the energy model needs beside the design."""
@@ -55,6 +54,9 @@ class Design(NamedTuple):
     rotor_speed: Any
     blades: Any
     control: str
+
+
+VARIABLES = Design._fields[:-1]  # all but the control, in the order of the solver's columns
 
 
 def wilson(ratio: Any, blades: Any, lift_to_drag: float) -> Any:

@@ -60,6 +60,12 @@ def read_polar(path: Path) -> Polar:
     return Polar(np.append(alpha, more), lift, drag, extended=True)
 
 
+def _wind_bins(problem: BladeProblem) -> tuple[Array, float]:
+    """Return the middles and the width of wind speed bins of about 0.01 m/s, from cut-in to cut-out."""
+    edges = np.linspace(problem.cut_in, problem.cut_out, round((problem.cut_out - problem.cut_in) * 100) + 2)
+    return (edges[1:] + edges[:-1]) / 2, float(edges[1] - edges[0])
+
+
 class FixedPitchRotor:
     """Schmitz's optimum blade for one design wind speed, analysed by blade-element momentum theory."""
 
@@ -113,7 +119,7 @@ class FixedPitchRotor:
 
         Above rated power it slows into stall.
         """
-        problem, (wind, _) = self.problem, self.problem.bins()
+        problem, (wind, _) = self.problem, _wind_bins(self.problem)
         high = np.minimum(self.ratio * wind / problem.radius, top_speed)
         limited = self._loads(wind, high)[1] >= problem.rated_power
         low = np.where(limited, 0, high)
@@ -135,7 +141,7 @@ class FixedPitchRotor:
 
 def annual_energy(problem: BladeProblem, curves: Table, scale: float, shape: float) -> float:
     """Return the energy [kWh] delivered in a year of Weibull wind."""
-    wind, step = problem.bins()
+    wind, step = _wind_bins(problem)
     return float(
         HOURS_PER_YEAR * problem.output_efficiency * step * curves["power_kw"] @ density(wind, scale, shape)
     )

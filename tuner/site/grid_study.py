@@ -15,7 +15,7 @@ from tuner.table import table_of
 from windtuner_sim.common.errors import InfeasibleError
 from windtuner_sim.common.output import one_command
 
-KINDS = {"constant-speed": "pitch", "variable-speed": "variable-speed"}
+KINDS = {"constant-speed": "pitch", "variable-speed": "variable-speed"}  # each with its control type
 _LIMITS = {"stability": "grid_margin", "slow": "voltage_change", "flicker": "flicker_ratio"}
 _RATIOS = np.round(np.arange(0.5, 10.01, 0.1), 1)
 
@@ -110,7 +110,7 @@ def _check(network: Grid, kind: str, rating: float) -> RatingCheck:
 def grid(case: CaseLike, overrides: Overrides = None) -> Study[GridSummary]:
     """Return the largest rating, the least short-circuit ratio and the governing limit, against X/R.
 
-    Raises InfeasibleError if the case gives a `grid.rating` that neither kind of turbine can connect.
+    Raises InfeasibleError if no turbine of `grid.rating` can connect.
     """
     network: Grid = load(case, overrides).block("grid")
     here = [_capacity(network, kind) for kind in KINDS]

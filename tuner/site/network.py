@@ -1,6 +1,7 @@
 """A turbine on a weak grid: a source behind an impedance (Arbaoui et al., 2010, corrected).
 
-Voltages are line to line. Active power is positive when exported, and reactive power when absorbed.
+Voltages are line to line. Active power is positive when exported, and reactive power when absorbed. The paper
+gives the voltage the sign of a load, and writes the flicker limit for its whole change and not for its swing.
 """
 
 import math

@@ -112,14 +112,14 @@ def _weak_grid(study: Study[GridSummary]) -> Iterator[PublishedValue]:
     variable, constant = (
         each["largest_rating_kw"] for each in (summary["variable_speed"], summary["constant_speed"])
     )
-    yield _row("Largest rating [kW], variable speed", 1425, variable, 0.03, _NO_CHOICE)
-    yield _row("Largest rating [kW], constant speed", 500, constant, 0.03, basis)
-    yield _row("Crossover X/R", 2.7, summary["crossover_x_over_r"], 0.03, basis)
+    yield _row("Largest rating [kW], variable speed", published.VARIABLE_SPEED_KW, variable, 0.03, _NO_CHOICE)
+    yield _row("Largest rating [kW], constant speed", published.CONSTANT_SPEED_KW, constant, 0.03, basis)
+    yield _row("Crossover X/R", published.CROSSOVER, summary["crossover_x_over_r"], 0.03, basis)
     site = load("paper-design").site()
-    for control, cost in (("variable-speed", 0.6), ("pitch", 0.74)):
-        turbine = _turbine(50, 1425, 10, 45, 25, 2, control)
+    for control, (aep, cost) in published.ON_THE_GRID.items():
+        turbine = _turbine(50, published.VARIABLE_SPEED_KW, 10, 45, 25, 2, control)
         energy = performance(turbine, site, EnergyModel())["aep_gwh"]
-        yield _row(f"AEP [GWh], {control}", 3.1, energy, 0.02, _CHOSEN_DESIGN)
+        yield _row(f"AEP [GWh], {control}", aep, energy, 0.02, _CHOSEN_DESIGN)
         millions = Cost(model="arbaoui").total(turbine) / 1e6
         yield _row(f"Cost [millions], {control}", cost, millions, 0.05, _SUBSTITUTE_COSTS)
 
@@ -144,7 +144,7 @@ def _fixed_pitch(study: Study[BladeSummary]) -> Iterator[PublishedValue]:
         for mean, theirs in zip(published.MEAN_SPEEDS, values, strict=True):
             quantity = f"AEP [kWh], {speed} m/s, {strategy}, mean {mean} m/s"
             yield _row(quantity, theirs, energy[speed, strategy, mean], tolerance, scaled)
-    for mean, theirs in ((3.5, 0.67), (6, -1.91)):
+    for mean, theirs in published.AEP_CHANGES.items():
         ours = 100 * (energy[8, "constant-speed", mean] / energy[9, "constant-speed", mean] - 1)
         yield _row(f"AEP of 8 against 9 m/s [%], mean {mean} m/s", theirs, ours, 0.1, scaled)
     plain = blade("paper-blade", {"blade.tip_correction": False}).summary["rotors"]
@@ -171,7 +171,7 @@ def _under_budget(study: Study[BudgetSummary]) -> Iterator[PublishedValue]:
 
 
 def reproduce() -> Study[PapersSummary]:
-    """Return each paper's published values beside ours, with a verdict, and the plots of its study."""
+    """Return the four papers' published values beside ours, with verdicts and plots."""
     sizing, network = design("paper-design"), grid("paper-grid")
     rotor, purchase = blade("paper-blade"), budget("paper-budget")
     studies: dict[str, Study] = {"design": sizing, "grid": network, "blade": rotor, "budget": purchase}
@@ -191,9 +191,8 @@ def reproduce() -> Study[PapersSummary]:
     change = sized["scenarios"][4]["cost"] / sized["standard"]["cost"] - 1
     theirs = published.DESIGNS["scenario 5"][2] / published.DESIGNS["standard"][2] - 1
     notes.append(
-        f"Variable speed changes the cost by {change:+.0%} with "
-        f"{sized['cost_model']['label']}, and by {theirs:+.0%} "
-        f"in the paper: its preference is {'reversed' if change * theirs < 0 else 'confirmed'}."
+        f"Variable speed changes the cost by {change:+.0%} with {sized['cost_model']['label']}, and by "
+        f"{theirs:+.0%} in the paper: its preference is {'reversed' if change * theirs < 0 else 'confirmed'}."
     )
 
     summary = PapersSummary(

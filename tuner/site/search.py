@@ -4,22 +4,22 @@ import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import partial
-from typing import Any
 
 import numpy as np
 
 from tuner.results.site_summaries import SearchFacts
-from tuner.site.blocks import MOST_POINTS, VARIABLES, DesignProblem
-from tuner.site.energy import Design
+from tuner.site.blocks import DesignProblem
+from tuner.site.domain import MOST_POINTS
+from tuner.site.energy import VARIABLES
 from tuner.site.sizing import SLACK, Sizing, widened, within
-from tuner.site.solver import Array, Bounds, maximise, pave
+from tuner.site.solver import Array, Bounds, Bracket, Function, maximise, pave
 from tuner.table import Table, joined, taken
 from windtuner_sim.common.errors import InputError, SimulationError
 from windtuner_sim.common.physics import RPM
 
 Pieces = Mapping[str, Sequence[tuple[float, float]]]  # each variable's closed ranges, blades included
-_MOST_CELLS = 5000
-_SAMPLES = 6000
+_MOST_CELLS = 5000  # combinations of the other variables, where any is continuous
+_SAMPLES = 6000  # random designs of each control type, from which the front of continuous ranges comes
 _SHOWN_UNITS = (
     ("diameter_m", 1), ("rating_kw", 1e3), ("design_wind_speed", 1), ("hub_height_m", 1),
     ("rotor_speed_rpm", RPM),
@@ -38,12 +38,13 @@ class Found:
 def pieces_of(problem: DesignProblem) -> dict[str, list[tuple[float, float]]]:
     """Return the problem's domain."""
     blades = [(float(count), float(count)) for count in sorted(set(problem.blades))]
-    return {name: getattr(problem, name).pieces() for name in VARIABLES} | {"blades": blades}
+    return {name: blades if name == "blades" else getattr(problem, name).pieces() for name in VARIABLES}
 
 
 def _corners(pieces: Pieces, side: int) -> Array:
-    axes = [[piece[side] for piece in pieces[name]] for name in Design._fields[:6]]
-    return np.stack(np.meshgrid(*axes, indexing="ij"), axis=-1).reshape(-1, 6)
+    """Return [box, variable]: the low (0) or the high (1) corner of each combination of pieces."""
+    axes = [[piece[side] for piece in pieces[name]] for name in VARIABLES]
+    return np.stack(np.meshgrid(*axes, indexing="ij"), axis=-1).reshape(-1, len(axes))
 
 
 def _ranked(designs: Table) -> Table:
@@ -57,9 +58,8 @@ def search(sizing: Sizing, pieces: Pieces, controls: Sequence[str], with_boxes: 
     continuous = any(low < high for ranges in pieces.values() for low, high in ranges)
     if count > (most := _MOST_CELLS if continuous else MOST_POINTS):
         raise InputError(
-            f"design: the stepped and listed variables make {count:,} combinations, and the "
-            f"most is {most:,}. "
-            "Take larger steps, or remove steps to make the ranges continuous."
+            f"design: the stepped and listed variables make {count:,} combinations, and the most is "
+            f"{most:,}. Take larger steps, or remove steps to make the ranges continuous."
         )
     if continuous:
         return _Ranges(sizing, _corners(pieces, 0), _corners(pieces, 1), controls).solve(with_boxes)
@@ -87,7 +87,7 @@ class _Ranges:
     high: Array
     controls: list[str]
 
-    def _function(self, control: str) -> Any:
+    def _function(self, control: str) -> Function:
         return partial(self.sizing.quantities, control=control)
 
     def _sample(self, control: str, limits: Bounds) -> Table:
@@ -102,7 +102,7 @@ class _Ranges:
         cell = ((self.low <= start) & (start <= self.high)).all(axis=1).argmax()
         low, high, random = self.low[cell], self.high[cell], np.random.default_rng(0)
         inner = widened(self.sizing.limits, -0.5 * SLACK)  # leaves room for the proof's rounding
-        best, steps = start, random.normal(size=(400, 6)) * (high - low) / 10
+        best, steps = start, random.normal(size=(400, len(start))) * (high - low) / 10
         for _ in range(60):
             points = np.vstack([best, np.clip(best + steps, low, high)])
             designs = self.sizing.evaluate(points, control)
@@ -111,7 +111,9 @@ class _Ranges:
             best, steps = elite[0], random.normal(size=(400, 40)) @ (elite - elite[0]) / 7
         return best
 
-    def _best(self, low: Array, high: Array, control: str, floor: float, limits: Bounds, boxes: int) -> Any:
+    def _best(
+        self, low: Array, high: Array, control: str, floor: float, limits: Bounds, boxes: int
+    ) -> Bracket:
         tolerance = self.sizing.problem.tolerance
         return maximise(self._function(control), low, high, limits, "quality_index", floor, tolerance, boxes)
 
@@ -130,9 +132,7 @@ class _Ranges:
         # A good design first, proved as a box of no width, lets the search drop most boxes early.
         for control, designs in samples.items():
             if len(designs["cost"]):
-                start = np.array(
-                    [designs[name][designs["quality_index"].argmax()] for name in Design._fields[:6]]
-                )
+                start = np.array([designs[name][designs["quality_index"].argmax()] for name in VARIABLES])
                 point = self._climbed(start, control)[None]
                 if (bracket := self._best(point, point, control, floor, limits, 1)).point is not None:
                     floor, best = bracket.low, (bracket.point, control)

@@ -10,7 +10,7 @@ import numpy as np
 
 from tuner.climate.site import Site
 from tuner.site.blocks import DesignProblem
-from tuner.site.energy import Design, Quantities, performance
+from tuner.site.energy import VARIABLES, Design, Quantities, performance
 from tuner.site.network import Grid
 from tuner.site.solver import Array, Bounds
 from tuner.table import Table, joined
@@ -19,6 +19,12 @@ from windtuner_sim.common.physics import RPM
 
 _CHUNK = 2048
 SLACK = 1e-12  # so that a design exactly on a limit meets it in spite of rounding
+# Where the formulas mean anything. No limit of the user's widens this.
+_MODEL_HOLDS: Bounds = {
+    "rating_ratio": (1 + 1e-9, math.inf),
+    "efficiency": (1e-6, math.inf),
+    "cost": (1e-6, math.inf),
+}
 _WORDS = {
     "rating_ratio": "a rating above the power at the design wind speed",
     "efficiency": "a positive efficiency",
@@ -54,9 +60,7 @@ class Sizing:
     def quantities(self, columns: Sequence[Any], control: str) -> Quantities:
         """Return every quantity of designs given as columns of numbers or intervals, as in `Design`."""
         design = Design._make([*columns, control])
-        found = dict(zip(Design._fields, columns, strict=False)) | performance(
-            design, self.site, self.problem
-        )
+        found = dict(zip(VARIABLES, columns, strict=True)) | performance(design, self.site, self.problem)
         found["cost"] = self.problem.cost.total(design)
         found["quality_index"] = found["aep_gwh"] / found["cost"] * 1e6
         if self.grid:
@@ -99,13 +103,7 @@ class Sizing:
         limits = {"clearance": (15.0, math.inf), "tip_speed": (-math.inf, 80.0)}
         limits |= {name: limit.bounds for name, limit in self.problem.limits.items()}
         limits = widened(limits | (self.grid.limits() if self.grid else {}))
-        needed: list[Bounds] = [
-            {
-                name: (least, math.inf)
-                for name, least in (("rating_ratio", 1 + 1e-9), ("efficiency", 1e-6), ("cost", 1e-6))
-            }
-        ]
-        for more in needed + (list(self.flags.values()) if self.problem.exclude_flagged else []):
+        for more in (_MODEL_HOLDS, *(self.flags.values() if self.problem.exclude_flagged else ())):
             for name, (least, most) in more.items():
                 old = limits.get(name, (-math.inf, math.inf))
                 limits[name] = max(old[0], least), min(old[1], most)

@@ -13,9 +13,9 @@ _HEIGHTS = (10.0, 20.0, 30.0, 50.0, 80.0, 100.0, 120.0, 150.0)
 
 @one_command()
 def wind(case: CaseLike, overrides: Overrides = None) -> Study[WindSummary]:
-    """Return the site's Weibull distribution by height and, for a measured file, its fit and its gaps.
+    """Return the site's Weibull distribution by height, and a measured file's sensors and gaps.
 
-    `case` may also be a tuning case, or the measured file itself.
+    `case` may also be a tuning case, or that file.
     """
     loaded = load(case, overrides)
     site: Site = loaded.block("site")

@@ -7,7 +7,7 @@ import pytest
 from pytest import approx
 
 from tuner import InputError, ModelWarning, site
-from tuner.climate.site import superseded
+from tuner.climate.site import without_superseded
 
 MAST = str(Path(__file__).parents[2] / "data" / "masts" / "mast-mph.csv")
 
@@ -37,8 +37,9 @@ def test_a_new_source_replaces_the_written_one(written, changes, expected):
 
 
 def test_only_a_source_displaces_keys():
-    assert superseded(["height", "shape"]) == set()
-    assert superseded(["file"]) == {"mean_speed", "scale", "shape"}
+    case = {"site": {"scale": 8, "shape": 2, "height": 50, "shear": 0.1}}
+    assert without_superseded(case, {"site.height": 80, "site.shape": 3}) == case
+    assert without_superseded(case, {"site.file": MAST}) == {"site": {}}
     with pytest.raises(InputError, match="exactly one"):
         site.wind("example", {"site.mean_speed": 7, "site.file": MAST})
 

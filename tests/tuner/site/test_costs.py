@@ -70,7 +70,7 @@ def turbine(diameter, kilowatts, height, control="variable-speed"):
 def test_each_component_of_a_turbine(wisdem, model, size):
     theirs, bedplate = their_costs(wisdem, *size, model == "fingersh-advanced")
     # WISDEM sizes this bedplate, and so its platform, from loads. We have only the diameter.
-    assert 0.98 < Cost(model=model).total(turbine(*size)) / sum(theirs.values()) < 1  # as the docs say
+    assert 0.98 < Cost(model=model).total(turbine(*size)) / sum(theirs.values()) < 1
     theirs["frame"] -= 8.7 * bedplate / 8
     assert Cost(model=model, coefficients={"platform": 0}).components(turbine(*size)) == approx(
         theirs, rel=ROUNDING

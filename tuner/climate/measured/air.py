@@ -103,7 +103,7 @@ def _pressure(file: LoggerFile, index: int, values: Array) -> _Readings | None:
 
 
 def read_air(file: LoggerFile, rows: Mask) -> Air | None:
-    """Return the air in these rows of a record, if it gives a density, or else ρ = p / (R T) of dry air."""
+    """Return the air in these rows of a record: its own density, or else ρ = p / (R T) of dry air."""
     for index, values in _columns(file, _DENSITY, rows):
         if given := _within(file, index, [values], _DENSITIES):
             return Air(float(np.nanmean(given.values)), _USUAL_TEMPERATURE, given.height, given.name)

@@ -62,16 +62,15 @@ def _is_minimum(file: LoggerFile, column: Column) -> bool:
 
 def _speeds_among(file: LoggerFile, columns: list[Column]) -> list[Column]:
     """Return the mean speeds. At each height, the columns whose labels leave the least doubt win."""
-    possible, stated = [], set()
+    possible, stated = [], set()  # `stated` names those with a unit of speed
     for column in columns:
         about = header.lines_about(file.header, column.name)
         vertical = any(re.search("vertic|propell", line, re.IGNORECASE) for line in about)
         other = labels.is_other_quantity(column.label, file.table.units[column.indices[0]])
         if not (other or vertical or _is_minimum(file, column)):
             possible.append(column if column.height else _with_height(file, column, about))
-            stated |= (
-                {column.name} if labels.split_units(column.label)[0] or header.units_in(about) else set()
-            )
+            if labels.split_units(column.label)[0] or header.units_in(about):
+                stated.add(column.name)
     pairs, single = _joined_components(possible)
     ranks = (
         [

@@ -44,7 +44,7 @@ FittedSite = TypeVar("FittedSite")
 
 
 class Fit(TypedDict):
-    """The keys of a site block that the measurements give, at their highest well-covered height."""
+    """The keys of a site block that a file gives. A mast's are at its highest well-covered height."""
 
     scale: float
     shape: float
@@ -68,7 +68,7 @@ class Measured(Generic[FittedSite]):
     deviations: Callable[[float], Deviations] | None = None  # of a time series, nearest to a height [m]
 
 
-def fit_weibull(speeds: Array, weights: Array) -> tuple[float, float]:
+def _fit_weibull(speeds: Array, weights: Array) -> tuple[float, float]:
     """Return the (scale, shape) with the readings' mean and mean cube, which keeps their energy."""
     mean = float(np.average(speeds, weights=weights))
     pattern = math.log(np.average(speeds**3, weights=weights) / mean**3)
@@ -82,7 +82,7 @@ def fit_weibull(speeds: Array, weights: Array) -> tuple[float, float]:
 
 def _sensor(name: str, height: float | None, unit: str | None, speeds: Array, weights: Array) -> Sensor:
     valid = np.isfinite(speeds)
-    scale, shape = fit_weibull(speeds[valid], weights[valid])
+    scale, shape = _fit_weibull(speeds[valid], weights[valid])
     return {
         "column": name,
         "height_m": height,
@@ -111,10 +111,10 @@ def _check_mean(path: Path, name: str, unit: str | None, mean: float, remarks: R
 def _distribution(
     path: Path, speeds: Array, weights: Array, given_shape: float | None, remarks: Remarks
 ) -> tuple[float, float]:
-    """Return the Weibull (scale, shape) of the top height."""
+    """Return the Weibull (scale, shape) of the readings. With a given shape, only their mean counts."""
     if given_shape:
         return weibull_scale(float(np.average(speeds, weights=weights)), given_shape), given_shape
-    scale, shape = fit_weibull(speeds, weights)
+    scale, shape = _fit_weibull(speeds, weights)
     if shape > 12:
         raise InputError(f"{path}: the speeds vary too little for wind, as long-term means do. {_SET_SHAPE}")
     if not 1.1 <= shape <= 4.5:
@@ -126,6 +126,7 @@ def _distribution(
 
 
 def _equally_likely(speeds: Array, weights: Array) -> Array:
+    """Return a sample in which each speed comes as often as its weight says."""
     if np.ptp(weights) == 0:
         return speeds
     shares = np.cumsum(weights) / weights.sum()

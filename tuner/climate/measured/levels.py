@@ -19,7 +19,8 @@ _FEWEST_SHARED = 12  # rows
 # the higher would leave no shear.
 _GOOD_COVERAGE, _LEAST_COVERAGE = 0.9, 0.5
 _ALOFT = 30.0  # [m] a lower sensor, such as a buoy's own, is too far from a hub to displace one above
-_NOTICEABLE_BIAS, _GREATEST_BIAS = 0.01, 0.02  # of a height's mean, by its gaps
+# How far a height's gaps may move the mean without a caution, and without its being left out of the profile.
+_NOTICEABLE_BIAS, _GREATEST_BIAS = 0.01, 0.02
 
 
 class Level(NamedTuple):

@@ -15,7 +15,9 @@ _GALE = 25.0  # m/s
 CALM = 0.5  # m/s; a cup at rest reads its calibration offset, which is below this
 _BREEZE = 3.0  # m/s; which turns any free cup
 _SHORTEST_RUN = 6  # equal readings
-_LONGEST_CALM = 12 * HOUR  # twice that if another sensor bears it out; a third if it starts or ends abruptly
+# A calm that does not change at all is ice after this long. It may last twice as long if another sensor bears
+# it out, and a third as long if it starts or ends abruptly.
+_LONGEST_CALM = 12 * HOUR
 _NINES = (9.99, 9.999, 88.8, 99, 99.9, 99.99, 255, 888, 999, 999.9, 9999)
 
 
