@@ -16,7 +16,7 @@ from tuner.cli.failures import explained
 from tuner.display.terminal import HarmlessStream, harmless
 from windtuner_sim.common.errors import ModelWarning
 
-_OBJECTS_PER_COLLECTION = 50_000  # At Python's own 700, it would keep searching the imports' lasting objects
+_OBJECTS_PER_COLLECTION = 50_000  # at the default of 700, garbage collection slows the imports down
 _CLOSED_PIPE = (errno.EPIPE, errno.EINVAL) if sys.platform == "win32" else (errno.EPIPE,)
 
 app = typer.Typer(
@@ -39,9 +39,9 @@ for _command in (
     openfast.export,
     openfast.verify,
     openfast.upgrade,
+    loads.loads,
 ):
     app.command()(_command)
-app.command()(loads.loads)
 app.add_typer(reproduce.app, name="reproduce")
 app.add_typer(site.app, name="site")
 

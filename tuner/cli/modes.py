@@ -17,7 +17,7 @@ def modes(
     overwrite: options.Overwrite = False,
     json: options.Json = False,
 ) -> None:
-    """Show the modes, their damping, and the speed loop's margins.
+    """Show the modes, their damping, and each loop's margins.
 
     With --out it also draws the Campbell and Bode diagrams.
 

@@ -129,7 +129,7 @@ def pareto(
 
 
 def steps(case: options.CaseArgument, assignments: options.Set = None, json: options.Json = False) -> None:
-    """Show the cost's gradient for each finite-difference step.
+    """Show the objective's gradient for each finite-difference step.
 
     \b
     Example:

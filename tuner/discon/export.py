@@ -57,13 +57,13 @@ def export(
     overrides: Overrides = None,
     overwrite: bool = False,
 ) -> dict[str, Path]:
-    """Write the case's `controller` into the folder `discon`; return the paths `library` and `parameters`.
+    """Write the case's `controller` as a Bladed-interface library and its parameter file.
 
-    `target` is the system that will load it: "native" (this machine), "windows" (64-bit) or "windows-32".
+    Both go into the folder `discon`, and their paths are returned as "library" and "parameters". `target` is
+    the system that will load it: "native" (this machine), "windows" (64-bit) or "windows-32".
 
     With `actuator`, the library passes its pitch demands through the turbine's actuator, for a simulator
-    that has none. That is a line of the parameter file, which the library reads when a run starts. Of an
-    actuator that is `in_simulator`, it applies only the rate limit.
+    that has none. Of an actuator that is `in_simulator`, it applies only the rate limit.
     """
     system, case = target_named(target), load_case(case, overrides)
     tuning = case.controller.tuning(case.model)

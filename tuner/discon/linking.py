@@ -51,7 +51,7 @@ def _links_for(command: list[str], target: Target) -> bool:
     return bool(re.match(rf"{target.mingw}-.*(mingw|windows-gnu)", said))
 
 
-def find_linker(target: Target = NATIVE) -> list[str]:
+def _find_linker(target: Target) -> list[str]:
     """Return the command that links for `target`: $CC, or the first that is on the PATH."""
     chosen = [word.strip('"') for word in shlex.split(os.environ.get("CC", ""), posix=os.name == "posix")]
     usual = (f"{target.mingw}-w64-mingw32-gcc", *_DRIVERS) if target.mingw else (*_DRIVERS, *_BARE_LINKERS)
@@ -96,7 +96,7 @@ def _options(linker: list[str], target: Target) -> list[list[str]]:
 
 def _linked(entry: Callable[..., int], layouts: object, target: Target) -> bytes:
     """`layouts` names the fields of the records that `entry` keeps, on which its code depends."""
-    linker = find_linker(target)
+    linker = _find_linker(target)
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
         Path(folder, _OBJECT_NAME).write_bytes(_object(entry, layouts, target))
         if target.mingw:

@@ -16,7 +16,7 @@ from windtuner_sim.files.rosco.versions import NEWEST, numbers_of
 
 @one_command()
 def upgrade(discon: str | os.PathLike[str], *, out: str | os.PathLike[str], overwrite: bool = False) -> Path:
-    """Write a DISCON.IN of ROSCO 2.2 to 2.9 as the file `out` for ROSCO 2.10, and return its path.
+    """Write `discon`, a DISCON.IN of ROSCO 2.2 to 2.9, as the file `out` for 2.10, and return its path.
 
     In another folder, the new file names the same Cp table from there, or else a copy that ROSCO can read.
     """

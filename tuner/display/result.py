@@ -41,9 +41,9 @@ def report(
     out: str | os.PathLike[str] | None = None,
     overwrite: bool = False,
 ) -> Path:
-    """Draw a result's report.html and figures/ in `out`, and return the report's path.
+    """Draw the report.html and figures/ of `result`, or of its file or folder, and return the report's path.
 
-    By default it is drawn beside the result file, in place of that result's earlier report.
+    Without `out`, a file's report replaces the one beside it, and a Result's goes to the working folder.
     """
     from tuner.display.contents import write_report
 

@@ -14,9 +14,8 @@ if TYPE_CHECKING:
     from tuner.results.record import Record
 
 _LONGEST_WORD = 24  # characters; only a longer one, such as a path, is folded in a table
-_CONTROLS = re.compile(
-    r"[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]"
-)  # all but tab and line feed
+# Every control code but tab and line feed, and the marks that change the direction of writing.
+_CONTROLS = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
 
 
 def harmless(text: str) -> str:

@@ -21,6 +21,10 @@ def distinct_files(parent: KeywordFile, *keys: str) -> list[KeywordFile]:
     return list(found.values())
 
 
+def _optional_file(parent: KeywordFile, key: str) -> KeywordFile | None:
+    return next(iter(distinct_files(parent, key)), None)
+
+
 class Deck:
     """A deck whose outputs a verification can use. Nothing in it is written to."""
 
@@ -38,19 +42,11 @@ class Deck:
             self.main.refuse("CompAero", "but verify needs AeroDyn 15. Convert the deck, and set it to 2")
         # Before OpenFAST 4, the waves are in HydroDyn's file.
         self.sea_key = "SeaStFile" if self.main.integer("CompSeaSt", 0) else "HydroFile"
-        self.hydrodyn = (
-            next(iter(distinct_files(self.main, "HydroFile")), None)
-            if self.main.integer("CompHydro", 0)
-            else None
-        )
-        self.sea = (
-            self.hydrodyn
-            if self.sea_key == "HydroFile"
-            else next(iter(distinct_files(self.main, self.sea_key)), None)
-        )
+        self.hydrodyn = _optional_file(self.main, "HydroFile") if self.main.integer("CompHydro", 0) else None
+        self.sea = self.hydrodyn if self.sea_key == "HydroFile" else _optional_file(self.main, self.sea_key)
         self.time_step = self.main.positive("DT", high=1)  # [s]
-        self.aerodyn = next(iter(distinct_files(self.main, "AeroFile")), None)
-        self.tower = next(iter(distinct_files(self.elastodyn, "TwrFile")), None)
+        self.aerodyn = _optional_file(self.main, "AeroFile")
+        self.tower = _optional_file(self.elastodyn, "TwrFile")
         self.blades: list[KeywordFile] = []  # each list is empty unless the blades are that module's
         self.beamdyn: list[KeywordFile] = []
         if self.main.integer("CompElast") == 2:

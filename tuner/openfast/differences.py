@@ -1,32 +1,25 @@
-"""How a deck differs from the case's turbine in what its copy cannot change: refused, or named."""
+"""How a deck differs from the case's turbine in what its copy cannot change, as warnings."""
 
 import math
 import re
 from collections.abc import Collection, Iterator
-from pathlib import Path
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
 
-from tuner.case.case import Case
-from tuner.openfast.changes import changes_the_height, has_free_wake
+from tuner.openfast.changes import has_free_wake
 from tuner.openfast.deck import EACH_BLADE, Deck, distinct_files
-from tuner.openfast.tower import SHARES
+from tuner.openfast.tower import at_shares
 from windtuner_sim.common.errors import InputError, quietly, warn
 from windtuner_sim.common.inputs import collecting_inputs
-from windtuner_sim.common.physics import BLADES
 from windtuner_sim.common.schema import flattened
-from windtuner_sim.environment.wind.field import WindField
 from windtuner_sim.files.deck.key_map import PLATFORM
 from windtuner_sim.files.deck.keywords import KeywordFile
 from windtuner_sim.files.deck.offshore.foundation import SUPPORT_MODULES
 from windtuner_sim.files.turbine_file import read_turbine
 from windtuner_sim.turbine.data import Turbine
+from windtuner_sim.turbine.tube import Array
 
-Array = NDArray[np.float64]
-
-_OTHER_ROTOR, _OTHER_TOWER = 0.01, 0.02  # shares of a size, beyond which the deck is another turbine's
 _SAME, _SAME_COLUMN = 1e-3, 0.01  # relative
 _OFFSETS = (
     "prebend",
@@ -52,61 +45,6 @@ _STATIONS = {
 _APART = {"format_version", "name", "rating", "actuator", "airfoils", "tower_steel"}
 _FOUNDATION = {"water", "monopile", "platform"}
 _WAVE_TABLES = r"platform\.(excitation|drift|radiation\.(?!infinite))"  # which may be thinned out
-
-
-def check_same_turbine(deck: Deck, case: Case) -> None:
-    """Refuse the deck of another turbine. A size that the case itself changes is written instead."""
-    turbine, file = case.model.turbine, deck.elastodyn
-    changed = dict(flattened(case.turbine_changes))
-    hub_radius = file.number("HubRad", turbine.hub.radius) if "hub.radius" in changed else turbine.hub.radius
-    sizes = {
-        "NumBl": (BLADES, 0.0),
-        "GBRatio": (
-            turbine.drivetrain.gear_ratio,
-            math.inf if "drivetrain.gear_ratio" in changed else _OTHER_ROTOR,
-        ),
-        "TipRad": (hub_radius + turbine.blade_structure.span[-1], _OTHER_ROTOR),
-        "TowerHt": (
-            turbine.tower_structure.height[-1],
-            math.inf if changes_the_height(case) else _OTHER_TOWER,
-        ),
-    }
-    for key, (value, tolerance) in sizes.items():
-        if not math.isclose(file.number(key, value), value, rel_tol=tolerance):
-            file.refuse(key, f"but the case's turbine has {value:g}. Give the deck of that turbine")
-    if case.model.offshore:
-        if not (deck.hydrodyn and deck.sea):
-            deck.main.refuse(
-                "CompHydro", "but the case's turbine is offshore. Give its deck, with the files of its waves"
-            )
-        if bool(deck.main.integer("CompSub", 0)) != bool(turbine.monopile):
-            deck.main.refuse(
-                "CompSub",
-                f"but the case's turbine {'is on a monopile' if turbine.monopile else 'floats'}. Give the "
-                "deck of that turbine",
-            )
-    if file.number("OverHang", 0) > 0:
-        file.refuse("OverHang", "but the case's rotor is upwind. Give the deck of that turbine")
-    for key, value in {"NRotors": 1, "MHK": 0}.items():
-        if deck.main.integer(key, value) != value:
-            deck.main.refuse(key, "but the case has one rotor, in air. Give the deck of that turbine")
-
-
-def check_box(deck: Deck, case: Case, path: Path, field: WindField) -> None:
-    """Refuse a wind file that covers the case's rotor, but not the deck's slightly higher or larger one."""
-    file, top = deck.elastodyn, (turbine := case.model.turbine).tower_structure.height[-1]
-    hub = turbine.hub_height + (0 if changes_the_height(case) else file.number("TowerHt", top) - top)
-    tip = turbine.hub.radius + file.number("TipRad") - file.number("HubRad", turbine.hub.radius)
-
-    def room(height: float, radius: float) -> float:
-        return float(min(field.y[-1], height - field.z[0], field.z[-1] - height)) - radius
-
-    if room(hub, tip) < min(room(turbine.hub_height, turbine.tip_radius), 0) - _SAME * tip:
-        raise InputError(
-            f"{path} reaches from {field.z[0]:g} to {field.z[-1]:g} m and is {np.ptp(field.y):g} m wide, "
-            f"but the rotor of {deck.main.path} reaches from {hub - tip:g} to {hub + tip:g} m. "
-            "Make a larger box."
-        )
 
 
 def read_quietly(deck: Deck) -> Turbine | None:
@@ -215,10 +153,8 @@ def _foundation_differences(ours: Turbine, theirs: Turbine, settled: Collection[
         for turbine in (ours, theirs)
     )
     for name in own | other:
-        if (
-            ".axial_" in name and ".lines." in name and not own.get(name)
-        ):  # older files lack these small terms
-            continue
+        if ".axial_" in name and ".lines." in name and not own.get(name):
+            continue  # older turbine files lack these small terms
         if name not in settled and not re.match(_WAVE_TABLES, name):
             a, b = (np.array(side.get(name) or (), float) for side in (own, other))
             if a.shape != b.shape or abs(a - b).max(initial=0) > _SAME * abs(a).max(initial=0):
@@ -240,7 +176,7 @@ def _difference(name: str, own: dict[str, Any], other: dict[str, Any]) -> str | 
         same = np.allclose(ours[[0, -1]], theirs[[0, -1]], rtol=0, atol=_SAME * np.ptp(ours))
         ends = f"{ours[0]:g} to {ours[-1]:g} m in the case, {theirs[0]:g} to {theirs[-1]:g} m in the deck"
         return None if same else ends
-    ours, theirs = (_along(side[f"{block}.{_STATIONS[block]}"], side[name]) for side in (own, other))
+    ours, theirs = (at_shares(side[f"{block}.{_STATIONS[block]}"], side[name]) for side in (own, other))
     if key in _MARGINS:
         gap, (margin, unit) = np.abs(ours - theirs).max(), _MARGINS[key]
         return f"up to {gap:.2g}{unit} apart" if gap > margin else None
@@ -248,14 +184,9 @@ def _difference(name: str, own: dict[str, Any], other: dict[str, Any]) -> str | 
     return f"up to {100 * gap:.0f} % apart" if gap > _SAME_COLUMN else None
 
 
-def _along(stations: tuple[float, ...], values: ArrayLike) -> Array:
-    """Return a column at the same shares of any beam's length."""
-    return np.interp(stations[0] + SHARES * (stations[-1] - stations[0]), stations, np.asarray(values, float))
-
-
 def _polars(turbine: Turbine, coefficient: str) -> Array:
     """Return [angle of attack, share of the span]."""
     foils = [turbine.airfoils[name] for name in turbine.blade_shape.airfoil]
     columns = [getattr(foil, coefficient) or np.zeros(len(foil.alpha_deg)) for foil in foils]
     table = np.array([np.interp(_ANGLES_DEG, f.alpha_deg, c) for f, c in zip(foils, columns, strict=True)])
-    return np.array([_along(turbine.blade_shape.span, row) for row in table.T])
+    return np.array([at_shares(turbine.blade_shape.span, row) for row in table.T])

@@ -9,10 +9,10 @@ import numpy as np
 from tuner.case.case import Case, site_tables
 from tuner.openfast.deck import EACH_BLADE, MODULES
 from tuner.openfast.deck_copy import DeckCopy
+from tuner.openfast.gauges import Gauges
 from tuner.openfast.offshore import mean_offset, wave_keys, without_drift
 from tuner.openfast.outputs import out_list
 from tuner.openfast.servo import Servo
-from tuner.openfast.tower import Gauges
 from windtuner_sim.common.physics import RPM
 from windtuner_sim.environment.wind.field import WindField
 from windtuner_sim.run.scenario import Scenario, Stop
@@ -108,23 +108,15 @@ def input_files(
         "EDFile": {
             "RotSpeed": round(trim.speed[0] / RPM, 3),
             **{f"BlPitch{blade}": round(math.degrees(trim.pitch[0]), 3) for blade in EACH_BLADE},
-            **{
-                "GenDOF": True,
-                "Azimuth": round(math.degrees(scenario.azimuth), 3),
-                "AzimB1Up": 0,
-                "NacYaw": 0,
-            },
+            "Azimuth": round(math.degrees(scenario.azimuth), 3),
+            **{"GenDOF": True, "AzimB1Up": 0, "NacYaw": 0},
             **gauges.keys,
             **mean_offset(case, scenario, start_speed, trim.speed[0], trim.pitch[0]),
         },
         "InflowFile": {
             **{"WindType": 3, "FileName_BTS": wind_name, "PropagationDir": 0},
-            **{
-                "NWindVel": 1,
-                "WindVxiList": 0,
-                "WindVyiList": 0,
-                "WindVziList": round(model.turbine.hub_height, 3),
-            },
+            **{"NWindVel": 1, "WindVxiList": 0, "WindVyiList": 0},
+            "WindVziList": round(model.turbine.hub_height, 3),
         },
         "ServoFile": {"PCMode": 5, "VSContrl": 5, **control.keywords, **_stop_keys(case, scenario.stop)},
     }

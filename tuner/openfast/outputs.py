@@ -1,9 +1,7 @@
 """The channels that OpenFAST is asked for, and those that a verification cannot do without."""
 
-from tuner.case.case import Case
 from tuner.openfast.beamdyn import REPLACED
 from tuner.results.run_tables import SHOWN_CHANNELS
-from windtuner_sim.common.errors import InputError
 from windtuner_sim.kernel import channels
 from windtuner_sim.kernel.channels import NAMED, Channel
 from windtuner_sim.kernel.dofs import Foundation
@@ -29,16 +27,3 @@ def required_channels(foundation: Foundation, counting: Counting) -> list[Channe
     metrics = (metric for metric in counting.metrics.values() if foundation in metric.on)
     sources = (source for metric in metrics for source in source_channels(metric.channel))
     return [*(NAMED[name] for name in SHOWN_CHANNELS), *sources]
-
-
-def check_own_metrics(case: Case) -> None:
-    """Refuse a metric of a channel that OpenFAST is not asked for."""
-    for name, own in (case.metrics or {}).items():
-        if (channel := NAMED[own.channel]).of_torsion or channel.source in (
-            channels.AERODYN,
-            channels.SEASTATE,
-        ):
-            raise InputError(
-                f"{case.source}: metrics.{name} is of {own.channel}, which verify cannot read in OpenFAST. "
-                "Remove that metric for the verification."
-            )

@@ -13,12 +13,12 @@ from tuner.case.case import Case
 from tuner.evaluation.run_matrix import RunMatrix
 from tuner.openfast.beamdyn import with_blade_channels
 from tuner.openfast.deck_copy import DeckCopy
-from tuner.openfast.differences import check_box
+from tuner.openfast.gauges import Gauges
 from tuner.openfast.inputs import MAIN_NAME, input_files, wind_box
 from tuner.openfast.offshore import fairleads, with_fairleads
 from tuner.openfast.outputs import required_channels
+from tuner.openfast.refusals import check_box
 from tuner.openfast.servo import Servo
-from tuner.openfast.tower import Gauges
 from tuner.openfast.versions import mismatch, version_in
 from tuner.plan.criteria import counting_of
 from windtuner_sim.common import cache

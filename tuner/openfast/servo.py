@@ -41,9 +41,7 @@ class Servo(NamedTuple):
     regulation: Regulation
 
 
-def servo(
-    case: Case, controller: Controller, deck: Deck, pitch: PitchPath, wind_down: float = math.inf
-) -> Servo:
+def servo(case: Case, controller: Controller, deck: Deck, pitch: PitchPath, wind_down: float) -> Servo:
     """Return the controller, with what the deck lacks: a part of the pitch's path, and a stop's torque."""
     tuning = controller.tuning(case.model)
     library = tuning.library

@@ -1,33 +1,36 @@
-"""The tower in a deck: its tables as the case's, and gauges at the sections whose moments a case needs."""
+"""The tables that make a deck's tower the case's, and how two beams' columns are compared."""
 
-import math
 from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from tuner.openfast.deck import Deck
-from windtuner_sim.common.series import TimeSeries
 from windtuner_sim.files.deck.editing import table_rows
 from windtuner_sim.files.deck.key_map import TOWER_COLUMNS
 from windtuner_sim.files.deck.keywords import KeywordFile
-from windtuner_sim.kernel.channels import Channel, Gauge
 from windtuner_sim.turbine.data import TowerShape, Turbine
 from windtuner_sim.turbine.mode_shapes import tower_polynomials
 from windtuner_sim.turbine.tube import Array
 
 SAME_COLUMN = 1e-3  # relative
-SHARES = (np.arange(199) + 0.5) / 199  # of a beam's length; off the round numbers, where tables have steps
+_SHARES = (np.arange(199) + 0.5) / 199  # of a beam's length; off round numbers, where tables have steps
 _AXES = {"fore_aft": "FA", "side_side": "SS"}
 _DIGITS = 9
 
 
+def at_shares(stations: tuple[float, ...], values: ArrayLike) -> Array:
+    """Return a column at the same shares of any beam's length."""
+    places = stations[0] + _SHARES * (stations[-1] - stations[0])
+    return np.interp(places, stations, np.asarray(values, float))
+
+
 def along(turbine: Turbine, name: str) -> Array:
-    """Return a dotted column of a tower or a blade at the same shares of any one's length."""
+    """Return a dotted column of a tower or a blade, `at_shares` of its length."""
     block, _, column = name.partition(".")
     beam = getattr(turbine, block)
     stations = beam.height if block.startswith("tower") else beam.span
-    return np.interp(stations[0] + SHARES * (stations[-1] - stations[0]), stations, getattr(beam, column))
+    return at_shares(stations, getattr(beam, column))
 
 
 def _rounded(columns: Iterable[Any]) -> list[list[float]]:
@@ -58,7 +61,7 @@ def structure_keys(ours: Turbine, theirs: Turbine) -> dict[str, Any]:
 
 def shape_keys(aerodyn: KeywordFile, ours: TowerShape, theirs: TowerShape) -> dict[str, Any]:
     """Return AeroDyn's table of the tower as ours, unless it is that. Its further columns stay."""
-    heights = np.interp(SHARES, [0, 1], [ours.height[0], ours.height[-1]])
+    heights = np.interp(_SHARES, [0, 1], [ours.height[0], ours.height[-1]])
     own, other = (
         [
             *(np.interp(heights, each.height, column) for column in (each.diameter, each.drag)),
@@ -71,43 +74,3 @@ def shape_keys(aerodyn: KeywordFile, ours: TowerShape, theirs: TowerShape) -> di
     old = np.array(table_rows(aerodyn, "NumTwrNds")).T
     further = (np.interp(ours.height, old[0], column) for column in old[3:])
     return {"NumTwrNds": _rounded([ours.height, ours.diameter, ours.drag, *further])}
-
-
-class Gauges:
-    """ElastoDyn's outputs at the nodes around some sections of its tower, and at its top."""
-
-    def __init__(self, deck: Deck, channels: Iterable[Channel]) -> None:
-        self._wanted = {each.name: each.source for each in channels if isinstance(each.source, Gauge)}
-        self._count = deck.elastodyn.integer("TwrNodes") if self._wanted else 0
-        around = (self._around(gauge) for gauge in self._wanted.values() if gauge.share < 1)
-        self._nodes = sorted({node for each in around for node in each})
-
-    def _around(self, gauge: Gauge) -> dict[int, float]:
-        """Return the two nodes' weights. They count from 1, and lie in the middles of equal segments."""
-        place = gauge.share * self._count + 0.5
-        below = min(max(math.floor(place), 1), self._count - 1)
-        return {below: below + 1 - place, below + 1: place - below}
-
-    def _weights(self, gauge: Gauge) -> dict[str, float]:
-        if gauge.share == 1:
-            return {f"YawBrM{gauge.axis}p": 1.0}
-        around = self._around(gauge).items()
-        return {f"TwHt{self._nodes.index(node) + 1}ML{gauge.axis}t": weight for node, weight in around}
-
-    @property
-    def keys(self) -> dict[str, Any]:
-        """Those of ElastoDyn that place them."""
-        return {"NTwGages": len(self._nodes), "TwrGagNd": self._nodes} if self._nodes else {}
-
-    @property
-    def outputs(self) -> list[str]:
-        """The channels to ask for."""
-        return list(dict.fromkeys(name for gauge in self._wanted.values() for name in self._weights(gauge)))
-
-    def added_to(self, series: TimeSeries) -> TimeSeries:
-        """Return OpenFAST's output with the moments at the sections, under our names."""
-        moments = {
-            name: np.sum([weight * series[output] for output, weight in self._weights(gauge).items()], axis=0)
-            for name, gauge in self._wanted.items()
-        }
-        return TimeSeries(series.time, {**series, **moments}, series.units | dict.fromkeys(moments, "kN-m"))

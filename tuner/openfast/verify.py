@@ -21,11 +21,11 @@ from tuner.evaluation.summary import summarise
 from tuner.openfast.changes import case_changes
 from tuner.openfast.deck import Deck
 from tuner.openfast.deck_copy import DeckCopy
-from tuner.openfast.differences import check_same_turbine, name_differences, read_quietly
+from tuner.openfast.differences import name_differences, read_quietly
 from tuner.openfast.launch import HOW_TO_GET, check_version, find_openfast, run_openfast
 from tuner.openfast.offshore import with_outputs
-from tuner.openfast.outputs import check_own_metrics
 from tuner.openfast.pitch_path import PitchPath, pitch_path
+from tuner.openfast.refusals import check_own_metrics, check_same_turbine
 from tuner.openfast.runs import JOBS_NAME, Run, lay_out, prepare, write_jobs
 from tuner.openfast.servo import servo
 from tuner.optimise.settings import MAX_SEEDS
@@ -185,13 +185,12 @@ def verify(
 ) -> Result[VerificationSummary | PreparationSummary]:
     """Run the case's reference and controller in OpenFAST, and return its answer beside windtuner's.
 
-    `deck` is the turbine's .fst, by default the case's turbine. The wind is `seeds` boxes per wind speed that
-    the optimiser never saw; by default one, or the case's `wind.files`. Runs that are finished in `out` are
-    kept, so the same call resumes. `prepare_only` writes the run folders and jobs.txt and returns; a call
-    without `openfast` collects them. A run that fails raises SimulationError with OpenFAST's own message.
+    `openfast` is the executable, and `deck` the .fst, by default the case's turbine. The wind is `seeds`
+    boxes per wind speed that the search never saw; by default one, or the case's `wind.files`. Finished runs
+    in `out` are kept, so the same call resumes. `prepare_only` writes the run folders and jobs.txt and
+    returns; a call without `openfast` collects them. A run that fails raises SimulationError.
 
-    The summary's `combined` joins OpenFAST's runs with ours on `validation.seeds` seeds, to estimate
-    the gain that OpenFAST would find on as many.
+    `result["combined"]` estimates the gain that OpenFAST would find on `validation.seeds` seeds.
     """
     case, out = _settled(load_case(case, overrides), overrides), Path(out)
     program = find_openfast(openfast) if openfast and not prepare_only else None
@@ -223,7 +222,8 @@ def verify(
     if program and pending:
         logging.getLogger("windtuner").info(
             "Making %d of %d runs in OpenFAST. After an interruption, the same command carries on.",
-            *(len(pending), len(runs)),
+            len(pending),
+            len(runs),
         )
         kept = len(metrics)
         run_openfast(

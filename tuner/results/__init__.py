@@ -1,1 +1,1 @@
-"""What a command leaves behind: its summary, its file, and both in words."""
+"""Results as data: the typed summaries, the tables and the result file."""

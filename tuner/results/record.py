@@ -23,10 +23,8 @@ from tuner.table import Table, joined
 from windtuner_sim.common.frames import data_frame, dataset
 from windtuner_sim.files.sealed_hdf5 import writing_sealed
 
-_OUTPUTS_OF_VERSION_1 = {
-    "sweep": ["sweep.csv"],
-    "reproduce": ["claims.csv"],
-}  # a tuning's summary lists its own
+# Format version 1 does not list the files beside it, except in a tuning's summary.
+_OUTPUTS_OF_VERSION_1 = {"sweep": ["sweep.csv"], "reproduce": ["claims.csv"]}
 _MAIN_TABLES = {"sweep": "sweep", "modes": "points", "pareto": "designs", "new-rosco": "steady"}
 _DIMENSIONS = "tuning", "load_case", "wind_speed", "seed", "Time"
 
@@ -88,10 +86,10 @@ class Record(Findings, Generic[Summary]):
         return StoredCase(self.case, self.files, self.copies, tuned)
 
     def to_pandas(self, table: str | None = None) -> Any:
-        """Return one of the `tables` as a DataFrame, with the units in `attrs["units"]`.
+        """Return the named `table` as a DataFrame, with the units in `attrs["units"]`.
 
         "runs" and "series" give all controllers' tables as one, with a column `tuning`. The default is the
-        rows of a sweep, the points of `modes`, the designs of `pareto`, and otherwise the runs.
+        runs, or else a sweep's rows, the points of `modes`, the designs of `pareto` or `new_rosco`'s curves.
         """
         name = table or _MAIN_TABLES.get(self.kind, "runs")
         names = map(side_name, range(max(len(self.get("controllers", ())), 2)))
@@ -116,6 +114,10 @@ class Record(Findings, Generic[Summary]):
         with opened_result(path) as file:
             tables, (case, files, copies) = file["tables"], read_case(file, path.parent)
             kind, summary = file.attrs["kind"], json.loads(file["summary"].asstr()[()])
+            if "outputs" in file:
+                outputs = json.loads(file["outputs"].asstr()[()])
+            else:
+                outputs = dict.fromkeys(summary.get("files", _OUTPUTS_OF_VERSION_1.get(kind, ())), "")
             return cls(
                 kind=kind,
                 case=case,
@@ -129,9 +131,7 @@ class Record(Findings, Generic[Summary]):
                 complete=bool(file.attrs["complete"]),
                 package_version=file.attrs["package_version"],
                 copies=copies,
-                outputs=json.loads(file["outputs"].asstr()[()])
-                if "outputs" in file
-                else dict.fromkeys(summary.get("files", _OUTPUTS_OF_VERSION_1.get(kind, ())), ""),
+                outputs=outputs,
             )
 
 

@@ -145,7 +145,7 @@ class LinearisedPoint(TypedDict):
     phase_margin: float | None  # [deg]
     crossover_frequency: float | None  # [Hz]
     modulus_margin: float | None  # the least distance of the loop gain from -1
-    loops: dict[str, dict[str, float | None]]  # each loop that acts, with the same and `falling_gain_margin`
+    loops: dict[str, dict[str, float | None]]  # each loop that acts, with those and its falling gain margin
     open_loop: list[NamedMode]
     closed_loop: list[NamedMode]
 
@@ -216,7 +216,7 @@ class ParetoSummary(Warned):
 
 
 class Slopes(TypedDict):
-    """The cost's slopes by one design variable, per unit of relative step."""
+    """The objective's slopes by one design variable, per unit of relative step."""
 
     slopes: list[float]  # one for each of the study's `steps`; NaN (null) if neither side could be used
     step: float  # the one that the optimiser uses

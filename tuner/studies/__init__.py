@@ -1,1 +1,1 @@
-"""Studies that run many tunings: sweeps, trade-offs, the step study and the reproduction of the paper."""
+"""The public functions that run a case: `simulate`, `evaluate`, `tune`, `modes` and the other studies."""

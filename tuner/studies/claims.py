@@ -9,7 +9,7 @@ import numpy as np
 
 from tuner.case.blocks import Weights
 from tuner.case.case import Case
-from tuner.display.text.quantities import change, change_interval, counted, quantity
+from tuner.display.text.quantities import change, change_with_interval, counted, quantity
 from tuner.optimise.findings import ValidationSummary
 from tuner.results.summaries import Claim, SweepRow, TuningSummary
 from tuner.results.verdicts import AGREES, DIFFERS, NOT_ASSESSED, UNSTABLE, within
@@ -20,7 +20,7 @@ from windtuner_sim.turbine.steady import operating_points
 
 RISES, FALLS, STAYS = 1, -1, 0
 
-# The paper's plots are not to hand, so these ranges are ours: factors of each reference setting.
+# We had the paper's text but not its plots, so these ranges are ours: factors of each reference setting.
 SWEEPS = {
     "pitch_kp": (0.5, 0.65, 0.81, 1, 1.2, 1.4, 1.7, 2),
     "pitch_ki": (0.2, 0.35, 0.5, 0.75, 1, 1.25, 1.5, 2),
@@ -120,20 +120,21 @@ def assess_trend(trend: Trend, sweeps: Sweeps) -> Claim:
         spread = math.hypot(high - low, base[f"{trend.column}_high"] - base[f"{trend.column}_low"]) / 2
         value -= base[trend.column] - 1
         low, high, where = value - spread, value + spread, f"{where} against × {trend.baseline:g}"
-    measured = f"{change(1 + value)} ({change_interval([1 + low, 1 + high])}) {where}"
+    measured = f"{change_with_interval(1 + value, [1 + low, 1 + high])} {where}"
     return _claim(trend.section, trend.words, measured, within(low, high, *_ALLOWED[trend.direction]))
 
 
 def model_claims(case: Case, reference: SweepRow) -> Iterator[Claim]:
     """Assess what the paper says of the turbine and its reference tuning."""
     model, settings = case.model, case.reference.parameters()
-    frequency, damping = placed_poles(settings["torque_kp"], settings["torque_ki"], model.inertia)
-    words = "the torque gains place a pole at 0.05 Hz, damping 0.7"
-    measured = f"{frequency:.4f} Hz, {damping:.3f}"
-    yield _claim("3", words, measured, np.allclose([frequency, damping], [0.05, 0.7], rtol=0.05))
-    frequency, damping = (case.reference.number(f"pitch_{name}", model) for name in ("frequency", "damping"))
-    words, measured = words.replace("torque", "pitch"), f"{frequency:.4f} Hz, {damping:.3f}"
-    yield _claim("3", words, measured, np.allclose([frequency, damping], [0.05, 0.7], rtol=0.05))
+    poles = {
+        "torque": placed_poles(settings["torque_kp"], settings["torque_ki"], model.inertia),
+        "pitch": tuple(case.reference.number(f"pitch_{name}", model) for name in ("frequency", "damping")),
+    }
+    for loop, (frequency, damping) in poles.items():
+        words = f"the {loop} gains place a pole at 0.05 Hz, damping 0.7"
+        is_placed = np.allclose([frequency, damping], [0.05, 0.7], rtol=0.05)
+        yield _claim("3", words, f"{frequency:.4f} Hz, {damping:.3f}", is_placed)
     parked = named_modes(airless_plant(model), controlled=False, turning=False)
     frequency = next((mode.frequency for mode in parked if mode.name == "drivetrain"), math.inf)
     words = "the free drivetrain is at about 1.65 Hz"
@@ -214,7 +215,7 @@ _Finding = tuple[str, str | bool]  # what was measured, and the verdict
 def _fresh_gain(fresh: ValidationSummary) -> _Finding:
     if fresh["cost"] is None or fresh["interval"] is None:
         return f"on fresh seeds, {fresh['failure']}", UNSTABLE
-    measured = f"{change(fresh['cost'])} ({change_interval(fresh['interval'])}) on fresh seeds"
+    measured = f"{change_with_interval(fresh['cost'], fresh['interval'])} on fresh seeds"
     if not fresh["feasible"]:
         return f"{measured}, but a limit is broken", DIFFERS
     return measured, within(fresh["interval"][0], fresh["interval"][1], 0.975, 0.985)

@@ -37,20 +37,21 @@ _ROUNDING = 1e-4  # by which two settings may differ and be the same
 _OF_LIBRARY = "library", "procedure", "timeout", "files"
 
 
+def _path_of(source: CaseLike) -> Path | None:
+    """Return the path or the bundled name that was given, or None for a case's text, keys or object."""
+    return Path(source) if isinstance(source, str | os.PathLike) and "\n" not in os.fspath(source) else None
+
+
 def _is_input_file(source: CaseLike) -> bool:
-    if not isinstance(source, str | os.PathLike) or "\n" in os.fspath(source):
+    if not (path := _path_of(source)):
         return False
-    path = Path(source)
     is_bundled = not path.is_file() and str(source) in windtuner_cases.bundled()
     return not (is_bundled or is_result(path) or path.suffix.lower() in (".yaml", ".yml"))
 
 
 def _names(sources: Sequence[CaseLike]) -> list[str]:
     """Return the shortest endings of the paths that tell them apart. What is no path goes by its place."""
-    paths = [
-        Path(each).parts if isinstance(each, str | os.PathLike) and "\n" not in os.fspath(each) else ()
-        for each in sources
-    ]
+    paths = [path.parts if path else () for path in map(_path_of, sources)]
     for length in range(1, max(map(len, paths)) + 1):
         names = ["/".join(parts[-length:]) or f"controller {place}" for place, parts in enumerate(paths, 1)]
         if len(set(names)) == len(names):
@@ -92,7 +93,8 @@ def _differing(controllers: Sequence[Controller], case: Case) -> Iterator[Differ
 def _is_tuned(source: CaseLike) -> bool:
     if isinstance(source, Record):
         return source.kind == "tune"
-    path = Path(source) if isinstance(source, str | os.PathLike) else Path()
+    if not (path := _path_of(source)):
+        return False
     return path.name == "tuned.yaml" or (
         (path if path.is_dir() else path.parent).joinpath("tuned.yaml").is_file() and is_result(path)
     )
@@ -120,12 +122,11 @@ def compare(
     overwrite: bool = False,
     progress: Progress = silent,
 ) -> Result[ComparisonSummary]:
-    """Run two or more controllers on the case's turbine, in its wind and against its limits.
+    """Run two to seven `controllers` on the case's turbine, in its wind and against its limits.
 
     Each is a DISCON.IN, or a case or result whose controller is taken. The first is the reference.
     Overrides of `controller` change them all. `result["controllers"]` has each one's costs, loads and
-    margins, and `result["settings"]` what differs between them. With `out`, that folder gets result.h5 and
-    report.html.
+    margins, and `result["settings"]` what differs between them.
     """
     if not 2 <= len(controllers) <= _MOST:
         raise InputError(
@@ -169,7 +170,7 @@ def compare(
                 )
         add_loops(result, checks)
     words = [
-        os.fspath(each) if isinstance(each, str | os.PathLike) else name
+        os.fspath(each) if isinstance(each, str | os.PathLike) and _path_of(each) else name
         for each, name in zip(controllers, names, strict=True)
     ]
     result.summary = {

@@ -25,10 +25,7 @@ def evaluate(
     overwrite: bool = False,
     progress: Progress = silent,
 ) -> Result[EvaluationSummary]:
-    """Return the cost, loads and limits of the case's `controller`; the reference costs 1.
-
-    With `out`, that folder gets result.h5 and report.html.
-    """
+    """Return the cost, loads and limits of the case's `controller`; the reference costs 1."""
     case = load_case(case, overrides)
     with open_runner(counting_of(case)) as runner:
         evaluator, design = evaluator_of(case, runner), design_of(case)
@@ -40,9 +37,8 @@ def evaluate(
     if robustness:
         add_loop_margins(result, "controller", check)
     parameters = case.controller.parameters()
-    numbers = case.reference.numbers(
-        evaluator.reference.model
-    )  # such as a library's entries that only `controller` changes
+    # The reference's parameters lack the entries of an input file that only `controller` changes.
+    numbers = case.reference.numbers(evaluator.reference.model)
     reference = case.reference.parameters() | {name: numbers[name] for name in parameters if name in numbers}
     result.units |= {name: case.controller.unit(name) for name in parameters}
     shown = add_comparison(result, evaluator.criteria, pair, design, evaluator.reference)

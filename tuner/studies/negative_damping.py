@@ -21,7 +21,8 @@ _SPEED_LOOP_ADVICE = {
     ),
     dofs.FORE_AFT.name: "Lower the proportional gain, put a notch at that frequency, or add a tower damper.",
 }
-_OWN_ADVICE = "Lower the gain that acts at that frequency, or take lag out of the loop."
+_FEEDBACK_ADVICE = "Lower that feedback's gain, or change the phase that its filter gives there."
+_OTHER_ADVICE = "Lower the gain that acts at that frequency, or take lag out of the loop."
 
 
 def _culprit(survey: LoopSurvey, place: Place, mode: NamedMode) -> str | None:
@@ -48,12 +49,9 @@ def negative_damping(survey: LoopSurvey, points: list[LinearisedPoint]) -> Itera
         point, mode = min(found, key=lambda pair: pair[1]["damping"])
         trim = next(trim for trim in survey.trims if trim.wind == point["wind_speed"])
         if feedback := _culprit(survey, Place(trim, survey.tuning.meets_actuator), mode):
-            loop, advice = (
-                feedback,
-                "Lower that feedback's gain, or change the phase that its filter gives there.",
-            )
+            loop, advice = feedback, _FEEDBACK_ADVICE
         else:
-            loop, advice = f"{point['loop']} loop", _SPEED_LOOP_ADVICE.get(name, _OWN_ADVICE)
+            loop, advice = f"{point['loop']} loop", _SPEED_LOOP_ADVICE.get(name, _OTHER_ADVICE)
         speeds = ", ".join(dict.fromkeys(f"{point['wind_speed']:g}" for point, _ in found))
         yield (
             f"the {loop} gives the {name} mode ({mode['frequency']:.3g} Hz) negative damping at {speeds} "

@@ -11,7 +11,7 @@ from tuner.case.case import Case
 from tuner.case.classical import ClassicalController
 from tuner.case.load import Overrides, load_case
 from tuner.display.result import Result
-from tuner.display.text import tunings as text_tables
+from tuner.display.text import studies as text_tables
 from tuner.display.text.verdicts import reproduction_verdict
 from tuner.evaluation.cost import COSTED_MAXIMA
 from tuner.evaluation.dispatch import open_runner
@@ -84,6 +84,7 @@ class _Sweeper:
         }
         matrices = {name: matrix.thinned(seeds[name]) if seeds else matrix for name in factors}
         runs = {name: set(each.runs) for name, each in matrices.items()}
+        # By design and run. A factor of 1 is the reference, which is the last row and makes every run wanted.
         wanted = np.array([[run in runs[name] for run in matrix.runs] for name, _ in designs])
         wanted = np.vstack([wanted & [[by != 1] for _, by in designs], wanted.any(axis=0)])
         self._runner.run(
@@ -107,10 +108,10 @@ class _Sweeper:
 
 def _under(case: Case, choice: dict[str, Any]) -> Case:
     """Return the case with a choice made; a controller's setting changes in the reference too."""
-    blocks = ("controller.", "reference.")
-    return load_case(
-        case, {b + key: value for key, value in choice.items() for b in (("",) if "." in key else blocks)}
-    )
+    overrides = {}
+    for key, value in choice.items():
+        overrides |= dict.fromkeys([key] if "." in key else [f"controller.{key}", f"reference.{key}"], value)
+    return load_case(case, overrides)
 
 
 def _try_choices(case: Case, unconfirmed: dict[claims.Trend, Claim], sweeper: _Sweeper) -> None:
@@ -145,11 +146,10 @@ def reproduce(
     overwrite: bool = False,
     progress: Progress = silent,
 ) -> Result[ReproductionSummary]:
-    """Repeat the paper's six sweeps and its tuning, and assess each of its claims.
+    """Repeat the six sweeps and the tuning of Tibaldi et al. (2012), and assess each of their claims.
 
-    The sweeps run on the case's seeds (the paper's 4) and again on others, which tell trends from noise:
-    `seeds` of them at the wind speeds of the ultimate loads, and fewer elsewhere. With `out`, that folder
-    gets result.h5, claims.csv and report.html.
+    The sweeps run on the paper's 4 seeds, and again on up to `seeds` others at each wind speed, which tell
+    trends from noise. `out` gets claims.csv beside the result.
     """
     if seeds < 2:
         raise InputError(f"--seeds is {seeds}, and telling trends from noise takes at least 2.")

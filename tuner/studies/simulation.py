@@ -150,19 +150,19 @@ def simulate(
     _warn_of_unused(
         case, overrides, None if wind_speed else "--steady" if steady else "--wind", seed, reference
     )
+    seed = case.wind.first_seed if seed is None else seed
     if wind is not None:
         warn_of_left_out([surveyed := survey(case, Path(wind))], window)
         wind_speed = surveyed.speed
         scenario = Scenario(WindFile(Path(wind), window.end), window)
     elif wind_speed is not None:
-        scenario = normal_operation(case, float(wind_speed), case.wind.first_seed if seed is None else seed)
+        scenario = normal_operation(case, float(wind_speed), seed)
     else:
         assert steady is not None
         scenario = Scenario(
             Steady(steady) if step_to is None else Step(steady, step_to, window.start_up), window
         )
-    own_seed = case.wind.first_seed if seed is None else seed
-    scenario = scenario._replace(sea=_sea(case, waves, wind_speed or steady or 0.0, own_seed))
+    scenario = scenario._replace(sea=_sea(case, waves, wind_speed or steady or 0.0, seed))
     if grid_loss is not None:
         if not 0 <= grid_loss < window.end:
             raise InputError(

@@ -116,14 +116,14 @@ def _least(values: Iterable[float | None]) -> float | None:
 def modes(
     case: CaseLike, *, out: OutPath = None, overrides: Overrides = None, overwrite: bool = False
 ) -> Result[ModesSummary]:
-    """Linearise the case's turbine and `controller` at each of `wind.speeds`, and parked.
+    """Linearise the case's turbine and `controller` at each of `wind.speeds`, near rated wind, and parked.
 
-    The result has the modes with the loop open and closed, and each loop's margins;
-    docs/how-to/stability.md lists its keys. With `out`, that folder gets result.h5, report.html and figures/.
+    `result["points"]` has the modes with the loop open and closed, and each loop's margins.
+    `result["robustness"]` has the least margins of all.
     """
     case = load_case(case, overrides)
     design, criteria = design_of(case), criteria_of(case)
-    design.linear_tuning("`modes`")
+    design.linear_tuning("`modes`")  # refuses a library that hides its states
     warn_of_resonance(design)
     speeds = linearised_speeds(build_run_matrix(case))
     result: Result[ModesSummary] = new_result("modes", case)
@@ -131,15 +131,12 @@ def modes(
     with one_thread():
         survey = LoopSurvey(design, speeds, criteria.uncertainty, spanned=True)
         analysed = [_analysed(survey, trim) for trim in survey.trims if trim.wind in survey.asked]
-        for each in (
-            negative_damping(survey, [point for point, _ in analysed])
-            if case.model.platform_frequency
-            else ()
-        ):
-            warn(each)
+        points, limits = [point for point, _ in analysed], case.limits
+        if case.model.platform_frequency:
+            for each in negative_damping(survey, points):
+                warn(each)
         parked = named_modes(airless_plant(case.model), controlled=False, turning=False)
         result.tables["campbell"] = _campbell(design)
-    points, limits = [point for point, _ in analysed], case.limits
     stable, damping = all(point["stable"] for point in points), min(point["damping"] for point in points)
     stability: Stability = {
         "stable": stable,

@@ -1,4 +1,4 @@
-"""How the cost's finite-difference slopes depend on the step."""
+"""How the objective's finite-difference slopes depend on the step."""
 
 import math
 
@@ -49,7 +49,7 @@ def step_study(
             warn(f"{axis.name} is {given:.4g}, out of bounds, so the slopes are those at {axis.start:.4g}.")
     with open_runner(counting_of(case)) as runner:
         evaluator = evaluator_of(case, runner)
-        evaluator.matrix.covers_the_year()
+        evaluator.matrix.covers_the_year()  # for its warning
         objective = simulated(evaluator, space)
         if math.isinf(objective([start])[0].objective):
             raise SimulationError(

@@ -48,9 +48,9 @@ class SweepAxis:
         return round(value) if type(self.own) is int else float(f"{value:.12g}")
 
 
-def _lookup(case: Case, key: str, block: str) -> tuple[Any, str]:
-    """Return a key's present value and its unit; a controller's or a turbine's is that of `block`."""
-    (head, _, rest), case = key.partition("."), at_baseline(case) if block == "reference" else case
+def _lookup(case: Case, key: str) -> tuple[Any, str]:
+    """Return a key's value in the case, and its unit."""
+    head, _, rest = key.partition(".")
     if head in ("controller", "reference"):
         case = at_baseline(case) if head == "reference" else case
         try:
@@ -83,10 +83,10 @@ def _warn_of_mixed(key: str, values: Sequence[Any], unit: str) -> None:
 
 
 def _parse(case: Case, key: str, spec: str | Sequence[Any], counted: bool) -> SweepAxis:
-    own, unit = _lookup(case, key, "controller")
+    own, unit = _lookup(case, key)
     scale = None
     if isinstance(spec, str) and spec[:1] == "x" and spec[1:2] in "0123456789.":
-        scale, spec = _lookup(case, key, "reference")[0], spec[1:]
+        scale, spec = _lookup(at_baseline(case), key)[0], spec[1:]
         if not scale or not isinstance(scale, int | float):
             raise InputError(
                 "the reference has no number here to take factors of. Give the values themselves."

@@ -90,8 +90,7 @@ def sweep(
     """Evaluate the case at many points. Each row equals `evaluate` with that point's overrides.
 
     `vary` maps dotted keys to lists of values, or to text as `--vary` takes it. `mode` is "grid",
-    "one-at-a-time", or "sobol" with `samples` points. With `out`, that folder gets result.h5, sweep.csv and
-    report.html. `scheduler` is the address of a Dask cluster to run on.
+    "one-at-a-time", or "sobol" with `samples` points. `out` gets sweep.csv beside the result.
     """
     case = load_case(case, overrides)
     axes = sweep_axes(case, vary, mode)

@@ -28,7 +28,7 @@ from windtuner_sim.common.errors import InfeasibleError, InputError, suggest
 from windtuner_sim.common.output import one_command
 
 _TRADED = ("cost", "lcoe", *LIFETIME)  # besides the cost's components, and the case's own metrics
-MAX_POINTS = 50
+_MAX_POINTS = 50
 _ITERATIONS = 6  # per design; each starts from its neighbour
 
 
@@ -87,13 +87,13 @@ def pareto(
 ) -> Result[ParetoSummary]:
     """Return up to `points` designs along which neither metric can improve without the other getting worse.
 
-    A metric is `cost`, `lcoe`, a component's cost such as `tower_cost`, or a lifetime metric such as
-    `tower_del`, `adc` or `speed_max`. The case's limits hold, except those on the two metrics. Each design is
-    also run on fresh seeds. With `out`, that folder gets result.h5 and report.html.
+    `first` and `second` are each `cost`, `lcoe`, a component's cost such as `tower_cost`, a lifetime metric
+    such as `tower_del`, or one of the case's `metrics`. The case's limits hold, except those on these two.
+    Each design is also run on fresh seeds.
     """
     names = first, second
-    if first == second or not 2 <= points <= MAX_POINTS:
-        raise InputError(f"give two different metrics, and --points from 2 to the limit of {MAX_POINTS}.")
+    if first == second or not 2 <= points <= _MAX_POINTS:
+        raise InputError(f"give two different metrics, and --points from 2 to the limit of {_MAX_POINTS}.")
     case = load_case(case, overrides)
     if OF_THE_TOWER.keys() & names and not has_tower_metrics(case):
         case = load_case(case, {"baseline": case.turbine_changes})  # the same turbine, with those metrics
@@ -107,7 +107,7 @@ def pareto(
             raise InputError(f"'{name}' is not a metric. {suggest(name, traded)}")
         check_metric(f"{case.source}: {name}", name, case.model.turbine)
     space, searched = space_of(case), with_own_laws(case)
-    build_run_matrix(case).covers_the_year()
+    build_run_matrix(case).covers_the_year()  # for its warning
     result: Result[ParetoSummary] = new_result("pareto", case)
     folder = Folder(out, result, overwrite=overwrite, resume=resume)
     trials = folder.previous.tables.get("trials") if folder.previous else None

@@ -134,11 +134,9 @@ def tune(
 ) -> Result[TuningSummary]:
     """Tune the case's controller and any variables of its turbine, and validate them on fresh seeds.
 
-    `result.cost` is the cost on those fresh seeds. With `out`, that folder gets result.h5, tuned.yaml and
-    report.html, and `resume` carries on from an interrupted result there.
-    Where no design meets the limits, the result holds the nearest one, and
-    `result["feasible"]` is false. `scheduler` is the address of a Dask cluster to run on. With `upgrade`,
-    the folder also gets the tuned file of an older ROSCO in the form of version 2.10.
+    `result.cost` is the cost on those fresh seeds. Where no design meets the limits, the result holds the
+    nearest one, and `result["feasible"]` is false. `out` gets tuned.yaml and any tuned input file. With
+    `upgrade`, it gets an older ROSCO's file in the form of version 2.10 too.
     """
     case = load_case(case, overrides)
     if upgrade and out is None:

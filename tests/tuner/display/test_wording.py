@@ -11,11 +11,22 @@ import pytest
 from support import FIXTURES, PLAIN, published
 
 import tuner
+from tuner.display.plots.sweeps import Key, sweep_lines
+from tuner.display.text import studies
 from tuner.display.text import tunings as text_tables
 from tuner.display.text.assumptions import assumptions
-from tuner.display.text.quantities import change, change_interval, reached_and_allowed, setting_words
+from tuner.display.text.quantities import (
+    change,
+    change_interval,
+    metric_label,
+    reached_and_allowed,
+    setting_words,
+)
 from tuner.display.text.sweeps import sweep_tables
+from tuner.display.text.verification import verification_verdict
+from tuner.evaluation.tower_metrics import OF_THE_DESIGN
 from tuner.results.iterations import winning_rows
+from windtuner_sim.common.plot_style import house_style
 
 pytestmark = pytest.mark.filterwarnings("ignore::tuner.ModelWarning")
 
@@ -115,7 +126,7 @@ def test_a_front_of_one_design_is_no_trade_off():
     search = {"optimiser.variables": ["torque_ki"], "optimiser.max_iterations": 1}
     result = tuner.pareto(PLAIN, points=2, overrides=TINY | search)
     assert len(result["front"]) == 1 and result["verdict"].startswith("No trade-off was found")
-    assert text_tables.front(result.summary).header[-1] == "torque_ki [N*m/rad]"
+    assert studies.front(result.summary).header[-1] == "torque_ki [N*m/rad]"
 
 
 def test_steps_mark_what_is_no_central_difference_and_refuse_a_diverging_start():
@@ -125,7 +136,7 @@ def test_steps_mark_what_is_no_central_difference_and_refuse_a_diverging_start()
         all(result["variables"]["pitch_kp"]["lopsided"])
         and not result["variables"]["pitch_ki"]["lopsided"][0]
     )
-    assert text_tables.step_slopes(result.summary).rows[0][1].endswith("*")
+    assert studies.step_slopes(result.summary).rows[0][1].endswith("*")
     assert any("slopes are those at 1.2" in warning for warning in result["warnings"])
     with pytest.raises(tuner.SimulationError, match="no slope"):
         tuner.step_study(PLAIN, overrides=TINY | IDLE | {"optimiser.variables": ["torque_ki"]})
@@ -188,3 +199,28 @@ def test_the_assumptions_are_those_of_the_case():
     assert found["Site"] == "Weibull with a shape of 2.2 and a scale of 9 m/s at the hub"
     assert found["Load cases"] == "normal operation, DLC 1.6" and "class A" in found["Turbulence"]
     assert "blade 12" in found["Wöhler exponents"] and "height of 1.1 to 4.52 m" in found["Sea"]
+
+
+def test_a_metric_that_no_seed_enters_has_no_interval():
+    overrides = TINY | {"wind.seeds": 2, "baseline": {}, "limits.separation_1p": 1.1}
+    result = tuner.evaluate(PLAIN, overrides=overrides | {"controller.pitch_kp": 1.2})
+    rows = [*text_tables.metrics(result.summary).rows, *text_tables.limits(result["limits"]).rows]
+    without = [row[0] for row in rows if not any(" to " in cell for cell in row[1:])]
+    assert without == [metric_label(name) for name in (*OF_THE_DESIGN, "separation_1p")]
+
+
+def test_a_verification_lists_the_exceeded_limits():
+    found = tuner.evaluate(PLAIN, overrides=TINY).summary
+    found["limits"] = {name: {"met": False, "usage": 1.01} for name in ("a", "b", "c")}
+    assert "on a by 1.00 %, b by 1.00 % and c by 1.00 %." in verification_verdict(found, found, None)
+
+
+@pytest.mark.filterwarnings("error:constrained_layout")
+def test_the_plot_of_a_sweep_has_room_for_the_legend_of_many_limits():
+    columns = ["cost", *(f"limit_{number}_margin" for number in range(25))]
+    rows = {name + end: np.array([0.9, 1.0]) for name in columns for end in ("", "_low", "_high")}
+    rows |= {"eta": np.array([0.8, 1.0]), "status": np.array(["feasible"] * 2)}
+    with house_style():
+        figure = sweep_lines(rows, Key("eta", "-", False))
+        figure.draw_without_rendering()
+    assert figure.axes[1].get_position().height * figure.get_figheight() > 2

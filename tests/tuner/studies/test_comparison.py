@@ -100,3 +100,10 @@ def test_bad_input_is_refused(tmp_path):
         tuner.compare("nrel5mw", PLAIN, tmp_path / "none.IN")
     with pytest.raises(tuner.InputError, match="reference cannot be set"):
         tuner.compare("nrel5mw", PLAIN, PLAIN, overrides={"reference.pitch_kp": 1})
+
+
+@pytest.mark.slow
+def test_a_controller_may_be_the_text_of_a_case():
+    text = f"# {'A comment that is too long for the name of a file. ' * 9}\nturbine: nrel5mw\n"
+    result = tuner.compare(PLAIN, PLAIN, text, overrides=TINY)
+    assert result["controllers"][1]["name"] == "controller 2" and "comment" not in result["command"]

@@ -19,7 +19,6 @@ _NYQUIST_REACH = 2.0  # from the middle of the panel, which is half-way to -1
 _STEP_LABELS = dict(
     zip(STEP_CHANNELS, ("rotor speed", "pitch", "power", "tower base", "platform pitch"), strict=True)
 )
-_LARGER_UNITS = {"kN-m": "MN m", "kW": "MW"}
 
 
 def gain_schedules(result: Record) -> Figure:
@@ -36,13 +35,12 @@ def gain_schedules(result: Record) -> Figure:
 def loop_margins(result: Record, limits: dict[str, float]) -> Figure:
     """Draw the least margins against the wind speed, and their limits."""
     labels = {"gain_margin": "gain margin [factor]", "phase_margin": "phase margin [deg]"}
-    if all(
-        "modulus_margin" in table for _, table in side_tables(result, "margins")
-    ):  # release 1.1 stored none
+    tables = list(side_tables(result, "margins"))
+    if all("modulus_margin" in table for _, table in tables):  # release 1.1 stored none
         labels["modulus_margin"] = "modulus margin [-]"
     figure, all_axes = panels(1, len(labels), sharex=True)
     for axes, (name, label) in zip(all_axes, labels.items(), strict=True):
-        for side, table in side_tables(result, "margins"):
+        for side, table in tables:
             axes.plot(table["wind_speed"], table[name], ".-", color=side.colour, label=side.label)
         axes.axhline(int(name == "gain_margin"), color="black", linewidth=0.8)
         if name in limits:
@@ -79,9 +77,8 @@ def bode_and_nyquist(result: Record) -> Figure:
     places = {place for _, table in tables for place in _places(table)}
     figure, all_axes = panels(len(places), 3, 2.4, width_ratios=[3, 3, 2])
     turn = np.exp(1j * np.linspace(0, math.tau, 91))
-    for row, (loop, wind, with_actuator) in enumerate(
-        sorted(places, key=lambda p: (LOOPS.index(p[0]), p[1]))
-    ):
+    ordered = sorted(places, key=lambda place: (LOOPS.index(place[0]), place[1]))
+    for row, (loop, wind, with_actuator) in enumerate(ordered):
         upper, lower, nyquist = all_axes[3 * row : 3 * row + 3]
         for side, table in tables:
             own = taken(table, (table["loop"] == loop) & (table["wind_speed"] == wind))
@@ -109,16 +106,17 @@ def step_responses(result: Record) -> Figure:
     channels = [name for name in STEP_CHANNELS if name in tables[0][1]]
     figure, all_axes = panels(len(channels), len(winds), 1.55, sharex=True)
     for row, channel in enumerate(channels):
-        unit = result.units[channel]
+        factor, unit = shown_unit(result.units[channel])
         for column, wind in enumerate(winds):
             axes = all_axes[row * len(winds) + column]
             for side, table in tables:
                 own = taken(table, table["wind_speed"] == wind)
-                values = own[channel] / (1e3 if unit in _LARGER_UNITS else 1)
-                axes.plot(own["Time"], values, color=side.colour, linewidth=1, label=side.label)
+                axes.plot(
+                    own["Time"], factor * own[channel], color=side.colour, linewidth=1, label=side.label
+                )
             axes.ticklabel_format(useOffset=False)
             axes.set_title("" if row else f"from {wind:g} to {wind + 1:g} m/s")
-            axes.set_ylabel("" if column else f"{_STEP_LABELS[channel]}\n[{_LARGER_UNITS.get(unit, unit)}]")
+            axes.set_ylabel("" if column else f"{_STEP_LABELS[channel]}\n[{unit}]")
     return with_legend(figure, all_axes[-len(winds) :], "time after the step [s]")
 
 
@@ -126,7 +124,7 @@ def steady_curves(result: Record) -> Figure:
     """Draw power, rotor speed, pitch and thrust in steady wind."""
     figure, all_axes = panels(1, 4, 2.6, sharex=True)
     for axes, name in zip(all_axes, ("power", "rotor_speed", "pitch", "thrust"), strict=True):
-        factor, unit = (math.degrees(1), "deg") if name == "pitch" else shown_unit(result.units[name])
+        factor, unit = shown_unit(result.units[name])
         for side, table in side_tables(result, "steady"):
             axes.plot(table["wind_speed"], factor * table[name], color=side.colour, label=side.label)
         axes.set(ylabel=f"{name.replace('_', ' ')} [{unit}]")

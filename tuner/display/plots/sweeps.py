@@ -29,6 +29,8 @@ from windtuner_sim.common.plot_style import COLOURS, GREY, ORANGE, RED, panels, 
 
 _GREY = ListedColormap([GREY])
 _LABEL_WIDTH = 28  # characters on a line of an axis's label
+_PANEL_HEIGHT, _LEGEND_LINE = 2.8, 0.18  # [in] a plot grows with the legends above its panels
+_MARKERS = ".s^D"  # the next one tells curves apart when the colours begin again
 _FINE = 200  # points along each key at which the limits are interpolated
 
 
@@ -77,7 +79,7 @@ def _curve(
     axes: Any, x: np.ndarray, rows: Table, column: str, factor: float, offset: float, **style: Any
 ) -> None:
     """Draw a column with its band."""
-    (line,) = axes.plot(x, factor * (rows[column] - offset), marker=".", **style)
+    (line,) = axes.plot(x, factor * (rows[column] - offset), **style)
     low, high = (factor * (rows[f"{column}_{end}"] - offset) for end in ("low", "high"))
     if style.get("linestyle") != "":
         axes.fill_between(x, low, high, color=line.get_color(), alpha=0.15, linewidth=0)
@@ -88,20 +90,23 @@ def sweep_lines(
 ) -> Figure:
     """Draw the objective, the reserves and the costs against one key; `few_seeds` is dashed."""
     rows = _ordered(rows, key)
-    figure, (cost, reserve, components) = panels(1, 3, 3.6)
-    x, limits = (
-        key.values(rows),
-        {f"{name}_margin": limit_label(name) for name in limits_among(rows, "_margin")},
-    )
+    limits = {f"{name}_margin": limit_label(name) for name in limits_among(rows, "_margin")}
+    costs = [name for name in rows if re.fullmatch(r"\w+_cost", name)]
+    height = _PANEL_HEIGHT + _LEGEND_LINE * max(len(limits), len(costs) + 1)
+    figure, (cost, reserve, components) = panels(1, 3, height)
+    x = key.values(rows)
     ranked, named = ratio_column(objective), metric_label(objective)
     curves = [(cost, ranked, 1, "total" if objective == "cost" else named)]
     curves += [(components, "cost", 1, "total")] * (objective != "cost")
     curves += [(reserve, column, 0, label) for column, label in limits.items()]
-    curves += [
-        (components, name, 1, name.removesuffix("_cost")) for name in rows if re.fullmatch(r"\w+_cost", name)
-    ]
+    curves += [(components, name, 1, name.removesuffix("_cost")) for name in costs]
+    drawn = dict.fromkeys(figure.axes, 0)
     for axes, column, offset, label in (curve for curve in curves if curve[1] in rows):
-        _curve(axes, x, rows, column, 100, offset, label=label, linestyle="-" if joined else "")
+        marker = _MARKERS[drawn[axes] // len(COLOURS) % len(_MARKERS)]
+        drawn[axes] += 1
+        _curve(
+            axes, x, rows, column, 100, offset, label=label, linestyle="-" if joined else "", marker=marker
+        )
         if few_seeds:
             dashed = 100 * (few_seeds[column] - offset)
             axes.plot(key.values(few_seeds), dashed, "--", color=axes.lines[-1].get_color(), lw=1)
@@ -138,7 +143,7 @@ def absolute_lines(rows: Table, key: Key, others: list[Key]) -> Figure:
         for label in [""] if is_scattered else dict.fromkeys(labels.tolist()):
             own = rows if is_scattered else taken(rows, labels == label)
             style = "" if is_scattered else "-"
-            _curve(axes, key.values(own), own, name, factor, 0, label=label, linestyle=style)
+            _curve(axes, key.values(own), own, name, factor, 0, label=label, linestyle=style, marker=".")
         axes.set(ylabel=f"{metric_label(name)} [{unit or '-'}]")
         axes.ticklabel_format(axis="y", useOffset=False)
     for axes in all_axes[4:]:

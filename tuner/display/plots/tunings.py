@@ -243,7 +243,7 @@ def series_and_spectra(result: Record, start_up: float) -> Figure:
     channels = [channel for channel in _CHANNELS if channel in result.tables["series_reference"]]
     figure, all_axes = panels(len(channels), 2, 1.5, sharex="col", width_ratios=[2, 1])
     for channel, timeline, spectrum in zip(channels, all_axes[::2], all_axes[1::2], strict=True):
-        factor, unit = (1e-3, "MN m") if result.units[channel] == "kN-m" else (1, result.units[channel])
+        factor, unit = shown_unit(result.units[channel])
         for (_, side, colour), series in side_tables(result, "series"):
             counted = series["Time"] >= start_up
             time, signal = series["Time"][counted], factor * series[channel][counted].astype(float)

@@ -6,12 +6,14 @@ from collections.abc import Callable
 from tuner.display.text.quantities import (
     change,
     change_interval,
+    change_with_interval,
     limit_label,
     limit_status,
     listed,
     metric_label,
     metric_quantity,
     reached_and_allowed,
+    shown_interval,
     shown_setting,
 )
 from tuner.display.text.robustness import (
@@ -23,7 +25,6 @@ from tuner.display.text.robustness import (
 )
 from tuner.display.text.table import TextTable, filled_table
 from tuner.display.text.verdicts import given_up
-from tuner.evaluation.intervals import Interval
 from tuner.evaluation.summary import total_estimate
 from tuner.results.summaries import ComparedController, ComparisonSummary
 
@@ -57,10 +58,6 @@ def settings(summary: ComparisonSummary) -> TextTable:
     return filled_table(title, ["setting", *(each["name"] for each in summary["controllers"]), "unit"], rows)
 
 
-def _change(ratio: float, interval: Interval | None) -> str:
-    return change(ratio) + (f" ({change_interval(interval)})" if interval else "")
-
-
 def _row(
     label: str, controllers: list[ComparedController], cell: Callable[[ComparedController], str]
 ) -> list[str]:
@@ -69,17 +66,16 @@ def _row(
 
 def _cost_cell(name: str, each: ComparedController) -> str:
     estimate = {**each["components"], "total": total_estimate(each), "lcoe": each["lcoe"]}[name]
-    return _change(estimate["cost"], estimate["interval"]) if estimate else ""
+    return change_with_interval(estimate["cost"], estimate["interval"]) if estimate else ""
 
 
 def _metric_cell(name: str, each: ComparedController) -> str:
     metric = each["figures"][name]
     text = metric_quantity(name, metric["value"], metric["unit"])
-    return (
-        f"{text}, {_change(metric['value'] / metric['reference'], metric['interval'])}"
-        if metric["reference"]
-        else text
-    )
+    if not metric["reference"]:
+        return text
+    ratio = metric["value"] / metric["reference"]
+    return f"{text}, {change_with_interval(ratio, shown_interval(name, metric['interval']))}"
 
 
 def loads(summary: ComparisonSummary) -> list[TextTable]:

@@ -1,6 +1,6 @@
 """The text tables of each kind of result, which the terminal and a notebook show."""
 
-from tuner.display.text import comparisons, modes, tunings
+from tuner.display.text import comparisons, modes, studies, tunings
 from tuner.display.text.robustness import least_margins
 from tuner.display.text.sweeps import sweep_tables
 from tuner.display.text.table import TextTable
@@ -34,9 +34,9 @@ def listings(result: Record) -> list[TextTable]:
         case "modes":
             tables = [modes.parked(summary), modes.closed_loop(summary), modes.margins(summary)]
         case "pareto":
-            tables = [tunings.front(summary)]
+            tables = [studies.front(summary)]
         case "reproduce":
-            tables = [tunings.claims(summary), tunings.choices(summary)]
+            tables = [studies.claims(summary), studies.choices(summary)]
         case "steps":
-            tables = [tunings.step_slopes(summary)]
+            tables = [studies.step_slopes(summary)]
     return [table for table in (*tables, least_margins(summary.get("robustness"))) if table.rows]

@@ -70,8 +70,9 @@ def margins(summary: Stability) -> TextTable:
         "at Hz",
         "phase margin °",
         "at Hz",
+        "modulus margin",
     ]
-    return TextTable("Margins of the speed loop", [*header, "modulus margin"], rows)
+    return TextTable("Margins of the speed loop", header, rows)
 
 
 def shortfalls(summary: Stability) -> list[str]:

@@ -9,8 +9,11 @@ from tuner.evaluation.criteria import LIMITED, SEEDLESS_LIMITS
 from tuner.evaluation.intervals import Interval
 from tuner.evaluation.lifetime_metrics import LIFETIME
 from tuner.evaluation.summary import Driver, LimitCheck
+from tuner.evaluation.tower_metrics import OF_THE_DESIGN
 from tuner.optimise.findings import TunedVariable
 from windtuner_sim.common.physics import RPM
+
+NO_SAMPLING_ERROR = "With a single run at a wind speed, sampling error is not known."
 
 _SHOWN_UNITS = {
     "rad/s": (1 / RPM, "rpm"),
@@ -23,12 +26,20 @@ _SHOWN_UNITS = {
     "rad": (180 / math.pi, "deg"),
     "m/s**2": (1, "m/s²"),
     "-": (1, ""),
+    "kN-m": (1e-3, "MN m"),  # this and the next are OpenFAST's, in time series
+    "kW": (1e-3, "MW"),
 }
 _CUSTOMARY = {
     "pitch_rate_max": (180 / math.pi, "deg/s"),
     **dict.fromkeys(("overspeed", "speed_ripple", "ramp_overspeed"), (100, "%")),
 }
 _UNSTABLE_BELOW = {"gain_margin": 1, "phase_margin": 0, "modulus_margin": 0}  # such a value is no margin
+_SHARE_OF = {
+    **dict.fromkeys(("damping", "stability", "gain_margin"), " of critical"),
+    "phase_margin": " of 180°",
+    "modulus_margin": " of 1",
+    "tower_damage": " of the stress",
+}
 _LIMIT_LABELS = {
     **{name: LIFETIME[name].label if name in LIFETIME else name.replace("_", " ") for name in LIMITED},
     **{name: limit.label for name, limit in SEEDLESS_LIMITS.items()},
@@ -52,7 +63,7 @@ def limits_among(names: Iterable[str], ending: str = "") -> list[str]:
 
 
 def shown_unit(unit: str) -> tuple[float, str]:
-    """Return the factor from an SI unit to the one that people read, and that unit."""
+    """Return the factor from a stored unit to the one that people read, and that unit."""
     return _SHOWN_UNITS.get(unit, (1, unit))
 
 
@@ -71,7 +82,7 @@ def quantity(value: float, unit: str, digits: int = 4) -> str:
 def shown_setting(name: str, unit: str | None) -> tuple[float, str]:
     """Return the like of `shown_unit` for a setting or a case key. A frequency in rad/s stays so."""
     if unit == "rad":
-        return 180 / math.pi, "deg"
+        return shown_unit(unit)
     if unit == "rad/s" and re.search("rate$|Rat$|rate_max", name):
         return 180 / math.pi, "deg/s"
     if unit == "rad/s" and re.search("speed|Spd|exclusion_zone", name):
@@ -112,6 +123,11 @@ def reserve(usage: float) -> str:
     return change(2 - usage)
 
 
+def share_of(limit: str) -> str:
+    """Return what a limit's `reserve` is a share of, where that is not the limit itself."""
+    return _SHARE_OF.get(limit, "")
+
+
 def counted(count: int, noun: str) -> str:
     """Return a count with its noun, such as `1 seed` or `4 seeds`."""
     return f"{count} {noun}{'' if count == 1 else 's'}"
@@ -119,7 +135,7 @@ def counted(count: int, noun: str) -> str:
 
 def listed(items: list[str]) -> str:
     """Return items as in `a, b and c`."""
-    return " and ".join(filter(None, [", ".join(items[:-1]), items[-1]]))
+    return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))
 
 
 def change(ratio: float) -> str:
@@ -130,6 +146,16 @@ def change(ratio: float) -> str:
 def change_interval(interval: Interval | None) -> str:
     """Return an interval of ratios as percentages."""
     return f"{change(interval[0]).removesuffix(' %')} to {change(interval[1])}" if interval else ""
+
+
+def change_with_interval(ratio: float, interval: Interval | None) -> str:
+    """Return a `change`, and any interval of it in brackets."""
+    return f"{change(ratio)} ({change_interval(interval)})" if interval else change(ratio)
+
+
+def shown_interval(metric: str, interval: Interval | None) -> Interval | None:
+    """Return a metric's interval, unless no seed enters that metric, which makes it a single point."""
+    return None if metric in OF_THE_DESIGN else interval
 
 
 def reached_and_allowed(name: str, limit: LimitCheck) -> tuple[str, str]:
@@ -168,10 +194,6 @@ def driver_label(driver: Driver | None) -> str:
 
 def metric_label(name: str) -> str:
     """Return the words for a lifetime metric, for `cost` or `lcoe`, or for a component's cost."""
-    return (
-        LIFETIME[name].label
-        if name in LIFETIME
-        else "cost of energy"
-        if name == "lcoe"
-        else name.replace("_", " ")
-    )
+    if name in LIFETIME:
+        return LIFETIME[name].label
+    return "cost of energy" if name == "lcoe" else name.replace("_", " ")

@@ -20,10 +20,11 @@ from tuner.display.text.quantities import (
     setting_label,
     setting_value,
     setting_words,
+    share_of,
+    shown_interval,
     shown_unit,
 )
 from tuner.display.text.table import TextTable, filled_table
-from tuner.display.text.tunings import share_of
 from tuner.evaluation.lifetime_metrics import LIFETIME
 from tuner.evaluation.scores import badness, ratio_column
 from tuner.results.summaries import SweepRow, SweepSummary
@@ -72,10 +73,8 @@ def superlative(objective: str) -> str:
 def _relative_cells(row: SweepRow, limited: list[str], objective: str) -> list[str]:
     column = ratio_column(objective)
     low, high = row.get(f"{column}_low"), row.get(f"{column}_high")
-    ranked = [
-        "" if row.get(column) is None else change(row[column]),
-        change_interval([low, high]) if low is not None and high is not None else "",
-    ]
+    band = None if low is None or high is None else shown_interval(objective, [low, high])
+    ranked = ["" if row.get(column) is None else change(row[column]), change_interval(band)]
     shares = [row[f"{name}_margin"] for name in limited]
     return [
         *ranked,

@@ -1,6 +1,4 @@
-"""Results as text tables, for the terminal and the report alike."""
-
-import numpy as np
+"""A tuning beside the reference, and its search, as text tables."""
 
 from tuner.display.text.quantities import (
     bound_reached,
@@ -15,6 +13,8 @@ from tuner.display.text.quantities import (
     reserve,
     setting_label,
     setting_value,
+    share_of,
+    shown_interval,
     shown_setting,
 )
 from tuner.display.text.table import TextTable, filled_table
@@ -23,20 +23,8 @@ from tuner.results.record import Record
 from tuner.results.summaries import (
     EvaluationSummary,
     FirstFileFindings,
-    ParetoSummary,
-    ReproductionSummary,
-    StepsSummary,
     TuningFindings,
 )
-
-
-def share_of(limit: str) -> str:
-    """Return what a limit's percentages are of, where that is not the limit itself."""
-    of_critical = dict.fromkeys(("damping", "stability", "gain_margin"), " of critical")
-    return (
-        of_critical
-        | {"phase_margin": " of 180°", "modulus_margin": " of 1", "tower_damage": " of the stress"}
-    ).get(limit, "")
 
 
 def costs(summary: Comparison, title: str) -> TextTable:
@@ -58,7 +46,10 @@ def metrics(summary: Assessment) -> TextTable:
         value, reference, unit = metric["value"], metric["reference"], metric["unit"]
         relative = ["", ""]  # of a metric that is zero, such as a rigid tower's acceleration
         if reference:
-            relative = [change(value / reference), change_interval(metric.get("interval"))]
+            relative = [
+                change(value / reference),
+                change_interval(shown_interval(name, metric.get("interval"))),
+            ]
         values = (metric_quantity(name, each, unit) for each in (reference, value))
         rows.append([metric_label(name), *values, *relative])
     return filled_table("", ["lifetime metric", "reference", "this tuning", "change", "95 % interval"], rows)
@@ -96,7 +87,7 @@ def limits(checks: dict[str, LimitCheck]) -> TextTable:
             limit_label(name),
             *reversed(reached_and_allowed(name, limit)),
             reserve(limit["usage"]) + share_of(name),
-            change_interval([2 - usage for usage in reversed(limit["interval"] or [])]),
+            change_interval([2 - usage for usage in reversed(shown_interval(name, limit["interval"]) or [])]),
             limit_status(limit),
         ]
         for name, limit in checks.items()
@@ -183,55 +174,3 @@ def attempts(summary: TuningFindings) -> TextTable:
     header = ["attempt", "seeds", "limits tightened", f"cost on {own}", "cost on fresh seeds", "holds"]
     header += ["limits proven", ""]
     return filled_table("Attempts", header, rows if len(rows) > 1 else [])
-
-
-def front(summary: ParetoSummary) -> TextTable:
-    """Return the designs of a Pareto front."""
-    names = summary["figures"]
-    units = summary.get("units", {})  # release 1.0.0 stored none
-    rows = [
-        [
-            *(
-                change(ratios[name]) if ratios else "diverged"
-                for ratios in (design["own"], design["fresh"])
-                for name in names
-            ),
-            *(setting_value(n, value, units.get(n)) for n, value in design["parameters"].items()),
-        ]
-        for design in summary["front"]
-    ]
-    header = [f"{metric_label(name)}{where}" for where in ("", ", fresh seeds") for name in names]
-    header += [setting_label(name, units.get(name)) for name in summary["variables"]]
-    return TextTable("Pareto front, against the reference", header, rows)
-
-
-def step_slopes(summary: StepsSummary) -> TextTable:
-    """Return the objective's slope by each variable, for each finite-difference step."""
-    rows = []
-    for name, study in summary["variables"].items():
-        *studied, used = (
-            "none" if np.isnan(slope) else f"{100 * slope:+z.3f}{'*' * lopsided}"
-            for slope, lopsided in zip([*study["slopes"], study["slope"]], study["lopsided"], strict=True)
-        )
-        rows.append([name, *studied, f"{study['step']:.3g}", used])
-    header = ["variable", *(f"step {step:g}" for step in summary["steps"]), "step in use", "its slope"]
-    title = "Slope of the objective, in % per unit of step"
-    if any(any(study["lopsided"]) for study in summary["variables"].values()):
-        title += ". A bound, or a jump of the cost, cut one side short (*) or both (none)"
-    return TextTable(title, header, rows)
-
-
-def claims(summary: ReproductionSummary) -> TextTable:
-    """Return the paper's claims beside what was measured."""
-    rows = [
-        [claim["section"], claim["claim"], claim["measured"], claim["verdict"]] for claim in summary["claims"]
-    ]
-    return TextTable("The paper's claims", ["section", "claim", "measured", "verdict"], rows)
-
-
-def choices(summary: ReproductionSummary) -> TextTable:
-    """Return the trends that do not agree with the paper, under each choice that the paper leaves open."""
-    rows = [
-        [claim["claim"], *claim["choices"].values()] for claim in summary["claims"] if claim.get("choices")
-    ]
-    return TextTable("The same trends under other assumptions", ["claim", *summary["choices"]], rows)

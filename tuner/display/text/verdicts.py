@@ -4,6 +4,7 @@ import math
 from collections import Counter
 
 from tuner.display.text.quantities import (
+    NO_SAMPLING_ERROR,
     bound_reached,
     change,
     change_interval,
@@ -15,13 +16,13 @@ from tuner.display.text.quantities import (
     reached_and_allowed,
     reserve,
     setting_words,
+    shown_interval,
 )
 from tuner.display.text.robustness import instabilities, margins_sentence, with_limit_cycles
 from tuner.evaluation.intervals import CONFIDENCE
 from tuner.evaluation.robustness import Robustness
 from tuner.evaluation.scores import badness
 from tuner.evaluation.summary import Assessment, Comparison, LimitCheck
-from tuner.evaluation.tower_metrics import OF_THE_DESIGN
 from tuner.results.summaries import Claim, FirstFileFindings, FrontDesign, TuningFindings
 from tuner.results.verdicts import AGREES, DIFFERS, NOISE, NOT_ASSESSED, UNSTABLE
 
@@ -31,10 +32,12 @@ _LEAST_SHOWN = 5e-4  # of another metric, which rounds to 0.1 %
 
 
 def _exceeded(limits: dict[str, LimitCheck]) -> str:
-    return " and ".join(
-        f"{limit_label(name)} is {' against a limit of '.join(reached_and_allowed(name, limit))}"
-        for name, limit in limits.items()
-        if limit_status(limit) == "exceeded"
+    return listed(
+        [
+            f"{limit_label(name)} is {' against a limit of '.join(reached_and_allowed(name, limit))}"
+            for name, limit in limits.items()
+            if limit_status(limit) == "exceeded"
+        ]
     )
 
 
@@ -91,10 +94,10 @@ def _finding(fresh: Comparison, confidence: float = CONFIDENCE) -> str:
     objective, lcoe = fresh["objective"], fresh["lcoe"]
     assert objective and lcoe and fresh["cost"]
     costs = {"cost": fresh["cost"], "lcoe": lcoe["cost"]}
-    band = f" (95 % interval {change_interval(objective['interval'])}{allowance})"
+    interval = shown_interval(objective["name"], objective["interval"])
+    band = f" (95 % interval {change_interval(interval)}{allowance})" if interval else ""
     clauses = [
-        f"the {metric_label(objective['name'])} changes by {change(objective['ratio'])}"
-        + band * (objective["name"] not in OF_THE_DESIGN),  # no seed enters those
+        f"the {metric_label(objective['name'])} changes by {change(objective['ratio'])}{band}",
         *(f"the {metric_label(n)} by {change(cost)}" for n, cost in costs.items() if n != objective["name"]),
     ]
     return listed(clauses)
@@ -112,7 +115,7 @@ def evaluation_verdict(summary: Comparison, robustness: Robustness | None) -> st
     limits += f" {margins_sentence(robustness)}" if robustness else ""
     if _equals_reference(summary):
         return f"The tuning is the reference, or behaves exactly like it, so it costs 1. {limits}"
-    noise = "" if summary["interval"] else " With a single run at a wind speed, sampling error is not known."
+    noise = "" if summary["interval"] else f" {NO_SAMPLING_ERROR}"
     lcoe = f"The cost of energy changes by {change(summary['lcoe']['cost'])}." if summary["lcoe"] else ""
     band = f" (95 % interval {change_interval(summary['interval'])})" if summary["interval"] else ""
     finding = f"The tuning costs {cost:.4f}, {change(cost)} against the reference{band}. {lcoe}"
@@ -170,8 +173,7 @@ def tuning_verdict(summary: TuningFindings) -> str:
     fresh = summary["validation"]
     if fresh["cost"] is None:
         return f"The tuning does not hold: on fresh seeds, {fresh['failure']}."
-    confidence = fresh.get("confidence", CONFIDENCE)  # which releases 1.0 and 1.1 did not store
-    finding, stability = f"On fresh seeds {_finding(fresh, confidence)}.", _stability(summary)
+    finding, stability = f"On fresh seeds {_finding(fresh, fresh['confidence'])}.", _stability(summary)
     if not fresh["feasible"]:
         return f"The tuning does not hold. {finding} But {_exceeded(fresh['limits'])}. {stability}"
     if not fresh["stable"]:
@@ -196,10 +198,9 @@ def first_file_verdict(summary: FirstFileFindings, version: object, from_toolbox
     if summary["feasible"]:
         untried = "It has not been run in turbulence: `windtuner tune` does that, and lowers its cost."
         return f"{name} meets every limit on its loops. {stability} {untried}"
-    broken = {} if found and found["instabilities"] else summary["limits"]  # an unstable loop has no margins
-    text = (
-        f"{name} cannot be deployed as it is{': ' * bool(_exceeded(broken))}{_exceeded(broken)}. {stability}"
-    )
+    is_unstable = found and found["instabilities"]  # and so has no margins to name
+    broken = "" if is_unstable else _exceeded(summary["limits"])
+    text = f"{name} cannot be deployed as it is{': ' * bool(broken)}{broken}. {stability}"
     if from_toolbox:
         return f"{text} It is what the toolbox's file asks for. `windtuner tune` gives it margins."
     return f"{text} No nearby design does better. Loosen a limit, or let `windtuner tune` move more settings."

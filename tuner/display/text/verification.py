@@ -3,15 +3,18 @@
 from typing import Final
 
 from tuner.display.text.quantities import (
+    NO_SAMPLING_ERROR,
     change,
-    change_interval,
+    change_with_interval,
     driver_label,
     limit_label,
     limit_status,
     limits_among,
+    listed,
     metric_label,
     metric_quantity,
     reserve,
+    shown_interval,
 )
 from tuner.display.text.table import TextTable
 from tuner.display.text.verdicts import given_up
@@ -23,9 +26,7 @@ _DRIVERS: Final = "reference_driver", "driver"
 
 
 def _cost(estimate: CostEstimate | CombinedEstimate) -> str:
-    return change(estimate["cost"]) + (
-        f" ({change_interval(estimate['interval'])})" if estimate["interval"] else ""
-    )
+    return change_with_interval(estimate["cost"], estimate["interval"])
 
 
 def side_by_side(summary: VerificationSummary) -> list[TextTable]:
@@ -100,12 +101,11 @@ def _combined(combined: CombinedEstimate) -> str:
     objective = combined["objective"]
     text = (
         f" Combined with windtuner's runs on {combined['seeds']} seeds, OpenFAST's runs put the change of "
-        "the "
-        f"cost at {_cost(combined)}"
+        f"the cost at {_cost(combined)}"
     )
     if objective["name"] != "cost":
-        estimate = _cost(CostEstimate(cost=objective["ratio"], interval=objective["interval"]))
-        text += f", and that of the objective at {estimate}"
+        interval = shown_interval(objective["name"], objective["interval"])
+        text += f", and that of the objective at {change_with_interval(objective['ratio'], interval)}"
     return text + "."
 
 
@@ -116,15 +116,17 @@ def verification_verdict(theirs: Comparison, ours: Comparison, combined: Combine
         if ours["failure"]
         else f"windtuner gives {_cost(total_estimate(ours))}"
     )
-    exceeded = " and ".join(
-        f"{limit_label(name)} by {100 * (limit['usage'] - 1):.2f} %"
-        for name, limit in theirs["limits"].items()
-        if not limit["met"]
+    exceeded = listed(
+        [
+            f"{limit_label(name)} by {100 * (limit['usage'] - 1):.2f} %"
+            for name, limit in theirs["limits"].items()
+            if not limit["met"]
+        ]
     )
     limits = f"OpenFAST exceeds the limit on {exceeded}." if exceeded else "OpenFAST meets every limit."
     limits = limits if theirs["limits"] else "No limit of the case follows from runs."
     loss = given_up(theirs).replace("It ", "In OpenFAST it ", 1)
-    unknown = "" if theirs["interval"] else " With a single run at a wind speed, sampling error is not known."
+    unknown = "" if theirs["interval"] else f" {NO_SAMPLING_ERROR}"
     estimate = _combined(combined) if combined else unknown
     cost = f"In OpenFAST the cost changes by {_cost(total_estimate(theirs))}; {own}."
     return f"{cost}{_objective(theirs, ours)} {loss} {limits}{estimate}"

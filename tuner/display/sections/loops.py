@@ -39,10 +39,8 @@ def _margins(result: Record, found: Robustness | None, table: TextTable | None) 
     text = "The plots show the least of any loop. Below the black lines it is unstable."
     if found:
         text = f"{margins_sentence(found)} {method(found)} {text}"
-    elif not table:
-        text = (
-            "Below the black lines it is unstable. These are the speed loop's."  # as release 1.1 stored them
-        )
+    elif not table:  # a result of release 1.1
+        text = "Below the black lines it is unstable. These are the speed loop's."
     checks = (result.summary.get("controllers") or [result.summary])[0].get("limits", {})
     limits = {name: checks[name]["limit"] for name in MARGINS if name in checks}
     return Section(
