@@ -17,8 +17,8 @@ from windtuner_sim.turbine.model import Model, build_model
 class Role(Flag):
     """What the runs of a condition count for."""
 
-    FATIGUE = auto()  # DELs, the pitch duty and the peaks of production; the AEP unless one has ENERGY
-    ENERGY = auto()
+    FATIGUE = auto()  # DELs, the pitch duty and the peaks of production
+    ENERGY = auto()  # the AEP. If no condition has this role, those of FATIGUE give it
     ULTIMATE = auto()  # ultimate loads, and the peaks that limits hold
 
 
@@ -27,7 +27,7 @@ class Variation(NamedTuple):
 
     name: str = ""
     changes: tuple[tuple[str, Any], ...] = ()  # dotted keys of the turbine format, with their values
-    factors: tuple[tuple[str, float], ...] = ()  # and on the numbers or tables of whichever turbine is varied
+    factors: tuple[tuple[str, float], ...] = ()  # dotted keys, with factors on their numbers or tables
 
     @property
     def is_nominal(self) -> bool:

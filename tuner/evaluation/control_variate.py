@@ -15,8 +15,8 @@ from tuner.evaluation.cost import Array
 from tuner.evaluation.criteria import Criteria
 from tuner.evaluation.intervals import Interval, intervals, student_factor
 from tuner.evaluation.run_matrix import Pair, RunMatrix
-from tuner.evaluation.scores import ratio_column, score_pair, statistics
-from tuner.evaluation.summary import CostEstimate, ObjectiveEstimate
+from tuner.evaluation.scores import score_pair
+from tuner.evaluation.summary import CostEstimate, ObjectiveEstimate, component_estimates, objective_estimate
 from windtuner_sim.run.metrics import RunMetrics
 
 
@@ -88,7 +88,10 @@ class _ShiftError:
 
 
 def combine(criteria: Criteria, theirs: Pair, ours: Pair, many: Pair) -> CombinedEstimate:
-    """Return the estimate and its 95 % intervals. `theirs` and `ours` ran the same wind. None diverged."""
+    """Return the estimate and its 95 % intervals, from runs of which none diverged.
+
+    `theirs` and `ours` ran in the same wind, and `many` are our runs on many seeds.
+    """
     errors, shifted = _values(theirs) - _values(ours), _values(many)
     for paired, own in zip(theirs.matrix.conditions, many.matrix.places.values(), strict=True):
         error = np.average(
@@ -102,18 +105,10 @@ def combine(criteria: Criteria, theirs: Pair, ours: Pair, many: Pair) -> Combine
         return _as_runs(shifted[0] + shift_error.draw(generator, count), many.runs)
 
     scores, bands = score_pair(criteria, pair), intervals(criteria, pair, disturbed=disturbed)
-    column = ratio_column(criteria.objective)
     return {
         "cost": float(scores.cost),
         "interval": bands["cost"],
-        "components": {
-            name: {"cost": float(cost), "interval": bands[f"{name}_cost"]}
-            for name, cost in scores.components.items()
-        },
-        "objective": {
-            "name": criteria.objective,
-            "ratio": float(statistics(scores)[column]),
-            "interval": bands[column],
-        },
+        "components": component_estimates(scores, bands),
+        "objective": objective_estimate(criteria.objective, scores, bands),
         "seeds": max(each.samples for each in many.matrix.conditions if each.is_seeded),
     }

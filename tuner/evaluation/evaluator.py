@@ -20,6 +20,10 @@ from windtuner_sim.run.batch import Mask
 from windtuner_sim.run.metrics import RunMetrics
 
 
+def _any_case(design: Design) -> list[str]:
+    return ["CASE", "--reference"] if design.is_reference else ["CASE"]
+
+
 class Evaluator:
     """Scores any number of designs on the same runs. The reference runs once, with the first of them."""
 
@@ -30,10 +34,7 @@ class Evaluator:
         reference: Design,
         runner: Runner,
         keep: bool = True,
-        arguments: Callable[[Design], list[str]] = lambda design: [
-            "CASE",
-            *["--reference"] * design.is_reference,
-        ],
+        arguments: Callable[[Design], list[str]] = _any_case,
     ) -> None:
         """`keep` holds the wind in memory and on disk. That of fresh seeds is seldom needed again.
 

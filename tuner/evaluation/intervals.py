@@ -18,7 +18,7 @@ _MOST_FREEDOM = 12  # peaks have heavy tails, so their scatter is less sure than
 _MOST_GROUPS = 40  # beyond so many seeds, several are left out at a time
 _CLOSER = 3.0  # by which the gaps between peaks shrink in the draws, since they may be luck
 _DRAWS = 400
-_SIGNED = "overspeed", "overspeed_ratio", "overspeed_usage"
+_SIGNED = "overspeed", "overspeed_ratio", "overspeed_usage"  # no other statistic can be negative
 _CHUNK_RUNS = 100_000  # in memory at a time
 
 Interval = list[float]  # its two ends
@@ -117,11 +117,12 @@ def _ends(
     variance = np.sum(by_seed**2, axis=1)
     reach = factor * np.maximum(np.sqrt(variance), drawn.std(axis=1))
     skew = np.sum(by_seed**2 * by_seed, axis=1) / np.maximum(variance, 1e-300)
+    # The Edgeworth term has Student's factor for the normal quantile, since few seeds understate a skew.
     shifts = np.array([-drawn.mean(axis=1), (2 * factor**2 + 1) / 6 * skew])
     lows = values - reach + shifts.clip(max=0).sum(axis=0)
     highs = values + reach + shifts.clip(min=0).sum(axis=0)
     return {
-        name: [low if name in _SIGNED else max(low, 0.0), high]  # no other can be negative
+        name: [low if name in _SIGNED else max(low, 0.0), high]
         for name, low, high in zip(named, lows.tolist(), highs.tolist(), strict=True)
     }
 

@@ -24,10 +24,10 @@ _SETTLING, _SETTLING_AFLOAT = Window(600.0, 200.0), Window(1800.0, 300.0)  # a f
 _RISE, _RISE_TIME = 10.0, 60.0  # [m/s], [s] of the ramp
 _RAMP = Window(200.0, 180.0)  # it begins as the start-up ends
 _BELOW_RATED = 0.5  # [m/s] it starts from the last whole speed that is at least this far below rated
-_CYCLE = 0.003  # the standard deviation of a limit cycle, over the rated speed. The blades' passing is less
+_CYCLE = 0.003  # a greater standard deviation over the rated speed is a limit cycle, not the blades' passing
 _DIVERGED = 1.0  # the ripple or overspeed of a run that does not end
 
-CYCLE_RIPPLE = math.sqrt(2) * _CYCLE
+CYCLE_RIPPLE = math.sqrt(2) * _CYCLE  # the amplitude of such a cycle
 
 
 class LimitCycle(TypedDict):
@@ -48,10 +48,8 @@ class Probe(NamedTuple):
 
 def ripple_probes(design: Design, thorough: bool) -> list[Probe]:
     """Return steady runs. Each follows a step up. Near rated, a `thorough` check adds a step down."""
-    rating, window = (
-        design.model.turbine.rating,
-        _SETTLING_AFLOAT if design.model.platform_frequency else _SETTLING,
-    )
+    rating = design.model.turbine.rating
+    window = _SETTLING_AFLOAT if design.model.platform_frequency else _SETTLING
 
     def winds(offsets: Sequence[float]) -> list[float]:
         # In less wind the rotor may coast, for longer than a run lasts.

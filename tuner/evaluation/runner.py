@@ -66,7 +66,7 @@ class LocalRunner:
 
         kinds = [(design.model, design.wind_of, bool(design.tuning.library)) for design in designs]
         batches = itertools.product(_grouped(kinds), _grouped([run.variation for run in runs]))
-        small = []  # as a search makes them, where each design has its own turbine
+        small = []  # batches that cannot fill the threads, as where each design has its own turbine
         for rows, columns in batches:
             count = wanted[np.ix_(rows, columns)].sum()
             if count and designs[rows[0]].tuning.library:

@@ -29,7 +29,7 @@ from windtuner_sim.common.threads import meanwhile
 from windtuner_sim.run.metrics import RunMetrics
 
 _BANDS = -0.3, 0.3, 1.5, 4.0, 8.0  # [m/s] from the takeover. The worst wind speed of each guides a search
-# A guide per unit of what it holds, so that like shortfalls are about as hard to mend.
+# A guide's slope by what its limit holds. They are such that like shortfalls are about as hard to mend.
 _PER_DAMPING, _PER_OVERSPEED, _PER_LOG_RIPPLE = 10.0, 2.0, 0.05
 
 Guide = tuple[object, ...]  # a limit, a part of it, and a band of wind speeds
@@ -87,10 +87,16 @@ class Seedless:
         """Its stability and least margins, unless a library hides its states."""
         return robustness(self.survey, self.read) if self.design.is_linearisable else None
 
+    def _run(self, probes: list[Probe]) -> tuple[list[Probe], RunMetrics]:
+        return probes, probed(self._runner, [self.design], probes)[0]
+
     @functools.cached_property
     def _steady(self) -> tuple[list[Probe], RunMetrics]:
-        probes = ripple_probes(self.design, self._thorough)
-        return probes, probed(self._runner, [self.design], probes)[0]
+        return self._run(ripple_probes(self.design, self._thorough))
+
+    @functools.cached_property
+    def _ramp(self) -> tuple[list[Probe], RunMetrics]:
+        return self._run([ramp_probe(self._matrix.rated_wind)])
 
     @property
     def limit_cycles(self) -> list[LimitCycle]:
@@ -103,11 +109,6 @@ class Seedless:
         if self.robustness and not self.robustness["stable"]:
             return False
         return "speed_ripple" in self._bounds or not self.limit_cycles
-
-    @functools.cached_property
-    def _ramp(self) -> tuple[list[Probe], RunMetrics]:
-        probes = [ramp_probe(self._matrix.rated_wind)]
-        return probes, probed(self._runner, [self.design], probes)[0]
 
     def _shares(self, limit: str) -> Iterator[tuple[Probe, float]]:
         """Yield each probe of a limit, with the share of the rated speed that it holds."""
@@ -132,9 +133,12 @@ class Seedless:
             limits[name] = Limit(np.asarray(bound), np.array(used))
         return limits
 
+    def _band(self, wind: float) -> int:
+        return bisect.bisect(_BANDS, wind - self.design.takeover_wind)
+
     def _linear_guide(self, place: Place, each: Reading) -> tuple[Guide, float]:
         """Return the guide that a reading belongs to, and its smooth usage."""
-        guide = *each[:3], *place[1:], bisect.bisect(_BANDS, place.trim.wind - self.design.takeover_wind)
+        guide = *each[:3], *place[1:], self._band(place.trim.wind)
         if each.limit == "stability":
             return guide, 1 - _PER_DAMPING * each.value
         return guide, usage(each.limit, self._bounds[each.limit], each.smooth)
@@ -143,22 +147,20 @@ class Seedless:
         bound = self._bounds[probe.limit]
         if probe.limit == "ramp_overspeed":
             return (probe.limit,), 1 + _PER_OVERSPEED * (share - bound)
-        band = bisect.bisect(_BANDS, probe.wind - self.design.takeover_wind)
-        return (probe.limit, band), 1 + _PER_LOG_RIPPLE * math.log(max(share / bound, 1e-3))
+        return (probe.limit, self._band(probe.wind)), 1 + _PER_LOG_RIPPLE * math.log(max(share / bound, 1e-3))
 
     @functools.cached_property
     def guides(self) -> dict[Guide, Watched]:
         """What a search steers by: the worst smooth usage of each limit, loop and band of wind speeds."""
-        with meanwhile(
-            lambda: [list(self._shares(limit)) for limit in PROBED_LIMITS if limit in self._bounds]
-        ):
+        of_probes = [limit for limit in PROBED_LIMITS if limit in self._bounds]
+        with meanwhile(lambda: [list(self._shares(limit)) for limit in of_probes]):
             read = self.read if self._bounds.keys() & LINEAR_LIMITS.keys() else []
         found: list[tuple[Guide, float, Spot]] = [
             (*self._linear_guide(place, each), place) for place, each in read if each.limit in self._bounds
         ]
         is_unstable = any(each.limit == "stability" and each.value < 0 for _, each in read)
-        for limit in PROBED_LIMITS:  # of an unstable loop, the steady runs say nothing new
-            if limit in self._bounds and not (is_unstable and limit == "speed_ripple"):
+        for limit in of_probes:
+            if not (is_unstable and limit == "speed_ripple"):  # the steady runs would say nothing new
                 found += [(*self._probed_guide(probe, share), probe) for probe, share in self._shares(limit)]
         return {guide: Watched(used, spot) for guide, used, spot in sorted(found, key=lambda each: each[1])}
 

@@ -110,6 +110,20 @@ def total_estimate(comparison: Comparison) -> CostEstimate:
     return {"cost": comparison["cost"], "interval": comparison["interval"]}
 
 
+def component_estimates(scores: Scores, bands: dict[str, Interval]) -> dict[str, CostEstimate]:
+    """Return one design's cost of each component. `bands` are its `intervals`."""
+    return {
+        name: {"cost": float(cost), "interval": bands.get(f"{name}_cost")}
+        for name, cost in scores.components.items()
+    }
+
+
+def objective_estimate(name: str, scores: Scores, bands: dict[str, Interval]) -> ObjectiveEstimate:
+    """Return one design's objective over the reference's. `bands` are its `intervals`."""
+    column = ratio_column(name)
+    return {"name": name, "ratio": float(statistics(scores)[column]), "interval": bands.get(column)}
+
+
 def _sources(matrix: RunMatrix, life: Lifetime, name: str) -> list[Driver]:
     """Return where each of an extreme's `peaks` comes from."""
     sources = [
@@ -210,17 +224,12 @@ def assess(
     scores = score_pair(criteria, pair)
     bands, metrics = intervals(criteria, pair, confidence), scores.life.metrics
     limits = _limit_checks(criteria, scores, bands) | seedless_checks(seedless)
-    column = ratio_column(criteria.objective)
     aep_gwh = float(metrics["aep"]) / 1e9 if matrix.covers_the_year() else None
     unknown = ("aep",) * (aep_gwh is None) + DEVIATIONS * (not matrix.above_rated())
     assessment: Assessment = {
         "cost": float(scores.cost),
         "lcoe": {"cost": float(scores.lcoe), "interval": bands.get("lcoe")},
-        "objective": {
-            "name": criteria.objective,
-            "ratio": float(statistics(scores)[column]),
-            "interval": bands.get(column),
-        },
+        "objective": objective_estimate(criteria.objective, scores, bands),
         "feasible": all(limit["met"] for limit in limits.values()),
         "proven": all(limit["proven"] for limit in limits.values()),
         "failure": None,
@@ -228,10 +237,7 @@ def assess(
         "aep_ratio": float(statistics(scores)["aep_ratio"]),
         "max_rotor_speed": float(metrics["speed_max"]),
         "max_tip_deflection": float(metrics["tip_max"]),
-        "components": {
-            name: {"cost": float(cost), "interval": bands.get(f"{name}_cost")}
-            for name, cost in scores.components.items()
-        },
+        "components": component_estimates(scores, bands),
         "figures": {
             name: _metric_pair(matrix, scores, name, criteria.unit(name), bands.get(f"{name}_ratio"))
             for name in metrics

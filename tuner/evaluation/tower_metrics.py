@@ -1,4 +1,4 @@
-"""What makes a change of the turbine honest: its tower's mass and use, and the wind at its own hub.
+"""What compares two turbines: the tower's mass, damage and stress, and the year's wind at each one's hub.
 
 They are further columns of a design's runs, so a search estimates them as it does any load.
 docs/theory/tower.md has the equations.
@@ -26,7 +26,7 @@ _PERCENT = [f"{100 * share:.0f}" for share in TOWER_SECTIONS]
 _WORDS = ["the base", *(f"{at} % up" for at in _PERCENT[1:-1]), "the top"]
 _WAYS = {"fore_aft": "y", "side_side": "x"}  # the axis of the moment
 
-# The columns of the runs, of which each of these lifetime metrics is the worst, with where they are taken.
+# Each of these lifetime metrics is the worst of some columns of the runs. The words name a column's section.
 SECTION_COLUMNS = {
     "tower_damage": {
         f"tower_{way}_range_{at}": f"{words}, {way.replace('_', '-')}"

@@ -9,6 +9,8 @@ from tuner.optimise.differences import differences, outputs_of
 from tuner.optimise.objective import Objective, Response
 from tuner.optimise.space import Array, Axis, Point, settings_at
 
+_SEARCH_STEP = 0.01  # of SLSQP's differences, which it takes on a smooth estimate
+
 
 def input_name(axis: Axis) -> str:
     """Return the variable's name in OpenMDAO, which allows no dots or brackets."""
@@ -18,9 +20,9 @@ def input_name(axis: Axis) -> str:
 class ObjectiveComponent(ExplicitComponent):
     """Settings in; `objective`, `cost` and each limit's `<limit>_usage` out."""
 
-    def __init__(self, objective: Objective, start: Point, step: float | None = None) -> None:
+    def __init__(self, objective: Objective, start: Point) -> None:
         super().__init__()
-        self._objective, self._start, self._step = objective, start, step
+        self._objective, self._start = objective, start
 
     def setup(self) -> None:
         axes = self._objective.axes
@@ -46,7 +48,7 @@ class ObjectiveComponent(ExplicitComponent):
             outputs[name] = value
 
     def compute_partials(self, inputs: Any, partials: Any) -> None:
-        derivatives = differences(self._objective, self._point(inputs), self._step, self._outputs_of)
+        derivatives = differences(self._objective, self._point(inputs), outputs=self._outputs_of)
         for axis, by_output in zip(self._objective.axes, derivatives, strict=True):
             for name, derivative in by_output.items():
                 partials[name, input_name(axis)] = derivative
@@ -58,9 +60,9 @@ class SearchComponent(ExplicitComponent):
     OpenMDAO's time goes by the count of variables and not by their size, so this is far quicker to drive.
     """
 
-    def __init__(self, objective: Objective, place: Array, step: float) -> None:
+    def __init__(self, objective: Objective, place: Array) -> None:
         super().__init__()
-        self._objective, self._place, self._step = objective, place, step
+        self._objective, self._place = objective, place
 
     @staticmethod
     def _outputs_of(response: Response) -> dict[str, Array]:
@@ -84,7 +86,7 @@ class SearchComponent(ExplicitComponent):
     def compute_partials(self, inputs: Any, partials: Any) -> None:
         axes = self._objective.axes
         point = settings_at(axes, inputs["x"])
-        by_setting = differences(self._objective, point, self._step, self._outputs_of)
+        by_setting = differences(self._objective, point, _SEARCH_STEP, self._outputs_of)
         slopes = [axis.slope(value) for axis, value in zip(axes, point, strict=True)]
         for name in by_setting[0]:
             partials[name, "x"] = np.transpose([each[name] for each in by_setting]) * slopes

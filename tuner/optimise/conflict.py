@@ -10,7 +10,7 @@ from tuner.optimise.objective import Response
 def conflicting(nearest: dict[str, LimitCheck], tried: Iterable[Response]) -> list[str]:
     """Return the limits that the nearest design exceeds, and those that were exceeded in order to meet them.
 
-    For each of the first, that is what the best design which does meet it exceeds in its place.
+    The latter are the limits exceeded by the best tried design that does meet one of the former.
     """
     ranked = sorted((each for each in tried if each.objective < float("inf")), key=lambda each: each.rank)
     exceeded = [

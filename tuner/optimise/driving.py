@@ -14,9 +14,8 @@ from tuner.optimise.space import Array, settings_at
 
 _PER_CENT = 100.0  # in which SLSQP works
 _BACK_OFF = 5e-5  # SLSQP aims this far inside each limit, since it approaches a limit from outside
-_STEP = 0.01  # of SLSQP's differences, which it takes on a smooth estimate
 _ITERATIONS = 25
-_FINER = 0.05
+_FINER = 0.05  # SLSQP's tolerance, over the search's
 
 
 def slsqp(tolerance: float) -> Driver:
@@ -33,7 +32,7 @@ def slsqp(tolerance: float) -> Driver:
 def drive(objective: Objective, driver: Driver, place: Array, lower: Array, upper: Array) -> None:
     """Run `driver` from `place` within a box of coordinates."""
     problem = Problem(driver=driver, reports=False)
-    problem.model.add_subsystem("turbine", SearchComponent(objective, place, _STEP), promotes=["*"])
+    problem.model.add_subsystem("turbine", SearchComponent(objective, place), promotes=["*"])
     problem.model.add_design_var("x", lower=lower, upper=upper)
     problem.model.add_objective("objective", scaler=_PER_CENT)
     if objective([settings_at(objective.axes, place)])[0].usage:

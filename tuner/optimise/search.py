@@ -28,7 +28,7 @@ def _evolve(
     return path
 
 
-def starting_points(objective: Objective, first: Point, count: int) -> list[Point]:
+def _starting_points(objective: Objective, first: Point, count: int) -> list[Point]:
     """Return `first` and the best of a spread of points over the bounds, which is run as one batch."""
     if count == 1:
         return [first]
@@ -53,7 +53,7 @@ def search(
     The best is the cheapest feasible one, or else the nearest to feasible. `iterated` hears of each step.
     """
     searches, evolves = [], settings.driver == "evolution"
-    for number, start in enumerate(starting_points(objective, first, settings.starts)):
+    for number, start in enumerate(_starting_points(objective, first, settings.starts)):
         lead = _evolve(objective, start, settings, number, iterated) if evolves else [start]
         with one_thread():
             searches.append(lead[:-1] + descend(objective, lead[-1], settings, iterated, hands_over))

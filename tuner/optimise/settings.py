@@ -17,33 +17,30 @@ class Variable(Block):
     """A design variable. Bounds may carry the setting's unit."""
 
     lower: float | str | None = None
-    """Least value. By default it follows from the setting's default bounds."""
+    """Least value."""
     upper: float | str | None = None
-    """Greatest value. By default it follows from the setting's default bounds."""
+    """Greatest value."""
     step: Number | None = Field(None, gt=0, le=1)
-    """The step over which slopes are taken. It is a share of the value, or of the range between the bounds if
-    `lower` is zero or negative."""
+    """The step over which slopes are taken, as a share of the value, or of the range if `lower` is not
+    positive."""
 
 
 class Optimiser(Block):
     """The search for a better tuning."""
 
     objective: str = Field("cost", examples=[*OBJECTIVES])
-    """What to improve: `cost`, `lcoe` (the cost of energy), or any lifetime metric, such as `tower_del`,
-    `tower_mass` or one of `metrics`."""
+    """What to improve: `cost`, `lcoe` (the cost of energy), or any lifetime metric."""
     variables: dict[str, Variable] | None = Field(None, min_length=1, max_length=40)
-    """What to tune: a list of names, or a block of them with bounds. Each is a setting of the controller, or
-    a number of the turbine by its key in the case, as in `turbine_changes.hub_height`. The default depends on
-    the kind of controller. For the classical law it is the four PI gains and `schedule_pitch`."""
+    """What to tune, as a list or as a block with bounds. Each is a setting of the controller, or a number of
+    the turbine, as in `turbine_changes.hub_height`."""
     driver: Literal["slsqp", "evolution"] = "slsqp"
-    """The search method: `slsqp`, or `evolution`, which is differential evolution followed by SLSQP."""
+    """`slsqp`, or `evolution` for differential evolution followed by SLSQP."""
     gradients: Literal["differences", "regression"] = "regression"
-    """How the search estimates the cost. `regression` fits it to trials on one seed each. `differences`
-    takes central differences on all seeds, which needs about five times as many runs."""
+    """How the search estimates the cost: by `regression` through trials, or by central `differences`."""
     starts: int = Field(1, ge=1, le=100)
     """Searches to run: one from `controller`, and the others from points spread over the bounds."""
     max_iterations: int = Field(12, ge=1, le=1000)
-    """The most iterations of one search. With a library as the controller, the default is 6."""
+    """The most iterations of one search; 6 by default for a library."""
     move_limit: Number = Field(2.0, gt=1)
     """The factor by which a variable may change in one iteration."""
     tolerance: Number = Field(2e-4, gt=0)
@@ -88,8 +85,8 @@ class Validation(Block):
     seeds: int = Field(36, ge=4, le=MAX_SEEDS)
     """Fresh turbulence boxes per wind speed."""
     retries: int = Field(2, ge=0, le=10)
-    """How often to tune again, with more seeds or tighter limits, if the fresh seeds do not confirm the
-    result. The risk of 5 % is shared among all the attempts, so more retries give wider intervals."""
+    """How often to tune again if the fresh seeds do not confirm the result. More retries widen the
+    intervals."""
 
     @property
     def confidence(self) -> float:

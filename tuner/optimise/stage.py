@@ -8,7 +8,8 @@ from tuner.evaluation.evaluator import Evaluator
 from tuner.evaluation.probes import CYCLE_RIPPLE
 from tuner.evaluation.seedless import Seedless
 from tuner.evaluation.summary import Assessment, assess
-from tuner.optimise.gate import first_admitted, passes
+from tuner.optimise.admission import first_admitted
+from tuner.optimise.gate import passes
 from tuner.optimise.journal import Journal
 from tuner.optimise.space import Point, Space
 

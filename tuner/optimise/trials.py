@@ -5,7 +5,7 @@ A regression through them estimates any design on all seeds.
 
 import functools
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -13,6 +13,7 @@ from numpy.lib.recfunctions import structured_to_unstructured, unstructured_to_s
 from numpy.typing import NDArray
 
 from tuner.evaluation.cost import Limit
+from tuner.evaluation.design import Design
 from tuner.evaluation.evaluator import Evaluator
 from tuner.evaluation.run_matrix import Pair, RunMatrix
 from tuner.evaluation.seedless import Seedless
@@ -45,7 +46,8 @@ class _Fit(NamedTuple):
 def _by_seed(matrix: RunMatrix) -> NDArray[np.int_]:
     """Return each seed's runs [seed, run].
 
-    Every seed has all the events on land. Uneven bins of files are one seed.
+    Every seed has all the events on land. If the conditions differ in their counts of seeds, as bins of wind
+    files may, all runs count as one seed.
     """
     places = [np.arange(len(matrix.runs))[own] for own in matrix.places.values()]
     counts = {each.samples for each in matrix.conditions if each.is_seeded}
@@ -110,16 +112,22 @@ class Trials:
     def _reference(self) -> Array:
         return structured_to_unstructured(self._evaluator.reference_runs)
 
-    def _run(self, trials: list[tuple[Point, int]]) -> None:
+    def _designs(self, points: Iterable[Point]) -> dict[Point, Design | None]:
+        """Return the design at each point, or None where its settings do not go together."""
+        distinct = list(dict.fromkeys(points))
+        made = zip(distinct, *self._space.designs(distinct, self._evaluator.reference), strict=True)
+        return {point: design if is_valid else None for point, design, is_valid in made}
+
+    def _run(self, trials: list[tuple[Point, int]], designs: dict[Point, Design | None]) -> None:
         """Make the runs that the log lacks."""
-        points = list(dict.fromkeys(point for point, _ in trials))
-        designs, valid = self._space.designs(points, self._evaluator.reference)
-        rows = {point: row for row, point in enumerate(points)}
-        wanted = np.zeros((len(points), len(self._reference)), bool)
+        rows = {point: row for row, point in enumerate(designs)}
+        wanted = np.zeros((len(designs), len(self._reference)), bool)
         new = [trial for trial in trials if self._key(*trial) not in self._log]
         for point, seed in new:
             wanted[rows[point], self._by_seed[seed]] = True
-        runs = self._evaluator.run(designs, wanted=wanted)
+        runs = self._evaluator.run(
+            [each or self._evaluator.reference for each in designs.values()], wanted=wanted
+        )
         for point, seed in new:
             self._log[self._key(point, seed)] = structured_to_unstructured(
                 runs[rows[point], self._by_seed[seed]]
@@ -127,7 +135,7 @@ class Trials:
         reference = self._scaled(self._reference)
         for point, seed in trials:
             own = self._logged(point, seed)
-            if valid[rows[point]] and np.isinf(own[:, -1]).all():
+            if designs[point] and np.isinf(own[:, -1]).all():
                 changes = (self._scaled(own) - reference[self._by_seed[seed]]).clip(-_WILD, _WILD)
                 self._sound[point, seed] = changes.ravel()
 
@@ -143,10 +151,11 @@ class Trials:
         self, points: list[Point], check: Callable[[Point], Seedless] | None = None
     ) -> list[Response]:
         """Return the responses on all seeds, with the seedless limits that `check` finds."""
-        _, valid = self._space.designs(points, self._evaluator.reference)
+        designs = self._designs(points)
+        valid = [designs[point] is not None for point in points]
         checked = [point if own else self._space.start for point, own in zip(points, valid, strict=True)]
         with meanwhile(lambda: [check(point).limits for point in checked] if check else []) as limits:
-            self._run([(point, seed) for point in points for seed in range(len(self._by_seed))])
+            self._run([(point, seed) for point in points for seed in range(len(self._by_seed))], designs)
         return self._responses(np.array([*map(self._on_all_seeds, points)]), limits.result(), valid)
 
     def _on_all_seeds(self, point: Point) -> Array:
@@ -168,7 +177,8 @@ class Trials:
         pairs = _pairs(self._space.axes, centre, radius, generator)
         seeds = (self._turn + np.arange(len(pairs))) % len(self._by_seed)
         self._turn += len(pairs)
-        self._run([(point, seed) for pair, seed in zip(pairs, seeds.tolist(), strict=True) for point in pair])
+        trials = [(point, seed) for pair, seed in zip(pairs, seeds.tolist(), strict=True) for point in pair]
+        self._run(trials, self._designs(point for point, _ in trials))
         self._added()
         count = len(centre)
         enough = min(_TRIALS_PER_TERM * math.comb(count + 2, 2), len(pairs) * (count + 3))

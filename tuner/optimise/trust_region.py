@@ -6,9 +6,10 @@ from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
 
+from tuner.optimise.admission import admitted, first_admitted
 from tuner.optimise.differences import by_differences
 from tuner.optimise.driving import drive, slsqp
-from tuner.optimise.gate import AIM, Planes, admitted, cuts, first_admitted, passes, tangents
+from tuner.optimise.gate import AIM, Planes, cuts, passes, tangents
 from tuner.optimise.objective import Estimator, Objective, Response
 from tuner.optimise.room import Room
 from tuner.optimise.settings import Optimiser

@@ -6,7 +6,8 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from tuner.optimise.gate import AIM, admitted, cuts, first_admitted, passes
+from tuner.optimise.admission import admitted, first_admitted
+from tuner.optimise.gate import AIM, cuts, passes
 from tuner.optimise.objective import Objective, Response
 from tuner.optimise.search import search
 from tuner.optimise.settings import Optimiser
