@@ -53,24 +53,23 @@ class Wind(Block):
     """The wind of normal operation (DLC 1.2)."""
 
     speeds: WindSpeeds = None
-    """Mean wind speeds at the hub, in m/s. By default they are every 2 m/s from cut-in to cut-out."""
+    """Mean wind speeds at the hub, in m/s; by default every 2 m/s from cut-in to cut-out."""
     seeds: int = Field(12, ge=1, le=MAX_SEEDS)
-    """Turbulence boxes per wind speed. With a library as the controller, the default is 6."""
+    """Turbulence boxes per wind speed; 6 by default for a library."""
     first_seed: int = Field(1, ge=0, lt=2**31)
     """The seeds are this number and those that follow it."""
     turbulence_class: Literal["A", "B", "C"] = "B"
     """Category of the IEC normal turbulence model."""
     intensity: Intensities | None = None
-    """The turbulence intensity, as a fraction. It replaces that of `turbulence_class`, except in extreme
-    turbulence. Give one number, a list with one for each of `speeds`, a list of `[speed, intensity]` pairs, a
-    CSV file with the columns `wind_speed` and `intensity`, or `site` to take it from the standard deviations
-    in `site.file`."""
+    """The turbulence intensity, in place of `turbulence_class` except in extreme turbulence. Give a fraction,
+    one for each of `speeds`, `[speed, intensity]` pairs, a CSV file with the columns `wind_speed` and
+    `intensity`, or `site` for that of `site.file`."""
     shear: Shear = 0.2
-    """Exponent of the power-law profile, or `site` to take that of `site`, such as the fit to its file."""
+    """Exponent of the power-law profile, or `site` for the site's."""
     start_up: Seconds = Field(60.0, ge=0, le=MAX_DURATION / 10)
-    """The first part of each run, which is left out of all metrics. On a floater the default is 120 s."""
+    """The first part of each run, which no metric counts; 120 s by default on a floater."""
     duration: Seconds = Field(600.0, ge=1, le=MAX_DURATION)
-    """The part of each run after the start-up, from which the metrics are taken."""
+    """The part of each run that counts."""
     grid_points: int = Field(13, ge=3, le=MAX_GRID_POINTS)
     """Points along each side of a turbulence box."""
     time_step: Seconds = Field(0.2, ge=0.01, le=1)
@@ -130,11 +129,12 @@ class Cost(Block):
     weights: Weights = Weights()
     wohler: Wohler = Wohler()
     ultimate: Literal["mean_of_maxima", "largest"] = "mean_of_maxima"
-    """How the seeds at the worst wind speed give an ultimate load or a peak: `mean_of_maxima`, which scatters
-    less, or `largest`."""
+    """How the seeds give an extreme: `mean_of_maxima`, which scatters less, or `largest`."""
+    # That of the IEA Wind Task 37 3.4 MW land turbine, from its cost workbook and windIO file.
+    # Blades, pitch system, shaft, bearing, gearbox, generator and tower cost $1.974 million of a capital of
+    # $4.142 million. The fixed charge rate is 7.5 %, and operation costs $97,554 a year.
     load_share: Number = Field(0.36, ge=0, le=1)
-    """The share of a project's lifetime cost that scales with the four components' loads. It gives the cost
-    of energy; docs/reference/cost.md derives the default."""
+    """The share of the cost of energy that scales with the four components' loads."""
 
 
 class Simulation(Block):

@@ -75,15 +75,13 @@ class Case(Block):
     format_version: int = FORMAT_VERSION
     """Version of the case format."""
     turbine: str
-    """A bundled turbine's name, an OpenFAST .fst, a windIO file, or a file in windtuner's turbine format."""
+    """A bundled turbine's name, an OpenFAST .fst, a windIO file or a turbine file."""
     turbine_changes: dict[str, Any] = Field(default_factory=dict)
-    """Changes to the turbine, as keys of the turbine format, such as `actuator: {max_rate: 4 deg/s}`.
-    A table also takes `.factor`, and a position from `.1`. There are a designer's choices too, such as
-    `hub_height`."""
+    """Changes to the turbine, as keys of the turbine format, such as `actuator: {max_rate: 4 deg/s}`, or as
+    a designer's choices, such as `hub_height`."""
     baseline: dict[str, Any] | None = None
     """The reference's own `turbine_changes`, so that costs compare across turbines. `{}` is the turbine as it
-    stands. Without it the reference runs on the turbine under test, unless a variable belongs to the turbine.
-    Then the default is `turbine_changes` without those variables."""
+    stands."""
     controller: AnyController = Field(default_factory=ClassicalController)
     """The controller under test. A search starts from its settings."""
     reference: AnyController = Field(default_factory=ClassicalController)
@@ -120,7 +118,7 @@ class Case(Block):
         return self
 
     def bound(self, model: Model, source: str, **changes: Any) -> "Case":
-        """Return a changed copy that knows its turbine's model, and its own name."""
+        """Return a copy with this `model` and `source`, and with unchecked `changes` to its keys."""
         copy = self.model_copy(update=changes)
         copy._model, copy._source = model, source
         return copy
@@ -205,10 +203,15 @@ def is_its_own_reference(case: Case) -> bool:
     return case.controller == case.reference and case.model is baseline_model(case)
 
 
+def held_metrics(case: Case) -> set[str]:
+    """Return the objective, and the names of all that `limits` holds in either form."""
+    limited = {key.removesuffix("_ratio") for key, value in case.limits if value is not None}
+    return limited | {case.optimiser.objective}
+
+
 def has_tower_metrics(case: Case) -> bool:
     """Return whether the tower's mass and use are among the case's lifetime metrics."""
-    limited = {key.removesuffix("_ratio") for key, value in case.limits if value is not None}
-    return case.baseline is not None or bool(OF_THE_TOWER.keys() & {*limited, case.optimiser.objective})
+    return case.baseline is not None or bool(OF_THE_TOWER.keys() & held_metrics(case))
 
 
 def with_site_tables(case: Case, tables: SiteTables) -> Case:

@@ -11,8 +11,8 @@ import numpy as np
 from pydantic import Field, PrivateAttr, model_validator
 
 from tuner.case import parts
-from tuner.case.controller import RATINGS, Controller, MissingRatingError
-from tuner.evaluation.design import GainSchedule
+from tuner.case.controller import RATINGS, Controller, with_ratings
+from tuner.evaluation.design import Design, GainSchedule
 from windtuner_controllers.classical.law import CLASSICAL
 from windtuner_controllers.fields import filled
 from windtuner_controllers.placement import place_poles, placed_poles
@@ -28,7 +28,7 @@ from windtuner_sim.common.units import AngularSpeed, Hertz, Number, Radians, Sec
 from windtuner_sim.linear.damping import least_damping
 from windtuner_sim.run.tuning import Tuning
 from windtuner_sim.turbine.model import Model
-from windtuner_sim.turbine.steady import Regulation, operating_points, pitch_schedule, rated_wind
+from windtuner_sim.turbine.steady import Regulation, operating_points, pitch_schedule
 
 RATING_EXAMPLES = dict(zip(RATINGS, ("5.3 MW", "12.1 rpm", "6.9 rpm", "0 deg"), strict=True))
 _LOOPS = ("pitch", "torque")
@@ -81,15 +81,15 @@ class ClassicalController(Controller):
     torque_ki: Annotated[TorquePerAngle | None, _WEAK_GAIN] = Field(None, ge=0)
     """Integral gain from speed error to generator torque."""
     pitch_frequency: Annotated[Hertz | None, POLE_RANGE] = Field(None, gt=0)
-    """The pitch loop's natural frequency, in place of its gains. The default is a quarter of the rated rotor
-    frequency, and on a floater the highest that leaves the platform damped."""
+    """The pitch loop's natural frequency, in place of its gains; by default a quarter of 1P at rated speed,
+    or on a floater the highest that leaves it damped."""
     pitch_damping: Annotated[Number | None, POLE_RANGE] = Field(None, gt=0)
-    """The pitch loop's damping ratio, in place of its gains. The default is 0.7, except on a floater."""
+    """The pitch loop's damping ratio; 0.7 by default, except on a floater."""
     torque_frequency: Annotated[Hertz | None, POLE_RANGE] = Field(None, gt=0)
-    """The torque loop's natural frequency, in place of its gains. The default is a quarter of the rated
-    rotor frequency."""
+    """The torque loop's natural frequency, in place of its gains; by default a quarter of 1P at rated
+    speed."""
     torque_damping: Annotated[Number | None, POLE_RANGE] = Field(None, gt=0)
-    """The torque loop's damping ratio, in place of its gains. The default is 0.7."""
+    """The torque loop's damping ratio; 0.7 by default."""
     pitch_power_kp: Annotated[PitchPerPower | None, _WEAK_GAIN] = Field(None, ge=0)
     """Proportional gain from power error to pitch; 0.02 rad over the rated power by default."""
     pitch_power_ki: Annotated[float, Unit("rad/(W*s)")] | None = Field(None, ge=0)
@@ -97,8 +97,7 @@ class ClassicalController(Controller):
     eta: Annotated[Number, TORQUE_GAIN_RANGE] = Field(1.0, gt=0, le=2)
     """Factor on `k_opt`. Below 1 the rotor runs faster than its best tip-speed ratio."""
     filter_frequency: Annotated[Hertz | None, POLE_RANGE] = Field(None, gt=0, le=100)
-    """Corner of the low-pass filter on the generator speed; three times the rated rotor frequency by
-    default."""
+    """Corner of the generator speed's low-pass filter; by default 3P at rated speed."""
     filter_damping: Annotated[Number, POLE_RANGE] = Field(0.7, gt=0)
     """Damping ratio of that filter."""
     k_opt: Annotated[TorqueGain | None, TORQUE_GAIN_RANGE] = Field(None, gt=0)
@@ -106,7 +105,7 @@ class ClassicalController(Controller):
     schedule_pitch: Radians | None = Field(None, gt=0)
     """The pitch at which the pitch gains have halved."""
     rated_power: Annotated[Watts | None, SearchRange(0.9, 1.0)] = Field(None, gt=0)
-    """Mechanical power into the generator: the electrical rating over the generator's efficiency."""
+    """Mechanical power: the electrical rating over the generator's efficiency."""
     rated_speed: Annotated[AngularSpeed | None, SPEED_RANGE] = Field(None, gt=0)
     """Rated rotor speed."""
     min_speed: Annotated[AngularSpeed | None, SPEED_RANGE] = Field(None, ge=0)
@@ -163,8 +162,7 @@ class ClassicalController(Controller):
                 f"controller.rated_speed gives a tip speed of {tip_speed:.0f} m/s. "
                 "A bare number is in rad/s on the low-speed shaft; for rpm write '12.1 rpm'."
             )
-        rotor_frequency = values["rated_speed"] / math.tau
-        values.setdefault("filter_frequency", _FILTER_FREQUENCY * rotor_frequency)
+        values.setdefault("filter_frequency", _FILTER_FREQUENCY * (values["rated_speed"] / math.tau))
         values.setdefault("pitch_power_kp", _POWER_GAIN / values["rated_power"])
         values.setdefault("pitch_power_ki", _POWER_GAIN / values["rated_power"])
         if "k_opt" not in values:
@@ -174,24 +172,13 @@ class ClassicalController(Controller):
                 _FLOATING_SCHEDULE if model.platform_frequency else 1
             )
         for loop in _LOOPS:
-            frequency, damping = values.pop(f"{loop}_frequency", None), values.pop(f"{loop}_damping", None)
-            if f"{loop}_kp" in values and f"{loop}_ki" in values:
-                continue
-            usual = _POLE_FREQUENCY * rotor_frequency, _POLE_DAMPING
-            if loop == "pitch" and model.platform_frequency and not (frequency and damping):
-                usual = _floating_poles(model, tuple(values[name] for name in RATINGS))
-            poles = frequency or usual[0], damping or usual[1]
-            kp, ki = place_poles(*poles, model.inertia, _sensitivity(loop, values, model))
-            values = {f"{loop}_kp": kp, f"{loop}_ki": ki, **values}
+            values = _with_gains(loop, values, model)
         torque_per_pitch = -_schedule(values, model)[0] if self.feed_forward else 0.0
         for part, defaults in parts.derived_defaults(model, values["rated_speed"], torque_per_pitch).items():
             if part in values:
                 values[part] = defaults | values[part]
-        if (
-            self.exclusion_zone
-            and values["exclusion_zone"]["speed"] * (1 + self.exclusion_zone.width / 2)
-            >= values["rated_speed"]
-        ):
+        zone = values.get("exclusion_zone")
+        if zone and zone["speed"] * (1 + zone["width"] / 2) >= values["rated_speed"]:
             raise InputError(
                 "controller.exclusion_zone reaches the rated speed. Lower its speed or its width."
             )
@@ -264,6 +251,20 @@ class ClassicalController(Controller):
         return Tuning(CLASSICAL, filled(CLASSICAL.settings, values | off), _regulation(values))
 
 
+def _with_gains(loop: str, given: Mapping[str, Any], model: Model) -> dict[str, Any]:
+    """Return the keys with both of a loop's gains, and without its poles. Any that is lacking is derived."""
+    values = dict(given)
+    frequency, damping = values.pop(f"{loop}_frequency", None), values.pop(f"{loop}_damping", None)
+    if f"{loop}_kp" in values and f"{loop}_ki" in values:
+        return values
+    usual = _POLE_FREQUENCY * (values["rated_speed"] / math.tau), _POLE_DAMPING
+    if loop == "pitch" and model.platform_frequency and not (frequency and damping):
+        usual = _floating_poles(model, tuple(values[name] for name in RATINGS))
+    poles = frequency or usual[0], damping or usual[1]
+    kp, ki = place_poles(*poles, model.inertia, _sensitivity(loop, values, model))
+    return {f"{loop}_kp": kp, f"{loop}_ki": ki, **values}
+
+
 @functools.lru_cache(maxsize=16)
 def _floating_poles(model: Model, ratings: tuple[float, ...]) -> tuple[float, float]:
     """Return the frequency and damping of a floater's pitch loop, for a controller without optional parts."""
@@ -271,23 +272,12 @@ def _floating_poles(model: Model, ratings: tuple[float, ...]) -> tuple[float, fl
     for share in _FLOATING_SPEEDS.tolist():
         poles = share * model.platform_frequency, share * _FLOATING_DAMPING
         keys = dict(zip((*RATINGS, "pitch_frequency", "pitch_damping"), (*ratings, *poles), strict=True))
-        tuning = ClassicalController.model_validate(keys).resolved(model, Path()).tuning(model)
-        turbine = model.turbine
-        rated = rated_wind(
-            model.surfaces, tuning.regulation, turbine.drivetrain.gearbox_efficiency, turbine.rating
-        )
-        winds = (min(round(rated + excess, 1), turbine.rating.cut_out) for excess in _ABOVE_RATED)
-        if all(least_damping(model, tuning, (wind,))[0] >= _LEAST_DAMPING for wind in winds):
+        design = Design(model, ClassicalController.model_validate(keys).resolved(model, Path()))
+        rated, cut_out = design.rated_wind, model.turbine.rating.cut_out
+        winds = (min(round(rated + excess, 1), cut_out) for excess in _ABOVE_RATED)
+        if all(least_damping(model, design.tuning, (wind,))[0] >= _LEAST_DAMPING for wind in winds):
             break
     return poles
-
-
-def with_ratings(given: Mapping[str, Any], model: Model) -> dict[str, Any]:
-    """Return a controller's keys, and the turbine's own ratings where it gives none."""
-    values = {**model.turbine.rating.model_dump(include=set(RATINGS), exclude_none=True), **given}
-    if missing := [name for name in RATINGS if name not in values]:
-        raise MissingRatingError(missing)
-    return values
 
 
 def lacking_ratings(model: Model) -> list[str]:

@@ -31,6 +31,14 @@ class MissingRatingError(InputError):
         self.names = names
 
 
+def with_ratings(given: Mapping[str, Any], model: Model) -> dict[str, Any]:
+    """Return a controller's keys, and the turbine's own ratings where it gives none."""
+    values = {**model.turbine.rating.model_dump(include=set(RATINGS), exclude_none=True), **given}
+    if missing := [name for name in RATINGS if name not in values]:
+        raise MissingRatingError(missing)
+    return values
+
+
 class Controller(Block):
     """A controller's settings. Its numbers are addressed by dotted names, such as `pitch_kp`."""
 

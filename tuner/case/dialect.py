@@ -1,12 +1,13 @@
 """What the tuner knows of a controller's input file, beyond the names and the numbers of its entries."""
 
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import ClassVar, NamedTuple
 
 from tuner.case.speed_loop import Loop, Slopes
+from tuner.evaluation.design import GainSchedule
 from windtuner_controllers.search_range import SearchRange
 from windtuner_sim.files.discon import Entry
 from windtuner_sim.files.rosco.versions import Numbers, Version
@@ -82,6 +83,20 @@ class Dialect:
 
     def ratings(self, numbers: Numbers, model: Model) -> dict[str, float] | None:
         """Return where the file means to run the turbine, on the low-speed shaft."""
+        return None
+
+    def rating_settings(
+        self, ratings: Mapping[str, float], numbers: Numbers, model: Model
+    ) -> dict[str, float]:
+        """Return the keys that give the controller these ratings. An unknown one has keys of their names."""
+        return dict(ratings)
+
+    def pitch_gains(self, numbers: Numbers, model: Model) -> GainSchedule | None:
+        """Return the pitch loop's gains over the pitch, on the low-speed shaft."""
+        return None
+
+    def excluded_speeds(self, numbers: Numbers) -> tuple[float, float] | None:
+        """Return the band of rotor speeds that the controller keeps out of [rad/s]."""
         return None
 
     def loops(self, numbers: Numbers, model: Model, regulation: Regulation, kept: Slopes) -> dict[str, Loop]:

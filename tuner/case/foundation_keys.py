@@ -1,4 +1,4 @@
-"""The keys that only an offshore turbine has a use for."""
+"""Checks of the keys that only some turbines can have, and of the seas against a floater's tables."""
 
 import math
 from collections.abc import Collection, Iterator, Sequence

@@ -16,8 +16,7 @@ from pydantic import (
 )
 
 from tuner.case.blocks import listed
-from tuner.case.classical import with_ratings
-from tuner.case.controller import RATINGS, Controller
+from tuner.case.controller import RATINGS, Controller, with_ratings
 from tuner.case.dialect import Dialect
 from tuner.case.entry_changes import FACTOR, Change, checked_change, new_values, variable_numbers
 from tuner.case.input_files import InputFiles
@@ -62,28 +61,23 @@ class InputFileController(Controller):
     file_keys: ClassVar[tuple[str, ...]]  # those after whose change the files are read again
 
     pitch_actuator: bool = False
-    """Pass pitch demands through the turbine's actuator in the runs. If not, they meet only its
-    `demand_filter` and `demand_delay`, as in OpenFAST 4. An actuator that is `in_simulator` always acts.
-    Margins are taken both ways."""
+    """Pass pitch demands through the turbine's actuator in the runs. Margins are taken both ways."""
     pitch_frequency: Annotated[Frequency | dict[str, Frequency] | None, POLE_RANGE] = None
-    """For ROSCO: the pitch loop's frequency, which sets PC_GS_KP and PC_GS_KI. It is the toolbox's omega_pc
-    divided by 2π."""
+    """The frequency of ROSCO's pitch loop, which is the toolbox's omega_pc over 2π."""
     pitch_damping: Annotated[Damping | dict[str, Damping] | None, POLE_RANGE] = None
-    """For ROSCO: the pitch loop's damping ratio, which is the toolbox's zeta_pc."""
+    """That loop's damping ratio, which is zeta_pc."""
     pitch_wind_speeds: tuple[Annotated[Speed, Field(gt=0, le=40)], ...] | None = Field(
         None, min_length=1, max_length=20
     )
-    """For ROSCO: rising wind speeds in m/s, like the toolbox's U_pc. `pitch_frequency` and `pitch_damping`
-    may then be lists, with a value for each wind speed."""
+    """Rising wind speeds in m/s, like ROSCO's U_pc, at which those two may have a value each."""
     torque_frequency: Annotated[Hertz | None, POLE_RANGE] = Field(None, gt=0)
-    """For ROSCO: the torque loop's frequency, which sets VS_KP and VS_KI. It is the toolbox's omega_vs
-    divided by 2π."""
+    """The frequency of ROSCO's torque loop, which is omega_vs over 2π."""
     torque_damping: Annotated[Number | None, POLE_RANGE] = Field(None, gt=0)
-    """For ROSCO: the torque loop's damping ratio, which is the toolbox's zeta_vs."""
+    """That loop's damping ratio, which is zeta_vs."""
 
     rotor_slopes: dict[Literal["pitch", "torque"], Rows] | None = None
-    """For ROSCO: the rotor on which each loop's poles are placed, as rows of A, B and the wind speed. The
-    default is the case's turbine. `tuned.yaml` has them, so that its gains stay if the turbine changes."""
+    """The rotor on which ROSCO's poles are placed, as rows of A, B and the wind speed; by default the
+    turbine's."""
 
     _derived: _Derived = PrivateAttr(_Derived())
     _input: InputFiles = PrivateAttr(InputFiles("DISCON.IN", b"", {}, {}, {}, Dialect()))
@@ -304,23 +298,7 @@ class InputFileController(Controller):
         return Regulation(torque_gain=model.best_torque_gain(ratings["min_pitch"]), **ratings)
 
     def rating_settings(self, ratings: Mapping[str, float], model: Model) -> dict[str, Any]:
-        """ROSCO's torques follow its power and its speed. Another library is told its ratings."""
-        if not self._dialect.version:
-            return dict(ratings)
-        own, numbers = self._regulation(model), self._numbers()
-        power, speed = (ratings.get(name, getattr(own, name)) / getattr(own, name) for name in RATINGS[:2])
-        factors = {"VS_RtPwr": power, "VS_RtTq": power / speed, "VS_MaxTq": power / speed}
-        factors |= dict.fromkeys(("PC_RefSpd", "VS_RefSpd", "SD_MaxGenSpd"), speed)
-        settings = {
-            name: by * value(numbers, name)
-            for name, by in factors.items()
-            if by != 1 and name.lower() in numbers
-        }
-        if "min_speed" in ratings:
-            settings["VS_MinOMSpd"] = ratings["min_speed"] * model.turbine.drivetrain.gear_ratio
-        if "min_pitch" in ratings:
-            settings |= dict.fromkeys(("PC_FinePit", "PC_MinPit"), ratings["min_pitch"])
-        return settings
+        return self._dialect.rating_settings(ratings, self._numbers(), model)
 
     def _given_ratings(self) -> dict[str, float]:
         return self.model_dump(include=set(RATINGS) & set(type(self).model_fields), exclude_none=True)
@@ -387,12 +365,7 @@ class InputFileController(Controller):
         return {entry.name: list(numbers[key]) for key, entry in self._entries.items() if entry.numbers}
 
     def pitch_gains(self, model: Model) -> GainSchedule | None:
-        numbers, ratio = self._numbers() | self._values(model), model.turbine.drivetrain.gear_ratio
-        if not self._dialect.version:
-            return None
-        pitch, kp, ki = (np.array(numbers[name.lower()]) for name in ("PC_GS_angles", *GAINS["pitch"]))
-        count = int(value(numbers, "PC_GS_n"))
-        return GainSchedule(pitch[:count], -ratio * kp[:count], -ratio * ki[:count])
+        return self._dialect.pitch_gains(self._numbers() | self._values(model), model)
 
     def numbers(self, model: Model) -> dict[str, float]:
         numbers, changes = self._pole_numbers(model), self._changes
@@ -444,10 +417,7 @@ class InputFileController(Controller):
         return self._dialect.individual_pitch_switch(self._numbers())
 
     def excluded_speeds(self) -> tuple[float, float] | None:
-        if not (self._dialect.version and value(numbers := self._numbers(), "TRA_Mode")):
-            return None
-        centre, half = value(numbers, "TRA_ExclSpeed"), value(numbers, "TRA_ExclBand") / 2
-        return centre - half, centre + half
+        return self._dialect.excluded_speeds(self._numbers())
 
     def own_files(self, model: Model, folder: Path) -> dict[str, bytes]:
         """The input file with the changes written in, and the files that it needs."""

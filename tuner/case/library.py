@@ -38,8 +38,8 @@ class LibraryController(InputFileController):
     timeout: Seconds = Field(20.0, ge=0.1, le=86_400)
     """A call of the library that takes longer than this counts as hung."""
     rated_power: Watts | None = Field(None, gt=0)
-    """Mechanical rated power. This key and the next three only set the operating point from which a run
-    starts. Their defaults are the turbine's. They have no effect on ROSCO, whose input file gives them."""
+    """Mechanical rated power. This key and the next three only set where a run starts, and default to the
+    turbine's. ROSCO's are in its input file."""
     rated_speed: AngularSpeed | None = Field(None, gt=0)
     """Rated rotor speed."""
     min_speed: AngularSpeed | None = Field(None, ge=0)

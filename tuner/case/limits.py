@@ -18,42 +18,36 @@ _IN_PLACE_OF = {
 }
 
 
-class _NamedLimits(Block):
+class NamedLimits(Block):
+    """The limits that are more than the two keys of a lifetime metric."""
+
     rotor_speed_ratio: Number | None = Field(1.0, gt=0)
-    """Upper limit on the peak rotor speed, as a factor on the reference's. While it has its default value,
-    any other limit on that speed replaces it."""
+    """Upper limit on the peak rotor speed, over the reference's. Any other limit on that speed replaces the
+    default."""
     rotor_speed: AngularSpeed | None = Field(None, gt=0)
     """Upper limit on the peak rotor speed."""
     tip_deflection_ratio: Number | None = Field(1.02, gt=0)
-    """Upper limit on the peak out-of-plane tip deflection, as a factor on the reference's. While it has its
-    default value, any other limit on that deflection replaces it."""
+    """Upper limit on the peak tip deflection, over the reference's. Any other limit on it replaces the
+    default."""
     tip_deflection: Metres | None = Field(None, gt=0)
     """Upper limit on the peak out-of-plane tip deflection."""
     aep_ratio: Number | None = Field(None, gt=0)
-    """Lower limit on the AEP, as a factor on the reference's. With `controller.rosco` the default is
-    0.999."""
+    """Lower limit on the AEP, over the reference's; 0.999 by default with `controller.rosco`."""
     overspeed: Number | None = Field(None, gt=0, lt=1)
-    """Upper limit on the share by which the peak rotor speed exceeds the reference's rated speed. For
-    example, 0.2 allows 120 % of the rated speed."""
+    """Upper limit on the peak rotor speed's excess over the reference's rated speed: 0.2 allows 120 %."""
     min_damping: Number | None = Field(None, ge=0, lt=1)
-    """Least damping ratio of the closed-loop modes below half the tower's fore-aft frequency. The demand
-    fades for faster modes, and from 0.9 times that frequency they need only be stable. Side-side and cyclic
-    modes do not count. With a rigid tower, twice the rated rotor frequency replaces the tower's. On a
-    floater, three times the platform's pitch frequency does, if that is lower."""
+    """Least damping ratio of the closed loop's slow modes, which are mainly the speed loop's."""
     gain_margin: Gain | None = Field(None, gt=1, le=20)
-    """Least gain margin of any loop, against a rise or a fall of its gain, as a factor or as in `6 dB`. The
-    three margins hold from cut-in to cut-out, both with a pitch actuator and as the controller's deck runs
-    it."""
+    """Least gain margin of any loop, against a rise or a fall of its gain, as a factor or as in `6 dB`."""
     phase_margin: Annotated[float, Unit("deg")] | None = Field(None, ge=2, lt=180)
     """Least phase margin of any loop. A bare number is in degrees."""
     modulus_margin: Gain | None = Field(None, gt=0, lt=1)
     """Least distance of any loop's Nyquist curve from -1, which is 1 over its peak sensitivity."""
     speed_ripple: Number | None = Field(None, gt=0, le=0.1)
     """Upper limit on the rotor speed's lasting deviation from its mean in steady wind and calm water, as a
-    share of the rated speed. It forbids limit cycles: 0.003 allows 0.3 %."""
+    share of the rated speed."""
     ramp_overspeed: Number | None = Field(None, gt=0, lt=1)
-    """Upper limit on the share by which the rotor speed exceeds rated while the wind rises through rated by
-    10 m/s in 60 s. It keeps the pitch loop's integral action: 0.1 allows 110 %."""
+    """Upper limit on the overspeed while the wind rises through rated by 10 m/s in 60 s: 0.1 allows 110 %."""
 
     @field_validator("overspeed", "ramp_overspeed", mode="before")
     @classmethod
@@ -80,13 +74,13 @@ def _metric_keys() -> dict[str, Any]:
             about += f" The default is {UNPRICED_DUTY:g} if the objective is not `cost`, `lcoe` or `adc`"
             about += " and the case has no `adc` limit."
         keys[f"{name}_ratio"] = Number | None, Field(None, gt=0, description=about)
-    return {key: field for key, field in keys.items() if key not in _NamedLimits.model_fields}
+    return {key: field for key, field in keys.items() if key not in NamedLimits.model_fields}
 
 
 if TYPE_CHECKING:
-    _AllLimits = _NamedLimits
+    _AllLimits = NamedLimits
 else:
-    _AllLimits = create_model("_AllLimits", __base__=_NamedLimits, **_metric_keys())
+    _AllLimits = create_model("_AllLimits", __base__=NamedLimits, **_metric_keys())
 
 
 class Limits(_AllLimits):
@@ -109,5 +103,5 @@ class Limits(_AllLimits):
         return {
             key: value
             for key, value in self.model_dump(mode="json", exclude=left_out).items()
-            if value is not None or key in _NamedLimits.model_fields.keys() | self.model_fields_set
+            if value is not None or key in NamedLimits.model_fields.keys() | self.model_fields_set
         }

@@ -42,30 +42,26 @@ class LoadCases(Block):
     """What the turbine meets besides normal operation in aligned wind."""
 
     dlc: dict[DlcNumber, DesignLoadCase] = Field(default_factory=dict)
-    """Design load cases by their IEC 61400-1 number: a list such as [1.2, 1.3, 2.3], or a block of them with
-    settings. With any of them, every ultimate load carries a safety factor."""
+    """Design load cases by their IEC 61400-1 number, as a list or as a block with settings."""
     yaw_errors: tuple[Radians, ...] | None = Field(None, min_length=1, max_length=36)
-    """Yaw errors, in rad, which the seeds of normal operation take in turn. The default is -8°, 0° and 8° if
-    `dlc` names 1.2, and otherwise 0."""
+    """Yaw errors in rad, which the seeds take in turn; by default -8°, 0° and 8° if `dlc` names 1.2, and
+    otherwise 0."""
     rotor_positions: int = Field(3, ge=1, le=36)
-    """Each event of DLC 1.4, 1.5, 2.3 and 4.2 is run at this many azimuths, spread over a third of a turn."""
+    """At how many azimuths each event is run, spread over a third of a turn."""
     stop_times: tuple[Seconds, ...] = Field((0.0, 2.45, 4.0, 5.25), min_length=1, max_length=36)
-    """When the stops of DLC 2.3 and 4.2 begin, counted from the start of the gust. The defaults are the
-    gust's start, its lull, its steepest rise and its peak."""
+    """When the stops of DLC 2.3 and 4.2 begin, counted from the start of the gust."""
     stop_pitch_rate: Annotated[float, Unit("rad/s")] = Field(math.radians(2), gt=0)
     """The rate at which the blades feather in the normal stop of DLC 4.2."""
     floors: Floors = Floors()
     extreme_turbulence: bool = False
-    """Count the extreme turbulence model in the ultimate loads and limits. This is DLC 1.3 without a safety
-    factor."""
+    """Run DLC 1.3 without switching the safety factors on."""
     operating_gust: bool = False
     """Count the extreme operating gust without a stop. Each seed starts it at another rotor position."""
     annual_mean: Speed = Field(10.0, gt=0, le=20)
     """The annual mean wind speed of the turbine's IEC class: 10, 8.5 or 7.5 m/s for class I, II or III. It
-    sets the size of extreme turbulence and of the operating gust."""
+    sizes extreme turbulence and the operating gust."""
     energy_intensity: Intensity | None = None
-    """A turbulence intensity that is used for the AEP alone. The normal turbulence model is a 90 % quantile,
-    and so harsher than a site's mean."""
+    """A turbulence intensity for the AEP alone, such as the site's mean."""
 
     _as_lists = field_validator("yaw_errors", "stop_times", mode="before")(listed)
 

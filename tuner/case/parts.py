@@ -17,8 +17,7 @@ class TowerDamper(Block):
     gain: Annotated[float, Unit("rad/(m/s)")] = Field(0.02, ge=0)
     """Pitch per velocity of the tower's top."""
     frequency: Annotated[Hertz | None, POLE_RANGE] = Field(None, gt=0)
-    """Corner of the filter that turns acceleration into velocity; 1.4 times the tower's frequency by
-    default."""
+    """Corner of the filter that gives this velocity; by default 1.4 times the tower's frequency."""
     damping: Annotated[Number, POLE_RANGE] = Field(0.7, gt=0)
     """Damping ratio of that filter."""
 
@@ -29,8 +28,8 @@ class FloatingFeedback(Block):
     gain: Annotated[float, Unit("rad/(rad/s)")] | None = Field(None, ge=0)
     """Pitch per rate of the nacelle's pitching; by default 0.02 rad per m/s that this moves the hub."""
     frequency: Annotated[Hertz | None, POLE_RANGE] = Field(None, gt=0)
-    """Corner of the filter that turns acceleration into that rate, and keeps the waves out. The default is
-    the platform's pitch frequency, or the tower's frequency if the turbine does not float."""
+    """Corner of the filter that gives this rate; by default the platform's pitch frequency, or else the
+    tower's."""
     damping: Annotated[Number, POLE_RANGE] = Field(0.7, gt=0)
     """Damping ratio of that filter."""
 
@@ -43,7 +42,7 @@ class DrivetrainDamper(Block):
     frequency: Annotated[Hertz | None, POLE_RANGE] = Field(None, gt=0)
     """Centre of the band; the drivetrain's frequency by default."""
     damping: Annotated[Number, POLE_RANGE] = Field(1.0, gt=0)
-    """Damping ratio of the band-pass filter, which sets its width."""
+    """Damping ratio, which sets the band's width."""
 
 
 class Notch(Block):
@@ -52,10 +51,9 @@ class Notch(Block):
     depth: Annotated[Number, SearchRange(0.01, 1.0)] = Field(1.0, ge=0, le=1)
     """The share that is removed at the centre."""
     frequency: Annotated[Hertz | None, POLE_RANGE] = Field(None, gt=0)
-    """Centre of the band. The default is three times the rated rotor frequency (3P) for `notch`, and the
-    tower's frequency for `second_notch`."""
+    """Centre of the band; by default 3P at rated speed, and the tower's frequency for `second_notch`."""
     damping: Annotated[Number, POLE_RANGE] = Field(0.3, gt=0)
-    """Damping ratio of the filter, which sets its width."""
+    """Damping ratio, which sets the band's width."""
 
 
 class PeakShaving(Block):
@@ -97,29 +95,29 @@ class ConstantTorque(Block):
     share: Annotated[Number, SearchRange(0.01, 1.0)] = Field(1.0, ge=0, le=1)
     """0 is constant power, and 1 constant torque."""
     headroom: Annotated[Number, SearchRange(0.1, 3.0)] = Field(0.1, ge=0, le=1)
-    """The share of the rated power by which the demand may exceed it. Beyond that the power is held again."""
+    """The share by which the power may then exceed its rating."""
 
 
 class GainBoost(Block):
-    """Pitch harder once the rotor runs well over its rated speed, so that the usual gains can be soft."""
+    """Pitch harder in an overspeed, so that the usual gains can be soft."""
 
     gain: Annotated[Number, SearchRange(0.1, 10.0)] = Field(1.0, ge=0, le=50)
-    """Beyond the threshold, the pitch loop's gains on speed grow by this many times their value."""
+    """The pitch gains then grow by this many times their value."""
     threshold: Annotated[Number, SearchRange(0.2, 3.0)] = Field(0.05, ge=0, le=0.5)
     """The overspeed at which the boost starts, as a share of the rated speed."""
 
 
 class FeedForward(Block):
-    """Pitch with an estimate of the wind, made from the rotor's acceleration, torque and pitch."""
+    """Pitch with an estimate of the wind."""
 
     gain: Annotated[Number, SearchRange(0.05, 3.0)] = Field(0.2, ge=0, le=1)
     """The share of the estimated wind's steady pitch that is fed forward."""
     frequency: Annotated[Hertz | None, POLE_RANGE] = Field(None, gt=0)
-    """Corner of the estimator's low-pass filter; three times the rated rotor frequency by default."""
+    """Corner of the estimator's low-pass filter; by default 3P at rated speed."""
     inertia: Inertia | None = Field(None, gt=0)
-    """Inertia of rotor and generator, as the estimator takes it; the turbine's by default."""
+    """Inertia of rotor and generator, for the estimator."""
     torque_per_pitch: Annotated[float, Unit("N*m/rad")] | None = Field(None, gt=0)
-    """The aerodynamic torque that pitch takes away at zero pitch; the steady rotor's by default."""
+    """The aerodynamic torque that pitch takes away at zero pitch."""
 
 
 def derived_defaults(model: Model, rated_speed: float, torque_per_pitch: float) -> dict[str, dict[str, Any]]:

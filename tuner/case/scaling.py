@@ -95,12 +95,9 @@ def _doubts(old: Turbine, model: Model) -> Iterator[str]:
             f"its power per swept area, and with it the rated torque for its size, is {load:.2f} times "
             f"that of {old.name}. Blades, drivetrain and tower are not sized for that."
         )
-    for harmonic in (1, BLADES) if rating.rated_speed else ():
-        if (
-            (rating.min_speed or 0)
-            < (speed := math.tau * model.tower_frequency / harmonic)
-            < (rating.rated_speed or 0)
-        ):
+    for harmonic in (1, BLADES):
+        speed = math.tau * model.tower_frequency / harmonic
+        if (rating.min_speed or 0) < speed < (rating.rated_speed or 0):
             yield f"{harmonic}P meets the tower's frequency at {speed / RPM:.3g} rpm, where the rotor runs."
     if new.water and old.water and new.water.depth != old.water.depth:
         yield f"the water is scaled too, to a depth of {new.water.depth:.4g} m. The waves are not."
@@ -168,10 +165,10 @@ def scale(
     hub_height: Size = None,
     overwrite: bool = False,
 ) -> Scaling:
-    """Write a turbine of another size to `out`, and return the main figures of both.
+    """Write a turbine of another size to the YAML file `out`, and return the main figures of both.
 
-    `turbine` is a bundled one, an OpenFAST .fst, a windIO file or one of our own. It keeps its shape, its
-    materials and its tip speed. `diameter` [m], the electrical `power` [W] and `hub_height` [m] may carry a
+    `turbine` is a bundled name, an OpenFAST .fst, a windIO file or a turbine file. It keeps its shape,
+    materials and tip speed. `diameter` [m], the electrical `power` [W] and `hub_height` [m] may carry a
     unit, as in "3.4 MW". The last two follow the diameter by default.
     """
     if (path := Path(out)).suffix.lower() not in (".yaml", ".yml"):

@@ -21,8 +21,8 @@ class Sea(Block):
     """The waves that an offshore turbine meets. The defaults are WEIS's, for the US East Coast."""
 
     speeds: Annotated[tuple[Speed, ...], *_Many] = tuple(map(float, range(4, 25, 2)))
-    """Rising wind speeds, at which the next four keys are given. Each of those may also be one number for
-    all. Values are interpolated, and held beyond the ends."""
+    """Rising wind speeds, at which the next four keys are given. Values are interpolated, and one number
+    stands for all."""
     significant_height: Heights = (1.10, 1.18, 1.32, 1.54, 1.84, 2.19, 2.60, 3.06, 3.62, 4.03, 4.52)
     """Significant wave height Hs of the normal sea state. 0 is calm water."""
     peak_period: Periods = (8.52, 8.31, 8.01, 7.65, 7.44, 7.46, 7.64, 8.05, 8.52, 8.99, 9.45)
@@ -32,15 +32,14 @@ class Sea(Block):
     severe_period: Periods = (11.5, 12.7, 12.7, 12.8, 13.1, 13.1, 14.1, 14.1, 14.1, 14.1, 14.1)
     """Peak period of the severe sea state."""
     peak_factor: Number | None = Field(None, ge=1, le=7)
-    """The peak factor γ of the JONSWAP spectrum. By default it falls from 5 to 1 as Tp/√Hs grows, as in
-    IEC 61400-3."""
+    """The JONSWAP spectrum's γ; by default that of IEC 61400-3 for Tp/√Hs."""
     heading: Radians = 0.0
     """The direction in which the waves travel: 0 is downwind, and 90 deg to the left of that."""
     direction: Radians | None = Field(None, exclude=True)
     """Another name for `heading`."""
     scatter: str | None = Field(None, min_length=1)
-    """A CSV file of the site's seas, with the columns `wind_speed`, `significant_height`, `peak_period`,
-    `probability` and optionally `heading`. It replaces the normal sea state, and takes no more runs."""
+    """A CSV file of seas in place of the normal sea state, with the columns `wind_speed`,
+    `significant_height`, `peak_period`, `probability` and optionally `heading`."""
     files: tuple[str, ...] = ()
     """OpenFAST's .Elev files, or patterns, for normal operation: one in all, one for each of `wind.speeds`,
     or one for each of `wind.files`."""

@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from tuner.case.turbines import TURBINE
-from tuner.case.written import Written, with_paths
+from tuner.case.written import Written, first_few, with_paths
 from windtuner_sim.common import cache
 from windtuner_sim.common.errors import InputError, warn
 from windtuner_sim.common.inputs import Digests, absolute, changed_files
@@ -18,7 +18,6 @@ from windtuner_sim.common.output import replacing
 from windtuner_sim.files.yaml_file import parse_yaml, yaml_text
 
 _LISTED = re.compile(r"^# ([0-9a-f]{64})  (.+)$", re.MULTILINE)
-_MOST_NAMES = 4
 _LAST_LINE = "# End of the tuning"
 _SECOND_LINE = f"# The whole file goes down to the line '{_LAST_LINE}'."
 _RESTS_ON = "# The tuning rests on these files. Loading this case names any whose SHA-256 has changed.\n"
@@ -125,8 +124,7 @@ def tuned_settings(kind: str, summary: Mapping[str, Any], complete: bool) -> dic
 
 def have_changed(names: list[str]) -> str:
     """Return the start of a sentence that names changed files."""
-    more = f" and {len(names) - _MOST_NAMES} more" if len(names) > _MOST_NAMES else ""
-    return f"{', '.join(names[:_MOST_NAMES])}{more} {'has' if len(names) == 1 else 'have'} changed"
+    return f"{first_few(names)} {'has' if len(names) == 1 else 'have'} changed"
 
 
 def tuning_text(verdict: str, keys: Mapping[str, Any], files: Digests) -> str:

@@ -209,13 +209,13 @@ def init(
 ) -> Path:
     """Write a case file to edit, and return its path.
 
-    `source` is a bundled case, another case file, or a turbine: an OpenFAST .fst, a windIO file or one of our
-    own. For a turbine, the reference tuning is derived from its data, and the case has the limits of a tuning
-    that can be deployed. A windIO blade twists if the file has the data for that. With `rosco`, the
-    controller and the reference are the deck's own ROSCO instead. With `full`, the file has every key.
+    `source` is a bundled case, a case file, a result or a turbine: a bundled name, an OpenFAST .fst, a windIO
+    file or a turbine file. A turbine's case has a derived reference tuning, and the limits of a tuning that
+    can be deployed. A windIO blade twists if the file has the data. With `rosco`, the controller and the
+    reference are the deck's own ROSCO instead. With `full`, the file has every key.
 
     `source` may also be the folder of a `site.design` study. Its best design is then scaled from the NREL
-    5MW, or from the `turbine` of `overrides`, and written beside the case, which has that site's wind.
+    5MW, or from the `turbine` of `overrides`, and written beside a case with that site's wind.
     """
     path, name = Path(out), os.fspath(source)
     path = path / "case.yaml" if path.is_dir() or not path.suffix else path
@@ -228,12 +228,8 @@ def init(
         )
     if is_site_study(Path(name)):
         return _init_for_site(Path(name), path, overrides or {}, overwrite, full)
-    fresh = _new_keys(name)
-    start = (
-        name
-        if _is_case(name)
-        else fresh | ({"controller": {"rosco": os.path.normpath(own)}} if own and rosco else {})
-    )
+    controller = {"controller": {"rosco": os.path.normpath(own)}} if own and rosco else {}
+    start = name if _is_case(name) else _new_keys(name) | controller
     _write_case(name, start, path, overrides, full)
     if own and not rosco and not any(key.startswith("controller") for key in overrides or ()):
         message = "The deck runs ROSCO with %s. To tune that, and not the classical controller, add --rosco."

@@ -12,7 +12,7 @@ from windtuner_sim.turbine.data import Turbine
 
 TURBINE = "turbine_changes."  # what the name of a variable of the turbine begins with
 
-_MODELLED = "aerodynamics", "flexibility", "water"  # what is no part of a turbine's design
+_SURROUNDINGS = "aerodynamics", "flexibility", "water"  # what is no part of a turbine's design
 
 
 class Changed(NamedTuple):
@@ -31,10 +31,8 @@ class Changed(NamedTuple):
 
     def further(self, values: Mapping[str, float], source: str) -> "Changed":
         """Return the turbine with these of its `numbers` changed too. No file is read."""
-        given, changes = (
-            with_values(self.given, outright(values, source), source),
-            self.changes | dict(values),
-        )
+        given = with_values(self.given, outright(values, source), source)
+        changes = self.changes | dict(values)
         return Changed(changes, given, redesigned(given, changes, source))
 
 
@@ -77,7 +75,7 @@ class Turbines(NamedTuple):
 
     def other_surroundings(self) -> list[str]:
         """Return the keys in which the two differ that are no part of a design, such as the air's density."""
-        own, other = (dict(flattened(each.turbine.model_dump(include=set(_MODELLED)))) for each in self)
+        own, other = (dict(flattened(each.turbine.model_dump(include=set(_SURROUNDINGS)))) for each in self)
         return [key for key in own if own[key] != other.get(key)]
 
 

@@ -18,15 +18,15 @@ class Uncertainty(Block):
     """The turbines on which a tuning must also be stable. Each value gives one, and `[]` gives none."""
 
     air_density: Annotated[tuple[Density, ...], _FEW, _LISTED] = (1.13, 1.34)
-    """Air densities, in kg/m³. The defaults are those at sea level at +40 and -10 °C."""
+    """Air densities. The defaults are at sea level, at +40 and -10 °C."""
     rotor_performance: Factors = (0.9, 1.1)
     """Factors on the blades' lift and drag, as from soiling or an error of the polars."""
     actuator_frequency: Factors = (0.5,)
     """Factors on the pitch actuator's frequency."""
     delay: Annotated[tuple[Annotated[Seconds, Field(gt=0, le=2)], ...], _FEW, _LISTED] = (0.05,)
-    """Further delays of both the torque and the pitch demand, in s."""
+    """Further delays of both the torque and the pitch demand."""
     tower_frequency: Factors = (0.95, 1.05)
-    """Factors on the frequency of the tower's first modes. Their stiffness changes by the square."""
+    """Factors on the frequency of the tower's first modes."""
     drivetrain_stiffness: Factors = (0.8, 1.2)
     """Factors on the shaft's torsional stiffness, unless it is rigid."""
     blade_mass: Factors = (1.05,)

@@ -2,9 +2,10 @@
 
 import math
 from collections.abc import Iterable, Iterator, Sequence
+from operator import attrgetter
 
 from tuner.case.blocks import default_speeds
-from tuner.case.case import Case, baseline_model, has_tower_metrics, site_tables, turbines_of
+from tuner.case.case import Case, baseline_model, has_tower_metrics, held_metrics, site_tables, turbines_of
 from tuner.case.classical import ClassicalController
 from tuner.case.controller import RATINGS, Controller, is_same_rating
 from tuner.case.input_file_controller import InputFileController
@@ -48,10 +49,8 @@ def _without_effect(case: Case) -> Iterator[tuple[tuple[str, ...], str]]:
         yield tuple(f"limits.{key}" for key in on_the_tip), "the blades are rigid"
     if case.model.turbine.drivetrain.stiffness is None:
         yield ("turbine_changes.drivetrain.damping",), "the shaft is rigid"
-    blocks, is_checked = (
-        (case.controller, case.reference),
-        case.uncertainty or any(getattr(case.limits, name) for name in MARGIN_LIMITS),
-    )
+    blocks = case.controller, case.reference
+    is_checked = case.uncertainty or any(getattr(case.limits, name) for name in MARGIN_LIMITS)
     if not (is_checked or any(block.tuning(case.model).meets_actuator for block in blocks)):
         keys = "turbine_changes.actuator.frequency", "turbine_changes.actuator.damping"
         reason = "the actuator acts on ROSCO or a library only with controller.pitch_actuator: true"
@@ -75,16 +74,18 @@ def _ignored_waves(case: Case, sea: Sea) -> Iterator[str]:
             yield f"sea.{name} has no effect on the runs, since {reason}."
 
 
+def _has_its_default(case: Case, key: str) -> bool:
+    if key == "wind.speeds":
+        return case.wind.speeds == default_speeds(case.model.turbine.rating)
+    value_in = attrgetter(key)
+    return not key.startswith(TURBINE) and value_in(case) == value_in(Case(turbine=case.turbine))
+
+
 def _ignored(case: Case, written: Written) -> Iterator[str]:
-    given, defaults = dict(written.values()), Case(turbine=case.turbine)
-    usual = {"wind.speeds": default_speeds(case.model.turbine.rating)}
+    given = dict(written.values())
     for keys, reason in _without_effect(case):
-        for key in (key for key in keys if key in given):
-            block, _, name = key.partition(".")
-            is_default = block != "turbine_changes" and getattr(getattr(case, block), name) == usual.get(
-                key, getattr(getattr(defaults, block), name)
-            )
-            if not is_default:  # as `init` writes every key
+        for key in keys:
+            if key in given and not _has_its_default(case, key):  # `init --full` writes every default
                 yield f"{key} has no effect on the runs, since {reason}."
     for name in ("rotor_speed", "tip_deflection"):
         if (other := case.limits.replacing(name)) and f"limits.{name}_ratio" in given:
@@ -157,8 +158,7 @@ def _unguarded(case: Case) -> Iterator[str]:
     if has_tower_metrics(case) and (reason := unlike_steel(case.model.turbine)):
         yield f"{reason}, so its stresses mean little. Check tower_shape and tower_steel."
     sizes = [name for name in variables if name.removeprefix(TURBINE).startswith(_SIZES_THE_TOWER)]
-    held = {key.removesuffix("_ratio") for key, value in case.limits if value} | {case.optimiser.objective}
-    if sizes and (free := [name for name in OF_THE_TOWER if name not in held]):
+    if sizes and (free := [name for name in OF_THE_TOWER if name not in held_metrics(case)]):
         yield (
             f"{sizes[0]} is a variable, and nothing limits {', '.join(free)}. A search pays with whatever "
             f"is free. Add limits such as {free[0]}_ratio: 1."

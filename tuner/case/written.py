@@ -6,7 +6,7 @@ Every change starts from this and derives the rest anew, so a key means the same
 import copy
 import os
 import re
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path, PureWindowsPath
 from typing import Any
@@ -35,6 +35,14 @@ _VARIABLES = "optimiser.variables"
 _OTHER_NAME = {"sea.heading": "direction", "sea.direction": "heading"}
 _LIST = re.compile(r"^[^#\n]*?\[([^][#]*)\]", re.MULTILINE)
 _DECIMAL_COMMA = re.compile(r"(?<![\w.,])\d+,\d+(?![\d.]|,\d)")
+_MOST_NAMES = 4
+
+
+def first_few(items: Iterable[str]) -> str:
+    """Return the first few keys or files for a message, and how many more there are."""
+    names = list(items)
+    more = f" and {len(names) - _MOST_NAMES} more" if len(names) > _MOST_NAMES else ""
+    return ", ".join(names[:_MOST_NAMES]) + more
 
 
 def warn_of_decimal_comma(text: str, source: str) -> None:
@@ -54,7 +62,7 @@ def is_setting(key: str) -> bool:
     return block == "controller" and bool(name) and name not in IDENTITY
 
 
-def names_files(key: str, value: Any) -> bool:
+def _names_files(key: str, value: Any) -> bool:
     """Return whether a dotted key's value is a path, or a list of them."""
     return key in _PATH_KEYS and (key != "wind.intensity" or is_file_name(value))
 
@@ -65,7 +73,7 @@ def named_paths(keys: Mapping[str, Any]) -> dict[str, list[str]]:
     return {
         key: names
         for key, names in given.items()
-        if names and all(isinstance(name, str) and names_files(key, name) for name in names)
+        if names and all(isinstance(name, str) and _names_files(key, name) for name in names)
     }
 
 
@@ -85,7 +93,7 @@ def _anchored(key: str, value: Any, folder: Path, relative: set[Path]) -> Any:
             name: _anchored(f"{key}.{name}".lstrip("."), item, folder, relative)
             for name, item in value.items()
         }
-    if not names_files(key, value):
+    if not _names_files(key, value):
         return copy.deepcopy(value)
     if not key.endswith("files"):
         return _absolute(key, value, folder, relative)
@@ -124,7 +132,8 @@ def _nested(keys: Mapping[str, Any], source: str, prefix: str = "") -> Keys:
 
 def _kept_table(keys: Keys, key: str) -> Keys:
     """Return a turbine's table that is given whole as a block, if `key` adds a factor or a position to it."""
-    table, (block, _, name) = key.rpartition(".")[0], key.rpartition(".")[0].partition(".")
+    table = key.rpartition(".")[0]
+    block, _, name = table.partition(".")
     given = dict(flattened(keys)).get(table) if block in CHANGES and is_table(name) else None
     return {table: {VALUES: given}} if isinstance(given, list | tuple) else {}
 
@@ -233,7 +242,7 @@ class Written:
         given = dict(flattened(value, f"{key}."))
         written = (name for name, _ in self.values() if name.startswith(f"{key}."))
         lost = [name for name in written if not any(f"{each}.".startswith(f"{name}.") for each in given)]
-        effects = [f"drops {', '.join(lost[:4])}{', …' if len(lost) > 4 else ''}"] if lost else []
+        effects = [f"drops {first_few(lost)}"] if lost else []
         if key == "controller" and self.keys.get("reference") is None:
             effects.append("makes it the reference too")
         if effects:
@@ -253,6 +262,6 @@ def _with_identity(keys: Keys, block: str, identity: Keys) -> tuple[Keys, bool]:
     A controller that was written stays the reference.
     """
     keys = {**keys, "reference": keys.get("reference") or keys.get("controller")}
-    written = keys.get(block) if isinstance(keys.get(block), Mapping) else {}
-    is_other_kind = any(kind in identity and kind not in (written or {}) for kind in _KINDS)
-    return {**keys, block: identity if is_other_kind else {**(written or {}), **identity}}, is_other_kind
+    written = keys[block] if isinstance(keys.get(block), Mapping) else {}
+    is_other_kind = any(kind in identity and kind not in written for kind in _KINDS)
+    return {**keys, block: identity if is_other_kind else {**written, **identity}}, is_other_kind

@@ -59,7 +59,7 @@ def _own_speeds(case: Case, load_case: LoadCase, rated: float) -> list[float]:
 
 
 def _in_each_sea(events: list[Scenario], sea: IrregularSea | None, seeds: range) -> _Runs:
-    """Return the events in the waves of each seed, numbered through from seed 1; in calm water, once."""
+    """Return the events in the waves of each seed, numbered sea after sea. In calm water they run once."""
     if not (sea and sea.height):
         calm = [event._replace(sea=sea) for event in events]
         return _Runs(dict(enumerate(calm, start=1)), len(events), is_seeded=False)
@@ -67,12 +67,10 @@ def _in_each_sea(events: list[Scenario], sea: IrregularSea | None, seeds: range)
     return _Runs(dict(enumerate(runs, start=max(seeds[0] - 1, 0) * len(events) + 1)), len(events))
 
 
-def lacking_deviation(case: Case, matrix: RunMatrix, name: str) -> str:
-    """Return why a deviation is not known."""
-    return (
-        f"{case.source}: {name} is taken above rated wind ({matrix.rated_wind:.1f} m/s), but wind.speeds has "
-        "no such speed."
-    )
+def lacking_deviations(case: Case, matrix: RunMatrix) -> dict[str, str]:
+    """Return why each deviation is not known, if the runs give none."""
+    reason = f"is taken above rated wind ({matrix.rated_wind:.1f} m/s), but wind.speeds has no such speed."
+    return {} if matrix.above_rated() else {name: f"{case.source}: {name} {reason}" for name in DEVIATIONS}
 
 
 def _at_any_height(case: Case) -> Site:
@@ -127,19 +125,15 @@ def build_run_matrix(case: Case, seeds: range | None = None) -> RunMatrix:
             upper_half=load_case.upper_half,
         )
 
-    conditions = [
-        condition(each, speed, weight)
-        for each in LOAD_CASES
-        if each.is_wanted(case)
-        for speed, weight in (
-            dict.fromkeys(_own_speeds(case, each, reference.rated_wind), 0.0) or weights
-        ).items()
-    ]
+    conditions = []
+    for each in (load_case for load_case in LOAD_CASES if load_case.is_wanted(case)):
+        own_weights = dict.fromkeys(_own_speeds(case, each, reference.rated_wind), 0.0) or weights
+        conditions += [condition(each, speed, weight) for speed, weight in own_weights.items()]
     rated = reference.rated_wind, reference.tuning.regulation.rated_speed
     matrix = RunMatrix(
         tuple(conditions), *rated, turbine.foundation, year, _at_any_height(case), turbine.rating.rated_speed
     )
-    for name in () if matrix.above_rated() else DEVIATIONS:
+    for name, reason in lacking_deviations(case, matrix).items():
         if case.optimiser.objective == name or getattr(case.limits, name):
-            raise InputError(f"{lacking_deviation(case, matrix, name)} Add one.")
+            raise InputError(f"{reason} Add one.")
     return matrix

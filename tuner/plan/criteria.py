@@ -7,11 +7,10 @@ from tuner.case.case import Case, has_tower_metrics
 from tuner.evaluation.criteria import LIMITED, SEEDLESS_LIMITS, Bound, Criteria
 from tuner.evaluation.design import Design
 from tuner.evaluation.evaluator import Evaluator
-from tuner.evaluation.lifetime_metrics import DEVIATIONS
 from tuner.evaluation.resonance import warn_of_resonance
 from tuner.evaluation.runner import Runner
 from tuner.plan.commands import arguments_of
-from tuner.plan.conditions import build_run_matrix, lacking_deviation
+from tuner.plan.conditions import build_run_matrix, lacking_deviations
 from tuner.plan.designs import design_of, reference_of
 from tuner.plan.uncertainty import uncertain_turbines
 from windtuner_sim.common.errors import warn
@@ -57,9 +56,9 @@ def evaluator_of(
     """Return the evaluator on the case's own wind, or on fresh `seeds`, whose wind is not kept."""
     matrix = build_run_matrix(case, seeds)
     warn_of_resonance(design_of(case))
-    for name in () if matrix.above_rated() else DEVIATIONS:
+    for name, reason in lacking_deviations(case, matrix).items():
         if case.limits.ratio(name):
-            warn(f"{lacking_deviation(case, matrix, name)} So limits.{name}_ratio has no effect.")
+            warn(f"{reason} So limits.{name}_ratio has no effect.")
     return Evaluator(
         criteria_of(case),
         matrix,

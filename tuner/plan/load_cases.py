@@ -151,9 +151,10 @@ def _around_rated_and_cut_out(rated: float, cut_out: float) -> list[float]:
     return [*_around_rated(rated, cut_out), cut_out]
 
 
+# Its extremes stand for those of DLC 1.1, and so take that case's safety factor.
 NORMAL = LoadCase(
     "normal", "1.2", Role.FATIGUE | Role.ULTIMATE, 1.25, normal_operation, switch=lambda case: True
-)  # its extremes take the safety factor of 1.1
+)
 GUST = LoadCase(
     "operating_gust",
     None,

@@ -17,7 +17,7 @@ _RANGES = {
     r"line_length|platform\.lines\..*length|platform\.(mass|volume)": SearchRange(0.98, 1.02, 0.3),
     r"hub_height|tower_diameter\..*|rating\.rated_.*": SearchRange(0.85, 1.15, 0.25),
 }
-# These act elsewhere than in the constants of the time loop.
+# These act without changing the constants of the time loop, so `refuse_idle` cannot judge them.
 _ACTING_APART = r"tower_steel\.|rating\.cut_|actuator\.sample_time|platform\.|water\.|monopile\."
 
 

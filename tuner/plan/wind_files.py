@@ -9,6 +9,7 @@ import numpy as np
 
 from tuner.case.blocks import MAX_DURATION, Wind
 from tuner.case.case import Case
+from tuner.case.written import first_few
 from tuner.climate.lifetime import speed_clusters
 from tuner.plan.load_cases import normal_operation
 from windtuner_sim.common import cache
@@ -24,7 +25,6 @@ _WIDEST_BIN = 1.0  # [m/s] of such files
 _SAME_TURBULENCE = 1.35  # the ratio of standard deviations within which seeds lie
 _SAME_SHEAR = 0.05  # of the exponent
 _RESPONSE = 30.0  # [s] that the turbine needs to answer an event
-_MOST_NAMES = 4
 
 
 class Survey(NamedTuple):
@@ -74,14 +74,8 @@ def by_speed(case: Case) -> Bins:
     return {round(float(speeds[each].mean()), 2): [files[index] for index in sorted(each)] for each in bins}
 
 
-def _listed(items: Iterable[str]) -> str:
-    names = list(items)
-    more = f" and {len(names) - _MOST_NAMES} more" if len(names) > _MOST_NAMES else ""
-    return ", ".join(names[:_MOST_NAMES]) + more
-
-
 def _names(files: Iterable[Survey]) -> str:
-    return _listed(file.path.name for file in files)
+    return first_few(file.path.name for file in files)
 
 
 def warn_of_left_out(files: Sequence[Survey], window: Window) -> None:
@@ -123,14 +117,14 @@ def warn_of_weighting(case: Case, bins: Bins) -> None:
     if outside := [speed for speed in bins if not rating.cut_in <= speed <= rating.cut_out]:
         warn(
             f"wind.files: the mean wind of {_names(file for speed in outside for file in bins[speed])} "
-            f"({_listed(f'{speed:g}' for speed in outside)} m/s) is outside cut-in to cut-out "
+            f"({first_few(f'{speed:g}' for speed in outside)} m/s) is outside cut-in to cut-out "
             f"({rating.cut_in:g} to {rating.cut_out:g} m/s), where the DELs and the AEP have no weight. The "
             "turbine still runs in it, and it counts in the ultimate loads and the limits."
         )
     if events := [(file, speed) for speed in bins for file in bins[speed] if file.character.has_event]:
         warn(
             "wind.files: an event counts as normal operation at its mean wind speed, also in the DELs and "
-            f"the AEP: {_listed(f'{file.path.name} at {speed:g} m/s' for file, speed in events)}."
+            f"the AEP: {first_few(f'{file.path.name} at {speed:g} m/s' for file, speed in events)}."
         )
     for speed, files in bins.items():
         if len({file.digest for file in files}) < len(files):

@@ -216,7 +216,10 @@ def _individual_pitch(file: Checked) -> Block:
 
 
 def _laid_out(kind: type[Fields], block: Block) -> list[float]:
-    """Return the numbers of nested blocks and lists in the order of a record, which must have just these."""
+    """Return the numbers of nested blocks and lists in the order of a record, which must have just these.
+
+    Unlike `filled`, it needs no name for each cell of the Cp table. A search lays out thousands of designs.
+    """
     if unmatched := sorted(block.keys() ^ kind.slots.keys()):
         raise TypeError(f"{kind.__module__}.{kind.__name__} and its block disagree on {', '.join(unmatched)}")
     numbers: list[float] = []

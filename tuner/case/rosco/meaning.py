@@ -1,10 +1,12 @@
 """ROSCO's dialect: the ratings in a DISCON.IN, what to vary, and what to warn of."""
 
 import math
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
+
+import numpy as np
 
 from tuner.case.dialect import Dialect, Named
 from tuner.case.exported import Exported
@@ -13,6 +15,7 @@ from tuner.case.rosco.installed import check_versions
 from tuner.case.rosco.poles import loops
 from tuner.case.rosco.table_place import find_table
 from tuner.case.speed_loop import Loop, Slopes
+from tuner.evaluation.design import GainSchedule
 from windtuner_controllers.search_range import POLE_RANGE, SPEED_RANGE, TORQUE_GAIN_RANGE, SearchRange
 from windtuner_sim.common.errors import InputError
 from windtuner_sim.files.deck.rosco import rated_power
@@ -152,6 +155,34 @@ class Rosco(Dialect):
                 "the input file is for this turbine."
             )
         return found
+
+    def rating_settings(
+        self, ratings: Mapping[str, float], numbers: Numbers, model: Model
+    ) -> dict[str, float]:
+        """The torques follow the power and the speed."""
+        own = self.ratings(numbers, model)
+        power, speed = (ratings.get(name, own[name]) / own[name] for name in ("rated_power", "rated_speed"))
+        factors = {"VS_RtPwr": power, "VS_RtTq": power / speed, "VS_MaxTq": power / speed}
+        factors |= dict.fromkeys(("PC_RefSpd", "VS_RefSpd", "SD_MaxGenSpd"), speed)
+        settings = {
+            name: by * value(numbers, name)
+            for name, by in factors.items()
+            if by != 1 and name.lower() in numbers
+        }
+        if "min_speed" in ratings:
+            settings["VS_MinOMSpd"] = ratings["min_speed"] * model.turbine.drivetrain.gear_ratio
+        if "min_pitch" in ratings:
+            settings |= dict.fromkeys(("PC_FinePit", "PC_MinPit"), ratings["min_pitch"])
+        return settings
+
+    def pitch_gains(self, numbers: Numbers, model: Model) -> GainSchedule:
+        count, ratio = int(value(numbers, "PC_GS_n")), model.turbine.drivetrain.gear_ratio
+        pitch, kp, ki = (np.array(numbers[name][:count]) for name in ("pc_gs_angles", "pc_gs_kp", "pc_gs_ki"))
+        return GainSchedule(pitch, -ratio * kp, -ratio * ki)
+
+    def excluded_speeds(self, numbers: Numbers) -> tuple[float, float] | None:
+        centre, half = value(numbers, "TRA_ExclSpeed"), value(numbers, "TRA_ExclBand") / 2
+        return (centre - half, centre + half) if value(numbers, "TRA_Mode") else None
 
     def loops(self, numbers: Numbers, model: Model, regulation: Regulation, kept: Slopes) -> dict[str, Loop]:
         return loops(todays_numbers(numbers, self.version), model, regulation, kept)

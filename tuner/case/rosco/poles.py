@@ -25,9 +25,8 @@ def rigid_slopes(
     scale = 2 * nudge * model.inertia
     a = (surfaces.torque(winds, speed + nudge, pitch) - surfaces.torque(winds, speed - nudge, pitch)) / scale
     b = (surfaces.torque(winds, speed, pitch + nudge) - surfaces.torque(winds, speed, pitch - nudge)) / scale
-    return a + np.where(
-        holds_power, torque / (speed * model.inertia), 0
-    ), b * model.turbine.drivetrain.gear_ratio
+    of_generator = np.where(holds_power, torque / (speed * model.inertia), 0)
+    return a + of_generator, b * model.turbine.drivetrain.gear_ratio
 
 
 @functools.lru_cache(maxsize=16)

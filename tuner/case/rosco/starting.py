@@ -57,7 +57,10 @@ def first_gain(model: Model, regulation: Regulation) -> float:
 def floating_feedback(
     numbers: Numbers, version: Version, model: Model, regulation: Regulation, winds: Sequence[float]
 ) -> dict[str, Any]:
-    """Return the entries that give a floater feedback of its pitching, with a gain at each of the `winds`."""
+    """Return the entries that give a floater feedback of its pitching, with a gain at each of the `winds`.
+
+    Its margin is least just above rated wind, and it gains most in high wind.
+    """
     if not (model.platform_frequency and "fl_mode" in numbers and (gains := numbers.get("fl_kp"))):
         return {}
     entries: dict[str, Any] = {}
