@@ -69,7 +69,7 @@ def _strength(model: Model) -> Strength:
 
 
 def with_tower_columns(matrix: RunMatrix, design: Design, runs: RunMetrics) -> RunMetrics:
-    """Return one design's runs, with the COLUMN_UNITS in place of the SECTION_MOMENTS (eq. W2 to W4)."""
+    """Return one design's runs, with the COLUMN_UNITS in place of the SECTION_MOMENTS (eq. E2 to E4)."""
     turbine, strength = design.model.turbine, _strength(design.model)
     ranges, peaks = (np.column_stack([runs[each.name] for each in own]) for own in (_RANGES, _PEAKS))
     stresses = peaks / strength.section_modulus + strength.weight_stress
