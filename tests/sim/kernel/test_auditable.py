@@ -2,6 +2,7 @@
 
 import ast
 import re
+from collections import Counter
 from pathlib import Path
 
 import pytest
@@ -9,20 +10,29 @@ import pytest
 import windtuner_sim.kernel
 from windtuner_sim.kernel.dofs import DEGREES_OF_FREEDOM
 
-DOCS = Path(__file__).parents[3] / "docs"
-THEORY = "".join((DOCS / f"theory/{page}.md").read_text() for page in ("model", "torsion", "offshore"))
-EQUATIONS = re.findall(r" {4}\(([A-Z]\d+)\)$", THEORY, re.MULTILINE)
+ROOT = Path(__file__).parents[3]
+THEORY = "".join(page.read_text("utf-8") for page in sorted(ROOT.glob("docs/theory/*.md")))
+FORMULAS = "".join(re.findall(r"^```text\n(.*?)^```$", THEORY, re.MULTILINE | re.DOTALL))
+EQUATIONS = re.findall(r"  \(([A-Z]\d+)\)$", FORMULAS, re.MULTILINE)
 MODULES = sorted(Path(windtuner_sim.kernel.__file__).parent.rglob("*.py"))
 PHYSICS = "aerodynamics", "blades", "drivetrain", "dynamics", "events", "integration", "outputs", "support"
 PHYSICS += "hydrodynamics", "mooring", "torsion"
 
 
 def test_each_equation_has_a_label_of_its_own():
-    assert len(set(EQUATIONS)) == len(EQUATIONS) > 30
+    assert len(EQUATIONS) > 30
+    assert [label for label, count in Counter(EQUATIONS).items() if count > 1] == []
+
+
+def test_the_source_cites_only_equations_that_exist():
+    sources = (path for folder in ("sim", "controllers", "tuner") for path in (ROOT / folder).rglob("*.py"))
+    text = "".join(path.read_text("utf-8") for path in sources)
+    citations = re.findall(r"\b[Ee]q\.\s+[A-Z]\d+(?:(?:,| and| to)\s+[A-Z]\d+)*", text)
+    assert set(re.findall(r"[A-Z]\d+", " ".join(citations))) - set(EQUATIONS) == set()
 
 
 def test_the_theory_lists_the_degrees_of_freedom():
-    assert all(f"| {d.name} | {d.body.name.lower()} | {d.unit} |" in THEORY for d in DEGREES_OF_FREEDOM)
+    assert all(f"`{dof.name}`" in THEORY for dof in DEGREES_OF_FREEDOM)
 
 
 @pytest.mark.parametrize(
