@@ -54,7 +54,7 @@ class TuningFindings(Optimum):
     conflict: list[str]  # if it is not feasible, the limits that no design met together
     limit_cycles: list[LimitCycle]
     robustness: Robustness | None  # None for a library whose states are hidden
-    reference_robustness: Robustness | None  # on the case's own turbine only
+    reference_robustness: Robustness | None  # without the uncertain turbines
     # If the reference is unstable with the actuator that the case adds: both without it, on the fresh seeds.
     as_in_deck: Comparison | None
     series: ShownRun  # one of the validation's

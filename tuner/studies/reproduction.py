@@ -108,7 +108,7 @@ class _Sweeper:
 
 def _under(case: Case, choice: dict[str, Any]) -> Case:
     """Return the case with a choice made; a controller's setting changes in the reference too."""
-    overrides = {}
+    overrides: dict[str, Any] = {}
     for key, value in choice.items():
         overrides |= dict.fromkeys([key] if "." in key else [f"controller.{key}", f"reference.{key}"], value)
     return load_case(case, overrides)
