@@ -2,7 +2,6 @@
 
 import logging
 import math
-import os
 import time
 from collections.abc import Callable, Collection, Iterable, Iterator
 from contextlib import contextmanager
@@ -19,13 +18,11 @@ from tuner.results.inputs import copies_of, rested_on
 from tuner.results.record import Summary, write_result
 from tuner.results.run_tables import add_site_tables
 from windtuner_sim.common.errors import InputError, collected_warnings, warn
-from windtuner_sim.common.inputs import absolute, changed_files, file_digest
+from windtuner_sim.common.inputs import PathLike, absolute, changed_files, file_digest
 from windtuner_sim.common.output import check_writable, refuse_overwrite, reserve
 from windtuner_sim.common.schema import flattened
 from windtuner_sim.files.turbine_file import turbine_text
 from windtuner_sim.files.yaml_file import parse_yaml
-
-OutPath = str | os.PathLike[str] | None
 
 _SAVE_INTERVAL = 1.0  # [s] about this much finished work is lost to a kill
 _SAVING_SHARE = 0.01  # of the time, at most. A large result is saved less often
@@ -45,7 +42,7 @@ class Folder:
 
     def __init__(
         self,
-        out: OutPath,
+        out: PathLike | None,
         result: Result,
         files: Iterable[str] = (),
         overwrite: bool = False,

@@ -8,9 +8,10 @@ import numpy as np
 
 from tuner.case.case import Case, site_tables
 from tuner.evaluation.lifetime_metrics import LIFETIME, lifetime_metrics
+from windtuner_sim.common.arrays import Array
 from windtuner_sim.common.errors import InputError, warn
 from windtuner_sim.environment.waves.loads import heading_weights, lacking_share
-from windtuner_sim.environment.waves.sea import HIGHEST, LOWEST, Array, jonswap, usual_peak_factor
+from windtuner_sim.environment.waves.sea import HIGHEST, LOWEST, jonswap, usual_peak_factor
 from windtuner_sim.files.elevation import ElevationFile
 from windtuner_sim.kernel.channels import NAMED
 from windtuner_sim.kernel.dofs import Foundation

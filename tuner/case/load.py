@@ -1,6 +1,5 @@
 """From a case file, a bundled name or a dict to a resolved case."""
 
-import os
 from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
@@ -19,8 +18,8 @@ from tuner.case.stored import StoredCase, have_changed, is_cut_short, listed_fil
 from tuner.case.turbines import Turbines, default_baseline
 from tuner.case.written import CHANGES, CONTROLLERS, Written, warn_of_decimal_comma
 from windtuner_sim.common.errors import InputError, collecting_warnings, remind, suggest, warn
-from windtuner_sim.common.inputs import add_input, add_inputs, changed_files, collecting_inputs
-from windtuner_sim.common.schema import check_version, flattened, overridden, validate
+from windtuner_sim.common.inputs import PathLike, add_input, add_inputs, changed_files, collecting_inputs
+from windtuner_sim.common.schema import Overrides, check_version, flattened, overridden, validate
 from windtuner_sim.files.other_formats import refuse_other_format
 from windtuner_sim.files.text import read_text
 from windtuner_sim.files.yaml_file import parse_yaml, read_yaml
@@ -34,8 +33,7 @@ class HoldsCase(Protocol):
     def _stored_case(self) -> StoredCase: ...
 
 
-CaseLike = Case | HoldsCase | Written | str | os.PathLike[str] | Mapping[str, Any]
-Overrides = Mapping[str, Any] | None
+CaseLike = Case | HoldsCase | Written | PathLike | Mapping[str, Any]
 
 # The defaults that depend on the kind of controller. A library's runs are slow.
 _OWN_DEFAULTS: dict[type, dict[str, dict[str, Any]]] = {

@@ -13,7 +13,7 @@ import numpy as np
 from tuner.case.stored import Copy, StoredCase, tuned_settings
 from tuner.case.written import is_bundled, named_paths, with_paths
 from windtuner_sim.common.errors import InputError
-from windtuner_sim.common.inputs import Digests, absolute, collecting_inputs
+from windtuner_sim.common.inputs import Digests, PathLike, absolute, collecting_inputs
 from windtuner_sim.common.schema import check_version
 from windtuner_sim.files.sealed_hdf5 import is_sealed
 from windtuner_sim.files.text import opened
@@ -23,7 +23,7 @@ FORMAT = "windtuner-result"
 FORMAT_VERSION = 2
 
 
-def result_path(path: str | os.PathLike[str]) -> Path:
+def result_path(path: PathLike) -> Path:
     """Return the path of a result.h5, given that or its folder."""
     return Path(path) / "result.h5" if Path(path).is_dir() else Path(path)
 

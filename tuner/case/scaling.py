@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import NamedTuple, TypedDict
 
 from windtuner_sim.common.errors import InputError, collected_warnings, quietly, warn
+from windtuner_sim.common.inputs import PathLike
 from windtuner_sim.common.output import one_command, refuse_overwrite, write_text
 from windtuner_sim.common.physics import BLADES, RPM
 from windtuner_sim.common.plausible import check_plausible
@@ -157,9 +158,9 @@ def scaled_file(
 
 @one_command()
 def scale(
-    turbine: str | os.PathLike[str],
+    turbine: PathLike,
     *,
-    out: str | os.PathLike[str],
+    out: PathLike,
     diameter: Size = None,
     power: Size = None,
     hub_height: Size = None,

@@ -6,9 +6,9 @@ from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-Array = NDArray[np.float64]
+from windtuner_sim.common.arrays import Array
+
 Rows = tuple[tuple[float, float, float], ...]  # A, B and the wind speed at each point of a schedule
 Slopes = Mapping[str, Rows]  # by loop
 

@@ -18,13 +18,14 @@ from tuner.case.controller import MissingRatingError
 from tuner.case.deployable import deployable_keys, deployable_limits, search_keys
 from tuner.case.from_site import is_site_study, winner_of
 from tuner.case.limits import Limits
-from tuner.case.load import CaseLike, Overrides, declared_case, load_case, written_case
+from tuner.case.load import CaseLike, declared_case, load_case, written_case
 from tuner.case.portable import path_from
 from tuner.case.written import CONTROLLERS, Written
 from tuner.evaluation.lifetime_metrics import LIFETIME
 from windtuner_sim.common.errors import InputError, warn
+from windtuner_sim.common.inputs import PathLike
 from windtuner_sim.common.output import one_command, refuse_overwrite, write_text
-from windtuner_sim.common.schema import flattened, nested_block, overridden
+from windtuner_sim.common.schema import Overrides, flattened, nested_block, overridden
 from windtuner_sim.common.units import unit_of
 from windtuner_sim.files.deck.servodyn import deck_rosco
 from windtuner_sim.files.turbine_file import is_windio_with_torsion, read_turbine
@@ -199,9 +200,9 @@ def _init_for_site(
 
 @one_command()
 def init(
-    source: str | os.PathLike[str] = "nrel5mw",
+    source: PathLike = "nrel5mw",
     *,
-    out: str | os.PathLike[str] = "case.yaml",
+    out: PathLike = "case.yaml",
     overrides: Overrides = None,
     overwrite: bool = False,
     rosco: bool = False,

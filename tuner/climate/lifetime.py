@@ -5,9 +5,8 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from windtuner_sim.common.arrays import Array
 from windtuner_sim.common.errors import InputError, warn
-
-Array = NDArray[np.float64]
 
 HOURS_PER_YEAR = 8760.0
 _WIDEST_BIN = 4.0  # [m/s] twice what IEC 61400-1 asks for

@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tuner.climate.lifetime import Array
 from tuner.climate.measured.labels import split_units
 from tuner.climate.measured.screening import in_metres_a_second
+from windtuner_sim.common.arrays import Array
 from windtuner_sim.common.errors import InputError, warn
 from windtuner_sim.common.units import to_si
 from windtuner_sim.files.table import Table

@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tuner.climate.lifetime import Array
 from tuner.climate.site_table import WIND_SPEED, Quantity, warn_of_other_columns
+from windtuner_sim.common.arrays import Array
 from windtuner_sim.common.errors import InputError
 from windtuner_sim.files.table import read_table
 

@@ -1,19 +1,20 @@
 """A tuning as a Bladed-interface library and its parameter file."""
 
 import math
-import os
 from pathlib import Path
 
 from tuner.case.case import Case
 from tuner.case.deck_changes import warn_of_deck_changes
-from tuner.case.load import CaseLike, Overrides, load_case
+from tuner.case.load import CaseLike, load_case
 from tuner.case.rosco_law import RoscoController
 from tuner.discon.linking import build_library
 from tuner.discon.parameters import Actuation, parameter_text
 from tuner.discon.soundness import warn_of_instability
 from tuner.discon.targets import target_named
 from windtuner_sim.common.errors import InputError, warn
+from windtuner_sim.common.inputs import PathLike
 from windtuner_sim.common.output import check_writable, one_command, replacing, reserve, write_text
+from windtuner_sim.common.schema import Overrides
 from windtuner_sim.turbine.data import Actuator
 
 PARAMETERS_NAME = "DISCON.IN"
@@ -51,7 +52,7 @@ def deck_needs(case: Case, included: bool) -> list[str]:
 def export(
     case: CaseLike,
     *,
-    discon: str | os.PathLike[str],
+    discon: PathLike,
     target: str = "native",
     actuator: bool = True,
     overrides: Overrides = None,

@@ -1,6 +1,5 @@
 """An older ROSCO's DISCON.IN as a new file for version 2.10."""
 
-import os
 import re
 from pathlib import Path
 
@@ -8,6 +7,7 @@ from tuner.case.input_files import read_input
 from tuner.case.portable import path_from
 from tuner.case.rosco.meaning import dialect_of
 from windtuner_sim.common.errors import InputError, warn
+from windtuner_sim.common.inputs import PathLike
 from windtuner_sim.common.output import check_writable, one_command, refuse_overwrite, replacing
 from windtuner_sim.files.discon import edited
 from windtuner_sim.files.rosco.upgrade import upgraded
@@ -15,7 +15,7 @@ from windtuner_sim.files.rosco.versions import NEWEST, numbers_of
 
 
 @one_command()
-def upgrade(discon: str | os.PathLike[str], *, out: str | os.PathLike[str], overwrite: bool = False) -> Path:
+def upgrade(discon: PathLike, *, out: PathLike, overwrite: bool = False) -> Path:
     """Write `discon`, a DISCON.IN of ROSCO 2.2 to 2.9, as the file `out` for 2.10, and return its path.
 
     In another folder, the new file names the same Cp table from there, or else a copy that ROSCO can read.

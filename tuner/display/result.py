@@ -1,6 +1,5 @@
 """The result that the public functions return: a record that can show itself."""
 
-import os
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -8,6 +7,7 @@ from tuner.display.outcome import Outcome
 from tuner.display.text.listings import listings
 from tuner.display.text.table import TextTable
 from tuner.results.record import Record, Summary
+from windtuner_sim.common.inputs import PathLike
 from windtuner_sim.common.output import check_writable, refuse_overwrite
 
 if TYPE_CHECKING:
@@ -30,15 +30,15 @@ class Result(Record[Summary], Outcome):
         return listings(self)
 
 
-def read_result(path: str | os.PathLike[str]) -> Result:
+def read_result(path: PathLike) -> Result:
     """Read a result.h5, or the one in a folder."""
     return Result.read(path)
 
 
 def report(
-    result: Result | str | os.PathLike[str],
+    result: Result | PathLike,
     *,
-    out: str | os.PathLike[str] | None = None,
+    out: PathLike | None = None,
     overwrite: bool = False,
 ) -> Path:
     """Draw the report.html and figures/ of `result`, or of its file or folder, and return the report's path.

@@ -1,7 +1,6 @@
 """What every site study returns, and how it is written."""
 
 import math
-import os
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -17,7 +16,7 @@ from tuner.results.earlier import EarlierFiles, sign_report
 from tuner.results.plain import plain, strict_json
 from tuner.table import Table
 from windtuner_sim.common.frames import data_frame
-from windtuner_sim.common.inputs import Digests, add_inputs, collected_inputs
+from windtuner_sim.common.inputs import Digests, PathLike, add_inputs, collected_inputs
 from windtuner_sim.common.output import check_writable, one_command, refuse_overwrite, reserve, write_text
 from windtuner_sim.files.table import write_csv
 
@@ -80,7 +79,7 @@ class Study(Outcome, Generic[Summary_co]):
                 header = [heading(name, currency) for name in rows[0]]
                 yield TextTable(title, header, [list(map(_cell, row.values())) for row in rows])
 
-    def write(self, out: str | os.PathLike[str], overwrite: bool = False) -> list[Path]:
+    def write(self, out: PathLike, overwrite: bool = False) -> list[Path]:
         """Write summary.json, a CSV file per table, a PNG file per plot and report.html. Return the paths."""
         with one_command():
             return write_study(self, Path(out), overwrite)

@@ -11,12 +11,12 @@ import numpy as np
 from numpy.lib.recfunctions import structured_to_unstructured, unstructured_to_structured
 
 from tuner.evaluation.conditions import Condition
-from tuner.evaluation.cost import Array
 from tuner.evaluation.criteria import Criteria
 from tuner.evaluation.intervals import Interval, intervals, student_factor
 from tuner.evaluation.run_matrix import Pair, RunMatrix
 from tuner.evaluation.scores import score_pair
 from tuner.evaluation.summary import CostEstimate, ObjectiveEstimate, component_estimates, objective_estimate
+from windtuner_sim.common.arrays import Array
 from windtuner_sim.run.metrics import RunMetrics
 
 

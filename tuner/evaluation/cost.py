@@ -3,7 +3,6 @@
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy.special import comb
 
 from tuner.climate.lifetime import annual_energy, lifetime_del
@@ -12,10 +11,9 @@ from tuner.evaluation.criteria import Criteria, limited_metric
 from tuner.evaluation.lifetime_metrics import DEVIATIONS, LIFETIME, ULTIMATE_LOADS, more_is_better
 from tuner.evaluation.run_matrix import RunMatrix
 from tuner.evaluation.tower_metrics import LIFE_CYCLES, OF_THE_DESIGN, SECTION_COLUMNS
+from windtuner_sim.common.arrays import Array
 from windtuner_sim.kernel.metrics import METRICS, Metric, Statistic, metric_table
 from windtuner_sim.run.metrics import RunMetrics
-
-Array = NDArray[np.float64]
 
 ROUND_OFF = 1e-9  # by which a usage may exceed 1: the reference itself meets a ratio of 1
 

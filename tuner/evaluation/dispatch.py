@@ -12,8 +12,8 @@ import numpy as np
 from tuner.evaluation.conditions import Run
 from tuner.evaluation.design import Design
 from tuner.evaluation.runner import Advanced, LocalRunner, Runner
+from windtuner_sim.common.arrays import Mask
 from windtuner_sim.common.errors import InputError, SimulationError
-from windtuner_sim.run.batch import Mask
 from windtuner_sim.run.metrics import Counting, RunMetrics
 
 _CONNECT_SECONDS = 4

@@ -15,8 +15,8 @@ from tuner.evaluation.scores import Scores, score
 from tuner.evaluation.seedless import Seedless, check_linearisable
 from tuner.evaluation.tower_metrics import with_tower_columns
 from tuner.progress import Progress, counting, silent
+from windtuner_sim.common.arrays import Mask
 from windtuner_sim.common.errors import SimulationError, command_line, warn
-from windtuner_sim.run.batch import Mask
 from windtuner_sim.run.metrics import RunMetrics
 
 

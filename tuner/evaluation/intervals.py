@@ -7,10 +7,11 @@ from functools import lru_cache
 import numpy as np
 from scipy.special import stdtrit
 
-from tuner.evaluation.cost import Array, Lifetime, lifetime, with_extremes
+from tuner.evaluation.cost import Lifetime, lifetime, with_extremes
 from tuner.evaluation.criteria import Criteria
 from tuner.evaluation.run_matrix import Pair, RunMatrix
 from tuner.evaluation.scores import score, statistics
+from windtuner_sim.common.arrays import Array
 from windtuner_sim.run.metrics import RunMetrics
 
 CONFIDENCE = 0.95

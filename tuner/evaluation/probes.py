@@ -7,9 +7,9 @@ from typing import NamedTuple, TypedDict
 import numpy as np
 
 from tuner.evaluation.conditions import Run
-from tuner.evaluation.cost import Array
 from tuner.evaluation.design import Design
 from tuner.evaluation.runner import Runner
+from windtuner_sim.common.arrays import Array
 from windtuner_sim.environment.wind.events import Ramp, Step
 from windtuner_sim.run.metrics import RunMetrics
 from windtuner_sim.run.scenario import Scenario, Window

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tuner.evaluation.cost import Array
+from windtuner_sim.common.arrays import Array
 from windtuner_sim.linear.margins import ClosedLoop, Response, margins, pole_damping
 
 AMPLE = {"gain_margin": 100.0, "phase_margin": 180.0, "modulus_margin": 1.0}  # where no loop limits it

@@ -8,10 +8,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tuner.climate.lifetime import Array, bin_probabilities, check_coverage
+from tuner.climate.lifetime import bin_probabilities, check_coverage
 from tuner.climate.site import Site
 from tuner.evaluation.conditions import Condition, Role, Run
 from tuner.table import Table
+from windtuner_sim.common.arrays import Array
 from windtuner_sim.common.errors import InputError, warn
 from windtuner_sim.environment.waves.sea import IrregularSea
 from windtuner_sim.kernel.dofs import Foundation

@@ -10,10 +10,11 @@ import numpy as np
 
 from tuner.evaluation.conditions import Run, Variation
 from tuner.evaluation.design import Design
+from windtuner_sim.common.arrays import Mask
 from windtuner_sim.common.errors import SimulationError, warn
 from windtuner_sim.common.threads import side_by_side, thread_count
 from windtuner_sim.compiler.memory import LANES
-from windtuner_sim.run.batch import KeptWinds, Mask, Simulator
+from windtuner_sim.run.batch import KeptWinds, Simulator
 from windtuner_sim.run.dll.simulator import LibrarySimulator
 from windtuner_sim.run.metrics import Counting, RunMetrics
 

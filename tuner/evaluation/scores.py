@@ -6,7 +6,6 @@ import numpy as np
 
 from tuner.evaluation.cost import (
     ROUND_OFF,
-    Array,
     Lifetime,
     Limit,
     component_costs,
@@ -19,6 +18,7 @@ from tuner.evaluation.cost import (
 from tuner.evaluation.criteria import Criteria
 from tuner.evaluation.lifetime_metrics import more_is_better
 from tuner.evaluation.run_matrix import Pair
+from windtuner_sim.common.arrays import Array
 from windtuner_sim.run.metrics import RunMetrics
 
 

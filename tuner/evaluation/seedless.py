@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tuner.evaluation.cost import Array, Limit
+from tuner.evaluation.cost import Limit
 from tuner.evaluation.criteria import LINEAR_LIMITS, PROBED_LIMITS, Criteria
 from tuner.evaluation.design import Design
 from tuner.evaluation.loop_survey import LoopSurvey, Place, linearised_speeds
@@ -25,6 +25,7 @@ from tuner.evaluation.readings import AMPLE, Reading, reached, usage
 from tuner.evaluation.robustness import Robustness, robustness
 from tuner.evaluation.run_matrix import RunMatrix
 from tuner.evaluation.runner import Runner
+from windtuner_sim.common.arrays import Array
 from windtuner_sim.common.threads import meanwhile
 from windtuner_sim.run.metrics import RunMetrics
 

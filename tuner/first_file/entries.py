@@ -11,11 +11,12 @@ import numpy as np
 
 from tuner.case.rosco.poles import rigid_slopes
 from tuner.case.speed_loop import straight_line
+from windtuner_sim.common.arrays import Array
 from windtuner_sim.common.errors import InputError
 from windtuner_sim.files.rosco.performance import table_text
 from windtuner_sim.files.rosco.writing import Entries
 from windtuner_sim.turbine.model import Model
-from windtuner_sim.turbine.steady import Array, OperatingPoints, Regulation, operating_points
+from windtuner_sim.turbine.steady import OperatingPoints, Regulation, operating_points
 
 TABLE_NAME = "Cp_Ct_Cq.txt"
 NODDING = 2  # the Fl_Mode that feeds back the nacelle's pitching

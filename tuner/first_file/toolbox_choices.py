@@ -19,13 +19,14 @@ from tuner.first_file.entries import (
 )
 from tuner.first_file.toolbox_file import ControllerParams, ToolboxFile
 from tuner.first_file.toolbox_keys import plain_entries
+from windtuner_sim.common.arrays import Array
 from windtuner_sim.common.errors import InputError, warn
 from windtuner_sim.files.rosco.performance import power_table, readable_table, thrust_coefficients
 from windtuner_sim.files.rosco.versions import RENUMBERED, Version
 from windtuner_sim.files.rosco.writing import Entries, in_terms_of
 from windtuner_sim.files.text import read_bytes
 from windtuner_sim.turbine.model import Model
-from windtuner_sim.turbine.steady import Array, Regulation, Surfaces, rated_wind
+from windtuner_sim.turbine.steady import Regulation, Surfaces, rated_wind
 
 _LEAST_PITCH = math.radians(-5)  # from which the toolbox looks for the best
 _INERTIA_OFF, _WIND_OFF = 0.02, 0.03  # shares by which the file may differ from the turbine without a warning

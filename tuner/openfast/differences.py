@@ -10,6 +10,7 @@ import numpy as np
 from tuner.openfast.changes import has_free_wake
 from tuner.openfast.deck import EACH_BLADE, Deck, distinct_files
 from tuner.openfast.tower import at_shares
+from windtuner_sim.common.arrays import Array
 from windtuner_sim.common.errors import InputError, quietly, warn
 from windtuner_sim.common.inputs import collecting_inputs
 from windtuner_sim.common.schema import flattened
@@ -18,7 +19,6 @@ from windtuner_sim.files.deck.keywords import KeywordFile
 from windtuner_sim.files.deck.offshore.foundation import SUPPORT_MODULES
 from windtuner_sim.files.turbine_file import read_turbine
 from windtuner_sim.turbine.data import Turbine
-from windtuner_sim.turbine.tube import Array
 
 _SAME, _SAME_COLUMN = 1e-3, 0.01  # relative
 _OFFSETS = (

@@ -14,6 +14,7 @@ from tuner.openfast.inputs import MAIN_NAME
 from tuner.openfast.runs import LOG_NAME
 from tuner.openfast.versions import Version, mismatch, version_in
 from windtuner_sim.common.errors import InputError, warn
+from windtuner_sim.common.inputs import PathLike
 from windtuner_sim.common.threads import thread_count
 
 HOW_TO_GET = (
@@ -25,7 +26,7 @@ _POLL_INTERVAL = 0.05  # [s]
 _PATIENCE = 10.0  # [s] for the program to tell its version
 
 
-def find_openfast(name: str | os.PathLike[str]) -> Path:
+def find_openfast(name: PathLike) -> Path:
     """Return the program at this path, or by this name on the PATH."""
     found = shutil.which(name) or shutil.which(Path(name).expanduser().absolute())
     if not found:

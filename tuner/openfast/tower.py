@@ -6,12 +6,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from windtuner_sim.common.arrays import Array
 from windtuner_sim.files.deck.editing import table_rows
 from windtuner_sim.files.deck.key_map import TOWER_COLUMNS
 from windtuner_sim.files.deck.keywords import KeywordFile
 from windtuner_sim.turbine.data import TowerShape, Turbine
 from windtuner_sim.turbine.mode_shapes import tower_polynomials
-from windtuner_sim.turbine.tube import Array
 
 SAME_COLUMN = 1e-3  # relative
 _SHARES = (np.arange(199) + 0.5) / 199  # of a beam's length; off round numbers, where tables have steps

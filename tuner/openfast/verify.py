@@ -1,7 +1,6 @@
 """A tuning against the reference in OpenFAST, beside windtuner's own answer for the same wind."""
 
 import logging
-import os
 from pathlib import Path
 from typing import Any
 
@@ -9,7 +8,7 @@ import numpy as np
 
 from tuner.case.case import Case, at_baseline, is_its_own_reference
 from tuner.case.deck_changes import warn_of_deck_changes
-from tuner.case.load import FLOATING_START_UP, CaseLike, Overrides, load_case
+from tuner.case.load import FLOATING_START_UP, CaseLike, load_case
 from tuner.display.result import Result, read_result
 from tuner.display.text.verification import verification_verdict
 from tuner.evaluation.control_variate import combine
@@ -37,12 +36,11 @@ from tuner.progress import Progress, silent
 from tuner.results.run_tables import add_comparison, add_runs
 from tuner.results.summaries import PreparationSummary, VerificationSummary
 from windtuner_sim.common.errors import InputError, SimulationError, collected_warnings, command_line, warn
-from windtuner_sim.common.inputs import changed_files, collecting_inputs
+from windtuner_sim.common.inputs import PathLike, changed_files, collecting_inputs
 from windtuner_sim.common.output import one_command, refuse_overwrite, reserve
+from windtuner_sim.common.schema import Overrides
 from windtuner_sim.common.series import TimeSeries
 from windtuner_sim.run.metrics import RunMetrics, metrics_of_series
-
-PathLike = str | os.PathLike[str]
 
 _LONG_START_UP = 400.0  # [s] four time constants of the usual high-pass filter of ROSCO's floating feedback
 

@@ -7,7 +7,8 @@ from openmdao.core.explicitcomponent import ExplicitComponent
 
 from tuner.optimise.differences import differences, outputs_of
 from tuner.optimise.objective import Objective, Response
-from tuner.optimise.space import Array, Axis, Point, settings_at
+from tuner.optimise.space import Axis, Point, settings_at
+from windtuner_sim.common.arrays import Array
 
 _SEARCH_STEP = 0.01  # of SLSQP's differences, which it takes on a smooth estimate
 

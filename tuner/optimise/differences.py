@@ -7,7 +7,8 @@ from collections.abc import Callable
 import numpy as np
 
 from tuner.optimise.objective import Estimator, Explored, Objective, Response
-from tuner.optimise.space import Array, Point, coordinates
+from tuner.optimise.space import Point, coordinates
+from windtuner_sim.common.arrays import Array
 
 _CLIFF = 0.05  # a rise of the cost within one step that only an instability causes
 _DIVERGED = 2.0  # the cost and usage that a driver sees of a design that cannot run

@@ -10,7 +10,8 @@ from openmdao.drivers.scipy_optimizer import ScipyOptimizeDriver
 
 from tuner.optimise.components import SearchComponent
 from tuner.optimise.objective import Objective
-from tuner.optimise.space import Array, settings_at
+from tuner.optimise.space import settings_at
+from windtuner_sim.common.arrays import Array
 
 _PER_CENT = 100.0  # in which SLSQP works
 _BACK_OFF = 5e-5  # SLSQP aims this far inside each limit, since it approaches a limit from outside

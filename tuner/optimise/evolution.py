@@ -9,7 +9,7 @@ from scipy.optimize import differential_evolution
 from scipy.stats import qmc
 
 from tuner.optimise.objective import PENALTY
-from tuner.optimise.space import Array
+from windtuner_sim.common.arrays import Array
 
 
 class BatchEvolutionDriver(Driver):

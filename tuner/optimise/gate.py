@@ -12,7 +12,8 @@ import numpy as np
 
 from tuner.evaluation.design import Design
 from tuner.evaluation.seedless import Guide, Seedless
-from tuner.optimise.space import Array, Axis, Point, Space, bounds, coordinates
+from tuner.optimise.space import Axis, Point, Space, bounds, coordinates
+from windtuner_sim.common.arrays import Array
 from windtuner_sim.common.errors import InputError
 
 _NUDGE = 0.05  # in coordinates

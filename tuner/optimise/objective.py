@@ -10,7 +10,8 @@ from tuner.evaluation.cost import ROUND_OFF
 from tuner.evaluation.evaluator import Evaluator
 from tuner.evaluation.scores import Scores, badness, ratio_column, statistics
 from tuner.optimise.gate import Guided
-from tuner.optimise.space import Array, Axis, Point, Space
+from tuner.optimise.space import Axis, Point, Space
+from windtuner_sim.common.arrays import Array
 
 PENALTY = 20.0  # per excess over a limit; well above what exceeding one can gain
 

@@ -8,7 +8,7 @@ and the noise that make its own data most likely.
 import numpy as np
 from numpy.typing import NDArray
 
-from tuner.optimise.space import Array
+from windtuner_sim.common.arrays import Array
 
 _LENGTHS = 4.0, 10.0  # in units of a variable's step
 _NOISES = np.geomspace(1e-5, 30, 14)  # variances, over that of the shared function

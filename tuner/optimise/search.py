@@ -5,8 +5,9 @@ from collections.abc import Callable
 from tuner.optimise.driving import drive
 from tuner.optimise.objective import Objective
 from tuner.optimise.settings import Optimiser
-from tuner.optimise.space import Array, Point, bounds, coordinates, settings_at
+from tuner.optimise.space import Point, bounds, coordinates, settings_at
 from tuner.optimise.trust_region import HandsOver, descend, never
+from windtuner_sim.common.arrays import Array
 from windtuner_sim.common.threads import one_thread
 
 

@@ -7,13 +7,12 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from tuner.evaluation.design import Design
 from windtuner_controllers.search_range import SearchRange
+from windtuner_sim.common.arrays import Array
 from windtuner_sim.common.errors import InputError
 
-Array = NDArray[np.float64]
 Point = tuple[float, ...]  # a value for each axis
 
 _RESOLUTION = 0.002  # of a coordinate; finer moves, such as a failing line search makes, only sample noise

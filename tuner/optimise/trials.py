@@ -19,7 +19,8 @@ from tuner.evaluation.run_matrix import Pair, RunMatrix
 from tuner.evaluation.seedless import Seedless
 from tuner.optimise.objective import Explored, Response, responses_of
 from tuner.optimise.regression import Regression
-from tuner.optimise.space import Array, Axis, Point, Space, coordinates, settings_at, steps_of
+from tuner.optimise.space import Axis, Point, Space, coordinates, settings_at, steps_of
+from windtuner_sim.common.arrays import Array
 from windtuner_sim.common.threads import meanwhile
 
 # The pairs of trials in an iteration. Each tells of every variable, so many variables need fewer each.

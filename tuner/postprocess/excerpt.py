@@ -5,8 +5,8 @@ import re
 from collections.abc import Sequence
 
 import numpy as np
-from numpy.typing import NDArray
 
+from windtuner_sim.common.arrays import Array
 from windtuner_sim.common.errors import InputError, suggest, warn
 from windtuner_sim.common.series import TimeSeries
 from windtuner_sim.files.hawc2 import Hawc2Series
@@ -97,7 +97,7 @@ class Excerpt:
             raise InputError(f"{self.source} has no channel '{pattern}'. {suggest(pattern, self.units)}")
         return names
 
-    def signal(self, name: str) -> NDArray[np.float64]:
+    def signal(self, name: str) -> Array:
         """Return the channel's finite values."""
         if name in self._pairs:
             x, y = self._pairs[name]

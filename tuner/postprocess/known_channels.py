@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tuner.climate.lifetime import Array
 from tuner.postprocess.excerpt import Excerpt
+from windtuner_sim.common.arrays import Array
 from windtuner_sim.common.errors import InputError, warn
 from windtuner_sim.files.uniform_wind import METRES_PER_SECOND
 

@@ -7,7 +7,7 @@ from typing import Literal
 
 import numpy as np
 
-from tuner.climate.lifetime import HOURS_PER_YEAR, Array, annual_energy, lifetime_del
+from tuner.climate.lifetime import HOURS_PER_YEAR, annual_energy, lifetime_del
 from tuner.postprocess import cautions
 from tuner.postprocess.cautions import Default
 from tuner.postprocess.excerpt import Excerpt
@@ -16,6 +16,7 @@ from tuner.postprocess.one_run import Fatigue, choose_channels, run_loads
 from tuner.postprocess.sources import Source, each_series
 from tuner.postprocess.summary import ChannelLoads, Loads, RunLoads
 from tuner.postprocess.weights import lifetime_weights, nominal_speeds
+from windtuner_sim.common.arrays import Array
 from windtuner_sim.common.errors import InputError, collecting_warnings, warn
 
 _RESIDUES = {"half": "as half cycles", "closed": "closed into full cycles"}

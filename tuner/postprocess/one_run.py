@@ -4,11 +4,11 @@ from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from tuner.postprocess.excerpt import Excerpt
 from tuner.postprocess.known_channels import PITCH, POWER, known_signal
 from tuner.postprocess.summary import ChannelLoads, RunLoads
+from windtuner_sim.common.arrays import Array
 from windtuner_sim.common.errors import InputError, suggest, warn
 from windtuner_sim.files.slips import warn_of_spike
 from windtuner_sim.run.rainflow import cycles
@@ -22,7 +22,7 @@ class Fatigue(NamedTuple):
 
 
 def _equivalent_range(
-    signal: NDArray[np.float64], wohler: float, equivalent_cycles: float, closed: bool, ultimate: float | None
+    signal: Array, wohler: float, equivalent_cycles: float, closed: bool, ultimate: float | None
 ) -> float:
     """Return (Σ n rangeᵐ / N)^(1/m) of the exact rainflow cycles.
 

@@ -6,15 +6,16 @@ from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 from windtuner_sim.common.errors import warn
+from windtuner_sim.common.inputs import PathLike
 from windtuner_sim.common.series import TimeSeries
 from windtuner_sim.files.hawc2 import sel_file
 from windtuner_sim.files.series import read_series
 from windtuner_sim.files.text import resolve
 
-Source = str | os.PathLike[str] | TimeSeries
+Source = PathLike | TimeSeries
 
 
-def _paths(item: str | os.PathLike[str]) -> list[Path]:
+def _paths(item: PathLike) -> list[Path]:
     """Patterns are expanded here, since Windows shells do not."""
     path = resolve(Path(), item)
     matches = [] if os.path.exists(path) else sorted(glob.glob(str(path)))  # noqa: PTH110, PTH207

@@ -4,7 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from tuner.climate.lifetime import Array, bin_probabilities, check_coverage, speed_clusters, weibull_scale
+from tuner.climate.lifetime import bin_probabilities, check_coverage, speed_clusters, weibull_scale
+from windtuner_sim.common.arrays import Array
 from windtuner_sim.common.errors import InputError, warn
 
 _SEED_SCATTER = 0.45  # [m/s] the means of one wind speed's seeds lie closer than this

@@ -1,7 +1,6 @@
 """What a command found, as data, and its file. docs/reference/results.md describes the format."""
 
 import json
-import os
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from importlib.metadata import version
@@ -21,6 +20,7 @@ from tuner.results.findings import Findings
 from tuner.results.summaries import side_name
 from tuner.table import Table, joined
 from windtuner_sim.common.frames import data_frame, dataset
+from windtuner_sim.common.inputs import PathLike
 from windtuner_sim.files.sealed_hdf5 import writing_sealed
 
 # Format version 1 does not list the files beside it, except in a tuning's summary.
@@ -108,7 +108,7 @@ class Record(Findings, Generic[Summary]):
         return dataset(frame, [name for name in (*keys, *_DIMENSIONS) if name in frame])
 
     @classmethod
-    def read(cls, path: str | os.PathLike[str]) -> Self:
+    def read(cls, path: PathLike) -> Self:
         """Read a result.h5, or the one in a folder."""
         path = result_path(path)
         with opened_result(path) as file:

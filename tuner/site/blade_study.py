@@ -8,10 +8,11 @@ from tuner.climate.site import mean_speed
 from tuner.display.study import Study
 from tuner.results.site_summaries import BladeOption, BladeSummary, OptionAtMeanSpeed, OptionAtSite, Rotor
 from tuner.site.blocks import BladeProblem
-from tuner.site.case import CaseLike, Overrides, load
+from tuner.site.case import CaseLike, load
 from tuner.site.fixed_pitch import FixedPitchRotor, Polar, annual_energy, read_polar
 from tuner.table import Row, Table, joined, table_of, taken
 from windtuner_sim.common.output import one_command
+from windtuner_sim.common.schema import Overrides
 from windtuner_sim.files.text import resolve
 
 

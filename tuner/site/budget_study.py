@@ -11,12 +11,13 @@ from tuner.climate.site import Site, density, mean_speed
 from tuner.display.study import Study
 from tuner.results.site_summaries import BestSize, BudgetSummary
 from tuner.site.blocks import BudgetProblem
-from tuner.site.case import CaseLike, Overrides, load
+from tuner.site.case import CaseLike, load
 from tuner.site.energy import Design
 from tuner.site.sizing import within
 from tuner.table import table_of
 from windtuner_sim.common.errors import InfeasibleError
 from windtuner_sim.common.output import one_command
+from windtuner_sim.common.schema import Overrides
 
 _OBJECTIVES = {"power": "wind_power_kw", "aep": "aep_gwh"}  # each a method of `Purchase`, and a column
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(24)

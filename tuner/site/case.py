@@ -2,7 +2,6 @@
 
 import difflib
 import functools
-import os
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -14,8 +13,9 @@ from tuner.climate.site import DEFAULT_MEAN_SPEED, NOTICEABLE_DENSITY, Site, fit
 from tuner.site.blocks import BladeProblem, BudgetProblem, DesignProblem
 from tuner.site.network import Grid
 from windtuner_sim.common.errors import InputError, suggest, warn
+from windtuner_sim.common.inputs import PathLike
 from windtuner_sim.common.output import refuse_overwrite, write_text
-from windtuner_sim.common.schema import Block, check_version, overridden, validate
+from windtuner_sim.common.schema import Block, Overrides, check_version, overridden, validate
 from windtuner_sim.files.text import opened
 from windtuner_sim.files.yaml_file import read_yaml
 
@@ -23,9 +23,7 @@ if TYPE_CHECKING:
     from tuner.climate.measured.fit import Measured
 
 FORMAT_VERSION = 1
-PathLike = str | os.PathLike[str]
 CaseLike = PathLike | Mapping[str, Any]
-Overrides = Mapping[str, Any] | None
 
 _CASE_KEY = re.compile(
     rb'^\W*(?:(?:site|design|grid|blade|budget)"?:\s*(?:[{#]|$)|(?:turbine|format_version)"?:)', re.MULTILINE

@@ -12,13 +12,14 @@ from tuner.display.study import Study
 from tuner.display.text.site import FLAGS
 from tuner.results.site_summaries import DesignSummary, SearchFacts, SizedDesign, WindAtHub
 from tuner.site.blocks import Standard
-from tuner.site.case import CaseLike, Loaded, Overrides, load
+from tuner.site.case import CaseLike, Loaded, load
 from tuner.site.energy import Design
 from tuner.site.search import Found, pieces_of, search
 from tuner.site.sizing import Sizing, within
 from tuner.table import Row, Table, rows_of, table_of, taken
 from windtuner_sim.common.errors import InfeasibleError, InputError, SimulationError, quietly
 from windtuner_sim.common.output import one_command
+from windtuner_sim.common.schema import Overrides
 
 _SEARCHING = "1 rotor", "2 drivetrain", "6 everything"  # the other scenarios switch one thing
 

@@ -10,11 +10,11 @@ from tuner.climate.lifetime import HOURS_PER_YEAR
 from tuner.climate.site import density
 from tuner.site.blocks import BladeProblem
 from tuner.table import Table
+from windtuner_sim.common.arrays import Array
 from windtuner_sim.common.errors import InputError
 from windtuner_sim.common.physics import RPM
 from windtuner_sim.files.table import read_table
 from windtuner_sim.turbine import bem
-from windtuner_sim.turbine.bem import Array
 from windtuner_sim.turbine.data import Aerodynamics
 
 _STATIONS = 30

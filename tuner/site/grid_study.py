@@ -8,12 +8,13 @@ import numpy as np
 
 from tuner.display.study import Study
 from tuner.results.site_summaries import Capacity, GridSummary, RatingCheck
-from tuner.site.case import CaseLike, Overrides, load
+from tuner.site.case import CaseLike, load
 from tuner.site.network import Grid
 from tuner.site.sizing import within
 from tuner.table import table_of
 from windtuner_sim.common.errors import InfeasibleError
 from windtuner_sim.common.output import one_command
+from windtuner_sim.common.schema import Overrides
 
 KINDS = {"constant-speed": "pitch", "variable-speed": "variable-speed"}  # each with its control type
 _LIMITS = {"stability": "grid_margin", "slow": "voltage_change", "flicker": "flicker_ratio"}

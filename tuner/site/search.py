@@ -12,8 +12,9 @@ from tuner.site.blocks import DesignProblem
 from tuner.site.domain import MOST_POINTS
 from tuner.site.energy import VARIABLES
 from tuner.site.sizing import SLACK, Sizing, widened, within
-from tuner.site.solver import Array, Bounds, Bracket, Function, maximise, pave
+from tuner.site.solver import Bounds, Bracket, Function, maximise, pave
 from tuner.table import Table, joined, taken
+from windtuner_sim.common.arrays import Array
 from windtuner_sim.common.errors import InputError, SimulationError
 from windtuner_sim.common.physics import RPM
 

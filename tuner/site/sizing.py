@@ -12,8 +12,9 @@ from tuner.climate.site import Site
 from tuner.site.blocks import DesignProblem
 from tuner.site.energy import VARIABLES, Design, Quantities, performance
 from tuner.site.network import Grid
-from tuner.site.solver import Array, Bounds
+from tuner.site.solver import Bounds
 from tuner.table import Table, joined
+from windtuner_sim.common.arrays import Array
 from windtuner_sim.common.errors import InfeasibleError
 from windtuner_sim.common.physics import RPM
 

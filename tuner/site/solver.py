@@ -9,11 +9,10 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from tuner.site.interval import Interval, Sloped, as_interval
+from windtuner_sim.common.arrays import Array, Mask
 
-Array = NDArray[np.float64]
 Function = Callable[[Sequence[Any]], Mapping[str, Any]]  # from one column per variable to named quantities
 Bounds = Mapping[str, tuple[float, float]]
 
@@ -29,8 +28,8 @@ class Enclosure:
     high: Array
     centre: Interval  # its value in the middle of the box
     smear: Array  # [box, variable]: how much of the width each variable accounts for
-    rising: NDArray[np.bool_]  # [box, variable]: proved to rise with the variable
-    falling: NDArray[np.bool_]
+    rising: Mask  # [box, variable]: proved to rise with the variable
+    falling: Mask
 
 
 def _flat(value: Any, count: int) -> tuple[Array, Array]:
@@ -80,11 +79,11 @@ def enclose(function: Function, low: Array, high: Array, names: Sequence[str]) -
     return result
 
 
-def _holds(value: Enclosure | Interval, bounds: tuple[float, float]) -> NDArray[np.bool_]:
+def _holds(value: Enclosure | Interval, bounds: tuple[float, float]) -> Mask:
     return (value.low >= bounds[0]) & (value.high <= bounds[1])
 
 
-def _fails(value: Enclosure, bounds: tuple[float, float]) -> NDArray[np.bool_]:
+def _fails(value: Enclosure, bounds: tuple[float, float]) -> Mask:
     return (value.high < bounds[0]) | (value.low > bounds[1])
 
 
@@ -116,7 +115,7 @@ class Paving:
 
     low: Array
     high: Array
-    proved: NDArray[np.bool_]  # every point of the box is a solution; the other boxes are undecided
+    proved: Mask  # every point of the box is a solution; the other boxes are undecided
     shares: Array  # of the volume of the domain
 
 

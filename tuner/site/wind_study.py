@@ -4,9 +4,10 @@ from tuner.climate.site import Site, idle_keys, mean_speed, nearest_to
 from tuner.climate.summaries import WindAtHeight
 from tuner.display.study import Study
 from tuner.results.site_summaries import WindSummary
-from tuner.site.case import CaseLike, Overrides, load
+from tuner.site.case import CaseLike, load
 from tuner.table import table_of
 from windtuner_sim.common.output import one_command
+from windtuner_sim.common.schema import Overrides
 
 _HEIGHTS = (10.0, 20.0, 30.0, 50.0, 80.0, 100.0, 120.0, 150.0)
 

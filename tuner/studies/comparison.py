@@ -10,7 +10,7 @@ import numpy as np
 import windtuner_cases
 from tuner.case.case import Case
 from tuner.case.controller import Controller
-from tuner.case.load import CaseLike, Overrides, is_result, load_case, written_case
+from tuner.case.load import CaseLike, is_result, load_case, written_case
 from tuner.case.template import case_or_turbine
 from tuner.case.written import Written
 from tuner.display.result import Result
@@ -19,7 +19,7 @@ from tuner.evaluation.design import Design
 from tuner.evaluation.dispatch import open_runner
 from tuner.evaluation.seedless import Seedless
 from tuner.evaluation.summary import summarise
-from tuner.output_folder import Folder, OutPath, new_result
+from tuner.output_folder import Folder, new_result
 from tuner.plan.commands import whole_arguments_of
 from tuner.plan.criteria import counting_of, evaluator_of
 from tuner.progress import Progress, silent
@@ -28,7 +28,9 @@ from tuner.results.record import Record
 from tuner.results.run_tables import add_comparison
 from tuner.results.summaries import ComparedController, ComparisonSummary, DifferingSetting, side_name
 from windtuner_sim.common.errors import InputError, command_line, warn
+from windtuner_sim.common.inputs import PathLike
 from windtuner_sim.common.output import one_command
+from windtuner_sim.common.schema import Overrides
 from windtuner_sim.files.rosco.versions import numbers_of, value
 from windtuner_sim.files.text import narrowed, read_bytes
 
@@ -117,7 +119,7 @@ def _warn_of_origin(name: str, own: Case, case: Case, is_tuned: bool) -> None:
 def compare(
     case: CaseLike,
     *controllers: CaseLike,
-    out: OutPath = None,
+    out: PathLike | None = None,
     overrides: Overrides = None,
     overwrite: bool = False,
     progress: Progress = silent,

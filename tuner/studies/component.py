@@ -6,16 +6,18 @@ from typing import Any
 import numpy as np
 from openmdao.core.analysis_error import AnalysisError
 
-from tuner.case.load import CaseLike, Overrides, load_case
+from tuner.case.load import CaseLike, load_case
 from tuner.display.text.quantities import metric_label
 from tuner.evaluation.runner import LocalRunner
 from tuner.optimise.components import ObjectiveComponent
 from tuner.optimise.differences import stencil
 from tuner.optimise.objective import Response, simulated
-from tuner.optimise.space import Array, Point, named
+from tuner.optimise.space import Point, named
 from tuner.plan.criteria import counting_of, evaluator_of
 from tuner.plan.designs import space_of
+from windtuner_sim.common.arrays import Array
 from windtuner_sim.common.errors import InputError
+from windtuner_sim.common.schema import Overrides
 
 
 class CostComponent(ObjectiveComponent):

@@ -1,26 +1,28 @@
 """One tuning against the reference."""
 
-from tuner.case.load import CaseLike, Overrides, load_case
+from tuner.case.load import CaseLike, load_case
 from tuner.display.result import Result
 from tuner.display.text.verdicts import evaluation_verdict
 from tuner.evaluation.criteria import LINEAR_LIMITS
 from tuner.evaluation.dispatch import open_runner
 from tuner.evaluation.summary import summarise
-from tuner.output_folder import Folder, OutPath, new_result
+from tuner.output_folder import Folder, new_result
 from tuner.plan.criteria import counting_of, evaluator_of
 from tuner.plan.designs import design_of
 from tuner.progress import Progress, silent
 from tuner.results.loop_tables import add_loop_margins
 from tuner.results.run_tables import add_comparison
 from tuner.results.summaries import EvaluationSummary
+from windtuner_sim.common.inputs import PathLike
 from windtuner_sim.common.output import one_command
+from windtuner_sim.common.schema import Overrides
 
 
 @one_command()
 def evaluate(
     case: CaseLike,
     *,
-    out: OutPath = None,
+    out: PathLike | None = None,
     overrides: Overrides = None,
     overwrite: bool = False,
     progress: Progress = silent,

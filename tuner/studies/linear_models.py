@@ -1,21 +1,22 @@
 """The turbine's linear models, for other tools. docs/how-to/linear-models.md describes the file."""
 
-import os
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from tuner.case.load import CaseLike, Overrides, load_case
+from tuner.case.load import CaseLike, load_case
 from tuner.case.template import case_or_turbine
 from tuner.evaluation.design import Design
 from tuner.plan.designs import design_of
+from windtuner_sim.common.arrays import Array
 from windtuner_sim.common.errors import InputError, warn
+from windtuner_sim.common.inputs import PathLike
 from windtuner_sim.common.output import one_command, refuse_overwrite, replacing, reserve
+from windtuner_sim.common.schema import Overrides
 from windtuner_sim.common.threads import one_thread
 from windtuner_sim.linear.state_space import INPUT_UNITS, OUTPUT_UNITS, state_space
-from windtuner_sim.linear.system import Array
 from windtuner_sim.linear.trim import trims
 from windtuner_sim.turbine.steady import operating_points
 
@@ -54,7 +55,7 @@ def _write(path: Path, arrays: dict[str, NDArray[Any]]) -> None:
 def linearise(
     case: CaseLike,
     *,
-    out: str | os.PathLike[str] | None = None,
+    out: PathLike | None = None,
     without_actuator: bool = False,
     overrides: Overrides = None,
     overwrite: bool = False,

@@ -1,6 +1,5 @@
 """From a bare turbine to a first DISCON.IN that has a deployable tuning's margins."""
 
-import os
 from collections.abc import Collection
 from pathlib import Path
 from typing import Any
@@ -8,7 +7,7 @@ from typing import Any
 from tuner.case.case import Case
 from tuner.case.controller import Controller
 from tuner.case.deployable import schedule_knots, search_keys
-from tuner.case.load import CaseLike, Overrides, load_case, written_case
+from tuner.case.load import CaseLike, load_case, written_case
 from tuner.case.rosco.table_place import FROM_ITS_FILE
 from tuner.case.rosco_law import RoscoController
 from tuner.case.template import case_or_turbine, case_text, made_deployable
@@ -36,8 +35,9 @@ from tuner.progress import Progress, silent
 from tuner.results.loop_tables import add_loops, add_steady_curves
 from tuner.results.summaries import FirstFileFindings, FirstFileSummary
 from windtuner_sim.common.errors import InputError, warn
-from windtuner_sim.common.inputs import absolute
+from windtuner_sim.common.inputs import PathLike, absolute
 from windtuner_sim.common.output import one_command, replacing, write_text
+from windtuner_sim.common.schema import Overrides
 from windtuner_sim.files.discon import edited
 from windtuner_sim.files.rosco.versions import NEWEST, OLDEST, Version, beyond_our_law, numbers_of
 from windtuner_sim.files.rosco.writing import discon_text
@@ -151,8 +151,8 @@ def _write(
 def new_rosco(
     case: CaseLike | None = None,
     *,
-    out: str | os.PathLike[str],
-    toolbox: str | os.PathLike[str] | None = None,
+    out: PathLike,
+    toolbox: PathLike | None = None,
     rosco_version: str | None = None,
     thrust_share: float | None = None,
     overrides: Overrides = None,

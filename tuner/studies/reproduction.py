@@ -9,7 +9,7 @@ import numpy as np
 
 from tuner.case.case import Case
 from tuner.case.classical import ClassicalController
-from tuner.case.load import Overrides, load_case
+from tuner.case.load import load_case
 from tuner.display.result import Result
 from tuner.display.text import studies as text_tables
 from tuner.display.text.verdicts import reproduction_verdict
@@ -18,7 +18,7 @@ from tuner.evaluation.dispatch import open_runner
 from tuner.evaluation.evaluator import Evaluator
 from tuner.evaluation.runner import RememberingRunner, Runner
 from tuner.evaluation.seed_allocation import seeds_needed
-from tuner.output_folder import Folder, OutPath, new_result
+from tuner.output_folder import Folder, new_result
 from tuner.plan.conditions import build_run_matrix, fresh_seeds
 from tuner.plan.criteria import counting_of, criteria_of, evaluator_of
 from tuner.plan.designs import design_of, reference_of
@@ -30,7 +30,9 @@ from tuner.studies import claims
 from tuner.studies.sweep_rows import as_table, measured_rows, row_units
 from tuner.studies.tuning import tune
 from windtuner_sim.common.errors import InputError, command_line
+from windtuner_sim.common.inputs import PathLike
 from windtuner_sim.common.output import one_command
+from windtuner_sim.common.schema import Overrides
 from windtuner_sim.files.table import write_csv
 
 # What the paper leaves open, and another way to settle each.
@@ -141,7 +143,7 @@ def _command(seeds: int, overrides: Overrides) -> str:
 def reproduce(
     *,
     seeds: int = 24,
-    out: OutPath = None,
+    out: PathLike | None = None,
     overrides: Overrides = None,
     overwrite: bool = False,
     progress: Progress = silent,

@@ -1,11 +1,10 @@
 """One run as a time series, in OpenFAST's channel names, signs and units."""
 
-import os
 from pathlib import Path
 
 from tuner.case.blocks import Wind
 from tuner.case.case import Case, at_baseline
-from tuner.case.load import CaseLike, Overrides
+from tuner.case.load import CaseLike
 from tuner.case.load import load_case as loaded
 from tuner.case.load_cases import LoadCases
 from tuner.case.own_law import OwnLawController
@@ -18,7 +17,8 @@ from tuner.plan.seas import drawn_seas, elevation_file, sea_state
 from tuner.plan.wind_files import survey, warn_of_left_out
 from tuner.studies.divergence import causes
 from windtuner_sim.common.errors import InputError, collecting_warnings, suggest, warn
-from windtuner_sim.common.schema import flattened
+from windtuner_sim.common.inputs import PathLike
+from windtuner_sim.common.schema import Overrides, flattened
 from windtuner_sim.common.series import DivergedError, TimeSeries
 from windtuner_sim.environment.waves.sea import Sea
 from windtuner_sim.environment.wind.events import Steady, Step
@@ -58,7 +58,7 @@ def _warn_of_unused(
         )
 
 
-def _sea(case: Case, waves: str | os.PathLike[str] | None, speed: float, seed: int) -> Sea | None:
+def _sea(case: Case, waves: PathLike | None, speed: float, seed: int) -> Sea | None:
     if waves and not case.model.offshore:
         raise InputError(f"--waves needs an offshore turbine, but the base of {case.turbine} is fixed.")
     files = [waves] if waves else case.sea.files if case.sea and case.model.offshore else ()
@@ -106,13 +106,13 @@ def _series(case: Case, run: Run) -> TimeSeries:
 def simulate(
     case: CaseLike,
     *,
-    wind: str | os.PathLike[str] | None = None,
+    wind: PathLike | None = None,
     wind_speed: float | None = None,
     seed: int | None = None,
     steady: float | None = None,
     step_to: float | None = None,
     grid_loss: float | None = None,
-    waves: str | os.PathLike[str] | None = None,
+    waves: PathLike | None = None,
     load_case: str | None = None,
     reference: bool = False,
     overrides: Overrides = None,

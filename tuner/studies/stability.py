@@ -6,14 +6,14 @@ from typing import Final
 
 import numpy as np
 
-from tuner.case.load import CaseLike, Overrides, load_case
+from tuner.case.load import CaseLike, load_case
 from tuner.display.result import Result
 from tuner.display.text.modes import shortfalls, stability_verdict
 from tuner.evaluation.design import Design
 from tuner.evaluation.loop_survey import LoopSurvey, Place, linearised_speeds
 from tuner.evaluation.resonance import speed_range, warn_of_resonance
 from tuner.evaluation.robustness import robustness
-from tuner.output_folder import Folder, OutPath, new_result
+from tuner.output_folder import Folder, new_result
 from tuner.plan.conditions import build_run_matrix
 from tuner.plan.criteria import criteria_of
 from tuner.plan.designs import design_of
@@ -21,7 +21,9 @@ from tuner.results.summaries import LinearisedPoint, ModesSummary, NamedMode, St
 from tuner.studies.negative_damping import negative_damping
 from tuner.table import Table, table_of
 from windtuner_sim.common.errors import warn
+from windtuner_sim.common.inputs import PathLike
 from windtuner_sim.common.output import one_command
+from windtuner_sim.common.schema import Overrides
 from windtuner_sim.common.threads import one_thread
 from windtuner_sim.linear.control import Trim
 from windtuner_sim.linear.margins import Margins, Response, closed_loop, margins
@@ -114,7 +116,7 @@ def _least(values: Iterable[float | None]) -> float | None:
 
 @one_command()
 def modes(
-    case: CaseLike, *, out: OutPath = None, overrides: Overrides = None, overwrite: bool = False
+    case: CaseLike, *, out: PathLike | None = None, overrides: Overrides = None, overwrite: bool = False
 ) -> Result[ModesSummary]:
     """Linearise the case's turbine and `controller` at each of `wind.speeds`, near rated wind, and parked.
 

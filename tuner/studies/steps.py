@@ -2,7 +2,7 @@
 
 import math
 
-from tuner.case.load import CaseLike, Overrides, load_case
+from tuner.case.load import CaseLike, load_case
 from tuner.display.result import Result
 from tuner.evaluation.dispatch import open_runner
 from tuner.optimise.differences import differences, stencil
@@ -15,6 +15,7 @@ from tuner.progress import Progress, silent
 from tuner.results.summaries import Slopes, StepsSummary
 from windtuner_sim.common.errors import SimulationError, warn
 from windtuner_sim.common.output import one_command
+from windtuner_sim.common.schema import Overrides
 
 _STEPS = (0.001, 0.01, 0.03, 0.1, 0.3, 0.6)
 

@@ -6,7 +6,7 @@ from typing import Any
 from tuner.case.case import Case, underived_yaml
 from tuner.case.classical import lacking_ratings
 from tuner.case.controller import Controller
-from tuner.case.load import CaseLike, Overrides, load_case
+from tuner.case.load import CaseLike, load_case
 from tuner.case.plausible import case_ranges
 from tuner.case.turbines import TURBINE
 from tuner.case.unused import refuse_idle
@@ -14,7 +14,7 @@ from tuner.case.written import is_setting
 from tuner.display.result import Result
 from tuner.display.text.sweeps import best_row, sweep_verdict
 from tuner.evaluation.dispatch import open_runner
-from tuner.output_folder import Folder, OutPath, new_result
+from tuner.output_folder import Folder, new_result
 from tuner.plan.conditions import build_run_matrix
 from tuner.plan.criteria import counting_of, criteria_of, evaluator_of
 from tuner.plan.designs import design_of
@@ -23,8 +23,10 @@ from tuner.results.summaries import SweepRequest, SweepRow, SweepSummary
 from tuner.studies.sweep_axes import SweepAxis, points, sweep_axes
 from tuner.studies.sweep_rows import as_rows, as_table, measured_rows, row_units
 from windtuner_sim.common.errors import InputError, command_line, warn
+from windtuner_sim.common.inputs import PathLike
 from windtuner_sim.common.output import one_command
 from windtuner_sim.common.plausible import check_all_plausible
+from windtuner_sim.common.schema import Overrides
 from windtuner_sim.files.table import write_csv
 
 _CHUNK = 16  # controllers per batch, and so between checkpoints
@@ -80,7 +82,7 @@ def sweep(
     *,
     mode: str = "grid",
     samples: int = _SAMPLES,
-    out: OutPath = None,
+    out: PathLike | None = None,
     overrides: Overrides = None,
     overwrite: bool = False,
     resume: bool = False,

@@ -6,7 +6,7 @@ import numpy as np
 
 from tuner.case.case import has_tower_metrics, with_own_laws
 from tuner.case.foundation_keys import check_metric
-from tuner.case.load import CaseLike, Overrides, load_case
+from tuner.case.load import CaseLike, load_case
 from tuner.display.result import Result
 from tuner.display.text.verdicts import front_verdict
 from tuner.evaluation.criteria import limited_metric
@@ -17,7 +17,7 @@ from tuner.optimise.journal import Journal
 from tuner.optimise.objective import Objective, Response, simulated
 from tuner.optimise.search import search
 from tuner.optimise.space import Point, named
-from tuner.output_folder import Folder, OutPath, new_result
+from tuner.output_folder import Folder, new_result
 from tuner.plan.conditions import build_run_matrix, fresh_seeds
 from tuner.plan.criteria import counting_of, criteria_of, evaluator_of
 from tuner.plan.designs import space_of
@@ -25,7 +25,9 @@ from tuner.progress import Progress, silent
 from tuner.results.summaries import FrontDesign, ParetoSummary
 from tuner.table import table_of
 from windtuner_sim.common.errors import InfeasibleError, InputError, suggest
+from windtuner_sim.common.inputs import PathLike
 from windtuner_sim.common.output import one_command
+from windtuner_sim.common.schema import Overrides
 
 _TRADED = ("cost", "lcoe", *LIFETIME)  # besides the cost's components, and the case's own metrics
 _MAX_POINTS = 50
@@ -78,7 +80,7 @@ def pareto(
     second: str = "speed_max",
     *,
     points: int = 7,
-    out: OutPath = None,
+    out: PathLike | None = None,
     overrides: Overrides = None,
     overwrite: bool = False,
     resume: bool = False,

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from tuner.case.case import Case, file_keys, origin_of, with_own_laws
 from tuner.case.deck_changes import warn_of_deck_changes
-from tuner.case.load import CaseLike, Overrides, load_case
+from tuner.case.load import CaseLike, load_case
 from tuner.case.stored import tuning_text
 from tuner.case.written import IDENTITY
 from tuner.display.result import Result
@@ -23,7 +23,7 @@ from tuner.optimise.journal import Journal
 from tuner.optimise.policy import Attempts, Problem
 from tuner.optimise.settings import MAX_SEEDS
 from tuner.optimise.space import Space
-from tuner.output_folder import Folder, OutPath, new_result
+from tuner.output_folder import Folder, new_result
 from tuner.plan.conditions import build_run_matrix, fresh_seeds
 from tuner.plan.criteria import counting_of, criteria_of, evaluator_of
 from tuner.plan.designs import case_at, design_of, reference_of, space_of, tuned_variables
@@ -34,8 +34,9 @@ from tuner.results.run_tables import add_comparison
 from tuner.results.summaries import TuningFindings, TuningSummary
 from tuner.table import table_of
 from windtuner_sim.common.errors import InputError, warn
-from windtuner_sim.common.inputs import collecting_inputs
+from windtuner_sim.common.inputs import PathLike, collecting_inputs
 from windtuner_sim.common.output import one_command, replacing, write_text
+from windtuner_sim.common.schema import Overrides
 from windtuner_sim.common.threads import meanwhile, one_thread
 from windtuner_sim.files.turbine_file import turbine_text
 
@@ -124,7 +125,7 @@ def _warn_of(summary: TuningFindings, case: Case) -> None:
 def tune(
     case: CaseLike,
     *,
-    out: OutPath = None,
+    out: PathLike | None = None,
     overrides: Overrides = None,
     overwrite: bool = False,
     resume: bool = False,

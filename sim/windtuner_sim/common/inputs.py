@@ -14,6 +14,7 @@ from contextvars import ContextVar
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
+PathLike = str | os.PathLike[str]  # a path, as a user may give it
 Digests = dict[str, str]  # of files, by their absolute paths
 Reader = TypeVar("Reader", bound=Callable[..., Any])
 

@@ -14,6 +14,8 @@ from windtuner_sim.common.units import to_si, unit_mark
 _SLIPS = {"": "%", "deg": "rad", "rad": "deg", "rad/s": "rpm"}  # what a bare number out of bounds may be in
 _LARGEST_SHARE = 10  # a pure number that may be larger is not thought of in per cent
 
+Overrides = Mapping[str, Any] | None  # by dotted key
+
 
 class Block(BaseModel):
     """Immutable settings that refuse unknown keys. An attribute's docstring is its description."""

@@ -5,8 +5,9 @@ from collections.abc import Iterator, Mapping
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
+from windtuner_sim.common.arrays import Array
 from windtuner_sim.common.errors import InputError, SimulationError, suggest
 from windtuner_sim.common.frames import data_frame, dataset
 
@@ -29,14 +30,14 @@ class DivergedError(SimulationError):
     left_bounds: bool  # if not, something ceased to be a number
 
 
-class TimeSeries(Mapping[str, NDArray[np.float64]]):
+class TimeSeries(Mapping[str, Array]):
     """Channels on one time axis: `series.time`, `series["RotSpeed"]`, `series.units["RotSpeed"]`.
 
     `time` is in seconds. `channels` and `units` map names, which may be asked for in any letter case.
     """
 
     def __init__(self, time: ArrayLike, channels: Mapping[str, ArrayLike], units: Mapping[str, str]) -> None:
-        self.time: NDArray[np.float64] = np.asarray(time, float)
+        self.time: Array = np.asarray(time, float)
         self.units = {name: units.get(name, "") for name in channels}
         self._channels = {name: np.asarray(values, float) for name, values in channels.items()}
         self._names = {name.casefold(): name for name in channels}
@@ -46,7 +47,7 @@ class TimeSeries(Mapping[str, NDArray[np.float64]]):
                     f"{name} has shape {values.shape}, expected one value at each of {self.time.size} times."
                 )
 
-    def __getitem__(self, name: str) -> NDArray[np.float64]:
+    def __getitem__(self, name: str) -> Array:
         if name not in self:
             raise MissingChannelError(f"there is no channel '{name}'. {suggest(name, self)}")
         return self._channels[name if name in self._channels else self._names[name.casefold()]]

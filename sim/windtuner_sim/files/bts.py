@@ -11,6 +11,7 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
+from windtuner_sim.common.arrays import Array
 from windtuner_sim.common.errors import InputError
 from windtuner_sim.common.output import replacing
 from windtuner_sim.environment.wind.field import WindField
@@ -24,7 +25,7 @@ _ONE_PASS, _PERIODIC = 7, 8
 _HEADER = "h4i6f6fi"
 
 
-def start_time(periodic: bool, y: NDArray[np.float64], speed: float) -> float:
+def start_time(periodic: bool, y: Array, speed: float) -> float:
     """Return when InflowWind has a box's first sample at x = 0 [s]."""
     return 0.0 if periodic else -float(y[-1]) / speed
 

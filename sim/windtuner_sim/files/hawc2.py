@@ -8,14 +8,12 @@ from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
+from windtuner_sim.common.arrays import Array
 from windtuner_sim.common.errors import InputError
 from windtuner_sim.common.series import TimeSeries
 from windtuner_sim.files.binary import BinaryReader
 from windtuner_sim.files.text import LARGEST_RECORD, in_memory, opened, read_text, resolve, to_float
-
-Array = NDArray[np.float64]
 
 _SIZES = re.compile(r"Scans\s+Channels.*\n\s*(\d{1,9})\s+(\d{1,9})\s+(\d+\.?\d*)[ \t]*(\w*)", re.IGNORECASE)
 _NUMBERED = re.compile(r"^[ \t]*(\d{1,9})[ \t]+\S.*", re.MULTILINE)

@@ -5,8 +5,8 @@ import struct
 from pathlib import Path
 
 import numpy as np
-from numpy.typing import NDArray
 
+from windtuner_sim.common.arrays import Array
 from windtuner_sim.common.errors import InputError
 from windtuner_sim.common.output import replacing
 from windtuner_sim.common.series import TimeSeries
@@ -17,10 +17,10 @@ _WITH_TIME, _WITHOUT_TIME, _UNCOMPRESSED, _NAME_LENGTH = 1, 2, 3, 4
 _TIME_UNIT = re.compile(rb"\(?s(?:ec)?\)?")
 _ENCODING = "cp1252"  # FAST 7 wrote kN·m
 
-Channel = tuple[str, str, NDArray[np.float64]]  # name, unit, values
+Channel = tuple[str, str, Array]  # name, unit, values
 
 
-def read_outb(path: Path) -> tuple[NDArray[np.float64], list[Channel]]:
+def read_outb(path: Path) -> tuple[Array, list[Channel]]:
     """Return the times and the channels, among which a name may repeat."""
     with opened(path) as stream, np.errstate(all="ignore"):
         file = BinaryReader(stream, path, "an OpenFAST .outb file")

@@ -8,9 +8,8 @@ docs/theory/torsion.md gives the formulas.
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-Array = NDArray[np.float64]
+from windtuner_sim.common.arrays import Array
 
 FLUTTER = "the torsion's own vibration, and so flutter"  # which the model of such a blade leaves out
 _ASYMMETRY = 0.01  # of a term, over the geometric mean of its two diagonal ones

@@ -1,13 +1,13 @@
 """Time series from and to files, with the format chosen by the file's ending."""
 
-import os
 import re
 from pathlib import Path
 
 import numpy as np
-from numpy.typing import NDArray
 
+from windtuner_sim.common.arrays import Array
 from windtuner_sim.common.errors import InputError, warn
+from windtuner_sim.common.inputs import PathLike
 from windtuner_sim.common.series import TimeSeries
 from windtuner_sim.files.hawc2 import Hawc2Series, Sensor, read_hawc2, sel_file
 from windtuner_sim.files.other_formats import refuse_bladed_result, refuse_other_format
@@ -32,7 +32,7 @@ def _warn_of_unread(table: Table, time_column: int) -> None:
             warn(f"{table.path}: column {index + 1} is not read, since it has no name. Give it one.")
 
 
-def _read_delimited(path: Path) -> tuple[NDArray[np.float64], list[Channel]]:
+def _read_delimited(path: Path) -> tuple[Array, list[Channel]]:
     refuse_bladed_result(path)
     try:
         table = read_table(path, allow_missing=True)
@@ -51,7 +51,7 @@ def _openfast_spelling(unit: str) -> str:
     return re.sub(r"^([kM]?N)[·*. ]?m$", r"\1-m", re.sub(r"\bsec\b", "s", unit))
 
 
-def _assemble(time: NDArray[np.float64], channels: list[Channel]) -> TimeSeries:
+def _assemble(time: Array, channels: list[Channel]) -> TimeSeries:
     """Spell units as OpenFAST does today. A repeated channel is kept once, or numbered if it differs."""
     by_name: dict[str, list[Channel]] = {}
     for channel in channels:
@@ -67,7 +67,7 @@ def _assemble(time: NDArray[np.float64], channels: list[Channel]) -> TimeSeries:
     return TimeSeries(time, values, units)
 
 
-def _described(time: NDArray[np.float64], values: dict[Sensor, NDArray[np.float64]]) -> TimeSeries:
+def _described(time: Array, values: dict[Sensor, Array]) -> TimeSeries:
     return Hawc2Series(time, {s._replace(unit=_openfast_spelling(s.unit)): values[s] for s in values})
 
 
@@ -81,7 +81,7 @@ def _read(path: Path) -> TimeSeries:
     return _assemble(*(read_outb(path) if path.suffix.lower() == ".outb" else _read_delimited(path)))
 
 
-def read_series(path: str | os.PathLike[str]) -> TimeSeries:
+def read_series(path: PathLike) -> TimeSeries:
     """Read `path`: OpenFAST's .out or .outb, HAWC2's .sel or .hdf5, windtuner's .h5, or a table such as CSV.
 
     Time must rise. Another channel's missing values are NaN.
@@ -106,7 +106,7 @@ def _write_delimited(path: Path, series: TimeSeries) -> None:
     write_csv(path, header, ([float(f"{t:.15g}"), *(float(f"{x:.9g}") for x in row)] for t, *row in rows))
 
 
-def write_series(path: str | os.PathLike[str], series: TimeSeries) -> None:
+def write_series(path: PathLike, series: TimeSeries) -> None:
     """Write `series` to `path`, which ends in .csv (9 significant digits), .h5 (all) or .outb (16 bits)."""
     path = Path(path)
     check_series_path(path)

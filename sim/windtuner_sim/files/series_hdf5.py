@@ -10,6 +10,7 @@ import h5py
 import numpy as np
 from numpy.typing import NDArray
 
+from windtuner_sim.common.arrays import Array
 from windtuner_sim.common.errors import InputError
 from windtuner_sim.common.output import replacing
 from windtuner_sim.common.schema import check_version
@@ -32,7 +33,7 @@ def _member(group: Any, name: str) -> Any:
     return group[name]
 
 
-def _values(dataset: Any, most: int, dimensions: int = 1) -> NDArray[np.float64]:
+def _values(dataset: Any, most: int, dimensions: int = 1) -> Array:
     """Return a row or a table of numbers, once it is known to be stored in this file and of a sane size."""
     if (
         dataset.ndim != dimensions
@@ -59,7 +60,7 @@ def _opened(path: Path) -> Iterator[h5py.File]:
             raise InputError(f"{path} is damaged or not HDF5: {error}. Write or copy it again.") from None
 
 
-def read_hdf5(path: Path) -> tuple[NDArray[np.float64], list[Channel]]:
+def read_hdf5(path: Path) -> tuple[Array, list[Channel]]:
     """Return the times and the channels of one of our own files."""
     with _opened(path) as file:
         if _text(file.attrs.get("format")) != FORMAT:
@@ -85,7 +86,7 @@ def is_gtsdf(path: Path) -> bool:
         return _text(file.attrs.get("type")).strip().lower() == "general time series data format"
 
 
-def _gtsdf_block(block: Any, most: int, after: float) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+def _gtsdf_block(block: Any, most: int, after: float) -> tuple[Array, Array]:
     """Return the times and the values [time, channel]. The greatest integer stands for no value.
 
     `after` is the time of the scan before [s].
@@ -96,7 +97,7 @@ def _gtsdf_block(block: Any, most: int, after: float) -> tuple[NDArray[np.float6
         values[values == np.iinfo(data.dtype).max] = np.nan
     scans, count = values.shape
 
-    def row(name: str, usual: NDArray[Any]) -> NDArray[np.float64]:
+    def row(name: str, usual: NDArray[Any]) -> Array:
         return _values(_member(block, name), most).reshape(usual.shape) if name in block else usual
 
     start = np.asarray(block.attrs.get("time_start", 0), float).item()
@@ -116,7 +117,7 @@ def _gtsdf_labels(file: h5py.File, name: str, count: int) -> list[str]:
     return [" ".join(label.decode("latin-1").split()) for label in labels[:]]
 
 
-def read_gtsdf(path: Path) -> tuple[NDArray[np.float64], dict[Sensor, NDArray[np.float64]]]:
+def read_gtsdf(path: Path) -> tuple[Array, dict[Sensor, Array]]:
     """Return the times and the channels of a GTSDF file. As in HAWC2's own list, time is channel 1."""
     with _opened(path) as file, np.errstate(all="ignore"):
         count = int(np.asarray(file.attrs["no_blocks"]).item())
@@ -141,7 +142,7 @@ def read_gtsdf(path: Path) -> tuple[NDArray[np.float64], dict[Sensor, NDArray[np
 def write_hdf5(path: Path, series: TimeSeries) -> None:
     """Write every digit, under checksums: HDF5 1.10 has them for its structure and fixed-length text."""
 
-    def add(group: Any, name: str, values: NDArray[np.float64], unit: str) -> None:
+    def add(group: Any, name: str, values: Array, unit: str) -> None:
         # The checksum of zeros is zero, so only the compression shows a block that a disk has lost.
         guards = {"fletcher32": True, "compression": "gzip", "compression_opts": 1}
         dataset = group.create_dataset(name, data=values, chunks=(min(len(values), 2**16),), **guards)

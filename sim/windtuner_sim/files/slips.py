@@ -1,8 +1,8 @@
 """Warns of a sample that cannot belong to its signal, such as one whose decimal mark has slipped."""
 
 import numpy as np
-from numpy.typing import NDArray
 
+from windtuner_sim.common.arrays import Array
 from windtuner_sim.common.errors import warn
 
 _FEWEST_SAMPLES = 50
@@ -10,7 +10,7 @@ _FAR = 5.0  # times the longest step that the signal otherwise takes
 _MOST_SPIKES = 3  # that are told from the rest
 
 
-def warn_of_spike(what: str, time: NDArray[np.float64], values: NDArray[np.float64]) -> None:
+def warn_of_spike(what: str, time: Array, values: Array) -> None:
     """Warn of one sample that jumps away from both its neighbours, and out of the range of all the others.
 
     The first sample is not judged, since a simulation often starts with a jump.

@@ -8,8 +8,8 @@ from functools import cached_property
 from pathlib import Path
 
 import numpy as np
-from numpy.typing import NDArray
 
+from windtuner_sim.common.arrays import Array
 from windtuner_sim.common.errors import InputError, suggest
 from windtuner_sim.common.output import replacing
 from windtuner_sim.files.table_layout import (
@@ -94,7 +94,7 @@ class Table:
         with in_memory(self.path):
             return [row[index] for row in self._cells]
 
-    def numbers(self, column: str | int, allow_words: bool = False) -> NDArray[np.float64]:
+    def numbers(self, column: str | int, allow_words: bool = False) -> Array:
         """Return the column's values. A missing one is NaN where that is allowed, and otherwise an error.
 
         With `allow_words`, any word, such as a logger's `ERR`, counts as missing.
@@ -116,7 +116,7 @@ class Table:
         return InputError(f"{self.path}, line {self.lines[row]}: {self.names[index]} is {shown}, {problem}")
 
     @cached_property
-    def _plain(self) -> NDArray[np.float64] | None:
+    def _plain(self) -> Array | None:
         """All values at once, where the table holds nothing but numbers with decimal points."""
         if self._delimiter != ";":  # which suggests that a point may separate thousands
             with suppress(ValueError):
@@ -139,7 +139,7 @@ class Table:
             cells += [""] * (width - len(cells))
         return rows
 
-    def _parsed(self, index: int, allow_words: bool) -> NDArray[np.float64]:
+    def _parsed(self, index: int, allow_words: bool) -> Array:
         cells = [with_leading_sign(cell) for cell in self.text(index)]
         marks = _decimal_marks(cells)
         if not marks:

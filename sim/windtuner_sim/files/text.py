@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import BinaryIO
 
 from windtuner_sim.common.errors import InputError, suggest
-from windtuner_sim.common.inputs import add_input
+from windtuner_sim.common.inputs import PathLike, add_input
 
 MEGABYTE = 2**20
 LARGEST_RECORD = 512 * MEGABYTE  # of a text file that holds a table or a time series
@@ -131,7 +131,7 @@ def _exists(path: Path) -> bool:
     return False
 
 
-def resolve(folder: Path, name: str | os.PathLike[str]) -> Path:
+def resolve(folder: Path, name: PathLike) -> Path:
     """Return the file that `name` means in `folder`, as Windows finds it: backslashes, any letter case.
 
     Where there is none, return the path as written, so that reading it reports the name.

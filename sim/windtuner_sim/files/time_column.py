@@ -5,15 +5,15 @@ from datetime import datetime
 from pathlib import Path
 
 import numpy as np
-from numpy.typing import NDArray
 
+from windtuner_sim.common.arrays import Array
 from windtuner_sim.common.errors import InputError
 from windtuner_sim.files.table import Table
 
 _SECONDS = {"": 1, "-": 1, "s": 1, "sec": 1, "seconds": 1, "ms": 1e-3, "min": 60, "h": 3600}
 
 
-def _elapsed(table: Table, index: int) -> NDArray[np.float64]:
+def _elapsed(table: Table, index: int) -> Array:
     cells, seconds = table.text(index), []
     for line, cell in zip(table.lines, cells, strict=True):
         try:
@@ -26,7 +26,7 @@ def _elapsed(table: Table, index: int) -> NDArray[np.float64]:
     return np.array(seconds)
 
 
-def table_time(table: Table) -> tuple[int, NDArray[np.float64]]:
+def table_time(table: Table) -> tuple[int, Array]:
     """Return the index of the table's time column, and its values in seconds."""
     index = table.find("time", "t", "time_s", "seconds", "timestamp")
     if index is not None and index in table.textual:
@@ -40,7 +40,7 @@ def table_time(table: Table) -> tuple[int, NDArray[np.float64]]:
     return index or 0, table.numbers(index or 0) * _SECONDS[unit.lower()]
 
 
-def check_rising(time: NDArray[np.float64], path: Path, lines: Sequence[int] = ()) -> None:
+def check_rising(time: Array, path: Path, lines: Sequence[int] = ()) -> None:
     """Refuse times that are missing or do not rise. `lines` gives each row's line in a text file."""
     good = np.isfinite(time)
     good[1:] &= time[1:] > time[:-1]

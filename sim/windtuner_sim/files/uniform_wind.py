@@ -8,8 +8,8 @@ from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
+from windtuner_sim.common.arrays import Array
 from windtuner_sim.common.errors import InputError, warn
 from windtuner_sim.environment.wind.field import WindField
 from windtuner_sim.files.long_record import growing_starts, time_to_keep
@@ -19,8 +19,6 @@ from windtuner_sim.files.table_layout import SAMPLE
 from windtuner_sim.files.text import to_float
 from windtuner_sim.files.time_column import check_rising, table_time
 from windtuner_sim.files.wind_history import WindHistory, rotor_points
-
-Array = NDArray[np.float64]
 
 _TIME_STEPS = (0.1, 0.05, 0.025, 0.02, 0.01)
 _MOST_VALUES = 100_000_000

@@ -12,11 +12,10 @@ from typing import Any, NoReturn
 import numpy as np
 from numpy.typing import NDArray
 
+from windtuner_sim.common.arrays import Array
 from windtuner_sim.common.errors import InputError, warn
 from windtuner_sim.common.physics import GRAVITY
 from windtuner_sim.files.text import read_text, resolve, to_float
-
-Array = NDArray[np.float64]
 
 _IN_PLANE = [0, 2, 4]  # surge, heave and pitch, which no hull's file leaves out as zeros
 _MEAN_DRIFT_FILES = 7, 8, 9

@@ -6,11 +6,9 @@ from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
+from windtuner_sim.common.arrays import Array
 from windtuner_sim.run.scenario import Window
-
-Array = NDArray[np.float64]
 
 _CHANGE = 0.1  # [m/s] the least that is an event
 _STILL = 0.01  # [m/s] the wind has not yet started to change, or has stopped

@@ -5,9 +5,10 @@ import math
 
 import numpy as np
 
+from windtuner_sim.common.arrays import Array
 from windtuner_sim.kernel.dofs import DEGREES_OF_FREEDOM
 from windtuner_sim.linear.plant import COMMANDS, OUTPUTS, running_plant
-from windtuner_sim.linear.system import Array, System, is_cyclic, pruned, quasi_steady
+from windtuner_sim.linear.system import System, is_cyclic, pruned, quasi_steady
 from windtuner_sim.turbine.model import Model
 
 _ORDER, _FLOATING_ORDER = 24, 40  # of the reduced plant

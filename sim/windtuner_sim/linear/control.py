@@ -7,9 +7,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from windtuner_controllers.interface import Commands, Law, Sensors
+from windtuner_sim.common.arrays import Array
 from windtuner_sim.compiler.native import native
 from windtuner_sim.linear.plant import COMMANDS, OUTPUTS
-from windtuner_sim.linear.system import Array, Names, System, acting, in_fixed_frame, pruned, with_all_blades
+from windtuner_sim.linear.system import Names, System, acting, in_fixed_frame, pruned, with_all_blades
 from windtuner_sim.run.tuning import Tuning
 
 # A share of each value, or in its own unit where that is below 1. It is too small to lift one off its limit.

@@ -4,10 +4,11 @@ import math
 
 import numpy as np
 
+from windtuner_sim.common.arrays import Array
 from windtuner_sim.common.threads import one_thread
 from windtuner_sim.linear.collective import collective_control, collective_plant
 from windtuner_sim.linear.control import Trim, linear_laws
-from windtuner_sim.linear.system import Array, System, connected, continuous, damping_ratios
+from windtuner_sim.linear.system import System, connected, continuous, damping_ratios
 from windtuner_sim.linear.trim import trims
 from windtuner_sim.run.tuning import Tuning
 from windtuner_sim.turbine.model import Model

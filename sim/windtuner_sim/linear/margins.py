@@ -10,18 +10,9 @@ from typing import NamedTuple
 import numpy as np
 from scipy import linalg
 
+from windtuner_sim.common.arrays import Array, Complex
 from windtuner_sim.linear.plant import COMMANDS, OUTPUTS
-from windtuner_sim.linear.system import (
-    COLLECTIVE,
-    COSINE,
-    SINE,
-    Array,
-    Complex,
-    System,
-    balanced,
-    connected,
-    continuous,
-)
+from windtuner_sim.linear.system import COLLECTIVE, COSINE, SINE, System, balanced, connected, continuous
 
 _DEMANDS = {
     "torque": "torque",

@@ -6,8 +6,9 @@ from typing import NamedTuple
 import numpy as np
 from scipy import linalg, optimize
 
+from windtuner_sim.common.arrays import Array, Complex
 from windtuner_sim.kernel import dofs
-from windtuner_sim.linear.system import COSINE, Array, Complex, System, continuous, damping_ratios, is_cyclic
+from windtuner_sim.linear.system import COSINE, System, continuous, damping_ratios, is_cyclic
 
 _SPEED_LOOPS = "speed loop", "second speed loop"
 _SUPPORT, _BLADE = (

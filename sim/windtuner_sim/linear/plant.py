@@ -10,6 +10,7 @@ import numpy as np
 
 from windtuner_controllers.fields import Fields, marked_names
 from windtuner_controllers.interface import Commands, Sensors
+from windtuner_sim.common.arrays import Array
 from windtuner_sim.compiler.memory import Table
 from windtuner_sim.compiler.native import native
 from windtuner_sim.environment.waves.loads import wave_loads
@@ -24,7 +25,7 @@ from windtuner_sim.kernel.dynamics import accelerate, relax
 from windtuner_sim.kernel.integration import advance, drive_pitch
 from windtuner_sim.kernel.loop import sense, water_kernel
 from windtuner_sim.kernel.state import Carried, Plant
-from windtuner_sim.linear.system import Array, Names, System, averaged, in_fixed_frame, pruned
+from windtuner_sim.linear.system import Names, System, averaged, in_fixed_frame, pruned
 from windtuner_sim.turbine.model import Model
 
 COMMANDS: Names = tuple(Commands.names())

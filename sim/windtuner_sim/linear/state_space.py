@@ -13,8 +13,9 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import linalg
 
+from windtuner_sim.common.arrays import Array
 from windtuner_sim.linear.plant import INPUTS, LOADS, OUTPUTS, whole_plant
-from windtuner_sim.linear.system import COLLECTIVE, COSINE, SINE, Array, Names, System, acting, balanced
+from windtuner_sim.linear.system import COLLECTIVE, COSINE, SINE, Names, System, acting, balanced
 from windtuner_sim.turbine.model import Model, build_model
 
 _STEP = 1e-4  # [s] so short that the scheme's half steps leave no trace

@@ -11,8 +11,8 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import linalg
 
-Array = NDArray[np.float64]
-Complex = NDArray[np.complex128]
+from windtuner_sim.common.arrays import Array, Complex, Mask
+
 Names = tuple[str, ...]
 
 # The places of blades 1, 2 and 3 hold these after Coleman's transform, which leaves the names as they are.
@@ -29,7 +29,7 @@ class System(NamedTuple):
     states: Names
     dt: float  # [s]
 
-    def keeping(self, kept: NDArray[np.bool_]) -> "System":
+    def keeping(self, kept: Mask) -> "System":
         """Return the system without the other states."""
         places, states = np.flatnonzero(kept), tuple(itertools.compress(self.states, kept.tolist()))
         a, b, c = self.a.take(places, 0).take(places, 1), self.b.take(places, 0), self.c.take(places, 1)
@@ -48,7 +48,7 @@ def _triples(names: Names) -> NDArray[np.intp]:
     return np.array(places, np.intp).reshape(-1, 3)
 
 
-def with_all_blades(names: Names, chosen: NDArray[np.bool_]) -> NDArray[np.bool_]:
+def with_all_blades(names: Names, chosen: Mask) -> Mask:
     """Return the choice of names with, for any of one blade, those of the other two."""
     more, triples = chosen.copy(), _triples(names)
     more[triples] = chosen[triples].any(axis=1, keepdims=True)
@@ -84,13 +84,13 @@ def averaged(systems: Sequence[System]) -> System:
     return systems[0]._replace(a=a, b=b, c=c, d=d)
 
 
-def _spread(links: NDArray[np.bool_], reached: NDArray[np.bool_]) -> NDArray[np.bool_]:
+def _spread(links: Mask, reached: Mask) -> Mask:
     while ((further := reached | (links @ reached)) != reached).any():
         reached = further
     return reached
 
 
-def acting(system: System) -> NDArray[np.bool_]:
+def acting(system: System) -> Mask:
     """Return which states an input moves and an output shows."""
     links, moved, shown = system.a != 0, abs(system.b).sum(axis=1) > 0, abs(system.c).sum(axis=0) > 0
     return _spread(links, moved) & _spread(links.T, shown)
@@ -110,7 +110,7 @@ def balanced(a: Array) -> tuple[Array, Array]:
     return a * scales / scales[:, None], scales
 
 
-def quasi_steady(system: System, fast: NDArray[np.bool_]) -> System:
+def quasi_steady(system: System, fast: Mask) -> System:
     """Return the system in which the `fast` states follow the others at once."""
     slow, rest = ~fast, system.keeping(~fast)
     drives = np.hstack([system.a[fast][:, slow], system.b[fast]])

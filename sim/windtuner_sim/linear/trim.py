@@ -3,16 +3,15 @@
 import math
 
 import numpy as np
-from numpy.typing import NDArray
 
 from windtuner_controllers.interface import Commands, Sensors
+from windtuner_sim.common.arrays import Array, Mask
 from windtuner_sim.compiler.memory import LANES
 from windtuner_sim.environment.wind.events import Steady
 from windtuner_sim.environment.wind.rings import rotor_wind
 from windtuner_sim.kernel.channels import CHANNELS
 from windtuner_sim.linear.control import Copies, Trim, stepped
 from windtuner_sim.linear.plant import COMMANDS
-from windtuner_sim.linear.system import Array
 from windtuner_sim.run.lanes import Lane, run_group
 from windtuner_sim.run.samples import sampled
 from windtuner_sim.run.scenario import Scenario, Window
@@ -120,7 +119,7 @@ def _sensing(copies: Array, excess: Array | float, side: int = 0) -> Array:
     return own
 
 
-def _is_between_regions(tuning: Tuning, copies: Array, dt: float) -> NDArray[np.bool_]:
+def _is_between_regions(tuning: Tuning, copies: Array, dt: float) -> Mask:
     """Return where both the torque and the pitch rise with the speed. The turbine never stays so.
 
     Below _FULL_LOAD, `_steered` has unwound the pitch loop already. This catches the other points.

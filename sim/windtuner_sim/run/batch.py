@@ -5,8 +5,8 @@ from concurrent.futures import ThreadPoolExecutor
 from contextvars import copy_context
 
 import numpy as np
-from numpy.typing import NDArray
 
+from windtuner_sim.common.arrays import Mask
 from windtuner_sim.common.threads import thread_count, thread_pool
 from windtuner_sim.compiler.memory import LANES
 from windtuner_sim.environment.wind.field import Wind
@@ -18,7 +18,6 @@ from windtuner_sim.run.scenario import Scenario, Window
 from windtuner_sim.run.tuning import Tuning
 from windtuner_sim.turbine.model import Model
 
-Mask = NDArray[np.bool_]  # which runs to make [tuning, scenario]
 KeptWinds = dict[tuple[str, Wind, float], RotorWind]  # by the rotor's geometry, the recipe and the duration
 
 _KEPT_BYTES = 6e8  # of wind in memory; what does not fit is read from the disk cache each time

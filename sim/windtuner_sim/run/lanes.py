@@ -5,10 +5,10 @@ from collections.abc import Sequence
 from typing import NamedTuple, TypeVar
 
 import numpy as np
-from numpy.typing import NDArray
 
 from windtuner_controllers.fields import Fields
 from windtuner_controllers.interface import Commands
+from windtuner_sim.common.arrays import Array
 from windtuner_sim.common.errors import InputError
 from windtuner_sim.compiler.memory import LANES
 from windtuner_sim.compiler.native import native
@@ -41,7 +41,7 @@ class Outcome(NamedTuple):
 
     metrics: RunMetrics
     samples: Samples  # without steps, unless they were asked for
-    trace: NDArray[np.float64]  # likewise, the first run's commands and then its law's state [field, step]
+    trace: Array  # likewise, the first run's commands and then its law's state [field, step]
     left: int  # the bound of `monitor` that the first run left, or 0
 
 

@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from windtuner_sim.common.arrays import Array, Mask
 from windtuner_sim.common.series import TimeSeries
 from windtuner_sim.kernel.channels import NAMED, Channel, Greatest, Rate, Resultant
 from windtuner_sim.kernel.dofs import Foundation
@@ -17,7 +18,6 @@ from windtuner_sim.run.rainflow import cycles, damage_of_reversals
 from windtuner_sim.run.samples import PER_SI_UNIT
 from windtuner_sim.run.scenario import Window
 
-Array = NDArray[np.float64]
 Exponents = Mapping[str, float]  # the Wöhler exponent of each DEL, by the metric's name
 RunMetrics = NDArray[np.void]  # a field for each metric and last `failed_at`, and an item for each run
 
@@ -101,7 +101,7 @@ def source_channels(channel: Channel) -> list[Channel]:
     return [channel]
 
 
-def _signals(channel: Channel, series: TimeSeries, counted: NDArray[np.bool_]) -> Array:
+def _signals(channel: Channel, series: TimeSeries, counted: Mask) -> Array:
     """Return a channel's SI values [blade, time]."""
     if isinstance(channel.source, Greatest):
         matching = [

@@ -1,12 +1,11 @@
 """Exact rainflow counting (ASTM E1049): no bins, and the residue as half cycles."""
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
+from windtuner_sim.common.arrays import Array
 from windtuner_sim.compiler.memory import Doubles
 from windtuner_sim.compiler.native import native
-
-Array = NDArray[np.float64]
 
 
 def _keep_reversals(signal: Doubles, length: int, reversals: Doubles) -> int:

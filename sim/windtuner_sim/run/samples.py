@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from windtuner_controllers.interface import Commands
+from windtuner_sim.common.arrays import Array
 from windtuner_sim.common.physics import RPM
 from windtuner_sim.common.series import TimeSeries
 from windtuner_sim.kernel.channels import WRITTEN
@@ -26,7 +27,7 @@ STATE = "state."  # what the channels of a law's state begin with
 DEMANDS = {"GenTqC": "kN-m", **{f"BlPitchC{blade}": "deg" for blade in (1, 2, 3)}}
 
 
-def sampled(samples: Samples, name: str) -> NDArray[np.float64]:
+def sampled(samples: Samples, name: str) -> Array:
     """Return a channel's SI values [run, step]."""
     return samples[:, list(WRITTEN).index(name)].astype(np.float64)
 
@@ -38,9 +39,7 @@ def series_of(samples: Samples, dt: float, layout: Layout) -> TimeSeries:
     return TimeSeries(np.round(np.arange(samples.shape[-1]) * dt, 9), values, units)
 
 
-def controller_channels(
-    trace: NDArray[np.float64], states: list[str], gear_ratio: float
-) -> dict[str, NDArray[np.float64]]:
+def controller_channels(trace: Array, states: list[str], gear_ratio: float) -> dict[str, Array]:
     """Return the DEMANDS in their units, and the states of these names as the law holds them."""
     rows = dict(zip(Commands.names(), trace, strict=False))
     demands = rows["torque"] / gear_ratio, *(rows[f"blades.{b}.pitch"] for b in range(3))

@@ -2,10 +2,8 @@
 
 from typing import NamedTuple
 
-import numpy as np
-from numpy.typing import NDArray
-
 from windtuner_controllers.interface import Law
+from windtuner_sim.common.arrays import Array
 from windtuner_sim.turbine.model import Model
 from windtuner_sim.turbine.steady import Regulation
 
@@ -24,7 +22,7 @@ class Tuning(NamedTuple):
     """A control law with its settings, ready to run."""
 
     law: Law
-    settings: NDArray[np.float64]  # laid out as `law.settings`
+    settings: Array  # laid out as `law.settings`
     regulation: Regulation  # gives the trim that a run starts from
     library: Library | None = None  # what the law calls; such a tuning runs only through `dll`
     meets_actuator: bool = True  # whether its pitch demands pass through the turbine's actuator

@@ -7,11 +7,10 @@ Buhl's (2005) correction for heavy loading.
 from dataclasses import dataclass, field
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
+from windtuner_sim.common.arrays import Array
 from windtuner_sim.turbine.data import Aerodynamics
-
-Array = NDArray[np.float64]
 
 _BISECTIONS = 26  # brackets the inflow angle to 2e-8 rad
 _TYPICAL_INDUCTION = 0.25  # sets the wake's skew angle

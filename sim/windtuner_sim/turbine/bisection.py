@@ -3,12 +3,11 @@
 from collections.abc import Callable
 
 import numpy as np
-from numpy.typing import NDArray
 
-Array = NDArray[np.float64]
+from windtuner_sim.common.arrays import Array, Mask
 
 
-def bisected(is_low: Callable[[Array], NDArray[np.bool_]], low: Array, high: Array, halvings: int) -> Array:
+def bisected(is_low: Callable[[Array], Mask], low: Array, high: Array, halvings: int) -> Array:
     """Return where `is_low` ceases to hold, or the end of the interval that is nearer to that."""
     for _ in range(halvings):
         middle = (low + high) / 2

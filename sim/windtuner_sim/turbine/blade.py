@@ -1,8 +1,9 @@
 """The few blade elements that stand for a turbine's blade."""
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
+from windtuner_sim.common.arrays import Array
 from windtuner_sim.common.physics import BLADES, USUAL_TIP_SPEED
 from windtuner_sim.kernel.tables import POLAR_STEPS
 from windtuner_sim.turbine.bem import Element, Rotor
@@ -13,13 +14,13 @@ _ANGLES = np.linspace(-np.pi, np.pi, POLAR_STEPS + 1)
 _SAMPLES = 50  # per strip
 
 
-def interpolation_weights(points: ArrayLike, nodes: ArrayLike) -> NDArray[np.float64]:
+def interpolation_weights(points: ArrayLike, nodes: ArrayLike) -> Array:
     """Return the weights [point, node] of linear interpolation, constant beyond the ends."""
     grid = np.asarray(nodes, float)
     return np.array([np.interp(np.asarray(points, float), grid, unit) for unit in np.eye(len(grid))]).T
 
 
-def _polar(turbine: Turbine, station: int, for_loads: bool) -> tuple[NDArray[np.float64], ...]:
+def _polar(turbine: Turbine, station: int, for_loads: bool) -> tuple[Array, ...]:
     """Return a station's lift and drag at each of the table's angles."""
     air, airfoil = turbine.aerodynamics, turbine.airfoils[turbine.blade_shape.airfoil[station]]
     lift, drag = (np.interp(np.degrees(_ANGLES), airfoil.alpha_deg, c) for c in (airfoil.lift, airfoil.drag))
@@ -31,7 +32,7 @@ def _polar(turbine: Turbine, station: int, for_loads: bool) -> tuple[NDArray[np.
     return steady_polar(_ANGLES, lift, drag, airfoil.unsteady, min(share * tip_speed / SPEED_OF_SOUND, 0.9))
 
 
-def _moment(turbine: Turbine, station: int) -> NDArray[np.float64]:
+def _moment(turbine: Turbine, station: int) -> Array:
     airfoil = turbine.airfoils[turbine.blade_shape.airfoil[station]]
     return np.interp(np.degrees(_ANGLES), airfoil.alpha_deg, airfoil.moment or np.zeros(len(airfoil.lift)))
 

@@ -6,12 +6,13 @@ from typing import Any
 import numpy as np
 from pydantic import Field
 
+from windtuner_sim.common.arrays import Array
 from windtuner_sim.common.schema import Block, flattened
 from windtuner_sim.common.units import Kilograms, Metres, Number
 from windtuner_sim.kernel.dofs import TOWER_SECTIONS
 from windtuner_sim.turbine.data import Turbine
 from windtuner_sim.turbine.foundation_data import Platform
-from windtuner_sim.turbine.tube import Array, Tube, heights_at, tube_of
+from windtuner_sim.turbine.tube import Tube, heights_at, tube_of
 
 Changes = dict[str, Any]  # by the dotted keys of the turbine format
 

@@ -4,12 +4,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass, fields, replace
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
+from windtuner_sim.common.arrays import Array
 from windtuner_sim.kernel import dofs
 from windtuner_sim.turbine import modal
-
-Array = NDArray[np.float64]
 
 _MATRICES = "mass", "damping", "stiffness"
 

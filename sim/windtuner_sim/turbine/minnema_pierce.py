@@ -7,11 +7,9 @@ polar.
 """
 
 import numpy as np
-from numpy.typing import NDArray
 
+from windtuner_sim.common.arrays import Array
 from windtuner_sim.turbine.data import UnsteadyConstants
-
-Array = NDArray[np.float64]
 
 SPEED_OF_SOUND = 340.0  # [m/s]
 _CUT_OUT = np.radians(45)  # AeroDyn's default UACutout, beyond which it takes the static polar

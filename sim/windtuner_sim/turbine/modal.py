@@ -10,14 +10,13 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 from scipy.linalg import block_diag
 
+from windtuner_sim.common.arrays import Array
 from windtuner_sim.common.physics import BLADES, GRAVITY
 from windtuner_sim.kernel.dofs import EDGE, FLAP, SECOND_FLAP, TOWER_SECTIONS, DegreeOfFreedom
 from windtuner_sim.turbine.data import BladeStructure, Turbine
-
-Array = NDArray[np.float64]
 
 _SEGMENTS = 100
 _SAMPLES = 20  # per segment, to average properties that change within it

@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from windtuner_controllers import actuator
 from windtuner_controllers.interface import Commands
+from windtuner_sim.common.arrays import Array
 from windtuner_sim.kernel import dofs
 from windtuner_sim.kernel.constants import Constants
 from windtuner_sim.kernel.state import Plant
@@ -49,8 +50,8 @@ class Model:
     induction: NDArray[np.int16]  # flat: [element, pitch, wind ratio, (a, a')]
     polars: NDArray[np.int16]  # as `polar_table` returns them
     surfaces: Surfaces
-    tower_heights: NDArray[np.float64]  # where the wind on the tower is sampled [m]
-    tower_weights: NDArray[np.float64]  # each height's share of the drag's moment
+    tower_heights: Array  # where the wind on the tower is sampled [m]
+    tower_weights: Array  # each height's share of the drag's moment
     tower_frequency: float  # of the first fore-aft mode under a rigid rotor [Hz]
     drivetrain_frequency: float  # of the free drivetrain with the blades' edge mode [Hz]
     platform_frequency: float | None  # of a floater's pitching [Hz]
@@ -82,9 +83,7 @@ class Model:
         per_thrust = hub_motion(self.turbine, self.offshore.coordinates.top)["axial"]
         return MeanOffset(self.offshore.body, per_thrust, greatest_thrust(self.turbine))
 
-    def mean_position(
-        self, wind: float, speed: float, pitch: float, drift: ArrayLike = 0.0
-    ) -> NDArray[np.float64]:
+    def mean_position(self, wind: float, speed: float, pitch: float, drift: ArrayLike = 0.0) -> Array:
         """Return where a floater's coordinates rest at an operating point, and zeros for any other support.
 
         `drift` is the waves' mean force on each.

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from windtuner_sim.common import cache
+from windtuner_sim.common.arrays import Array
 from windtuner_sim.common.physics import BLADES
 from windtuner_sim.kernel import dofs, tables
 from windtuner_sim.kernel.constants import Constants, RodAnswer
@@ -15,7 +16,7 @@ from windtuner_sim.turbine.data import Turbine
 from windtuner_sim.turbine.modal import moving_modes
 
 
-def _pair(vector: NDArray[np.float64]) -> dict[str, float]:
+def _pair(vector: Array) -> dict[str, float]:
     return {"normal": vector[0], "along": vector[1]}
 
 

@@ -13,13 +13,13 @@ import numpy as np
 from pydantic import BaseModel
 from scipy.optimize import brentq
 
+from windtuner_sim.common.arrays import Array
 from windtuner_sim.common.errors import InputError
 from windtuner_sim.common.schema import validate
 from windtuner_sim.common.units import unit_of
 from windtuner_sim.turbine import modal
 from windtuner_sim.turbine.changes import numbers, redesigned, with_values
 from windtuner_sim.turbine.data import Turbine
-from windtuner_sim.turbine.tube import Array
 
 _SAME = 1e-4  # a size that is this near to the laws' is taken for it
 _WIDEST = 3.0  # the factor on the section at the tower's base, beyond which no tower is sought

@@ -5,15 +5,14 @@ import math
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 from scipy.interpolate import RectBivariateSpline
 
+from windtuner_sim.common.arrays import Array
 from windtuner_sim.common.errors import InputError
 from windtuner_sim.turbine import bem
 from windtuner_sim.turbine.bisection import bisected
 from windtuner_sim.turbine.data import Rating
-
-Array = NDArray[np.float64]
 
 RATIOS = np.concatenate([np.arange(0.5, 14, 0.5), np.arange(14, 31, 2.0)])
 PITCHES = np.radians(np.concatenate([np.arange(-10, 30, 1.0), np.arange(30, 91, 2.5)]))

@@ -6,11 +6,12 @@ from typing import NamedTuple
 import numpy as np
 from scipy import linalg
 
+from windtuner_sim.common.arrays import Array
 from windtuner_sim.common.errors import InputError
 from windtuner_sim.kernel import dofs
 from windtuner_sim.kernel.constants import Constants
 from windtuner_sim.turbine import modal
-from windtuner_sim.turbine.coordinates import Array, Coordinates, motion_at, tower_coordinates
+from windtuner_sim.turbine.coordinates import Coordinates, motion_at, tower_coordinates
 from windtuner_sim.turbine.data import Turbine
 from windtuner_sim.turbine.offshore.floater import Floater, on_platform
 from windtuner_sim.turbine.offshore.monopile import on_monopile

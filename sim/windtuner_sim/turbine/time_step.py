@@ -4,9 +4,9 @@ import math
 from collections.abc import Sequence
 
 import numpy as np
-from numpy.typing import NDArray
 
 from windtuner_controllers.actuator import coefficients
+from windtuner_sim.common.arrays import Array
 from windtuner_sim.common.errors import InputError
 from windtuner_sim.common.physics import BLADES
 from windtuner_sim.kernel.constants import Constants
@@ -26,7 +26,7 @@ def _is_rigid(turbine: Turbine) -> bool:
 
 def collective_frequencies(
     turbine: Turbine, rotor_inertia: float, modes: Sequence[modal.BladeMode], pitch: float = 0.0
-) -> NDArray[np.float64]:
+) -> Array:
     """Return the frequencies [rad/s] of rotor, generator and blade modes moving together, lowest first."""
     rigid, generator = _is_rigid(turbine), turbine.drivetrain.generator_inertia
     mass = np.diag([rotor_inertia + rigid * generator, generator, *(BLADES * mode.mass for mode in modes)])

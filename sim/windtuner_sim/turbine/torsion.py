@@ -10,14 +10,12 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.polynomial import legendre
-from numpy.typing import NDArray
 
+from windtuner_sim.common.arrays import Array
 from windtuner_sim.kernel import dofs
 from windtuner_sim.turbine import modal
 from windtuner_sim.turbine.data import Turbine
 from windtuner_sim.turbine.modal import outboard
-
-Array = NDArray[np.float64]
 
 _CELLS = 400
 

@@ -4,14 +4,13 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
+from windtuner_sim.common.arrays import Array
 from windtuner_sim.common.physics import GRAVITY
 from windtuner_sim.kernel.dofs import TOWER_SECTIONS
 from windtuner_sim.turbine import modal
 from windtuner_sim.turbine.data import TowerSteel, Turbine
-
-Array = NDArray[np.float64]
 
 _DENSITY = 8500.0  # [kg/m³] of steel with paint, bolts, welds and flanges (Jonkman et al. 2009)
 _STEEL_LIKE = 0.6, 1.7  # the mass of a tower over that of its wall

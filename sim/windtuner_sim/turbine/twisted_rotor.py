@@ -8,14 +8,13 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy.interpolate import NdBSpline, make_interp_spline
 
+from windtuner_sim.common.arrays import Array
 from windtuner_sim.common.physics import BLADES, GRAVITY
 from windtuner_sim.kernel import dofs, tables
 from windtuner_sim.kernel.monitor import MOST_TWIST
 from windtuner_sim.turbine import bem, modal, steady
 from windtuner_sim.turbine.data import Turbine
 from windtuner_sim.turbine.torsion import Rod
-
-Array = NDArray[np.float64]
 
 _PASSES = 16
 _RELAXATION = 0.05, 0.5, 1.0  # the least, the first and the most

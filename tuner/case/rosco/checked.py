@@ -7,8 +7,8 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 
+from windtuner_sim.common.arrays import Array
 from windtuner_sim.common.errors import InputError
 from windtuner_sim.files.rosco.versions import BY_NAME, Numbers, Version, value
 
@@ -58,7 +58,7 @@ class Checked:
             raise self._refuse(name, f"is {found:g}, expected a whole number from {least} to {most}")
         return int(found)
 
-    def table(self, count: int, points: str, *columns: str) -> list[NDArray[np.float64]]:
+    def table(self, count: int, points: str, *columns: str) -> list[Array]:
         """Return the entry of rising `points`, and those that give values at them."""
         found = [np.array(self.values(name, count)) for name in (points, *columns)]
         if not (np.diff(found[0]) > 0).all():

@@ -5,13 +5,13 @@ from collections.abc import Callable
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from tuner.case.rosco.checked import Checked
 from windtuner_controllers.fields import Fields
 from windtuner_controllers.interface import Law
 from windtuner_controllers.rosco import estimator, torque
 from windtuner_controllers.rosco.law import rosco_law
+from windtuner_sim.common.arrays import Array
 from windtuner_sim.common.errors import InputError
 from windtuner_sim.files.rosco.performance import PowerTable
 from windtuner_sim.files.rosco.versions import NEWEST, Version
@@ -236,7 +236,7 @@ def _laid_out(kind: type[Fields], block: Block) -> list[float]:
 
 def law_and_settings(
     file: Checked, drivetrain: Drivetrain, read_table: Callable[[], PowerTable]
-) -> tuple[Law, NDArray[np.float64]]:
+) -> tuple[Law, Array]:
     """Return the law for this file's tables, and its settings.
 
     `read_table` is called if the estimator needs it.

@@ -5,7 +5,8 @@ import functools
 import numpy as np
 from numpy.typing import ArrayLike
 
-from tuner.case.speed_loop import Array, Loop, Slopes
+from tuner.case.speed_loop import Loop, Slopes
+from windtuner_sim.common.arrays import Array
 from windtuner_sim.common.errors import InputError
 from windtuner_sim.files.rosco.versions import Numbers, value
 from windtuner_sim.turbine.model import Model

@@ -6,9 +6,10 @@ from typing import Any
 
 import numpy as np
 
+from windtuner_sim.common.arrays import Array
 from windtuner_sim.files.rosco.versions import Numbers, Version, value
 from windtuner_sim.turbine.model import Model
-from windtuner_sim.turbine.steady import Array, Regulation, operating_points, rated_wind
+from windtuner_sim.turbine.steady import Regulation, operating_points, rated_wind
 
 # Factors for the bounds. A robust tuning can lie far from a shipped one, above all on a floater.
 _WIDE_RANGES = {

@@ -12,7 +12,7 @@ from tuner.climate.measured import labels
 from tuner.climate.measured.columns import is_imperial
 from tuner.climate.measured.logger_file import LoggerFile
 from tuner.climate.measured.services import service_of
-from tuner.climate.measured.settings import Array, Mask
+from windtuner_sim.common.arrays import Array, Mask
 from windtuner_sim.common.errors import InputError
 from windtuner_sim.common.physics import GRAVITY
 

@@ -12,7 +12,8 @@ import numpy as np
 
 from tuner.climate.measured.frequencies import Histogram
 from tuner.climate.measured.logger_file import Rows
-from tuner.climate.measured.settings import Array, Remarks
+from tuner.climate.measured.settings import Remarks
+from windtuner_sim.common.arrays import Array
 from windtuner_sim.common.errors import InputError
 from windtuner_sim.files.text import to_float
 

@@ -8,7 +8,8 @@ import numpy as np
 from tuner.climate.measured import header, labels
 from tuner.climate.measured.logger_file import LoggerFile
 from tuner.climate.measured.services import ISD, REANALYSIS, Service, service_of
-from tuner.climate.measured.settings import Array, FileSettings, Remarks
+from tuner.climate.measured.settings import FileSettings, Remarks
+from windtuner_sim.common.arrays import Array
 from windtuner_sim.common.errors import InputError
 from windtuner_sim.files.table import Table
 

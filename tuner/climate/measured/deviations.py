@@ -9,7 +9,7 @@ from tuner.climate.measured import labels, screening
 from tuner.climate.measured.columns import Column, readings
 from tuner.climate.measured.logger_file import LoggerFile
 from tuner.climate.measured.sensors import Mast, Series
-from tuner.climate.measured.settings import Array
+from windtuner_sim.common.arrays import Array
 from windtuner_sim.common.errors import InputError, warn
 from windtuner_sim.files.text import in_memory
 

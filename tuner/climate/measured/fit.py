@@ -27,9 +27,10 @@ from tuner.climate.measured.levels import (
 )
 from tuner.climate.measured.logger_file import LoggerFile, find_table, read_lines
 from tuner.climate.measured.sensors import read_mast
-from tuner.climate.measured.settings import Array, FileSettings, Remarks
+from tuner.climate.measured.settings import FileSettings, Remarks
 from tuner.climate.measured.timestamps import DAY, HOUR
 from tuner.climate.summaries import Coverage, Gap, Sensor, WindAtHeight
+from windtuner_sim.common.arrays import Array
 from windtuner_sim.common.errors import InputError
 from windtuner_sim.files.text import in_memory
 

@@ -9,7 +9,8 @@ import numpy as np
 
 from tuner.climate.measured import header, labels
 from tuner.climate.measured.logger_file import STAMP, LoggerFile, Rows
-from tuner.climate.measured.settings import Array, Remarks
+from tuner.climate.measured.settings import Remarks
+from windtuner_sim.common.arrays import Array
 from windtuner_sim.common.errors import InputError
 
 _FREQUENCY = re.compile(r"freq|h[aä]e?ufig|probab|occurr|percent|share|count|hours|per ?mille|pdf|%|‰")

@@ -9,7 +9,8 @@ import numpy as np
 from tuner.climate.measured import labels
 from tuner.climate.measured.columns import NAME_THEM
 from tuner.climate.measured.sensors import Series
-from tuner.climate.measured.settings import Array, Mask, Remarks
+from tuner.climate.measured.settings import Remarks
+from windtuner_sim.common.arrays import Array, Mask
 from windtuner_sim.common.errors import InputError
 
 _SHADOW = 0.9  # a sensor that reads less than this share of its twin is in the mast's wake

@@ -9,7 +9,8 @@ from numpy.typing import NDArray
 from tuner.climate.measured import labels
 from tuner.climate.measured.columns import Column, index_of
 from tuner.climate.measured.logger_file import LoggerFile
-from tuner.climate.measured.settings import Array, FileSettings, Mask, Remarks
+from tuner.climate.measured.settings import FileSettings, Remarks
+from windtuner_sim.common.arrays import Array, Mask
 from windtuner_sim.common.errors import InputError
 
 Cells = NDArray[np.str_]

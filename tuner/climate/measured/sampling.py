@@ -4,9 +4,10 @@ import calendar
 
 import numpy as np
 
-from tuner.climate.measured.settings import Array, Mask, Remarks
+from tuner.climate.measured.settings import Remarks
 from tuner.climate.measured.timestamps import DAY, HOUR, stamp
 from tuner.climate.summaries import Coverage, Gap
+from windtuner_sim.common.arrays import Array, Mask
 
 _MONTH_DAYS = (31, 28.25, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31)
 _STEADY = 12  # equal steps in a row show the logger's rate, and not chance gaps

@@ -7,8 +7,8 @@ import numpy as np
 
 from tuner.climate.measured.labels import BEAUFORT, UNIT_SIZES
 from tuner.climate.measured.sampling import runs
-from tuner.climate.measured.settings import Array, Mask
 from tuner.climate.measured.timestamps import HOUR
+from windtuner_sim.common.arrays import Array, Mask
 
 FASTEST = 75.0  # m/s; no mean wind is faster
 _GALE = 25.0  # m/s

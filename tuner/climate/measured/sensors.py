@@ -10,8 +10,9 @@ import numpy as np
 from tuner.climate.measured import header, rows, screening
 from tuner.climate.measured.columns import NAME_THEM, STATE_UNIT, Column, find_columns, is_imperial, readings
 from tuner.climate.measured.logger_file import LoggerFile
-from tuner.climate.measured.settings import Array, FileSettings, Mask, Remarks
+from tuner.climate.measured.settings import FileSettings, Remarks
 from tuner.climate.measured.timestamps import read_times
+from windtuner_sim.common.arrays import Array, Mask
 from windtuner_sim.common.errors import InputError
 
 

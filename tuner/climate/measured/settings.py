@@ -3,12 +3,6 @@
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-import numpy as np
-from numpy.typing import NDArray
-
-Array = NDArray[np.float64]
-Mask = NDArray[np.bool_]
-
 
 class FileSettings(NamedTuple):
     """The keys of a site block that bear on its file."""

@@ -6,7 +6,7 @@ from datetime import UTC, datetime, timedelta
 
 import numpy as np
 
-from tuner.climate.measured.settings import Array
+from windtuner_sim.common.arrays import Array
 from windtuner_sim.common.errors import InputError
 from windtuner_sim.files.table import Table
 

@@ -16,7 +16,6 @@ from tuner.display.text.quantities import (
     metric_label,
     shown_unit,
 )
-from tuner.evaluation.cost import Array
 from tuner.evaluation.intervals import Interval
 from tuner.evaluation.lifetime_metrics import ULTIMATE_LOADS
 from tuner.evaluation.scores import ratio_column
@@ -25,6 +24,7 @@ from tuner.optimise.findings import TunedVariable
 from tuner.results.record import Record
 from tuner.results.summaries import ComparisonSummary
 from tuner.table import Table, taken
+from windtuner_sim.common.arrays import Array
 from windtuner_sim.common.plot_style import BLUE, COLOURS, GREEN, GREY, ORANGE, RED, panels, plain_log
 
 _PER_SPEED = {

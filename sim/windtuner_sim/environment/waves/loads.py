@@ -11,17 +11,16 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import fft, special
 
+from windtuner_sim.common.arrays import Array, Complex
 from windtuner_sim.common.errors import InputError
 from windtuner_sim.common.physics import GRAVITY
-from windtuner_sim.environment.waves.sea import Array, Sea
+from windtuner_sim.environment.waves.sea import Sea
 from windtuner_sim.kernel.offshore.tables import ELEVATION_UNIT, GREATEST_ENTRY, WATER_SPEED_UNIT, wave_pairs
 from windtuner_sim.turbine.blade import interpolation_weights
 from windtuner_sim.turbine.foundation_data import Drift, Excitation
 from windtuner_sim.turbine.model import Model
 from windtuner_sim.turbine.offshore.monopile import Pile
 from windtuner_sim.turbine.offshore.reduced import Offshore
-
-Complex = NDArray[np.complex128]
 
 _SAME_HEADING = 0.5  # [deg]
 _WIDEST_STEP = 0.26  # [rad/s] between a table's frequencies, that still resolves a spectrum

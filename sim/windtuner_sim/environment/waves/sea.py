@@ -5,10 +5,9 @@ from dataclasses import dataclass
 from typing import NamedTuple, Protocol
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy import fft
 
-Array = NDArray[np.float64]
+from windtuner_sim.common.arrays import Array
 
 TIME_STEP = 0.25  # [s]
 LOWEST, HIGHEST = 0.1, 3.2  # [rad/s] the frequencies of the waves that are made

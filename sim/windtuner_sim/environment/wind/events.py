@@ -7,12 +7,11 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
+from windtuner_sim.common.arrays import Array
 from windtuner_sim.environment.wind.field import WindField, turned
 from windtuner_sim.environment.wind.turbulence import scale_parameter
-
-Array = NDArray[np.float64]
 
 GUST_DURATION, RISE_TIME, SHEAR_DURATION = 10.5, 10.0, 12.0  # [s]
 _COHERENT_GUST = 15.0  # [m/s]

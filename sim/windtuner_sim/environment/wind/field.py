@@ -6,6 +6,8 @@ from typing import Protocol
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from windtuner_sim.common.arrays import Array
+
 
 @dataclass(frozen=True)
 class WindField:
@@ -16,8 +18,8 @@ class WindField:
     """
 
     velocity: NDArray[np.float32]  # [component u v w, y, z, time] in m/s
-    y: NDArray[np.float64]  # rising, positive to the left seen from upwind [m]
-    z: NDArray[np.float64]  # rising, above ground [m]
+    y: Array  # rising, positive to the left seen from upwind [m]
+    z: Array  # rising, above ground [m]
     time_step: float
     mean_speed: float  # at the hub [m/s]
     hub_height: float
@@ -25,7 +27,7 @@ class WindField:
     convection_speed: float  # infinite for wind that is the same at every x
     start_time: float = 0.0
     tower_velocity: NDArray[np.float32] | None = None  # [component, tower_z, time] at y = 0, below the grid
-    tower_z: NDArray[np.float64] | None = None  # rising [m]
+    tower_z: Array | None = None  # rising [m]
     file_end: float = 0.0  # when its file ends, if only the start of that was read [s]
 
     @property

@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from scipy import sparse
 
 from windtuner_sim.common import cache
+from windtuner_sim.common.arrays import Array
 from windtuner_sim.common.errors import InputError
 from windtuner_sim.environment.wind.field import Wind, WindField
 from windtuner_sim.environment.wind.turbulence import Turbulence
@@ -21,8 +22,6 @@ from windtuner_sim.turbine import bem, blade
 from windtuner_sim.turbine.bem import wake_skew
 from windtuner_sim.turbine.blade import interpolation_weights
 from windtuner_sim.turbine.model import Model
-
-Array = NDArray[np.float64]
 
 _FASTEST_WIND = np.iinfo(np.int16).max * WIND_UNIT
 _LEAST_DIRECTION = 0.002  # [rad] a box whose mean wind is off its axis by less is straight

@@ -12,6 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import fft
 
+from windtuner_sim.common.arrays import Array
 from windtuner_sim.environment.wind.field import WindField, turned
 
 Points = NDArray[np.int_]  # of a grid, counted up each column in turn
@@ -73,7 +74,7 @@ class Turbulence:
         """The length of a period: even, quick to transform, and at least the duration."""
         return 2 * fft.next_fast_len(max(math.ceil(self.duration / self.time_step / 2 - 1e-9), 2))
 
-    def offsets(self, hub_height: float, radius: float) -> NDArray[np.float64]:
+    def offsets(self, hub_height: float, radius: float) -> Array:
         """Return how far the grid's columns lie to the left of the hub, and its rows above it [m]."""
         half_width = min(_MARGIN * radius, hub_height - 0.1)
         return np.linspace(-half_width, half_width, self.points)
@@ -117,7 +118,7 @@ class Turbulence:
         self,
         phases: NDArray[np.uint8],
         only: Points,
-        frequencies: NDArray[np.float64],
+        frequencies: Array,
         spacing: float,
         hub_height: float,
     ) -> NDArray[np.complex64]:

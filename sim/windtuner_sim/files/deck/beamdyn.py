@@ -8,11 +8,12 @@ from typing import Any
 import numpy as np
 from pydantic import ValidationError
 
+from windtuner_sim.common.arrays import Array
 from windtuner_sim.common.errors import InputError
 from windtuner_sim.files.deck.blocks import Reading, blade_file
 from windtuner_sim.files.deck.keywords import KeywordFile, is_number
 from windtuner_sim.files.draft import Sourced
-from windtuner_sim.files.sections import Array, Sections, stiffness_fault, twisting_blade
+from windtuner_sim.files.sections import Sections, stiffness_fault, twisting_blade
 from windtuner_sim.kernel.dofs import EDGE, FLAP
 from windtuner_sim.turbine import modal
 from windtuner_sim.turbine.checks import MAX_STATIONS

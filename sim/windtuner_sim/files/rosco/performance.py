@@ -5,12 +5,10 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
+from windtuner_sim.common.arrays import Array
 from windtuner_sim.common.errors import InputError, warn
 from windtuner_sim.files.text import decoded, narrowed, to_float
-
-Array = NDArray[np.float64]
 
 # ROSCO goes by position: the lines of the two axes, and those that it skips before each table.
 _PITCH_LINE, _RATIO_LINE, _SKIPPED = 5, 7, (5, 4, 4)

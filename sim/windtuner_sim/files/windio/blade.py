@@ -6,10 +6,11 @@ from typing import Any
 import numpy as np
 from scipy.interpolate import PchipInterpolator
 
+from windtuner_sim.common.arrays import Array
 from windtuner_sim.common.errors import InputError
 from windtuner_sim.files.omissions import Omissions
 from windtuner_sim.files.sections import in_blade_axes, principal_axes
-from windtuner_sim.files.windio.node import Array, Curve, Node, common_grid
+from windtuner_sim.files.windio.node import Curve, Node, common_grid
 from windtuner_sim.turbine.checks import MAX_STATIONS
 from windtuner_sim.turbine.data import BladeStructure
 

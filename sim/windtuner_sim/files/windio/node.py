@@ -5,11 +5,10 @@ from dataclasses import dataclass, replace
 from typing import Any, NoReturn
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
+from windtuner_sim.common.arrays import Array
 from windtuner_sim.common.errors import InputError, suggest
-
-Array = NDArray[np.float64]
 
 _LONGEST = 5000
 

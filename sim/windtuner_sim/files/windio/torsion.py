@@ -4,11 +4,12 @@ from typing import Any
 
 import numpy as np
 
+from windtuner_sim.common.arrays import Array
 from windtuner_sim.common.errors import InputError
 from windtuner_sim.files.omissions import Omissions
 from windtuner_sim.files.sections import FLUTTER, Sections, stiffness_fault, twisting_blade
 from windtuner_sim.files.windio.blade import beam_properties, edge_axis, span_of
-from windtuner_sim.files.windio.node import Array, Node, common_grid
+from windtuner_sim.files.windio.node import Node, common_grid
 from windtuner_sim.turbine.checks import MAX_STATIONS
 
 _RIGID = 1e15  # [N] in shear or extension, where the file has no stiffness

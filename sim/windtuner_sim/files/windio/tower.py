@@ -4,8 +4,9 @@ from typing import Any
 
 import numpy as np
 
+from windtuner_sim.common.arrays import Array
 from windtuner_sim.files.omissions import Omissions
-from windtuner_sim.files.windio.node import Array, Curve, Node, common_grid
+from windtuner_sim.files.windio.node import Curve, Node, common_grid
 
 
 def read_structure(tower: Node, materials: Node, omissions: Omissions) -> dict[str, Any]:

@@ -13,9 +13,10 @@ from pathlib import Path
 
 import numpy as np
 
+from windtuner_sim.common.arrays import Mask
 from windtuner_sim.common.errors import InputError, SimulationError
 from windtuner_sim.environment.wind.events import Steady
-from windtuner_sim.run.batch import KeptWinds, Mask, Simulator
+from windtuner_sim.run.batch import KeptWinds, Simulator
 from windtuner_sim.run.dll.exchange import Finished, Job, RunFolder
 from windtuner_sim.run.dll.failure import Failure, diagnose, last_words
 from windtuner_sim.run.dll.worker import load_kernels

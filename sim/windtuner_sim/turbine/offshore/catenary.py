@@ -7,13 +7,13 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 from scipy.interpolate import PchipInterpolator
 
+from windtuner_sim.common.arrays import Array, Complex, Mask
 from windtuner_sim.turbine.bisection import bisected
-from windtuner_sim.turbine.coordinates import Array
 
-Places = NDArray[np.complex128]  # x + iz from the anchor [m]
+Places = Complex  # x + iz from the anchor [m]
 
 _PULLS = 400  # the horizontal forces that are solved for
 _LEAST_WEIGHT = 1e-3  # [N/m] as the equations divide by it
@@ -114,7 +114,7 @@ class Catenary:
             along, heights, _ = self._lowest(h, v)
             return np.insert(along, 0, 0, axis=1), np.insert(heights, 0, -self.anchor_height, axis=1)
 
-        def descends(v: Array) -> NDArray[np.bool_]:
+        def descends(v: Array) -> Mask:
             before, after = np.hsplit(feet(v)[1], [split + 1])
             return after.min(axis=1, keepdims=True) < before.min(axis=1, keepdims=True)
 

@@ -5,9 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from windtuner_sim.common.arrays import Array
 from windtuner_sim.common.errors import InputError, warn
 from windtuner_sim.common.physics import GRAVITY
-from windtuner_sim.turbine.coordinates import Array, Coordinates
+from windtuner_sim.turbine.coordinates import Coordinates
 from windtuner_sim.turbine.data import Turbine
 from windtuner_sim.turbine.foundation_data import MOTIONS
 from windtuner_sim.turbine.offshore.mooring import Mooring

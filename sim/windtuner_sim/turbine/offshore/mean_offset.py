@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.interpolate import make_interp_spline
 
-from windtuner_sim.turbine.coordinates import Array
+from windtuner_sim.common.arrays import Array
 from windtuner_sim.turbine.offshore.floater import Floater
 
 _POINTS = 9

@@ -6,10 +6,11 @@ import numpy as np
 from scipy import linalg
 from scipy.integrate import cumulative_trapezoid
 
+from windtuner_sim.common.arrays import Array
 from windtuner_sim.common.errors import InputError
 from windtuner_sim.common.physics import GRAVITY
 from windtuner_sim.kernel import dofs
-from windtuner_sim.turbine.coordinates import Array, Coordinates
+from windtuner_sim.turbine.coordinates import Coordinates
 from windtuner_sim.turbine.foundation_data import Monopile, Soil, Water
 from windtuner_sim.turbine.offshore.strips import Strip, strip_edges
 

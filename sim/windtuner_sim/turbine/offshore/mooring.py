@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 from scipy.interpolate import RectBivariateSpline
 
+from windtuner_sim.common.arrays import Array
 from windtuner_sim.kernel.offshore.bridle import junction_step, leg_tension, line_stiffness
 from windtuner_sim.kernel.offshore.vectors import Triple, cross, dot, plus, scaled, turned
-from windtuner_sim.turbine.coordinates import Array
 from windtuner_sim.turbine.offshore.mooring_line import ReducedLine
 
 _NUDGES = np.diag([0.01, 0.01, 0.01, 1e-4, 1e-4, 1e-4])  # [m and rad]

@@ -7,10 +7,11 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from windtuner_sim.common.arrays import Array
 from windtuner_sim.common.errors import InputError, warn
 from windtuner_sim.common.physics import GRAVITY
 from windtuner_sim.kernel.offshore.tables import GREATEST_ENTRY, RISE_STEPS, SPAN_STEPS
-from windtuner_sim.turbine.coordinates import Array, motion_at
+from windtuner_sim.turbine.coordinates import motion_at
 from windtuner_sim.turbine.foundation_data import Water
 from windtuner_sim.turbine.mooring_data import STEEPEST, Bridle, Joint, MooringLine, Rope
 from windtuner_sim.turbine.offshore.catenary import Catenary, Stretch, Sweeps

@@ -5,10 +5,11 @@ import math
 import numpy as np
 from scipy.linalg import block_diag
 
+from windtuner_sim.common.arrays import Array
 from windtuner_sim.common.physics import GRAVITY
 from windtuner_sim.kernel.dofs import PLATFORM, TOWER_SECTIONS
 from windtuner_sim.turbine import modal
-from windtuner_sim.turbine.coordinates import Array, Coordinates, motion_at
+from windtuner_sim.turbine.coordinates import Coordinates, motion_at
 from windtuner_sim.turbine.data import Turbine
 from windtuner_sim.turbine.tube import heights_at
 

@@ -4,12 +4,11 @@ import functools
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy import linalg
 from scipy.optimize import least_squares, nnls
 
+from windtuner_sim.common.arrays import Array, Mask
 from windtuner_sim.kernel.dofs import RADIATION_MODES
-from windtuner_sim.turbine.coordinates import Array
 from windtuner_sim.turbine.foundation_data import Radiation
 
 HIGHEST = 4.0  # [rad/s] of the fit. Beyond this, a panel code's irregular frequencies spoil the data
@@ -102,7 +101,7 @@ def _least_damping(memory: Memory, frequencies: Array) -> tuple[Array, Array]:
     return values, np.einsum("fke,fkt,fie->fekti", motions, terms, motions.conj()).real
 
 
-def _passive(memory: Memory, frequencies: Array, coupled: NDArray[np.bool_]) -> Memory:
+def _passive(memory: Memory, frequencies: Array, coupled: Mask) -> Memory:
     """Return the nearest fit at these frequencies whose K + Kᴴ has no negative eigenvalue at any.
 
     Each negative eigenvalue gives a linear constraint on the gains (Kelley's cutting planes, 1960), and

@@ -7,9 +7,10 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from windtuner_sim.common.arrays import Array
 from windtuner_sim.kernel import water_constants
 from windtuner_sim.kernel.offshore.tables import GREATEST_ENTRY
-from windtuner_sim.turbine.coordinates import Array, Coordinates
+from windtuner_sim.turbine.coordinates import Coordinates
 from windtuner_sim.turbine.data import Turbine
 from windtuner_sim.turbine.offshore.floater import Floater
 from windtuner_sim.turbine.offshore.monopile import Pile

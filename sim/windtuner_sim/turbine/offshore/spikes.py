@@ -7,14 +7,12 @@ from collections.abc import Iterator
 from typing import Any, TypeVar
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy.special import xlogy
 
-from windtuner_sim.turbine.coordinates import Array
+from windtuner_sim.common.arrays import Array, Mask
 from windtuner_sim.turbine.foundation_data import MOTIONS, Drift, Excitation, Platform, Radiation
 from windtuner_sim.turbine.offshore.radiation import HIGHEST
 
-Mask = NDArray[np.bool_]
 WaveTable = TypeVar("WaveTable", Excitation, Drift)
 
 _WINDOW = 5  # frequencies, of which the median is the smooth value

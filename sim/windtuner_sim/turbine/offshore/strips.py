@@ -5,7 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from windtuner_sim.turbine.coordinates import Array, motion_at
+from windtuner_sim.common.arrays import Array
+from windtuner_sim.turbine.coordinates import motion_at
 from windtuner_sim.turbine.foundation_data import Member
 
 _SURFACE_LAYER = 4.0  # [m] about the length of the uppermost strip

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from windtuner_sim.common.arrays import Array
 from windtuner_sim.files.deck.keywords import KeywordFile
 from windtuner_sim.files.deck.offshore.columns import (
     BEAMS,
@@ -20,7 +21,7 @@ from windtuner_sim.files.deck.offshore.tubes import Tube, held, soil_stiffness, 
 from windtuner_sim.files.deck.rows import Row, by_number
 from windtuner_sim.files.omissions import Omissions
 from windtuner_sim.turbine.blade import interpolation_weights
-from windtuner_sim.turbine.coordinates import Array, motion_at
+from windtuner_sim.turbine.coordinates import motion_at
 
 _STATIONS = 41
 _MOST_JOINTS = 400

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from windtuner_sim.common.arrays import Array
 from windtuner_sim.files.deck.keywords import KeywordFile
 from windtuner_sim.files.deck.offshore.columns import (
     AXIAL,
@@ -21,7 +22,6 @@ from windtuner_sim.files.deck.offshore.columns import (
 )
 from windtuner_sim.files.deck.rows import Row, by_number, read_row
 from windtuner_sim.files.omissions import Omissions
-from windtuner_sim.turbine.coordinates import Array
 
 _COEFFICIENTS = "Cd", "Ca", "Cp", "AxCa", "AxCp", "Cb"
 SHARES = (np.arange(100) + 0.5) / 100  # of a member's length, at which it is summed

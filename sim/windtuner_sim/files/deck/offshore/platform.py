@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 
+from windtuner_sim.common.arrays import Array
 from windtuner_sim.files.deck.key_map import PLATFORM
 from windtuner_sim.files.deck.keywords import KeywordFile
 from windtuner_sim.files.deck.offshore.hydrodyn import (
@@ -18,7 +19,6 @@ from windtuner_sim.files.deck.offshore.strip_theory import no_hull, with_members
 from windtuner_sim.files.draft import Sourced
 from windtuner_sim.files.omissions import Omissions
 from windtuner_sim.files.wamit import WamitFiles
-from windtuner_sim.turbine.coordinates import Array
 from windtuner_sim.turbine.foundation_data import MOTIONS
 from windtuner_sim.turbine.offshore.moving_base import rigid_terms
 

@@ -10,11 +10,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from windtuner_sim.common.arrays import Array
 from windtuner_sim.common.physics import GRAVITY
 from windtuner_sim.environment.waves.loads import diffracted_inertia, water_velocity, wave_numbers
 from windtuner_sim.files.deck.keywords import KeywordFile
 from windtuner_sim.files.deck.offshore.hydrodyn import Cylinder, axial_coefficient, has_constant_hydrostatics
-from windtuner_sim.turbine.coordinates import Array, motion_at
+from windtuner_sim.turbine.coordinates import motion_at
 
 _FREQUENCIES = np.append(np.arange(1, 64) * 0.025, np.arange(16, 33) * 0.1)  # [rad/s]
 _HEADINGS_DEG = np.arange(-180.0, 181.0, 10.0)

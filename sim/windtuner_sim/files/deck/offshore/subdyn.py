@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from windtuner_sim.common.arrays import Array
 from windtuner_sim.files.deck.keywords import KeywordFile
 from windtuner_sim.files.deck.offshore.columns import (
     BEAMS,
@@ -27,7 +28,6 @@ from windtuner_sim.files.deck.offshore.tubes import held, soil_stiffness, tube_a
 from windtuner_sim.files.deck.rows import Row, by_number
 from windtuner_sim.files.draft import Sourced
 from windtuner_sim.files.omissions import Omissions
-from windtuner_sim.turbine.coordinates import Array
 
 _STEP = 1e-4  # [m] over which a section changes at a joint
 _ON_THE_AXIS = 0.01  # [m]

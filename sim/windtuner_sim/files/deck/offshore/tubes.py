@@ -5,13 +5,12 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
+from windtuner_sim.common.arrays import Array, Mask
 from windtuner_sim.files.deck.keywords import KeywordFile
 from windtuner_sim.files.deck.offshore.columns import FOOT_LOCKS
 from windtuner_sim.files.deck.rows import Row
 from windtuner_sim.files.text import resolve
-from windtuner_sim.turbine.coordinates import Array
 
 _AXES = "x", "y", "z", "tx", "ty", "tz"  # as an SSI file's keys have them
 _RIGID = 1e15  # [N/m or N m/rad]
@@ -59,7 +58,7 @@ def tube_at(member: Row, end: int, sections: dict[float, Row]) -> Tube:
     return Tube(young, shear, density, outer, outer - 2 * wall if wall > 0 else 0.0)
 
 
-def held(reaction: Row) -> NDArray[np.bool_]:
+def held(reaction: Row) -> Mask:
     """Return which of a foot's six motions are locked."""
     return np.array([bool(reaction.number(column, 1)) for column in FOOT_LOCKS.split()])
 
