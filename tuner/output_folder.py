@@ -17,7 +17,7 @@ from tuner.results.earlier import EarlierFiles
 from tuner.results.inputs import copies_of, rested_on
 from tuner.results.record import Summary, write_result
 from tuner.results.run_tables import add_site_tables
-from windtuner_sim.common.errors import InputError, collected_warnings, warn
+from windtuner_sim.common.errors import InputError, collected_warnings, first_few, warn
 from windtuner_sim.common.inputs import PathLike, absolute, changed_files, file_digest
 from windtuner_sim.common.output import check_writable, refuse_overwrite, reserve
 from windtuner_sim.common.schema import flattened
@@ -148,6 +148,6 @@ def _check_same_inputs(path: Path, previous: Result, result: Result) -> None:
     ]
     if differences:
         raise InputError(
-            f"cannot resume {path}: it was made with another {', '.join(differences[:5])}. "
+            f"cannot resume {path}: it was made with another {first_few(differences, 5)}. "
             "Repeat the same command on the same files, or start afresh with --overwrite."
         )

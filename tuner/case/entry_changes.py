@@ -1,25 +1,19 @@
 """The keys of a `controller` block that change entries of its input file."""
 
-import math
 from collections.abc import Mapping
 from typing import Any
 
 from windtuner_sim.common.errors import InputError
-from windtuner_sim.common.units import to_si
+from windtuner_sim.common.units import bare_number
 from windtuner_sim.files.discon import Entry
-
-FACTOR = "factor"
+from windtuner_sim.turbine.changes import FACTOR
 
 # An entry's new value, or a block of its `factor` and its new values by position from "1".
 Change = float | dict[str, float]
 
 
 def _number(key: str, value: Any) -> float:
-    try:
-        number = float(to_si(value, ""))  # type: ignore[arg-type]
-    except (ValueError, TypeError, OverflowError):
-        number = math.nan
-    if not math.isfinite(number):
+    if (number := bare_number(value)) is None:
         raise InputError(
             f"controller.{key} is {value!r}, expected a bare number in the input file's own units."
         )

@@ -18,7 +18,7 @@ from pydantic import (
 from tuner.case.blocks import listed
 from tuner.case.controller import RATINGS, Controller, with_ratings
 from tuner.case.dialect import Dialect
-from tuner.case.entry_changes import FACTOR, Change, checked_change, new_values, variable_numbers
+from tuner.case.entry_changes import Change, checked_change, new_values, variable_numbers
 from tuner.case.input_files import InputFiles
 from tuner.case.rosco import starting
 from tuner.case.rosco.poles import GAINS
@@ -32,6 +32,7 @@ from windtuner_sim.files.discon import Entry, entries
 from windtuner_sim.files.rosco.upgrade import upgraded
 from windtuner_sim.files.rosco.versions import NEWEST, numbers_of, value
 from windtuner_sim.files.text import resolve
+from windtuner_sim.turbine.changes import FACTOR
 from windtuner_sim.turbine.model import Model
 from windtuner_sim.turbine.steady import Regulation
 

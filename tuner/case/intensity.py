@@ -66,7 +66,7 @@ def _of_the_site(site: Site, record: "Measured[Site] | None", hub_height: float)
         )
     if not record.deviations:
         raise InputError(
-            f"wind.intensity is 'site', but {site.file} is a table of frequencies, which has no deviations. "
+            f"wind.intensity is 'site', but {site.file} is no time series, so it has no standard deviations. "
             "Give a time series as site.file, or the intensities themselves."
         )
     found = record.deviations(hub_height)

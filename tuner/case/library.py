@@ -38,8 +38,8 @@ class LibraryController(InputFileController):
     timeout: Seconds = Field(20.0, ge=0.1, le=86_400)
     """A call of the library that takes longer than this counts as hung."""
     rated_power: Watts | None = Field(None, gt=0)
-    """Mechanical rated power. This key and the next three only set where a run starts, and default to the
-    turbine's. ROSCO's are in its input file."""
+    """Mechanical rated power. This key and the next three set where a run starts, and the set points that
+    the library is told. They default to the turbine's. ROSCO's are in its input file."""
     rated_speed: AngularSpeed | None = Field(None, gt=0)
     """Rated rotor speed."""
     min_speed: AngularSpeed | None = Field(None, ge=0)
@@ -67,7 +67,7 @@ class LibraryController(InputFileController):
     def _check(self, model: Model) -> None:
         given = list(self._given_ratings())
         for name in self._entries.keys() & given:
-            warn(f"controller.{name} only trims the start of a run. Edit {name} in {self._input.name} too.")
+            warn(f"controller.{name} does not change the input file. Edit {name} in {self._input.name} too.")
         self._dialect.check_library(self._library_path(), str(self.input), self._numbers())
         if given and self._dialect.ratings(self._numbers(), model):
             warn(

@@ -64,7 +64,7 @@ def load_case(case: CaseLike, overrides: Overrides = None) -> Case:
         record = declared.site.measured(Path.cwd())
         declared = _with_baseline(with_site_air(declared, record, written.source), written.source)
         with collecting_warnings() as turbine_warnings, collecting_inputs() as turbine_files:
-            turbines = _turbines(declared, written.source, earlier)
+            turbines = _turbines(declared, written, earlier)
         if turbines.baseline.turbine.foundation is Foundation.FLOATER:
             declared = _with_defaults(declared, {"wind": {"start_up": FLOATING_START_UP}})
         resolved = resolved_case(declared, written, turbines, record)
@@ -86,7 +86,7 @@ def written_case(case: CaseLike, overrides: Overrides = None) -> Written:
 def _written_out(name: str, written: Written) -> dict[str, Any]:
     """Return a controller's keys with all that follows from the case's own turbine, as in tuned.yaml."""
     case = declared_case(written)
-    return controller_keys(name, case, written, _turbines(case, written.source, None))
+    return controller_keys(name, case, written, _turbines(case, written, None))
 
 
 def _with_rotor_slopes(written: Written) -> Written:
@@ -215,7 +215,14 @@ def _with_baseline(case: Case, source: str) -> Case:
     return case.model_copy(update={"baseline": baseline})
 
 
-def _turbines(case: Case, source: str, earlier: Case | None) -> Turbines:
+def _gives_rating(written: Written) -> bool:
+    """Return whether the controller has a rated power and speed: in its keys, or in a DISCON.IN of ROSCO."""
+    given = {key.removeprefix("settings."): value for key, value in written.block("controller").items()}
+    is_rosco = given.get("rosco") or given.get("library") == "rosco"
+    return bool(is_rosco or (given.get("rated_power") and given.get("rated_speed")))
+
+
+def _turbines(case: Case, written: Written, earlier: Case | None) -> Turbines:
     """Return the case's turbines. The files are not read again where the case was loaded with the same."""
     if earlier and (origin := origin_of(earlier)):
         loaded = [origin.resolved.get(key) for key in ("turbine", *CHANGES)]
@@ -224,4 +231,6 @@ def _turbines(case: Case, source: str, earlier: Case | None) -> Turbines:
                 remind(message)
             add_inputs(origin.turbine_files)
             return turbines_of(earlier)
-    return Turbines.read(case.turbine, case.turbine_changes, case.baseline, source)
+    return Turbines.read(
+        case.turbine, case.turbine_changes, case.baseline, written.source, _gives_rating(written)
+    )

@@ -67,15 +67,14 @@ def _figures(model: Model) -> Iterator[_Figure]:
     if rating.rated_speed:
         yield _Figure("rated_speed", rating.rated_speed, "rad/s")
     if rating.rated_power and rating.rated_speed:
-        gain, efficiency = model.best_torque_gain(rating.min_pitch), turbine.drivetrain.gearbox_efficiency
         regulation = steady.Regulation(
             rated_power=rating.rated_power,
             rated_speed=rating.rated_speed,
             min_speed=rating.min_speed or 0.0,
             min_pitch=rating.min_pitch,
-            torque_gain=gain,
+            torque_gain=model.best_torque_gain(rating.min_pitch),
         )
-        yield _Figure("rated_wind", steady.rated_wind(model.surfaces, regulation, efficiency, rating), "m/s")
+        yield _Figure("rated_wind", model.rated_wind(regulation), "m/s")
     yield _Figure("blade_mass", blade.mass, "kg")
     yield _Figure("tower_top_mass", float(modal.top_masses(turbine, blade)[0].sum()), "kg")
     yield _Figure("tower_mass", tower_mass(turbine), "kg")

@@ -10,11 +10,11 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from tuner.case.turbines import TURBINE
-from tuner.case.written import Written, first_few, with_paths
+from tuner.case.written import Written, with_paths
 from windtuner_sim.common import cache
-from windtuner_sim.common.errors import InputError, warn
+from windtuner_sim.common.errors import InputError, first_few, warn
 from windtuner_sim.common.inputs import Digests, absolute, changed_files
-from windtuner_sim.common.output import replacing
+from windtuner_sim.common.output import write_bytes
 from windtuner_sim.files.yaml_file import parse_yaml, yaml_text
 
 _LISTED = re.compile(r"^# ([0-9a-f]{64})  (.+)$", re.MULTILINE)
@@ -104,8 +104,7 @@ def _write_all(contents: Mapping[str, bytes], folder: Path) -> None:
     for place, content in contents.items():
         path = folder / place
         if not (os.path.isfile(path) and path.read_bytes() == content):  # noqa: PTH113 (is_file may raise)
-            with replacing(path) as partial:
-                partial.write_bytes(content)
+            write_bytes(path, content)
 
 
 def tuned_settings(kind: str, summary: Mapping[str, Any], complete: bool) -> dict[str, Any] | None:

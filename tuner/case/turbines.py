@@ -23,10 +23,10 @@ class Changed(NamedTuple):
     turbine: Turbine  # with all
 
     @classmethod
-    def read(cls, name: str, changes: Mapping[str, Any], source: str) -> "Changed":
+    def read(cls, name: str, changes: Mapping[str, Any], source: str, is_rated: bool = False) -> "Changed":
         """Return the turbine of this name or file, with a block of changes."""
         dotted = dict(flattened(changes))
-        given = read_with_values(name, outright(dotted, source), source)
+        given = read_with_values(name, outright(dotted, source), source, is_rated)
         return cls(dotted, given, redesigned(given, dotted, source))
 
     def further(self, values: Mapping[str, float], source: str) -> "Changed":
@@ -44,14 +44,22 @@ class Turbines(NamedTuple):
 
     @classmethod
     def read(
-        cls, name: str, changes: Mapping[str, Any], baseline: Mapping[str, Any] | None, source: str
+        cls,
+        name: str,
+        changes: Mapping[str, Any],
+        baseline: Mapping[str, Any] | None,
+        source: str,
+        is_rated: bool,
     ) -> "Turbines":
-        """Return those of a case's `turbine`, `turbine_changes` and `baseline`."""
-        own = Changed.read(name, changes, source)
+        """Return those of a case's `turbine`, `turbine_changes` and `baseline`.
+
+        `is_rated` says that its controller gives the rating.
+        """
+        own = Changed.read(name, changes, source, is_rated)
         if baseline is None or dict(flattened(baseline)) == own.changes:
             return cls(own, own)
         try:
-            other = Changed.read(name, baseline, source)
+            other = Changed.read(name, baseline, source, is_rated)
         except InputError as error:
             raise InputError(str(error).replace("turbine_changes", "baseline")) from None
         if other.turbine.foundation is not own.turbine.foundation:

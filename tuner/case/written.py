@@ -6,7 +6,7 @@ Every change starts from this and derives the rest anew, so a key means the same
 import copy
 import os
 import re
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path, PureWindowsPath
 from typing import Any
@@ -15,7 +15,7 @@ import windtuner_cases
 from tuner.case.intensity import is_file_name
 from tuner.climate.site import without_superseded
 from tuner.optimise.settings import as_variables
-from windtuner_sim.common.errors import InputError, warn
+from windtuner_sim.common.errors import InputError, first_few, warn
 from windtuner_sim.common.inputs import Digests
 from windtuner_sim.common.schema import flattened, overridden
 from windtuner_sim.files.text import resolve
@@ -35,14 +35,6 @@ _VARIABLES = "optimiser.variables"
 _OTHER_NAME = {"sea.heading": "direction", "sea.direction": "heading"}
 _LIST = re.compile(r"^[^#\n]*?\[([^][#]*)\]", re.MULTILINE)
 _DECIMAL_COMMA = re.compile(r"(?<![\w.,])\d+,\d+(?![\d.]|,\d)")
-_MOST_NAMES = 4
-
-
-def first_few(items: Iterable[str]) -> str:
-    """Return the first few keys or files for a message, and how many more there are."""
-    names = list(items)
-    more = f" and {len(names) - _MOST_NAMES} more" if len(names) > _MOST_NAMES else ""
-    return ", ".join(names[:_MOST_NAMES]) + more
 
 
 def warn_of_decimal_comma(text: str, source: str) -> None:

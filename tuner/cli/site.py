@@ -66,7 +66,9 @@ def init(
 def _add_study(name: str, purpose: str, example: str) -> None:
     @app.command(name, help=f"{purpose}\n\n\b\nExample:\n  windtuner site {name} {example}")
     def command(
-        case: options.CaseArgument,
+        case: Annotated[
+            str, typer.Argument(metavar="CASE", help="A YAML site case file, or a bundled case's name.")
+        ],
         assignments: options.Set = None,
         out: options.OptionalOut = None,
         overwrite: options.Overwrite = False,

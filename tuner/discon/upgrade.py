@@ -8,7 +8,7 @@ from tuner.case.portable import path_from
 from tuner.case.rosco.meaning import dialect_of
 from windtuner_sim.common.errors import InputError, warn
 from windtuner_sim.common.inputs import PathLike
-from windtuner_sim.common.output import check_writable, one_command, refuse_overwrite, replacing
+from windtuner_sim.common.output import check_writable, one_command, refuse_overwrite, write_bytes
 from windtuner_sim.files.discon import edited
 from windtuner_sim.files.rosco.upgrade import upgraded
 from windtuner_sim.files.rosco.versions import NEWEST, numbers_of
@@ -44,6 +44,5 @@ def upgrade(discon: PathLike, *, out: PathLike, overwrite: bool = False) -> Path
             copies[target.with_name(paths[name])] = files.companions[place]
     refuse_overwrite(copies, overwrite)
     for path, content in (copies | {target: upgraded(edited(files.content, paths), source)}).items():
-        with replacing(path) as partial:
-            partial.write_bytes(content)
+        write_bytes(path, content)
     return target

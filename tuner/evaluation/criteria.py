@@ -3,9 +3,9 @@
 from collections.abc import Mapping
 from typing import NamedTuple
 
-from tuner.evaluation.conditions import UncertainTurbine
 from tuner.evaluation.lifetime_metrics import LIFETIME
 from tuner.evaluation.tower_metrics import SECTION_MOMENTS
+from tuner.evaluation.uncertain_turbine import UncertainTurbine
 from windtuner_sim.kernel.metrics import Extras, metric_table
 from windtuner_sim.run.metrics import Counting
 

@@ -57,9 +57,7 @@ class Design:
     @property
     def rated_wind(self) -> float:
         """The steady wind speed at which the blades start to pitch [m/s]."""
-        turbine, regulation = self.model.turbine, self.tuning.regulation
-        efficiency = turbine.drivetrain.gearbox_efficiency
-        return steady.rated_wind(self.model.surfaces, regulation, efficiency, turbine.rating)
+        return self.model.rated_wind(self.tuning.regulation)
 
     @functools.cached_property
     def _linear_tuning(self) -> Tuning:

@@ -9,12 +9,12 @@ from typing import Any
 
 import numpy as np
 
-from tuner.evaluation.conditions import Run
 from tuner.evaluation.design import Design
 from tuner.evaluation.runner import Advanced, LocalRunner, Runner
 from windtuner_sim.common.arrays import Mask
 from windtuner_sim.common.errors import InputError, SimulationError
 from windtuner_sim.run.metrics import Counting, RunMetrics
+from windtuner_sim.run.scenario import Scenario
 
 _CONNECT_SECONDS = 4
 _WORKER_SECONDS = 600  # a queue may take a while to start the first job
@@ -27,7 +27,7 @@ def _release() -> str:
 
 
 def _task(
-    release: str, counting: Counting, designs: list[Design], runs: list[Run], keep: bool, wanted: Mask
+    release: str, counting: Counting, designs: list[Design], runs: list[Scenario], keep: bool, wanted: Mask
 ) -> RunMetrics:
     if _release() != release:
         raise SimulationError(f"a worker has windtuner {_release()}, not {release}. Install the same on all.")
@@ -35,14 +35,14 @@ def _task(
         return runner.run(designs, runs, keep, lambda count: None, wanted)
 
 
-def shares(runs: Sequence[Run], wanted: Mask, workers: int) -> Iterator[tuple[int, list[int]]]:
+def shares(runs: Sequence[Scenario], wanted: Mask, workers: int) -> Iterator[tuple[int, list[int]]]:
     """Yield each task's worker, and the places of its runs.
 
     The winds are dealt out in turn. So the workers are equally busy, and each meets the same winds in every
     batch of a search, and finds them in its cache.
     """
-    turns = {wind: turn for turn, wind in enumerate(dict.fromkeys(run.scenario.wind for run in runs))}
-    homes = np.array([turns[run.scenario.wind] % workers for run in runs])
+    turns = {wind: turn for turn, wind in enumerate(dict.fromkeys(run.wind for run in runs))}
+    homes = np.array([turns[run.wind] % workers for run in runs])
     for worker in range(workers):
         own = np.flatnonzero((homes == worker) & wanted.any(axis=0))
         if tasks := min(math.ceil(wanted[:, own].sum() / _RUNS_PER_TASK), len(own)):
@@ -54,7 +54,12 @@ class _ClusterRunner:
         self._client, self._counting = client, counting
 
     def run(
-        self, designs: Sequence[Design], runs: Sequence[Run], keep: bool, advanced: Advanced, wanted: Mask
+        self,
+        designs: Sequence[Design],
+        runs: Sequence[Scenario],
+        keep: bool,
+        advanced: Advanced,
+        wanted: Mask,
     ) -> RunMetrics:
         from distributed import KilledWorker, as_completed
 

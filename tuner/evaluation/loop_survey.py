@@ -9,10 +9,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tuner.evaluation.conditions import Role, UncertainTurbine
+from tuner.evaluation.conditions import Role
 from tuner.evaluation.design import Design
 from tuner.evaluation.readings import Reading, readings
 from tuner.evaluation.run_matrix import RunMatrix
+from tuner.evaluation.uncertain_turbine import UncertainTurbine
 from windtuner_sim.common.threads import one_thread
 from windtuner_sim.linear.collective import collective_control, collective_plant
 from windtuner_sim.linear.control import Trim, linear_laws

@@ -6,7 +6,6 @@ from typing import NamedTuple, TypedDict
 
 import numpy as np
 
-from tuner.evaluation.conditions import Run
 from tuner.evaluation.design import Design
 from tuner.evaluation.runner import Runner
 from windtuner_sim.common.arrays import Array
@@ -42,7 +41,7 @@ class Probe(NamedTuple):
 
     limit: str  # a key of PROBED_LIMITS
     wind: float  # that it ends in [m/s]
-    run: Run
+    run: Scenario
     as_in_deck: bool = False  # without the actuator that the case adds
 
 
@@ -65,7 +64,7 @@ def ripple_probes(design: Design, thorough: bool) -> list[Probe]:
     ]
     steps += [(wind, -_KICK) for wind in winds(_FAR + _FAR_BETWEEN * thorough)]
     probes = [
-        Probe("speed_ripple", wind, Run(Scenario(Step(wind + kick, wind, _KICK_TIME), window)))
+        Probe("speed_ripple", wind, Scenario(Step(wind + kick, wind, _KICK_TIME), window))
         for wind, kick in steps
     ]
     differs = thorough and design.tuning.meets_actuator and design.tuning.may_bypass_actuator
@@ -76,7 +75,7 @@ def ramp_probe(rated_wind: float) -> Probe:
     """Return the run in which the wind rises through rated, which only integral action can follow."""
     first = float(math.floor(rated_wind - _BELOW_RATED))
     wind = Ramp(first, first + _RISE, _RAMP.start_up, _RISE_TIME)
-    return Probe("ramp_overspeed", first + _RISE, Run(Scenario(wind, _RAMP)))
+    return Probe("ramp_overspeed", first + _RISE, Scenario(wind, _RAMP))
 
 
 def probed(runner: Runner, designs: Sequence[Design], probes: Sequence[Probe]) -> RunMetrics:

@@ -10,7 +10,7 @@ import numpy as np
 
 from tuner.climate.lifetime import bin_probabilities, check_coverage
 from tuner.climate.site import Site
-from tuner.evaluation.conditions import Condition, Role, Run
+from tuner.evaluation.conditions import Condition, Role
 from tuner.table import Table
 from windtuner_sim.common.arrays import Array
 from windtuner_sim.common.errors import InputError, warn
@@ -34,14 +34,14 @@ class RunMatrix:
     turbine_speed: float | None = None  # the rated speed of the reference's turbine [rad/s]
 
     @functools.cached_property
-    def runs(self) -> tuple[Run, ...]:
-        """Every run."""
-        return tuple(Run(scenario, each.variation) for each in self.conditions for scenario in each.scenarios)
+    def runs(self) -> tuple[Scenario, ...]:
+        """The wind, the sea and the events of every run."""
+        return tuple(scenario for each in self.conditions for scenario in each.scenarios)
 
     @property
     def scenarios(self) -> list[Scenario]:
-        """The wind, the sea and the events of every run."""
-        return [run.scenario for run in self.runs]
+        """The runs, as a list."""
+        return list(self.runs)
 
     @functools.cached_property
     def places(self) -> dict[Condition, slice]:
@@ -111,11 +111,9 @@ class RunMatrix:
     def columns(self) -> Table:
         """Return what tells the runs apart: each one's condition and seed."""
         rows = [each for each in self.conditions for _ in each.seeds]
-        varied = [each.variation.name for each in rows]
         return {
             "load_case": np.array([each.load_case for each in rows]),
             "dlc": np.array([each.dlc or "" for each in rows]),
-            **({"variation": np.array(varied)} if any(varied) else {}),
             "wind_speed": np.array([each.speed for each in rows]),
             "seed": np.array([seed for each in self.conditions for seed in each.seeds]),
             **self._drawn_seas(),
@@ -125,7 +123,7 @@ class RunMatrix:
         """Return each run's sea and its share of its condition's time, if the seeds draw their seas."""
         if not any(each.shares for each in self.conditions):
             return {}
-        seas = [run.scenario.sea for run in self.runs if isinstance(run.scenario.sea, IrregularSea)]
+        seas = [run.sea for run in self.runs if isinstance(run.sea, IrregularSea)]
         return {
             "significant_height": np.array([sea.height for sea in seas]),
             "peak_period": np.array([sea.period for sea in seas]),
@@ -151,7 +149,6 @@ class RunMatrix:
             return None
         first, seed = [(each, seed) for each in self.conditions for seed in each.seeds][failed[0]]
         where = "" if Role.FATIGUE in first.role else f" in {first.load_case.replace('_', ' ')}"
-        where += f" with {first.variation.name}" if first.variation.name else ""
         return (
             f"{len(failed)} of {len(runs)} runs diverged, the first{where} at {first.speed:g} m/s "
             f"(seed {seed}) after {runs['failed_at'][failed[0]]:.1f} s"

@@ -1,14 +1,12 @@
 """What makes runs, and how they are made on this machine."""
 
 import functools
-import itertools
 import threading
 from collections.abc import Callable, Hashable, Sequence
 from typing import Protocol
 
 import numpy as np
 
-from tuner.evaluation.conditions import Run, Variation
 from tuner.evaluation.design import Design
 from windtuner_sim.common.arrays import Mask
 from windtuner_sim.common.errors import SimulationError, warn
@@ -17,6 +15,7 @@ from windtuner_sim.compiler.memory import LANES
 from windtuner_sim.run.batch import KeptWinds, Simulator
 from windtuner_sim.run.dll.simulator import LibrarySimulator
 from windtuner_sim.run.metrics import Counting, RunMetrics
+from windtuner_sim.run.scenario import Scenario
 
 _MOST_WARNINGS = 3  # of candidates whose library failed; the results record them all as diverged
 
@@ -27,7 +26,12 @@ class Runner(Protocol):
     """Makes the runs of any designs."""
 
     def run(
-        self, designs: Sequence[Design], runs: Sequence[Run], keep: bool, advanced: Advanced, wanted: Mask
+        self,
+        designs: Sequence[Design],
+        runs: Sequence[Scenario],
+        keep: bool,
+        advanced: Advanced,
+        wanted: Mask,
     ) -> RunMetrics:
         """Return the metrics [design, run] where they are `wanted`. With `keep`, the runs will come again."""
 
@@ -47,7 +51,12 @@ class LocalRunner:
         self._warnings_left = _MOST_WARNINGS
 
     def run(
-        self, designs: Sequence[Design], runs: Sequence[Run], keep: bool, advanced: Advanced, wanted: Mask
+        self,
+        designs: Sequence[Design],
+        runs: Sequence[Scenario],
+        keep: bool,
+        advanced: Advanced,
+        wanted: Mask,
     ) -> RunMetrics:
         metrics, lock = np.zeros(wanted.shape, self._counting.record), threading.Lock()
 
@@ -55,33 +64,29 @@ class LocalRunner:
             with lock:
                 advanced(count)
 
-        def make(rows: list[int], columns: list[int]) -> None:
-            own, block = [designs[row] for row in rows], np.ix_(rows, columns)
-            simulator = self._simulator(own[0], runs[columns[0]].variation)
-            scenarios = [runs[column].scenario for column in columns]
-            metrics[block] = simulator.run(
-                [each.tuning for each in own], scenarios, keep, counted, wanted[block]
-            )
+        def make(rows: list[int]) -> None:
+            own = [designs[row] for row in rows]
+            simulator = self._simulator(own[0])
+            metrics[rows] = simulator.run([each.tuning for each in own], runs, keep, counted, wanted[rows])
             if isinstance(simulator, LibrarySimulator):
                 self._report(simulator, own)
 
         kinds = [(design.model, design.wind_of, bool(design.tuning.library)) for design in designs]
-        batches = itertools.product(_grouped(kinds), _grouped([run.variation for run in runs]))
         small = []  # batches that cannot fill the threads, as where each design has its own turbine
-        for rows, columns in batches:
-            count = wanted[np.ix_(rows, columns)].sum()
+        for rows in _grouped(kinds):
+            count = wanted[rows].sum()
             if count and designs[rows[0]].tuning.library:
                 with self._library_lock:
-                    make(rows, columns)
+                    make(rows)
             elif count >= LANES * thread_count():
-                make(rows, columns)
+                make(rows)
             elif count:
-                small.append(functools.partial(make, rows, columns))
+                small.append(functools.partial(make, rows))
         side_by_side(small)
         return metrics
 
-    def _simulator(self, design: Design, variation: Variation) -> Simulator:
-        model = variation.of(design.model)
+    def _simulator(self, design: Design) -> Simulator:
+        model = design.model
         if not design.tuning.library:
             return Simulator(model, self._counting, self._winds, design.wind_of)
         if not self._libraries or self._libraries.model is not model:
@@ -111,10 +116,15 @@ class RememberingRunner:
 
     def __init__(self, runner: Runner) -> None:
         self._runner = runner
-        self._known: dict[tuple[Hashable, Run], np.void] = {}  # by the design's key
+        self._known: dict[tuple[Hashable, Scenario], np.void] = {}  # by the design's key
 
     def run(
-        self, designs: Sequence[Design], runs: Sequence[Run], keep: bool, advanced: Advanced, wanted: Mask
+        self,
+        designs: Sequence[Design],
+        runs: Sequence[Scenario],
+        keep: bool,
+        advanced: Advanced,
+        wanted: Mask,
     ) -> RunMetrics:
         new = wanted & [[(design.key, run) not in self._known for run in runs] for design in designs]
         advanced(int((wanted & ~new).sum()))
@@ -132,7 +142,12 @@ class InDeckToo:
         self._runner = runner
 
     def run(
-        self, designs: Sequence[Design], runs: Sequence[Run], keep: bool, advanced: Advanced, wanted: Mask
+        self,
+        designs: Sequence[Design],
+        runs: Sequence[Scenario],
+        keep: bool,
+        advanced: Advanced,
+        wanted: Mask,
     ) -> RunMetrics:
         both, done = [*designs, *(design.as_in_its_deck() for design in designs)], 0
 

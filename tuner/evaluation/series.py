@@ -6,7 +6,6 @@ from contextlib import closing
 
 import numpy as np
 
-from tuner.evaluation.conditions import Run
 from tuner.evaluation.design import Design
 from windtuner_sim.common.errors import warn
 from windtuner_sim.common.physics import RPM
@@ -15,6 +14,7 @@ from windtuner_sim.kernel import monitor
 from windtuner_sim.run.batch import Simulator
 from windtuner_sim.run.dll.simulator import LibrarySimulator
 from windtuner_sim.run.samples import DEMANDS, STATE, controller_channels, series_of
+from windtuner_sim.run.scenario import Scenario
 
 
 def _bound_left(design: Design, series: TimeSeries, left: int, step: int) -> str:
@@ -66,12 +66,12 @@ def _up_to(series: TimeSeries, end: int) -> TimeSeries:
     return TimeSeries(series.time[:end], kept, series.units)
 
 
-def run_series(design: Design, run: Run, states: Collection[str] = ()) -> TimeSeries:
+def run_series(design: Design, scenario: Scenario, states: Collection[str] = ()) -> TimeSeries:
     """Return one run from t = 0, with the controller's demands and these of its law's `states`.
 
     Raise DivergedError if it diverges.
     """
-    model, tuning, scenario = run.variation.of(design.model), design.tuning, run.scenario
+    model, tuning = design.model, design.tuning
     if tuning.library:
         with closing(LibrarySimulator(model)) as simulator:
             outcome = simulator.sample(tuning, scenario)

@@ -5,8 +5,8 @@ from pathlib import Path
 from typing import Any
 
 from tuner.case.case import Case
-from tuner.case.classical import RATING_EXAMPLES, RATINGS
-from tuner.case.controller import MissingRatingError
+from tuner.case.classical import RATING_EXAMPLES
+from tuner.case.controller import RATINGS, MissingRatingError
 from tuner.case.deployable import deployable_limits
 from tuner.case.load import load_case
 from tuner.case.template import not_given

@@ -19,7 +19,6 @@ from windtuner_sim.turbine.model import Model
 from windtuner_sim.turbine.steady import OperatingPoints, Regulation, operating_points
 
 TABLE_NAME = "Cp_Ct_Cq.txt"
-NODDING = 2  # the Fl_Mode that feeds back the nacelle's pitching
 
 _RATIOS, _PITCH_COUNT, _FIRST_PITCH = np.arange(2, 15, 0.5), 36, -5  # of the Cp table, in steps of 1 deg
 _TRIED_PITCHES = np.radians(np.arange(0, 30, 0.02))  # above the fine pitch

@@ -9,14 +9,15 @@ import numpy as np
 
 from tuner.case.deployable import schedule_knots
 from tuner.case.rosco.starting import first_gain
-from tuner.first_file.entries import NODDING, Choices, Draft, best_point, first_entries, performance_table
+from tuner.first_file.entries import Choices, Draft, best_point, first_entries, performance_table
 from windtuner_controllers.rosco import torque
+from windtuner_controllers.rosco.floating import NODDING
 from windtuner_sim.common.errors import warn
 from windtuner_sim.common.physics import BLADES, RPM
 from windtuner_sim.files.rosco.versions import RENUMBERED, Version
 from windtuner_sim.files.rosco.writing import Entries, in_terms_of
 from windtuner_sim.turbine.model import Model
-from windtuner_sim.turbine.steady import Regulation, rated_wind
+from windtuner_sim.turbine.steady import Regulation
 
 THRUST_SHARE = 0.8
 
@@ -58,7 +59,7 @@ def _choices(model: Model, rating: Regulation, thrust_share: float) -> Choices:
     best = best_point(model, speed, rating.min_pitch, most_torque=rating.rated_power / speed)
     least_speed = rating.min_speed or _least_speed(model, speed, best.tip_speed_ratio)
     regulation = Regulation(rating.rated_power, speed, least_speed, best.pitch, best.torque_gain)
-    rated = rated_wind(model.surfaces, regulation, turbine.drivetrain.gearbox_efficiency, turbine.rating)
+    rated = model.rated_wind(regulation)
     knots, poles = (
         schedule_knots(rated, turbine.rating.cut_out),
         _AFLOAT if model.platform_frequency else _ON_LAND,

@@ -9,7 +9,6 @@ from scipy.interpolate import make_interp_spline
 
 from tuner.case.rosco.starting import ABOVE_RATED, cancelling_gains
 from tuner.first_file.entries import (
-    NODDING,
     BestPoint,
     Choices,
     Draft,
@@ -19,6 +18,7 @@ from tuner.first_file.entries import (
 )
 from tuner.first_file.toolbox_file import ControllerParams, ToolboxFile
 from tuner.first_file.toolbox_keys import plain_entries
+from windtuner_controllers.rosco.floating import NODDING
 from windtuner_sim.common.arrays import Array
 from windtuner_sim.common.errors import InputError, warn
 from windtuner_sim.files.rosco.performance import power_table, readable_table, thrust_coefficients
@@ -26,7 +26,7 @@ from windtuner_sim.files.rosco.versions import RENUMBERED, Version
 from windtuner_sim.files.rosco.writing import Entries, in_terms_of
 from windtuner_sim.files.text import read_bytes
 from windtuner_sim.turbine.model import Model
-from windtuner_sim.turbine.steady import Regulation, Surfaces, rated_wind
+from windtuner_sim.turbine.steady import Regulation, Surfaces
 
 _LEAST_PITCH = math.radians(-5)  # from which the toolbox looks for the best
 _INERTIA_OFF, _WIND_OFF = 0.02, 0.03  # shares by which the file may differ from the turbine without a warning
@@ -68,7 +68,7 @@ def _choices(
     ratio = given.TSR_operational or best.tip_speed_ratio
     least_speed = max(rating.min_speed, ratio * turbine.rating.cut_in / turbine.tip_radius)
     regulation = Regulation(rating.rated_power, speed, least_speed, best.pitch, best.torque_gain)
-    own_wind = rated_wind(model.surfaces, regulation, efficiency, turbine.rating)
+    own_wind = model.rated_wind(regulation)
     wind = given.v_rated or own_wind
     if not turbine.rating.cut_in < wind < turbine.rating.cut_out:
         raise InputError(f"{path}: turbine_params.v_rated is {wind:g}, expected m/s between v_min and v_max.")

@@ -18,6 +18,7 @@ from windtuner_sim.common.errors import InputError
 from windtuner_sim.common.physics import GRAVITY
 from windtuner_sim.common.schema import flattened
 from windtuner_sim.files.deck import key_map
+from windtuner_sim.files.deck.aerodyn import FREE_WAKE
 from windtuner_sim.files.deck.key_map import Key
 from windtuner_sim.files.deck.keywords import KeywordFile
 from windtuner_sim.files.deck.offshore.foundation import SUPPORT_MODULES
@@ -28,7 +29,6 @@ from windtuner_sim.turbine.model import Model
 _SAME = 1e-4
 _SAME_GRAVITY = 0.005
 _NO_FILTER = 9999.9  # [Hz] BPCutoff, as decks write it
-_FREE_WAKE = 3
 _ROOT = 0.2  # of the radius
 # The model damps a second mode as the first, so a change of the first is a change of both.
 _SECOND_MODES = {"BldFlDmp(1)": "BldFlDmp(2)", "TwrFADmp(1)": "TwrFADmp(2)"}
@@ -237,7 +237,7 @@ def _environment(changes: Changes, deck: Deck, turbine: Turbine) -> None:
 
 def has_free_wake(aerodyn: KeywordFile) -> bool:
     """Return whether OLAF finds the induction."""
-    return _FREE_WAKE in (aerodyn.integer("WakeMod", 0), aerodyn.integer("Wake_Mod", 0))
+    return FREE_WAKE in (aerodyn.integer("WakeMod", 0), aerodyn.integer("Wake_Mod", 0))
 
 
 def _wake(changes: Changes, file: KeywordFile, turbine: Turbine) -> None:

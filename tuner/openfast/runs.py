@@ -24,7 +24,7 @@ from tuner.plan.criteria import counting_of
 from windtuner_sim.common import cache
 from windtuner_sim.common.errors import InputError
 from windtuner_sim.common.inputs import collecting_inputs
-from windtuner_sim.common.output import replacing, write_text
+from windtuner_sim.common.output import write_bytes, write_text
 from windtuner_sim.common.series import TimeSeries
 from windtuner_sim.environment.wind.events import CoherentGust
 from windtuner_sim.files.bts import write_bts
@@ -110,7 +110,7 @@ def lay_out(
     runs, needed = [], required_channels(case.model.layout.foundation, counting_of(case))
     gauges = Gauges(copy.deck, needed)
     # As in WEIS: with unsteady airfoils, OpenFAST can diverge in the extreme change of direction.
-    has_turn = any(isinstance(scenario.wind, CoherentGust) for scenario in matrix.scenarios)
+    has_turn = any(isinstance(scenario.wind, CoherentGust) for scenario in matrix.runs)
     steady = copy.with_steady_airfoils() if has_turn else copy
     boxes: dict[str, Path] = {}  # the events of one gust share its box
     rotor = case.model.turbine.hub_height, case.model.turbine.tip_radius
@@ -140,23 +140,18 @@ def lay_out(
     return runs
 
 
-def _write(path: Path, content: bytes) -> None:
-    with replacing(path) as partial:
-        partial.write_bytes(content)
-
-
 def prepare(out: Path, runs: list[Run]) -> None:
     """Write what these runs lack. A folder that already has its inputs is left alone."""
     for copy in {run.copy for run in runs}:
         for name, content in copy.files.items():
             if not (out / copy.folder / name).exists():
-                _write(out / copy.folder / name, content)
+                write_bytes(out / copy.folder / name, content)
     controller_files: dict[str, dict[str, bytes]] = {}
     for run in runs:
         if not run.wind_path.exists():
             write_bts(run.wind_path, wind_box(run.model.turbine, run.scenario)[0])
         if run.scenario.sea and not run.waves_path.exists():
-            _write(run.waves_path, elevation_text(run.scenario.sea.elevation()).encode())
+            write_bytes(run.waves_path, elevation_text(run.scenario.sea.elevation()).encode())
         if run.stored_stamp() == run.stamp:
             continue
         if run.control.digest not in controller_files:
@@ -164,7 +159,7 @@ def prepare(out: Path, runs: list[Run]) -> None:
         for stale in (_STAMP_NAME, _OUTPUT_NAME, LOG_NAME):
             (run.folder / stale).unlink(missing_ok=True)
         for file, content in (controller_files[run.control.digest] | run.inputs).items():
-            _write(run.folder / file, content)
+            write_bytes(run.folder / file, content)
         write_text(run.folder / _STAMP_NAME, f"{run.stamp}\n")  # last, so that it vouches for the rest
 
 

@@ -114,7 +114,7 @@ def _sides(case: Case, deck: Deck, seeds: int | None, out: Path) -> tuple[RunMat
         warn("the controller is the reference, so its cost is 1.")
     else:
         sides["controller"] = case, *own
-    stops, runs = {scenario.stop.wind_down for scenario in matrix.scenarios}, {}
+    stops, runs = {scenario.stop.wind_down for scenario in matrix.runs}, {}
     for side, (each, copy, pitch) in sides.items():
         controls = {time: servo(each, each.controller, deck, pitch, time) for time in stops}
         runs[side] = lay_out(each, matrix, copy, out, side, controls)

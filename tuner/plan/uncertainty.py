@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from tuner.case.uncertainty import Uncertainty
-from tuner.evaluation.conditions import UncertainTurbine, Variation
+from tuner.evaluation.uncertain_turbine import UncertainTurbine, Variation
 from windtuner_sim.turbine.data import Turbine
 
 

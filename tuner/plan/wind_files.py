@@ -9,11 +9,10 @@ import numpy as np
 
 from tuner.case.blocks import MAX_DURATION, Wind
 from tuner.case.case import Case
-from tuner.case.written import first_few
 from tuner.climate.lifetime import speed_clusters
 from tuner.plan.load_cases import normal_operation
 from windtuner_sim.common import cache
-from windtuner_sim.common.errors import collecting_warnings, warn
+from windtuner_sim.common.errors import collecting_warnings, first_few, warn
 from windtuner_sim.common.inputs import cached_while_unchanged
 from windtuner_sim.environment.wind.turbulence import Turbulence
 from windtuner_sim.files.wind_file import read_wind_and_history

@@ -5,7 +5,6 @@ from contextlib import suppress
 
 import numpy as np
 
-from tuner.evaluation.conditions import Run
 from tuner.evaluation.design import Design
 from tuner.evaluation.readings import AMPLE
 from tuner.evaluation.seedless import Seedless
@@ -91,7 +90,7 @@ def _steps(design: Design, winds: list[float], units: dict[str, str]) -> Iterato
     window = _STEP_WINDOW_AFLOAT if design.model.platform_frequency else _STEP_WINDOW
     for wind in winds:
         with suppress(SimulationError):
-            series = run_series(design, Run(Scenario(Step(wind, wind + _STEP, window.start_up), window)))
+            series = run_series(design, Scenario(Step(wind, wind + _STEP, window.start_up), window))
             times = np.linspace(-_BEFORE_STEP, 1, _STEP_SAMPLES) * window.duration
             names = STEP_CHANNELS if design.model.platform_frequency else STEP_CHANNELS[:-1]
             units |= {"Time": "s", **{name: series.units[name] for name in names}}

@@ -36,7 +36,7 @@ from tuner.results.loop_tables import add_loops, add_steady_curves
 from tuner.results.summaries import FirstFileFindings, FirstFileSummary
 from windtuner_sim.common.errors import InputError, warn
 from windtuner_sim.common.inputs import PathLike, absolute
-from windtuner_sim.common.output import one_command, replacing, write_text
+from windtuner_sim.common.output import one_command, write_bytes, write_text
 from windtuner_sim.common.schema import Overrides
 from windtuner_sim.files.discon import edited
 from windtuner_sim.files.rosco.versions import NEWEST, OLDEST, Version, beyond_our_law, numbers_of
@@ -138,8 +138,7 @@ def _write(
 ) -> Case:
     """Write the files, and a case that tunes them further with some switches `off`. Return that case."""
     for name, content in files.items():
-        with replacing(folder / name) as partial:
-            partial.write_bytes(content)
+        write_bytes(folder / name, content)
     block = {"rosco": str(folder / _FILE), **off}
     keys = {f"{name}.{key}": value for name in CONTROLLERS for key, value in block.items()}
     case = made_deployable(load_case(bare, keys), given)

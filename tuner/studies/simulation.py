@@ -8,7 +8,6 @@ from tuner.case.load import CaseLike
 from tuner.case.load import load_case as loaded
 from tuner.case.load_cases import LoadCases
 from tuner.case.own_law import OwnLawController
-from tuner.evaluation.conditions import Run
 from tuner.evaluation.series import run_series
 from tuner.plan.conditions import build_run_matrix, fresh_seeds
 from tuner.plan.designs import design_of
@@ -73,7 +72,7 @@ def _sea(case: Case, waves: PathLike | None, speed: float, seed: int) -> Sea | N
     return drawn[seed][0] if drawn else sea_state(case, speed, seed)
 
 
-def _run_of(case: Case, load_case: str, speed: float, seed: int | None) -> Run:
+def _run_of(case: Case, load_case: str, speed: float, seed: int | None) -> Scenario:
     """Return one of the runs that `evaluate` makes, or that `tune` makes on fresh seeds."""
     for seeds in (None, *(fresh_seeds(case, attempt) for attempt in range(case.validation.retries + 1))):
         conditions = build_run_matrix(case, seeds).conditions
@@ -84,13 +83,13 @@ def _run_of(case: Case, load_case: str, speed: float, seed: int | None) -> Run:
             speeds = ", ".join(f"{each.speed:g}" for each in named)
             raise InputError(f"--wind-speed is {speed:g}, but {load_case} runs at {speeds} m/s. Choose one.")
         if seed is None or seed in own.seeds:
-            return Run(own.scenarios[0 if seed is None else own.seeds.index(seed)], own.variation)
+            return own.scenarios[0 if seed is None else own.seeds.index(seed)]
     raise InputError(
         f"--seed is {seed}, and {load_case} has no run of that number. Leave it out for the first."
     )
 
 
-def _series(case: Case, run: Run) -> TimeSeries:
+def _series(case: Case, run: Scenario) -> TimeSeries:
     """Of a built-in law's many states, only the integrators are of use to anyone but its author."""
     design, is_own = design_of(case), isinstance(case.controller, OwnLawController)
     states = [name for name in design.tuning.law.state.names() if is_own or "integral" in name]
@@ -175,4 +174,4 @@ def simulate(
                 f"statistics leave out. Give a later time, or set wind.start_up={grid_loss:g}."
             )
         scenario = scenario._replace(stop=Stop.grid_loss(grid_loss))
-    return _series(case, Run(scenario))
+    return _series(case, scenario)

@@ -35,7 +35,7 @@ from tuner.results.summaries import TuningFindings, TuningSummary
 from tuner.table import table_of
 from windtuner_sim.common.errors import InputError, warn
 from windtuner_sim.common.inputs import PathLike, collecting_inputs
-from windtuner_sim.common.output import one_command, replacing, write_text
+from windtuner_sim.common.output import one_command, replacing, write_bytes, write_text
 from windtuner_sim.common.schema import Overrides
 from windtuner_sim.common.threads import meanwhile, one_thread
 from windtuner_sim.files.turbine_file import turbine_text
@@ -98,8 +98,7 @@ def _keep_as_start(path: Path) -> None:
 def _write_tuning(case: Case, own_files: dict[str, bytes], folder: Path, result: Result) -> list[str]:
     """Write the tuned case and its own files. Return their names."""
     for name, content in own_files.items():
-        with replacing(folder / name) as partial:
-            partial.write_bytes(content)
+        write_bytes(folder / name, content)
     keys = file_keys(case, folder)
     text = tuning_text(result["verdict"], keys, named_from(folder, case, result.files))
     if _is_own_case(case, path := folder / _TUNED):

@@ -9,7 +9,7 @@ from windtuner_controllers.maths import any_lane, where
 from windtuner_controllers.rosco.blocks import Lag, Notch, notched, second_order_lag, washed_integral
 from windtuner_controllers.tables import interpolate
 
-_ROTATION = 2  # the Fl_Mode that feeds back the nacelle's nodding; 1 feeds back its translation
+NODDING = 2  # the Fl_Mode that feeds back the nacelle's nodding; 1 feeds back its translation
 
 
 class Settings(Fields):
@@ -37,7 +37,7 @@ def pitch(settings: Settings, state: State, sensors: Sensors, filtered_wind: flo
     if not any_lane(settings.mode > 0):
         return 0.0
     acceleration = where(
-        settings.mode == _ROTATION, sensors.nodding_acceleration, sensors.fore_aft_acceleration
+        settings.mode == NODDING, sensors.nodding_acceleration, sensors.fore_aft_acceleration
     )
     acceleration = second_order_lag(state.low_pass, acceleration, settings.corner, settings.damping, dt)
     acceleration = notched(settings.notches, state.notches, acceleration, dt)

@@ -80,6 +80,13 @@ def command_line(words: list[str]) -> str:
     return subprocess.list2cmdline(words) if os.name == "nt" else shlex.join(words)
 
 
+def first_few(items: Iterable[str], most: int = 4) -> str:
+    """Return the first few names for a message, and how many more there are."""
+    names = list(items)
+    more = f" and {len(names) - most} more" if len(names) > most else ""
+    return ", ".join(names[:most]) + more
+
+
 def suggest(word: str, choices: Iterable[str]) -> str:
     """Return a sentence that offers the nearest of `choices`, or lists them if none is near."""
     by_lower_case = {choice.lower(): choice for choice in choices}

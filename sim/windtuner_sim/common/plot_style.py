@@ -12,7 +12,7 @@ from matplotlib.figure import Figure
 from matplotlib.rcsetup import cycler
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullLocator
 
-from windtuner_sim.common.output import replacing
+from windtuner_sim.common.output import write_bytes
 
 # Okabe and Ito's colours, which stay apart for colour-blind readers.
 BLUE, ORANGE, GREEN, RED, PURPLE, SKY, GREY = COLOURS = (
@@ -71,8 +71,7 @@ def _png(figure: Figure) -> bytes:
 def save_plot(figure: Figure, path: Path) -> bytes:
     """Write a PNG, whole or not at all, and return its bytes."""
     image = _png(figure)
-    with replacing(path) as partial:
-        partial.write_bytes(image)
+    write_bytes(path, image)
     return image
 
 

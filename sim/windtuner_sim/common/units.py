@@ -48,6 +48,15 @@ def to_si(value: object, unit: str, decibels: bool = False) -> object:
     return number * _factor(given, unit)
 
 
+def bare_number(value: object) -> float | None:
+    """Return a value as a finite number that has no unit, or None if it is none."""
+    try:
+        number = float(to_si(value, ""))  # type: ignore[arg-type]
+    except (ValueError, TypeError, OverflowError):
+        return None
+    return number if math.isfinite(number) else None
+
+
 def has_unit(value: object) -> bool:
     """Return whether a value is a number with a unit after it, rather than a bare one."""
     return isinstance(value, str) and bool((match := _QUANTITY.fullmatch(value)) and match[2])

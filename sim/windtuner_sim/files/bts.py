@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from windtuner_sim.common.arrays import Array
 from windtuner_sim.common.errors import InputError
-from windtuner_sim.common.output import replacing
+from windtuner_sim.common.output import write_bytes
 from windtuner_sim.environment.wind.field import WindField
 from windtuner_sim.files.binary import BinaryReader, pack_int16, shortest_decimal
 from windtuner_sim.files.long_record import read_steps, steps_to_keep
@@ -122,5 +122,4 @@ def write_bts(path: Path, field: WindField) -> None:
         *np.column_stack([slope.ravel(), offset.ravel()]).ravel(),
         len(text),
     )
-    with replacing(path) as partial:
-        partial.write_bytes(header + text + packed.T.tobytes())
+    write_bytes(path, header + text + packed.T.tobytes())

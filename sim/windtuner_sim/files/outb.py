@@ -8,7 +8,7 @@ import numpy as np
 
 from windtuner_sim.common.arrays import Array
 from windtuner_sim.common.errors import InputError
-from windtuner_sim.common.output import replacing
+from windtuner_sim.common.output import write_bytes
 from windtuner_sim.common.series import TimeSeries
 from windtuner_sim.files.binary import BinaryReader, pack_int16
 from windtuner_sim.files.text import opened
@@ -74,5 +74,4 @@ def write_outb(path: Path, series: TimeSeries) -> None:
         "".join(label.ljust(width) for label in labels).encode(_ENCODING, "replace"),
         packed.T.tobytes(),
     )
-    with replacing(path) as partial:
-        partial.write_bytes(b"".join(parts))
+    write_bytes(path, b"".join(parts))

@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from windtuner_sim.common.arrays import Array
-from windtuner_sim.common.errors import InputError
+from windtuner_sim.common.errors import InputError, first_few
 from windtuner_sim.files.table import Table
 
 _SECONDS = {"": 1, "-": 1, "s": 1, "sec": 1, "seconds": 1, "ms": 1e-3, "min": 60, "h": 3600}
@@ -32,7 +32,7 @@ def table_time(table: Table) -> tuple[int, Array]:
     if index is not None and index in table.textual:
         return index, _elapsed(table, index)
     if index is None and table.units[0].lower() not in ("s", "sec"):
-        found = ", ".join(table.names[:8])
+        found = first_few(table.names, 8)
         raise InputError(f"{table.path} has no time column, only {found}. Head it 'Time_[s]'.")
     unit = table.units[index or 0]
     if unit.lower() not in _SECONDS:

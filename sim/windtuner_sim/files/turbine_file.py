@@ -42,15 +42,20 @@ def read_turbine(
     return redesigned(read_with_values(name_or_path, outright(changes, source), source), changes, source)
 
 
-def read_with_values(name_or_path: str | Path, changes: Mapping[str, Any], source: str) -> Turbine:
-    """Return what `read_turbine` does, for changes that all give a value outright."""
+def read_with_values(
+    name_or_path: str | Path, changes: Mapping[str, Any], source: str, is_rated: bool = False
+) -> Turbine:
+    """Return what `read_turbine` does, for changes that all give a value outright.
+
+    `is_rated` says that the case's controller gives the rating, so that a deck needs no DISCON.IN.
+    """
     bundled = windtuner_cases.bundled("turbines")
     path = bundled.get(str(name_or_path), Path(name_or_path))
     if not path.suffix and not path.is_file():
         raise InputError(f"{path} is neither a file nor a bundled turbine. {suggest(path.name, bundled)}")
     refuse_other_format(path, "turbine")
     if path.suffix.lower() == ".fst":
-        return read_deck(path, changes, source)
+        return read_deck(path, changes, source, is_rated)
     if path.suffix.lower() in (".dat", ".in", ".fstf"):
         raise InputError(f"{path} does not describe one whole turbine. Name the deck's .fst file.")
     data = read_yaml(path)

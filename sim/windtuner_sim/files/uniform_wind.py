@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from windtuner_sim.common.arrays import Array
-from windtuner_sim.common.errors import InputError, warn
+from windtuner_sim.common.errors import InputError, first_few, warn
 from windtuner_sim.environment.wind.field import WindField
 from windtuner_sim.files.long_record import growing_starts, time_to_keep
 from windtuner_sim.files.slips import warn_of_spike
@@ -203,7 +203,7 @@ def read_hub_wind(
     optional = table.find("v", "Wind1VelY"), table.find("w", "Wind1VelZ"), table.find("shear_exponent")
     lateral, vertical, shear = (None if index == speed else index for index in optional)
     if unused := [table.names[i] for i in others if i not in (speed, *optional) and table.names[i]]:
-        warn(f"{path}: the wind speed is {table.names[speed]}. Not used: {', '.join(unused[:8])}.")
+        warn(f"{path}: the wind speed is {table.names[speed]}. Not used: {first_few(unused, 8)}.")
     if duration is not None and time[-1] + (steps.min() if len(steps) else 0) < duration - 1e-6:
         raise InputError(
             f"{path} holds {time[-1]:g} s of wind, but the run takes {duration:g} s with its start-up. "

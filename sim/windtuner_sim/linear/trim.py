@@ -17,7 +17,7 @@ from windtuner_sim.run.samples import sampled
 from windtuner_sim.run.scenario import Scenario, Window
 from windtuner_sim.run.tuning import Tuning
 from windtuner_sim.turbine.model import Model
-from windtuner_sim.turbine.steady import operating_points, rated_wind
+from windtuner_sim.turbine.steady import operating_points
 
 _HOLDS = 0.0, 0.3, 1.0, 3.0, 15.0  # [s] after each, a law at an operating point still has its commands
 _DRIFT = 1e-3  # to within this much: of pitch [rad], and of torque over the rated torque
@@ -157,9 +157,8 @@ def takeover_wind(model: Model, tuning: Tuning) -> float:
 
     It is the rated wind speed, unless peak shaving keeps the blades pitched further than the loop asks.
     """
-    turbine, (coarse, fine) = model.turbine, _TAKEOVER_STEPS
-    efficiency = turbine.drivetrain.gearbox_efficiency
-    rated = rated_wind(model.surfaces, tuning.regulation, efficiency, turbine.rating)
+    coarse, fine = _TAKEOVER_STEPS
+    rated = model.rated_wind(tuning.regulation)
 
     def first_held(winds: Array) -> float:
         points = _rigid_points(model, tuning, winds)

@@ -3,7 +3,6 @@
 Those others are a factor on a table, one position in it, and a designer's choices. They act last.
 """
 
-import math
 from collections.abc import Mapping
 from typing import Any, get_origin
 
@@ -12,7 +11,7 @@ from pydantic.fields import FieldInfo
 
 from windtuner_sim.common.errors import InputError, suggest
 from windtuner_sim.common.schema import flattened, nested_block, overridden, validate
-from windtuner_sim.common.units import to_si, unit_of
+from windtuner_sim.common.units import bare_number, unit_of
 from windtuner_sim.turbine.choices import CONSEQUENCES, Choices, chosen_numbers
 from windtuner_sim.turbine.data import Turbine
 from windtuner_sim.turbine.mode_shapes import with_carried_shapes
@@ -73,11 +72,7 @@ def _table(keys: Mapping[str, Any], table: str, source: object) -> list[float]:
 
 
 def _number(key: str, value: Any, source: object) -> float:
-    try:
-        number = float(to_si(value, ""))  # type: ignore[arg-type]
-    except (ValueError, TypeError, OverflowError):
-        number = math.nan
-    if not math.isfinite(number):
+    if (number := bare_number(value)) is None:
         raise InputError(f"{source}: {_KEY}.{key} is {value!r}, expected a bare number.")
     return number
 

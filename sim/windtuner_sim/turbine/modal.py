@@ -288,7 +288,7 @@ def reduce_tower(turbine: Turbine, blade: Blade, fore_aft: bool, heights: ArrayL
         vector = vector / max(displacements @ vector, key=abs)
         slope, elastic = float(slopes[-1] @ vector), factor * float(stiffness @ vector**2)
         softening = beam.geometric_stiffness(weights, (slopes @ vector) ** 2)
-        softening += GRAVITY * slope**2 * (bodies @ above)
+        softening += GRAVITY * slope**2 * float(bodies @ above)
         motion = masses * (lateral @ vector)
         return TowerMode(
             mass=float(vector @ mass_matrix @ vector),

@@ -27,7 +27,7 @@ from windtuner_sim.turbine.rotor import (
     set_rotor,
     twisted_surfaces,
 )
-from windtuner_sim.turbine.steady import Surfaces
+from windtuner_sim.turbine.steady import Regulation, Surfaces, rated_wind
 from windtuner_sim.turbine.support import hub_motion, reduce_support, set_support
 from windtuner_sim.turbine.time_step import collective_frequencies, corrected_mass, set_time_step
 from windtuner_sim.turbine.torsion import reduce_rod
@@ -75,6 +75,11 @@ class Model:
     def best_torque_gain(self, pitch: float) -> float:
         """Return k [N m/(rad/s)²] of the generator torque k Ω² that holds the peak of Cp at a pitch [rad]."""
         return _optimum(self.surfaces, pitch)[1] * self.turbine.drivetrain.gearbox_efficiency
+
+    def rated_wind(self, regulation: Regulation) -> float:
+        """Return the steady wind speed at which the blades start to pitch [m/s]."""
+        turbine = self.turbine
+        return rated_wind(self.surfaces, regulation, turbine.drivetrain.gearbox_efficiency, turbine.rating)
 
     @functools.cached_property
     def _mean_offset(self) -> MeanOffset | None:

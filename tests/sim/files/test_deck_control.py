@@ -1,12 +1,16 @@
 """A deck's rating and pitch actuator."""
 
 import math
+from contextlib import suppress
 
 import numpy as np
 import pytest
 from support import read_with_warnings
 
+import tuner
+from tuner.case.controller import MissingRatingError
 from windtuner_sim.files.deck.rosco import rated_power
+from windtuner_sim.files.deck.servodyn import deck_rosco
 
 ED, SERVO, ROSCO = "ElastoDyn.dat", "ServoDyn.dat", "DISCON.IN"
 DT = 0.00625  # the deck's
@@ -111,3 +115,19 @@ def test_a_missing_discon_in_is_no_loss_once_the_case_gives_the_rating(deck):
     power, speed = {"rating.rated_power": "5.3 MW"}, {"rating.rated_speed": "12.1 rpm"}
     assert "no rating was read" in read_with_warnings(deck.fst, power)[1]
     assert "no rating was read" not in read_with_warnings(deck.fst, power | speed)[1]
+
+
+def test_a_missing_discon_in_is_no_loss_once_the_controller_gives_the_rating(deck):
+    rosco = {"rosco": str(deck_rosco(deck.fst))}
+    deck.set(SERVO, {"DLL_InFile": "gone.IN"})
+    power, rest = {"rated_power": "5.3 MW"}, {"rated_speed": "12.1 rpm", "min_speed": "6.9 rpm"}
+
+    def is_missed(controller, overrides=None):
+        with pytest.warns(tuner.ModelWarning) as caught, suppress(MissingRatingError):
+            tuner.load_case({"turbine": str(deck.fst), "controller": controller}, overrides)
+        return any("no rating was read" in str(each.message) for each in caught)
+
+    assert is_missed(power)
+    assert not is_missed(power | rest)
+    assert not is_missed(rest, {"controller.rated_power": "5.3 MW"})
+    assert not is_missed(rosco)

@@ -1,6 +1,6 @@
 """Steady power and thrust against CCBlade.
 
-`pytest -s` prints the errors that docs/reference/turbines.md lists.
+`pytest -s` prints the errors whose bound docs/reference/validation.md gives.
 """
 
 import functools

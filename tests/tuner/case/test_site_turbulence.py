@@ -94,6 +94,14 @@ def test_a_bad_value_is_refused(given, message):
         intensities(given)
 
 
+def test_a_wind_atlas_has_no_intensities(tmp_path):
+    roses = "".join(f"{7 * z**0.2:.2f} {9 * z**0.2:.2f}\n1.90 2.20\n" for z in (0.1, 0.5, 1, 2))
+    atlas = tmp_path / "atlas.lib"
+    atlas.write_text("Made up\n2 4 2\n0.000 0.030\n10.0 50.0 100.0 200.0\n" + 2 * f"40.0 60.0\n{roses}")
+    with pytest.raises(InputError, match=r"atlas\.lib is no time series"):
+        tuner.load_case({"turbine": "nrel5mw", "site": {"file": str(atlas)}, "wind": {"intensity": "site"}})
+
+
 def test_what_a_file_lacks_or_has_besides_is_told(tmp_path):
     with pytest.warns(ModelWarning) as caught:
         intensities(table(tmp_path, "wind_speed,intensity,count\n8,0.2,90\n14,0.1,40\n"))

@@ -23,14 +23,12 @@ def test_each_run_goes_to_one_worker_with_all_of_its_wind_and_the_workers_are_eq
     runs = build_run_matrix(tuner.load_case(PLAIN)).runs
     tasks = list(shares(runs, np.ones((designs, len(runs)), bool), workers))
     assert sorted(place for _, own in tasks for place in own) == list(range(len(runs)))
-    homes = {(runs[place].scenario.wind, worker) for worker, own in tasks for place in own}
-    assert len(homes) == len({run.scenario.wind for run in runs})
+    homes = {(runs[place].wind, worker) for worker, own in tasks for place in own}
+    assert len(homes) == len({run.wind for run in runs})
     assert np.ptp(np.bincount([worker for _, worker in homes], minlength=workers)) <= 1
 
     few = np.arange(len(runs))[None] % 3 == 1  # as in a later batch of a search
-    later = {
-        (runs[place].scenario.wind, worker) for worker, own in shares(runs, few, workers) for place in own
-    }
+    later = {(runs[place].wind, worker) for worker, own in shares(runs, few, workers) for place in own}
     assert len(later) == few.sum() and later <= homes
 
 

@@ -109,7 +109,7 @@ def test_a_remembering_runner_makes_no_run_twice(case):
     class Counting:
         def run(self, designs, runs, keep, advanced, wanted):
             made.append(int(wanted.sum()))
-            gains, speeds = [d.controller.pitch_kp for d in designs], [r.scenario.wind.speed for r in runs]
+            gains, speeds = [d.controller.pitch_kp for d in designs], [r.wind.speed for r in runs]
             return runs_of(wanted * np.outer(gains, speeds))
 
     runner, runs = RememberingRunner(Counting()), build_run_matrix(case, range(1)).runs

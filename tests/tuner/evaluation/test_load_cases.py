@@ -7,7 +7,6 @@ import pytest
 from support import PLAIN
 
 import tuner
-from tuner.evaluation.conditions import Run
 from tuner.evaluation.series import run_series
 from tuner.plan.conditions import build_run_matrix
 from tuner.plan.designs import design_of
@@ -76,14 +75,14 @@ def test_events_are_short_and_spread_over_a_third_of_a_turn(case):
         [0, 2.45, 4, 5.25]
     )
     last = events[2]
-    assert run_series(design_of(case), Run(last))["Azimuth"][0] == pytest.approx(80, abs=0.01)
+    assert run_series(design_of(case), last)["Azimuth"][0] == pytest.approx(80, abs=0.01)
     assert max(each.window.end for dlc in ("1.4", "1.5", "2.1", "5.1") for each in scenarios(case, dlc)) <= 80
 
 
 @pytest.mark.parametrize(("dlc", "delay"), [("2.1", 0.2), ("5.1", 0.0)])
 def test_a_fast_stop_ends_with_an_idling_rotor(case, dlc, delay):
     scenario = scenarios(case, dlc)[-1]
-    run = run_series(design_of(case), Run(scenario._replace(window=scenario.window._replace(duration=60))))
+    run = run_series(design_of(case), scenario._replace(window=scenario.window._replace(duration=60)))
     start = scenario.window.start_up
     assert run["GenTq"][run.time < start].min() > 0 and not run["GenTq"][run.time >= start].any()
     rates = np.diff(run["BldPitch1"][(run.time >= start + delay) & (run.time < start + 5)]) / 0.05
@@ -93,7 +92,7 @@ def test_a_fast_stop_ends_with_an_idling_rotor(case, dlc, delay):
 
 def test_a_normal_stop_feathers_slowly_with_the_generator_connected(case):
     scenario = scenarios(case, "4.2")[0]
-    run = run_series(design_of(case), Run(scenario))
+    run = run_series(design_of(case), scenario)
     stopping = run.time >= scenario.stop.feather
     assert np.diff(run["BldPitch1"][stopping]) / 0.05 == pytest.approx(2, rel=1e-3)
     slowed = run["GenSpeed"] < 0.9 * run["GenSpeed"][stopping][0]
@@ -105,7 +104,7 @@ def test_a_normal_stop_feathers_slowly_with_the_generator_connected(case):
 def test_a_longer_run_would_find_no_greater_load(case, dlc):
     for scenario in scenarios(case, dlc)[::7]:
         window = scenario.window
-        run = run_series(design_of(case), Run(scenario._replace(window=window._replace(duration=90))))
+        run = run_series(design_of(case), scenario._replace(window=window._replace(duration=90)))
         for load in (np.hypot(run["TwrBsMxt"], run["TwrBsMyt"]), run["RotSpeed"]):
             counted = load[run.time >= window.start_up]
             assert (

@@ -59,7 +59,7 @@ class NoisyTurbine:
     def run(self, designs, runs, keep, advanced, wanted):
         found = np.zeros(wanted.shape, USUAL_COUNTING.record)
         for row, column in np.argwhere(wanted):
-            found[row, column] = self.metrics(designs[row], runs[column].scenario.wind)
+            found[row, column] = self.metrics(designs[row], runs[column].wind)
         self.made += wanted.sum()
         return found
 

@@ -114,3 +114,7 @@ def test_a_short_polar_is_extended_and_keeps_the_design_point(tmp_path):
         0.52 < rotor["cp"] < 16 / 27 for rotor in summary["rotors"]
     )  # no drag: Betz less tip loss and swirl
     assert any("Viterna" in note for note in summary["notes"])
+
+
+def test_the_help_offers_no_result_as_a_site_case(windtuner):
+    assert "result.h5" not in windtuner("site", "design", "--help").stdout

@@ -7,7 +7,6 @@ import numpy as np
 import pytest
 
 import tuner
-from tuner.evaluation.conditions import Run
 from tuner.evaluation.series import run_series
 from tuner.plan.designs import design_of
 from windtuner_sim.environment.wind.events import Step
@@ -41,7 +40,7 @@ def test_an_unstable_loop_is_called_so():
 def test_a_tower_that_bends_too_far_is_named():
     soft = {"turbine_changes.tower_structure.fore_aft_tuner": 0.04}
     with pytest.raises(tuner.SimulationError, match=r"tower's fore-aft deflection \(TTDspFA\) reached"):
-        run_series(design_of(tuner.load_case(CASE, soft)), Run(Scenario(Step(6, 11.5, 2), Window(2, 30))))
+        run_series(design_of(tuner.load_case(CASE, soft)), Scenario(Step(6, 11.5, 2), Window(2, 30)))
 
 
 @pytest.mark.slow

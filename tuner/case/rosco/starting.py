@@ -9,7 +9,7 @@ import numpy as np
 from windtuner_sim.common.arrays import Array
 from windtuner_sim.files.rosco.versions import Numbers, Version, value
 from windtuner_sim.turbine.model import Model
-from windtuner_sim.turbine.steady import Regulation, operating_points, rated_wind
+from windtuner_sim.turbine.steady import Regulation, operating_points
 
 # Factors for the bounds. A robust tuning can lie far from a shipped one, above all on a floater.
 _WIDE_RANGES = {
@@ -50,9 +50,8 @@ def cancelling_gains(model: Model, regulation: Regulation, winds: Array) -> Arra
 
 def first_gain(model: Model, regulation: Regulation) -> float:
     """Return the Fl_Kp [s] of that, just above rated wind."""
-    turbine = model.turbine
-    rated = rated_wind(model.surfaces, regulation, turbine.drivetrain.gearbox_efficiency, turbine.rating)
-    return turbine.hub_height * float(cancelling_gains(model, regulation, np.array([ABOVE_RATED * rated]))[0])
+    winds = np.array([ABOVE_RATED * model.rated_wind(regulation)])
+    return model.turbine.hub_height * float(cancelling_gains(model, regulation, winds)[0])
 
 
 def floating_feedback(

@@ -16,7 +16,7 @@ from windtuner_sim.files.deck.key_map import AERODYN
 from windtuner_sim.files.deck.keywords import KeywordFile
 from windtuner_sim.files.draft import Lacking, Sourced, attempt
 
-_NO_WAKE, _EQUILIBRIUM_WAKE, _FREE_WAKE = 0, 1, 3  # values of WakeMod
+_NO_WAKE, _EQUILIBRIUM_WAKE, FREE_WAKE = 0, 1, 3  # values of WakeMod
 _STALL_ONLY = (6, 7)  # values of UA_Mod: the models of Øye and Boeing-Vertol have no lag of attached flow
 _CURVE_TOLERANCE = 1.0  # [deg]
 
@@ -67,7 +67,7 @@ def _options(file: KeywordFile, fst: KeywordFile, reading: Reading) -> Sourced:
     keys = AERODYN["aerodynamics"]
 
     def in_the_wake(name: str) -> bool:
-        return _wake(file) == _FREE_WAKE or bool(keys[name].read(file))
+        return _wake(file) == FREE_WAKE or bool(keys[name].read(file))
 
     def air_density() -> float:
         source = fst if file.text("AirDens").lower() == "default" else file
@@ -85,7 +85,7 @@ def _options(file: KeywordFile, fst: KeywordFile, reading: Reading) -> Sourced:
         tangential_induction=lambda: in_the_wake("tangential_induction"),
         tip_loss=lambda: in_the_wake("tip_loss"),
         hub_loss=lambda: in_the_wake("hub_loss"),
-        skewed_wake=lambda: _wake(file) == _FREE_WAKE or _is_skewed(file),
+        skewed_wake=lambda: _wake(file) == FREE_WAKE or _is_skewed(file),
         dynamic_inflow=lambda: _is_dynamic(file, reading),
         unsteady_airfoil=lambda: _lift_lags(file),
         unsteady_start=lambda: share(file.number("UAStartRad", 0.0)),
@@ -113,8 +113,8 @@ def _is_dynamic(file: KeywordFile, reading: Reading) -> bool:
     every version's format, and because an equilibrium wake overstates what a tuning gains.
     """
     wake = _wake(file)
-    if wake in (_NO_WAKE, _FREE_WAKE):
-        return wake == _FREE_WAKE
+    if wake in (_NO_WAKE, FREE_WAKE):
+        return wake == FREE_WAKE
     is_ignored = "WakeMod" in file and wake == _EQUILIBRIUM_WAKE
     dynamic = file.integer("DBEMT_Mod", 0 if is_ignored else None, high=3) > 0
     if dynamic and is_ignored and "aerodynamics.dynamic_inflow" not in reading.changes:

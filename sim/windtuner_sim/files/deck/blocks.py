@@ -19,6 +19,7 @@ class Reading:
     """One reading of a deck for one case."""
 
     changes: Mapping[str, Any]  # the case's turbine_changes, by dotted key
+    is_rated: bool = False  # whether the case's controller gives the rating
     twists: bool = False  # whether the blades do. They are then BeamDyn's
     omissions: Omissions = field(default_factory=Omissions)
     # The files that were read, by their kind in `keys.TABLES`.

@@ -18,9 +18,9 @@ from windtuner_sim.files.draft import Lacking, attempt, completed, will_move
 from windtuner_sim.turbine.data import Turbine
 
 
-def read_deck(path: Path, changes: Mapping[str, Any], source: object) -> Turbine:
+def read_deck(path: Path, changes: Mapping[str, Any], source: object, is_rated: bool) -> Turbine:
     """Return the deck's turbine with the changes of the case `source`, and warn of what is left out."""
-    reading = Reading(changes)
+    reading = Reading(changes, is_rated)
     fst = reading.note("main", KeywordFile(path, includes=True))
     _check_scope(fst)
     reading.twists = will_move("torsion", changes, runs_beamdyn(fst))

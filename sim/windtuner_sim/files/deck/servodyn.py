@@ -37,7 +37,9 @@ def read_control(
     if file is not None:
         rosco, ratio = _rosco_file(file), partial(gear_ratio, elastodyn, reading)
         if isinstance(rosco, Lacking):
-            if not {"rating.rated_power", "rating.rated_speed"} <= reading.changes.keys():
+            if not (
+                reading.is_rated or {"rating.rated_power", "rating.rated_speed"} <= reading.changes.keys()
+            ):
                 omissions.major.append(f"no rating was read from {rosco.problem}")
             rosco = None
         if rosco and file.integer("VSContrl") != _SIMPLE_CONTROL:

@@ -13,7 +13,6 @@ import numpy as np
 import pytest
 
 import tuner
-from tuner.evaluation.conditions import Run
 from tuner.evaluation.dispatch import open_runner
 from tuner.plan.criteria import counting_of
 from tuner.plan.designs import design_of, reference_of
@@ -139,7 +138,7 @@ def test_without_fork_each_run_has_a_new_worker(case, monkeypatch):
     monkeypatch.setattr(simulator, "_COMMAND", (sys.executable, "-c", program))
     loaded = tuner.load_case(case)
     bad = loaded.controller.changed({"Fault": 1}, loaded.model)
-    designs, steady = [design_of(loaded, bad), reference_of(loaded)], Run(Scenario(Steady(14), loaded.window))
+    designs, steady = [design_of(loaded, bad), reference_of(loaded)], Scenario(Steady(14), loaded.window)
     with open_runner(counting_of(loaded)) as runner, pytest.warns(ModelWarning, match=FAULTS[1]):
         runs = runner.run(designs, [steady], False, lambda _: None, np.ones((2, 1), bool))
     assert runs["failed_at"].tolist() == [[2], [math.inf]]
