@@ -1,9 +1,14 @@
 VENV ?= .venv
 
-.PHONY: test docs
+.PHONY: test quick docs
 # The tests already use every core, so the idle threads of NumPy's BLAS would only spin in their way.
+PYTEST = OPENBLAS_NUM_THREADS=1 $(VENV)/bin/pytest --numprocesses auto --maxprocesses 4 --dist worksteal
+
 test: $(VENV)/.test
-	OPENBLAS_NUM_THREADS=1 $(VENV)/bin/pytest --numprocesses auto --maxprocesses 4 --dist worksteal
+	$(PYTEST)
+
+quick: $(VENV)/.test
+	$(PYTEST) -m "not slow" $$(grep -v '^#' tests/quick.txt)
 
 docs: $(VENV)/.docs
 	$(VENV)/bin/sphinx-build -W --keep-going -q docs docs/_build

@@ -24,9 +24,7 @@ def run_times(*cases):
     for case in cases:
         gains = case.controller.pitch_kp * np.linspace(0.9, 1.1, 8)
         tunings = [case.controller.changed({"pitch_kp": kp}, case.model).tuning(case.model) for kp in gains]
-        batches.append(
-            functools.partial(Simulator(case.model).run, tunings, build_run_matrix(case).scenarios)
-        )
+        batches.append(functools.partial(Simulator(case.model).run, tunings, build_run_matrix(case).runs))
     runs = [batch().size for batch in batches]
     return np.min([[timeit.timeit(batch, number=1) for batch in batches] for _ in range(6)], axis=0) / runs
 
@@ -34,7 +32,7 @@ def run_times(*cases):
 def wave_share(case):
     """Return the time that new waves take, over that of new wind."""
     turbine, spent = case.model.turbine, np.zeros(2)
-    for count, scenario in enumerate(build_run_matrix(case, range(900, 903)).scenarios):
+    for count, scenario in enumerate(build_run_matrix(case, range(900, 903)).runs):
         start = time.perf_counter()
         sample(case.model, scenario.wind.field(turbine.hub_height, turbine.tip_radius), scenario.window.end)
         between = time.perf_counter()

@@ -40,7 +40,7 @@ def batch_time(threads, overrides, candidates=8, repeat=5):
     case = tuner.load_case("nrel5mw-paper", overrides)
     gains = np.linspace(0.8, 1.3, candidates)
     tunings = [case.controller.changed({"pitch_kp": kp}, case.model).tuning(case.model) for kp in gains]
-    simulator, scenarios = Simulator(case.model), build_run_matrix(case).scenarios
+    simulator, scenarios = Simulator(case.model), build_run_matrix(case).runs
     return best(lambda: simulator.run(tunings, scenarios), repeat), len(tunings) * len(scenarios)
 
 
@@ -48,7 +48,7 @@ def kernel_rows():
     """Yield the rows of the time loop, and last the time of one run."""
     one, runs = batch_time(1, {})
     case = tuner.load_case("nrel5mw-paper")
-    tuning, scenarios = case.controller.tuning(case.model), build_run_matrix(case).scenarios[::4]
+    tuning, scenarios = case.controller.tuning(case.model), build_run_matrix(case).runs[::4]
     lanes = [Lane(tuning, each, rotor_wind(case.model, each.wind, each.window.end)) for each in scenarios]
     scalar = best(lambda: [run_group(case.model, [lane], vector=False) for lane in lanes]) / len(lanes)
     yield "One run in a batch, load reduction included, per core", f"{1e3 * one / runs:.2f} ms"
@@ -84,7 +84,7 @@ def rainflow_row():
 def turbulence_row():
     os.environ["WINDTUNER_THREADS"] = "2"
     case = tuner.load_case("nrel5mw-paper", {"wind.first_seed": 900, "wind.duration": 600})
-    scenarios, simulator = build_run_matrix(case).scenarios, Simulator(case.model)
+    scenarios, simulator = build_run_matrix(case).runs, Simulator(case.model)
     tuning = case.controller.tuning(case.model)
     start = time.perf_counter()
     simulator.run([tuning], scenarios)

@@ -11,10 +11,12 @@ import subprocess
 import sys
 from pathlib import Path
 
+import api_page
 import jsonschema
 import pytest
 import typer.main
 
+import tuner.site
 import windtuner_cases
 from tuner.case.manual import pages
 from tuner.cli.app import app
@@ -89,6 +91,12 @@ def test_the_index_links_every_page():
 @pytest.mark.parametrize(("name", "text"), pages().items(), ids=pages())
 def test_generated_pages_are_current(name, text):
     assert (ROOT / "docs" / name).read_text("utf-8") == text, "run: python -m tuner.case.manual docs"
+
+
+def test_the_python_reference_is_current_and_has_every_public_name():
+    assert api_page.PAGE.read_text("utf-8") == api_page.text(), "run: python docs/api_page.py"
+    listed = [name for group in api_page.GROUPS for name in group.names.split()]
+    assert sorted(listed) == sorted([*tuner.__all__, *(f"site.{name}" for name in tuner.site.__all__)])
 
 
 def test_the_schema_takes_the_bundled_cases_and_refuses_a_typo():

@@ -38,11 +38,6 @@ class RunMatrix:
         """The wind, the sea and the events of every run."""
         return tuple(scenario for each in self.conditions for scenario in each.scenarios)
 
-    @property
-    def scenarios(self) -> list[Scenario]:
-        """The runs, as a list."""
-        return list(self.runs)
-
     @functools.cached_property
     def places(self) -> dict[Condition, slice]:
         """Where each condition's runs lie."""

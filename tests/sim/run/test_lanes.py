@@ -30,7 +30,7 @@ PARTS = (
     "individual_pitch",
 )
 CASE = tuner.load_case("nrel5mw", {"wind.speeds": [5, 9, 12, 17, 24], "wind.seeds": 1, "wind.duration": 200})
-SCENARIOS = build_run_matrix(CASE).scenarios
+SCENARIOS = build_run_matrix(CASE).runs
 TUNINGS = [
     CASE.controller.changed(changes, CASE.model).tuning(CASE.model)
     for changes in ({}, {"pitch_kp": 1.4, "eta": 0.9}, {part: {} for part in PARTS})
@@ -117,7 +117,7 @@ def test_a_diverged_run_gives_its_time_and_spares_its_neighbours():
 
 def test_running_metrics_equal_those_of_the_time_series():
     case = tuner.load_case("nrel5mw", {"wind.speeds": [14], "wind.seeds": 1})
-    found = Simulator(case.model).run([TUNINGS[0]], build_run_matrix(case).scenarios)[0, 0]
+    found = Simulator(case.model).run([TUNINGS[0]], build_run_matrix(case).runs)[0, 0]
     series = tuner.simulate(case, wind_speed=14)
     expected = reference_runs.figures(series)
     for name in ("tower_del", "shaft_del", "tower_max", "shaft_max"):

@@ -18,7 +18,7 @@ from windtuner_sim.run.metrics import USUAL_COUNTING
 def made_up(overrides, value=1.0):
     case = tuner.load_case("nrel5mw", overrides)
     matrix = build_run_matrix(case)
-    runs = np.full(len(matrix.scenarios), value, USUAL_COUNTING.record)
+    runs = np.full(len(matrix.runs), value, USUAL_COUNTING.record)
     runs["failed_at"] = math.inf
     return case, matrix, runs
 

@@ -27,7 +27,7 @@ def summary_of(overrides, **columns):
     """The reference's metrics are all 1.5, and the controller's are those times `columns`."""
     case = tuner.load_case(PLAIN, NO_LIMITS | overrides)
     matrix = build_run_matrix(case)
-    reference = np.full(len(matrix.scenarios), 1.5, USUAL_COUNTING.record)
+    reference = np.full(len(matrix.runs), 1.5, USUAL_COUNTING.record)
     reference["failed_at"] = math.inf
     runs = reference.copy()
     for name, factor in columns.items():

@@ -24,7 +24,7 @@ def case():
 
 def scenarios(case, dlc):
     matrix = build_run_matrix(case)
-    return [each for each, own in zip(matrix.scenarios, matrix.columns()["dlc"], strict=True) if own == dlc]
+    return [each for each, own in zip(matrix.runs, matrix.columns()["dlc"], strict=True) if own == dlc]
 
 
 @pytest.mark.parametrize(

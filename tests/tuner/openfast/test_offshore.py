@@ -34,7 +34,7 @@ def test_a_floater_gets_our_waves_and_its_mean_offset(prepare, spar):
     sea = prepared.file("SeaStFile")
     assert (sea.integer("WaveMod"), sea.number("WaveDir"), sea.number("WaveTMax")) == (5, -20, 600)
     case = tuner.load_case("nrel5mw-spar", {"wind.speeds": [16], "wind.duration": 16})
-    ours = build_run_matrix(case, fresh_seeds(case)).scenarios[0].sea.elevation().values
+    ours = build_run_matrix(case, fresh_seeds(case)).runs[0].sea.elevation().values
     given = ElevationFile(sea.file("WvKinFile").with_suffix(".Elev"), 0).elevation().values
     assert given == pytest.approx(ours, abs=1e-5)
     assert 10 < prepared.file("EDFile").number("PtfmSurge") < 20

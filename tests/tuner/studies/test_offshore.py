@@ -21,12 +21,10 @@ LAND_GAINS = {"controller": {"pitch_kp": 0.925, "pitch_ki": 0.207, "schedule_pit
 def test_the_sea_follows_the_wind_speed_and_the_seed():
     case = tuner.load_case("iea15mw-monopile", SHORT | {"load_cases.dlc": [1.6], "sea.heading": "30 deg"})
     own, fresh = build_run_matrix(case), build_run_matrix(case, range(50, 52))
-    seas = [scenario.sea for scenario in own.scenarios]
+    seas = [scenario.sea for scenario in own.runs]
     assert [sea.height for sea in seas[::2]] == pytest.approx([2.015, 3.34, 8.5, 9.8])
-    assert [(sea.wind_speed, sea.seed) for sea in seas] == [
-        (s.wind.speed, s.wind.seed) for s in own.scenarios
-    ]
-    assert {scenario.sea.seed for scenario in fresh.scenarios} == {50, 51}
+    assert [(sea.wind_speed, sea.seed) for sea in seas] == [(s.wind.speed, s.wind.seed) for s in own.runs]
+    assert {scenario.sea.seed for scenario in fresh.runs} == {50, 51}
     assert {sea.direction for sea in seas} == {np.radians(30)}
 
 
@@ -43,7 +41,7 @@ def test_files_go_with_the_wind_speeds_and_fresh_seeds_keep_their_spectra(tmp_pa
         )
     case = tuner.load_case("iea15mw-monopile", SHORT | {"sea.files": [str(tmp_path / "*.Elev")]})
     for seeds, distinct in ((None, 2), (range(9, 11), 4)):
-        surfaces = [scenario.sea.elevation().values for scenario in build_run_matrix(case, seeds).scenarios]
+        surfaces = [scenario.sea.elevation().values for scenario in build_run_matrix(case, seeds).runs]
         assert [4 * values.std() for values in surfaces] == pytest.approx([1, 1, 4, 4], rel=0.01)
         assert len({values.tobytes() for values in surfaces}) == distinct
     with pytest.raises(
@@ -115,7 +113,7 @@ def test_a_floaters_metrics_are_limits_and_its_result_opens_again(tmp_path):
 @pytest.mark.slow
 def test_lanes_give_what_one_run_in_double_precision_does():
     case = tuner.load_case("nrel5mw-spar", SHORT)
-    scenario, tuning = build_run_matrix(case).scenarios[-1], case.controller.tuning(case.model)
+    scenario, tuning = build_run_matrix(case).runs[-1], case.controller.tuning(case.model)
     lane = Lane(tuning, scenario, Simulator(case.model)._rotor_wind(scenario))
     vector, scalar = (run_group(case.model, [lane], vector=kind).metrics[0] for kind in (True, False))
     for name in ("tower_del", "platform_pitch_std", "platform_offset_max", "tension_max"):
