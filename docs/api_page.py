@@ -45,7 +45,7 @@ GROUPS = (
 
         quick = {"wind.seeds": 2, "wind.duration": 100, "optimiser.max_iterations": 2, "validation.seeds": 4}
         case = tuner.load_case("nrel5mw-paper", quick | {"validation.retries": 0})
-        tuner.scale("nrel5mw", diameter=150, power="6 MW", out="big.yaml")
+        tuner.scale("nrel5mw", diameter=150, out="big.yaml")
         tuner.init("big.yaml", out="case.yaml")
         """,
     ),
