@@ -13,10 +13,9 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from support import FILES, installed
+from support import FILES, LIBRARY_ENDING, installed, rosco_library
 
 import tuner
-from tests.support import LIBRARY_ENDING, rosco_library
 from windtuner_controllers.interface import Commands, Sensors
 from windtuner_sim.compiler.native import native
 from windtuner_sim.files.rosco.versions import NEWEST, library_version

@@ -7,8 +7,8 @@ from contextlib import nullcontext
 from pathlib import Path
 
 import pytest
+from support import link
 
-from tests.support import link
 from windtuner_sim.common.errors import InputError
 from windtuner_sim.common.output import refuse_overwrite, write_text
 

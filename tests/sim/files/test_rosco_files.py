@@ -4,9 +4,8 @@ import math
 
 import numpy as np
 import pytest
-from support import FILES, installed
+from support import FILES, installed, rosco_library
 
-from tests.support import rosco_library
 from windtuner_sim.common.errors import InputError
 from windtuner_sim.files.discon import edited
 from windtuner_sim.files.rosco.performance import power_table

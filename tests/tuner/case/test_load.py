@@ -5,11 +5,10 @@ import re
 
 import pytest
 from reference_runs import DATA
-from support import FIXTURES
+from support import FIXTURES, link
 
 import tuner
 import windtuner_cases
-from tests.support import link
 from windtuner_sim.common.schema import flattened
 from windtuner_sim.environment.wind.turbulence import Turbulence
 from windtuner_sim.files.bts import write_bts

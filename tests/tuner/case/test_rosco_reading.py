@@ -12,10 +12,9 @@ from pathlib import Path
 import numpy as np
 import pytest
 from damage import silent_changes
-from support import FILES, installed
+from support import FILES, installed, rosco_library
 
 import tuner
-from tests.support import rosco_library
 from tuner.plan.designs import design_axes
 from windtuner_sim.files.discon import edited, entries
 from windtuner_sim.files.rosco.performance import power_table

@@ -9,10 +9,10 @@ import sys
 import numpy as np
 import pytest
 from damage import silent_changes
+from hosting import DT, FAIL, PARTS, measurements, native_host
 from scipy import signal
 
 import tuner
-from tests.tuner.discon.hosting import DT, FAIL, PARTS, measurements, native_host
 from windtuner_controllers.interface import Commands, Sensors
 
 pytestmark = pytest.mark.skipif(

@@ -10,10 +10,10 @@ import sys
 
 import numpy as np
 import pytest
+from hosting import DT, FAIL, PARTS, SOURCE, calling, measurements, native_host
+from support import published
 
 import tuner
-from tests.support import published
-from tests.tuner.discon.hosting import DT, FAIL, PARTS, SOURCE, calling, measurements, native_host
 from tuner.discon.linking import build_wrapper
 from tuner.discon.parameters import Actuation
 from tuner.discon.targets import NATIVE, WINDOWS, target_named

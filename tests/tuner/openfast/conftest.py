@@ -7,9 +7,9 @@ from pathlib import Path
 from typing import NamedTuple
 
 import pytest
+from support import published
 
 import tuner
-from tests.support import published
 from tuner.openfast.launch import version_of
 from windtuner_sim.files.deck.editing import edited
 from windtuner_sim.files.deck.keywords import KeywordFile

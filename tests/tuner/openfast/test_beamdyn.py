@@ -3,9 +3,9 @@
 import numpy as np
 import pytest
 from beamdyn_runs import DECK, run
+from support import PLAIN
 
 import tuner
-from tests.support import PLAIN
 from tuner.openfast.beamdyn import OUTPUTS, with_blade_channels
 from windtuner_sim.common.series import TimeSeries
 from windtuner_sim.files.text import read_text

@@ -5,9 +5,9 @@ import shutil
 
 import numpy as np
 import pytest
+from support import published, read_with_warnings
 
 import tuner
-from tests.support import published, read_with_warnings
 from windtuner_sim.common.schema import flattened
 from windtuner_sim.environment.wind.turbulence import Turbulence
 from windtuner_sim.files.bts import write_bts

@@ -4,9 +4,9 @@ import re
 
 import numpy as np
 import pytest
+from support import published
 
 import tuner
-from tests.support import published
 from tuner.plan.conditions import build_run_matrix, fresh_seeds
 from windtuner_sim.files.bts import read_bts
 from windtuner_sim.files.deck.keywords import KeywordFile

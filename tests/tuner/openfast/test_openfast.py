@@ -7,9 +7,9 @@ import subprocess
 
 import numpy as np
 import pytest
+from support import PLAIN, published
 
 import tuner
-from tests.support import PLAIN, published
 from windtuner_sim.common.series import TimeSeries
 from windtuner_sim.files.text import read_text
 from windtuner_sim.run.metrics import USUAL_COUNTING, metrics_of_series

@@ -8,9 +8,9 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from support import published
 
 import tuner
-from tests.support import published
 from windtuner_sim.files.turbine_file import read_turbine
 
 pytestmark = [
