@@ -10,6 +10,7 @@ from pydantic import (
     ConfigDict,
     Field,
     PrivateAttr,
+    SerializationInfo,
     SerializerFunctionWrapHandler,
     field_validator,
     model_serializer,
@@ -143,9 +144,12 @@ class InputFileController(Controller):
                 keys[name] = np.array(keys[name], int).tolist()
         return keys
 
-    @model_serializer(mode="wrap", when_used="json")
-    def _for_a_file(self, serialise: SerializerFunctionWrapHandler) -> dict[str, Any]:
-        return self._with_whole_numbers(serialise(self))
+    @model_serializer(mode="wrap")  # with when_used="json", pydantic before 2.14 ignores a dump's `include`
+    def _for_a_file(
+        self, serialise: SerializerFunctionWrapHandler, info: SerializationInfo
+    ) -> dict[str, Any]:
+        keys: dict[str, Any] = serialise(self)
+        return self._with_whole_numbers(keys) if info.mode_is_json() else keys
 
     def changed(self, values: Mapping[str, Any], model: Model, source: object = "tuning") -> Self:
         block = self._with(values, source)
