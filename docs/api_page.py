@@ -43,8 +43,8 @@ GROUPS = (
         """
         import tuner
 
-        quick = {"wind.seeds": 2, "wind.duration": 100, "optimiser.max_iterations": 2, "validation.seeds": 4}
-        case = tuner.load_case("nrel5mw-paper", quick | {"validation.retries": 0})
+        quick = {"wind.seeds": 2, "wind.duration": 100, "optimiser.max_iterations": 2}
+        case = tuner.load_case("nrel5mw-paper", quick)
         tuner.scale("nrel5mw", diameter=150, out="big.yaml")
         tuner.init("big.yaml", out="case.yaml")
         """,
