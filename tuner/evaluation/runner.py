@@ -86,12 +86,11 @@ class LocalRunner:
         return metrics
 
     def _simulator(self, design: Design) -> Simulator:
-        model = design.model
         if not design.tuning.library:
-            return Simulator(model, self._counting, self._winds, design.wind_of)
-        if not self._libraries or self._libraries.model is not model:
+            return Simulator(design.model, self._counting, self._winds, design.wind_of)
+        if not self._libraries or self._libraries.model is not design.model:
             self.close()
-            self._libraries = LibrarySimulator(model, self._counting, self._winds)
+            self._libraries = LibrarySimulator(design.model, self._counting, self._winds)
         return self._libraries
 
     def _report(self, simulator: LibrarySimulator, designs: list[Design]) -> None:
