@@ -86,5 +86,5 @@ def test_halving_the_step_leaves_the_cost(reference):
     step = tuner.load_case("nrel5mw").model.time_step
     finer = tuner.evaluate("nrel5mw", overrides=overrides | {"simulation.time_step": step / 2})
     assert default["cost"] == pytest.approx(finer["cost"], abs=0.002)
-    assert default["cost"] == pytest.approx(0.9660, abs=0.015)
+    assert default["cost"] == pytest.approx(0.9660, abs=0.01)
     assert default["aep_gwh"] == pytest.approx(2700.7 * 8760e-6, rel=0.03)
