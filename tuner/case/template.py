@@ -225,7 +225,8 @@ def init(
     if rosco and not own:
         raise InputError(
             f"--rosco needs an OpenFAST deck whose ServoDyn runs ROSCO, and {name} is none. "
-            "Name a DISCON.IN with --set controller.rosco=FILE instead."
+            "Name a DISCON.IN with --set controller.rosco=FILE instead, or write a first one with "
+            "`windtuner new-rosco`."
         )
     if is_site_study(Path(name)):
         return _init_for_site(Path(name), path, overrides or {}, overwrite, full)

@@ -142,18 +142,23 @@ def _no_design(summary: TuningFindings) -> str:
 
 
 def _stability(summary: TuningFindings) -> str:
-    """Return the tuning's margins and any limit cycle, and what to know of an unstable reference."""
-    found, before, in_deck = summary["robustness"], summary["reference_robustness"], summary["as_in_deck"]
+    """Return the tuning's margins, and any limit cycle."""
+    found = summary["robustness"]
     text = (
         margins_sentence(found) if found else "Its margins are not known, since a library hides its states."
     )
-    text = with_limit_cycles(text, summary["limit_cycles"])
+    return with_limit_cycles(text, summary["limit_cycles"])
+
+
+def _unstable_reference(summary: TuningFindings) -> str:
+    """Return what to know of a reference that is unstable, or nothing."""
+    before, in_deck, sentences = summary["reference_robustness"], summary["as_in_deck"], []
     if before and not before["stable"]:
-        text += f" The reference is unstable {instabilities(before)}."
+        sentences.append(f"The reference is unstable {instabilities(before)}.")
     if in_deck and in_deck["cost"]:
         lead = "Against the reference as its deck runs it, with no actuator in either,"
-        text += f" {lead} {_finding(in_deck)}. There {given_up(in_deck).replace('It', 'it', 1)}"
-    return text
+        sentences.append(f"{lead} {_finding(in_deck)}. There {given_up(in_deck).replace('It', 'it', 1)}")
+    return " ".join(sentences)
 
 
 def _cause_of_loss(summary: TuningFindings) -> str:
@@ -166,13 +171,8 @@ def _cause_of_loss(summary: TuningFindings) -> str:
     )
 
 
-def tuning_verdict(summary: TuningFindings) -> str:
-    """Return the outcome of a tuning in a few sentences."""
-    if not summary["feasible"]:
-        return _no_design(summary)
+def _on_fresh_seeds(summary: TuningFindings) -> str:
     fresh = summary["validation"]
-    if fresh["cost"] is None:
-        return f"The tuning does not hold: on fresh seeds, {fresh['failure']}."
     finding, stability = f"On fresh seeds {_finding(fresh, fresh['confidence'])}.", _stability(summary)
     if not fresh["feasible"]:
         return f"The tuning does not hold. {finding} But {_exceeded(fresh['limits'])}. {stability}"
@@ -189,6 +189,17 @@ def tuning_verdict(summary: TuningFindings) -> str:
         doubt = "That interval does not rule out a loss."
         return f"No gain is proven. {finding} {doubt} {given_up(fresh)} {_proof(fresh['limits'])} {stability}"
     return f"The tuning holds. {finding} {given_up(fresh)} {_proof(fresh['limits'])} {stability}"
+
+
+def tuning_verdict(summary: TuningFindings) -> str:
+    """Return the outcome of a tuning in a few sentences."""
+    if not summary["feasible"]:
+        return _no_design(summary)
+    fresh = summary["validation"]
+    if fresh["cost"] is None:
+        return f"The tuning does not hold: on fresh seeds, {fresh['failure']}."
+    # The second comparison has its own paragraph, so that its figures are not taken for the first's.
+    return f"{_on_fresh_seeds(summary)}\n{_unstable_reference(summary)}".rstrip()
 
 
 def first_file_verdict(summary: FirstFileFindings, version: object, from_toolbox: bool) -> str:
