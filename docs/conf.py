@@ -31,3 +31,5 @@ def _bind_per_cent(app, tree):
 
 def setup(app):
     app.connect("doctree-read", _bind_per_cent)
+html_static_path = ["_static"]
+html_css_files = ["width.css"]
