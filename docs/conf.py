@@ -20,6 +20,8 @@ html_theme = "furo"
 html_title = f"{project} {release}"
 html_show_copyright = False
 html_extra_path = ["case.schema.json"]
+html_static_path = ["_static"]
+html_css_files = ["width.css"]
 
 
 def _bind_per_cent(app, tree):
@@ -31,5 +33,3 @@ def _bind_per_cent(app, tree):
 
 def setup(app):
     app.connect("doctree-read", _bind_per_cent)
-html_static_path = ["_static"]
-html_css_files = ["width.css"]
