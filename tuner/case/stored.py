@@ -129,7 +129,7 @@ def have_changed(names: list[str]) -> str:
 def tuning_text(verdict: str, keys: Mapping[str, Any], files: Digests) -> str:
     """Return a tuned.yaml. All but the keys are comments, so that any release reads it as a case."""
     listed = _RESTS_ON + file_list(files) if files else ""
-    return f"# {verdict}\n{_SECOND_LINE}\n{yaml_text(keys)}\n{listed}{_LAST_LINE}\n"
+    return f"# {' '.join(verdict.splitlines())}\n{_SECOND_LINE}\n{yaml_text(keys)}\n{listed}{_LAST_LINE}\n"
 
 
 def is_cut_short(text: str) -> bool:

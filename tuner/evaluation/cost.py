@@ -202,7 +202,8 @@ def component_costs(criteria: Criteria, life: Lifetime, reference: Lifetime) -> 
 
 def total_cost(criteria: Criteria, components: dict[str, Array]) -> Array:
     """Return the weighted mean of the component costs."""
-    weights = criteria.weights
+    # Python rounds a sum of its own floats otherwise than one of NumPy's, so the reference would not cost 1.
+    weights = {component: np.float64(weight) for component, weight in criteria.weights.items()}
     return np.asarray(
         sum(weights[component] * components[component] for component in weights) / sum(weights.values())
     )
